@@ -1,0 +1,76 @@
+"""Writing a file so that it appears whole or not at all, and has one writer."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import filelock
+
+from zkernel.errors import InputError
+
+
+class WriteError(InputError):
+    """The target failed, not the input: a run over many files must stop."""
+
+
+def cannot_write(path: object, error: OSError) -> WriteError:
+    cause = os.strerror(error.errno) if error.errno else error
+    return WriteError(
+        f"Cannot write {path}: {cause}. Check that its folder exists, is writable and has room."
+    )
+
+
+@contextmanager
+def replacing(path: str | os.PathLike[str], drafts: Path | None = None) -> Iterator[Path]:
+    """Yield a draft to write, beside `path` or in `drafts`. It replaces `path` only on success."""
+    final = Path(os.path.realpath(path))
+    draft = (drafts or final.parent) / f".{final.name}.{uuid.uuid4().hex[:12]}.draft"
+    try:
+        yield draft
+        with open(draft, "rb+") as file:
+            os.fsync(file.fileno())
+        if final.is_file():
+            draft.chmod(final.stat().st_mode)
+        os.replace(draft, final)
+    except OSError as error:
+        raise cannot_write(path, error) from error
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+@contextmanager
+def exclusive(lock: Path, target: object) -> Iterator[None]:
+    """Hold `lock`, or refuse. The system drops it when a process dies, so none is ever stale."""
+    held = filelock.FileLock(lock, timeout=0)
+    try:
+        held.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"Another run is writing {target}. Wait for it to end, or choose another target."
+        ) from None
+    except OSError as error:
+        raise cannot_write(target, error) from error
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # Windows will not delete an open file, but release does
+            lock.unlink()
+        held.release()
+
+
+def write_text(path: str | os.PathLike[str], text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+
+
+def same_file(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> bool:
+    """True also through links, and for two spellings of a path that does not exist yet."""
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)

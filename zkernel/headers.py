@@ -1,0 +1,199 @@
+"""Which input a column's header names, and in what unit.
+
+A header matches only if the whole of it is accounted for, as a name and a unit. That is what keeps
+"Dew point pressure" from being the pressure.
+"""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+from zkernel import components, units
+from zkernel.units import Unit, words
+
+KINDS = {
+    "pressure": "pressure",
+    "temperature": "temperature",
+    "gravity": "number",
+    "molar_mass": "molar_mass",
+    "tpc": "temperature",
+    "ppc": "pressure",
+    "c7plus_mw": "molar_mass",
+    "c7plus_sg": "number",
+    "oil_api": "api",
+    **dict.fromkeys(components.NAMES, "composition"),
+    **{f"k_{name}": "number" for name in components.NAMES},
+}
+# A component that zkernel has no constants for. Ignoring it would silently change the gas.
+FOREIGN = "foreign"
+
+
+class Header(NamedTuple):
+    input: str
+    unit: Unit | None = None
+    unknown_unit: str = ""  # bracketed text that is no unit of this input
+    phase: str = ""  # the x or y of "y_c1"
+    plain: bool = False  # "butane", which is n-butane beside an isobutane column
+
+
+_COMPONENTS = {
+    "n2": "nitrogen",
+    "co2": "carbondioxide",
+    "h2s": "hydrogensulfide hydrogensulphide",
+    "h2o": "water watervapor watervapour",
+    "he": "helium",
+    "h2": "hydrogen",
+    "o2": "oxygen",
+    "ar": "argon",
+    "co": "carbonmonoxide",
+    "c1": "methane ch4 c1h4",
+    "c2": "ethane c2h6",
+    "c3": "propane c3h8 nc3 npropane",
+    "ic4": "ibutane isobutane isoc4 ic4h10 isoc4h10 c4i butanei butaneiso 2methylpropane",
+    "nc4": "nbutane normalbutane nc4h10 c4n butanen normbutane",
+    "ic5": "ipentane isopentane isoc5 ic5h12 isoc5h12 c5i pentanei pentaneiso 2methylbutane",
+    "nc5": "npentane normalpentane nc5h12 c5n pentanen normpentane",
+    "neoc5": "neopentane neoc5h12 22dimethylpropane",
+    "c4": "butane butanes c4h10 c4s",
+    "c5": "pentane pentanes c5h12 c5s",
+    "c6plus": "hexanesplus hexaneplus c6p hexanesandheavier c6h14plus",
+    "c7plus": "heptanesplus heptaneplus c7p heptanesandheavier c7h16plus",
+    **{
+        f"c{n}": f"{name} {name}s n{name} nc{n} c{n}s c{n}h{2 * n + 2} nc{n}h{2 * n + 2}"
+        for n, name in enumerate(("hexane", "heptane", "octane", "nonane", "decane"), 6)
+    },
+}
+_COMPONENT_OF = {a: name for name, text in _COMPONENTS.items() for a in (name, *text.split())}
+_FOREIGN = re.compile(
+    r"n?c(1[1-9]|[2-9]\d)(plus)?|c([2-589]|10)plus|(but|pent|oct|non|dec|undec|dodec)anes?plus"
+    r"|n?(un|do|tri)decanes?|benzene|toluene|ethylbenzene|[mop]*xylenes?"
+    r"|(methyl)?cyclo(pent|hex)ane|ethylene|propylene|c2h4|c3h6"
+)
+_NOT_MOLES = re.compile(r"(.+?) ((?:mg|g|gr|grains?|lbs?|gpm|ppmw|ppb)\b.*)")
+_PLACES = ["", "gas", "res", "reservoir", "sample", "sampling", "line", "flowing", "static", "separator", "sep", "test", "operating", "measured", "bottomhole", "wellhead", "initial", "formation", "abs", "absolute", "gauge", "gage"]
+_MASS = "mw molwt molweight molecularweight molecularwt molarmass molecularmass molmass moleweight molewt"
+_GRAVITY = "sg gravity specificgravity spgr specgrav spgravity specgravity relativedensity reldensity gamma"
+
+
+def _either_order(first: str, second: str) -> list[str]:
+    pairs = product(first.split(" "), second.split(" "))
+    return [text for a, b in pairs for text in (a + b, b + a, f"{b}of{a}")]
+
+
+def _aliases() -> dict[str, str]:
+    places, plus = " ".join(_PLACES), f"c7plus c7 {_COMPONENTS['c7plus']}"
+    names = {
+        "pressure": _either_order(places, "p pressure pres press"),
+        "temperature": _either_order(places, "t temperature temp"),
+        "gravity": [*_either_order(" gas", _GRAVITY), "gammag", "sgg", "gasgrav", "grav"],
+        "molar_mass": _either_order(" gas apparent", _MASS),
+        "tpc": ["tpc", "pseudocriticaltemperature", "pseudocriticaltemp"],
+        "ppc": ["ppc", "pseudocriticalpressure"],
+        "c7plus_mw": _either_order(plus, f"{_MASS} m"),
+        "c7plus_sg": _either_order(plus, _GRAVITY),
+        "oil_api": [
+            *_either_order("oil", "api apigravity gravityapi"),
+            "apigravity",
+            "gravityapi",
+            "degapi",
+        ],
+    }
+    table = {alias: name for name, aliases in names.items() for alias in aliases}
+    for alias, name in _COMPONENT_OF.items():
+        table |= dict.fromkeys((f"k{alias}", f"kvalue{alias}", f"{alias}kvalue"), f"k_{name}")
+    return table | {"oilgravitydegapi": "oil_api", "gravitydegapi": "oil_api"} | _COMPONENT_OF
+
+
+_ALIASES = _aliases()
+_FILLERS = {"in", "content", "concentration", "conc"}
+
+
+def component_name(text: str) -> str | None:
+    return _COMPONENT_OF.get("".join(words(text)))
+
+
+def _named(text: str) -> Header | None:
+    """The input that squashed `text` names, with no unit in it."""
+    phase = ""
+    if text not in _ALIASES:
+        bare = re.sub("^(?:moles?|molar|mol)|(?:moles?|molar|mol)$", "", text)
+        if bare[:1] in ("x", "y", "z") and bare[1:] in _COMPONENT_OF:
+            phase, text = bare[0], bare[1:]
+        elif bare in _COMPONENT_OF:
+            text = bare
+    if name := _ALIASES.get(text):
+        return Header(name, phase=phase, plain=name in ("c4", "c5") and not text.endswith("s"))
+    # "Methane C1"
+    for cut in range(2, len(text) - 1):
+        if (name := _COMPONENT_OF.get(text[:cut])) and name == _COMPONENT_OF.get(text[cut:]):
+            return Header(name)
+    return Header(FOREIGN) if _FOREIGN.fullmatch(text) else None
+
+
+def _with_unit(name: str, unit_text: str) -> Header | None:
+    header = _named(name)
+    if header is None:
+        return None
+    unit = units.find(KINDS.get(header.input, "composition"), unit_text)
+    return unit and header._replace(unit=unit)
+
+
+def _match(tokens: list[str]) -> Header | None:
+    text = "".join(tokens)
+    if header := _named(text):
+        return header
+    gaps = {len("".join(tokens[:i])) for i in range(len(tokens))}
+    for cut in range(len(text) - 1, 0, -1):
+        left, right = text[:cut], text[cut:]
+        # With no gap, a short name and a short unit are too likely something else: Tc, Tr, Pa.
+        if cut in gaps or len(left) > 3 or len(right) > 2:
+            header = _with_unit(left, right)
+            if header is None and (found := _with_unit(right, left)):
+                header = found if KINDS.get(found.input) == "composition" else None
+            if header:
+                return header
+    return None
+
+
+def in_gauge(header_text: str, unit: Unit) -> Unit:
+    """`unit`, made gauge if the header says "gauge" and the unit itself does not settle it."""
+    if unit.unmarked and {"gauge", "gage"} & set(words(header_text)):
+        return Unit(unit.name + "g", unit.scale, gauge=True)
+    return unit
+
+
+@lru_cache(maxsize=4096)
+def read_header(text: str) -> Header | None:
+    """What the header `text` names, or None."""
+    if len(text) > 100:
+        return None
+    if header := _match([word for word in words(text) if word not in _FILLERS]):
+        return header
+    # A known name with a bracket that we cannot read must be reported, not passed over.
+    if bracket := re.fullmatch(r"(.+?)[(\[{](.+)[)\]}]\s*", text):
+        inside = bracket[2].strip()
+        if (header := _match(words(bracket[1]))) and not _is_other_quantity(header, inside):
+            known = header.unit is not None and re.match(r"@|at\b", inside)
+            return header if known else header._replace(unknown_unit=inside)
+    if loose := _NOT_MOLES.fullmatch(" ".join(words(text))):
+        header = _named(loose[1].replace(" ", ""))
+        if header and KINDS.get(header.input) == "composition":
+            return header._replace(unknown_unit=loose[2])
+    return None
+
+
+def _is_other_quantity(header: Header, inside: str) -> bool:
+    """ "Pressure (dew point)" and "Gravity (oil)" are other things, not unknown units."""
+    others = {"dew", "bubble", "base", "standard", "std", "critical", "saturation", "oil", "water"}
+    return KINDS.get(header.input) != "composition" and bool(others & set(words(inside)))
+
+
+def unit_within(kind: str, text: str) -> Unit | None:
+    """The unit in a header that the user has mapped to an input, such as "FBHP (barg)"."""
+    tokens = words(text)
+    endings = ["".join(tokens[i:]) for i in range(1, len(tokens))]
+    candidates = endings + [token for token in tokens if len(token) > 2]
+    return next(filter(None, (units.find(kind, text) for text in candidates)), None)

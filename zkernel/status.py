@@ -1,0 +1,43 @@
+"""Row statuses: bits inside the kernels, words joined by `+` outside."""
+
+MISSING = 1
+INVALID = 2
+BAD_SUM = 4
+NOT_CONVERGED = 8
+OUT_OF_RANGE = 16
+NEAR_CRITICAL = 32
+RESCALED = 64
+APPROXIMATED = 128
+NO_LIQUID = 256
+NO_GAS = 512
+# The last two are counted but never shown.
+FALLBACK = 1024  # the row left the fast path
+OVER_ONE = 2048  # an impurity that was taken as a fraction is above 1
+
+NO_VALUE = MISSING | INVALID | BAD_SUM | NOT_CONVERGED
+HIDDEN = FALLBACK | OVER_ONE
+COMBINATIONS = 4096
+
+_WORDS = {
+    MISSING: "missing",
+    INVALID: "invalid",
+    BAD_SUM: "bad_sum",
+    NOT_CONVERGED: "not_converged",
+    OUT_OF_RANGE: "out_of_range",
+    NEAR_CRITICAL: "near_critical",
+    RESCALED: "rescaled",
+    APPROXIMATED: "approximated",
+    NO_LIQUID: "no_liquid",
+    NO_GAS: "no_gas",
+}
+
+
+def label(bits: int) -> str:
+    """`ok`, or the reasons joined by `+`."""
+    return "+".join(word for bit, word in _WORDS.items() if bits & bit) or "ok"
+
+
+def has_value(text: str) -> bool:
+    """Whether a row with this label got its results."""
+    words = text.split("+")
+    return not any(word in words for bit, word in _WORDS.items() if bit & NO_VALUE)
