@@ -1,0 +1,49 @@
+"""Checking and normalising an analysis, and the weighted sums that every mixing rule is built on."""
+
+from __future__ import annotations
+
+from zkernel.kernels import slots as s
+from zkernel.kernels.checks import SLACK
+from zkernel.kernels.elementary import INF
+from zkernel.kernels.pack import Args, Pack, stage
+from zkernel.kernels.simd import any_of, at_most, is_nan, lanes, where
+from zkernel.status import BAD_SUM, INVALID, MISSING, RESCALED
+
+
+@stage
+def normalise(pack: Pack, args: Args) -> None:
+    """Scale an analysis to sum to 1, and say in ANALYSIS how that went.
+
+    Arguments: first slot, count, the value of a blank, and whether the columns can be a whole
+    analysis. Rows that do not sum properly are left as they are: impurities beside a gravity.
+    """
+    first, last = int(args[0]), int(args[0] + args[1])
+    total, lowest = lanes(0.0), lanes(0.0)
+    for slot in range(first, last):
+        y = where(is_nan(pack[slot]), args[2], pack[slot])
+        pack[slot] = y
+        total += y
+        lowest = at_most(lowest, y)
+    error = abs(total - 1) if args[3] else lanes(INF)
+    summed, invalid = error <= 0.05 + SLACK, (lowest < 0) | ~(total < INF)
+    status = where(error > 0.01 + SLACK, RESCALED, 0)
+    if any_of(invalid | ~summed):
+        fault = where((total > 0) & (args[3] != 0), BAD_SUM, MISSING)
+        status = where(invalid, INVALID, where(summed, status, fault))
+    pack[s.ANALYSIS] = status
+    scale = where(summed, 1 / total, 1)
+    for slot in range(first, last):
+        pack[slot] = pack[slot] * scale
+
+
+@stage
+def weigh(pack: Pack, args: Args) -> None:
+    """Weighted sums of slots. Items: target slot, number of terms, then (slot, weight) for each."""
+    at = 1
+    for _ in range(int(args[0])):
+        end = at + 2 + 2 * int(args[at + 1])
+        total = lanes(0.0)
+        for term in range(at + 2, end, 2):
+            total += pack[args[term]] * args[term + 1]
+        pack[args[at]] = total
+        at = end

@@ -1,0 +1,80 @@
+"""Pseudocritical points from a gas gravity and its impurities."""
+
+from __future__ import annotations
+
+from zkernel.components import AIR_MOLAR_MASS, COMPONENTS
+from zkernel.kernels import slots as s
+from zkernel.kernels.checks import SLACK, sound
+from zkernel.kernels.elementary import NAN
+from zkernel.kernels.jit import inline
+from zkernel.kernels.mixing import (
+    COEFFICIENTS,
+    J_CO2,
+    J_H2S,
+    J_N2,
+    K_CO2,
+    K_H2S,
+    K_N2,
+    from_j_and_k,
+    linear,
+    rule,
+)
+from zkernel.kernels.pack import Args, Pack, stage
+from zkernel.kernels.simd import Lanes, at_least, at_most, is_nan, where
+from zkernel.status import INVALID
+
+_TC = tuple(COMPONENTS[name].tc for name in ("h2s", "co2", "n2", "h2o"))
+_PC = tuple(COMPONENTS[name].pc for name in ("h2s", "co2", "n2", "h2o"))
+
+
+@inline
+def _impurities(pack: Pack, weights: tuple[float, ...]) -> Lanes:
+    acid = weights[0] * pack[s.H2S] + weights[1] * pack[s.CO2]
+    return acid + weights[2] * pack[s.N2] + weights[3] * pack[s.H2O]
+
+
+@inline
+def _hydrocarbons(pack: Pack) -> Lanes:
+    return 1 - pack[s.H2S] - pack[s.CO2] - pack[s.N2] - pack[s.H2O]
+
+
+@stage
+def take_gravity(pack: Pack, args: Args) -> None:
+    """GRAVITY and MOLAR_MASS: from the analysis if it is sound, else as given."""
+    analysed, gravity = sound(pack[s.ANALYSIS]), pack[s.GIVEN_GRAVITY]
+    by_mass = analysed | is_nan(gravity)
+    molar_mass = where(analysed, pack[s.MOLAR_MASS], pack[s.GIVEN_MOLAR_MASS])
+    pack[s.GRAVITY] = where(by_mass, molar_mass * (1 / AIR_MOLAR_MASS), gravity)
+    pack[s.MOLAR_MASS] = where(by_mass, molar_mass, gravity * AIR_MOLAR_MASS)
+    pack[s.GRAVITY_STATUS] = 0
+
+
+@stage
+def hydrocarbon_gravity(pack: Pack, args: Args) -> None:
+    """The gravity of the hydrocarbons alone. NaN if the gravity cannot go with the impurities."""
+    gravity, h = pack[s.GRAVITY], _hydrocarbons(pack)
+    share = gravity - _impurities(pack, (1.1767, 1.5196, 0.9672, 0.6220))
+    possible = (h >= -SLACK) & (gravity <= 3 + SLACK) & (share >= 0.554 * h - 0.05 - SLACK)
+    pack[s.HYDROCARBON_GRAVITY] = where(possible, where(h > SLACK, share / h, 0.554), NAN)
+    pack[s.GRAVITY_STATUS] = where(possible, pack[s.GRAVITY_STATUS], INVALID)
+
+
+@rule
+def curve(pack: Pack, args: Args) -> tuple[Lanes, Lanes]:
+    """A quadratic in the hydrocarbons' gravity, mixed with the impurities by Kay's rule.
+
+    Coefficients: three for Tpc, three for ppc.
+    """
+    g, h = at_most(at_least(pack[s.HYDROCARBON_GRAVITY], 0.5), 2), _hydrocarbons(pack)
+    tpc, ppc = linear(args, COEFFICIENTS, (g, g * g)), linear(args, COEFFICIENTS + 3, (g, g * g))
+    return h * tpc + _impurities(pack, _TC), h * ppc + _impurities(pack, _PC)
+
+
+@rule
+def piper_gravity(pack: Pack, args: Args) -> tuple[Lanes, Lanes]:
+    """Piper, McCain and Corredor (1993), Eqs. 6. Coefficients: six for J, six for K."""
+    h2s, co2, n2 = pack[s.H2S], pack[s.CO2], pack[s.N2]
+    g = where(is_nan(pack[s.HYDROCARBON_GRAVITY]), NAN, pack[s.GRAVITY])
+    j = linear(args, COEFFICIENTS, (h2s * J_H2S, co2 * J_CO2, n2 * J_N2, g, g * g))
+    k = linear(args, COEFFICIENTS + 6, (h2s * K_H2S, co2 * K_CO2, n2 * K_N2, g, g * g))
+    return from_j_and_k(j, k)

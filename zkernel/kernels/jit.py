@@ -1,0 +1,125 @@
+"""Numba's options and its disk cache. No other module sets either."""
+
+from __future__ import annotations
+
+import hashlib
+import logging
+import os
+import shutil
+import tempfile
+import threading
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding
+import numba
+import platformdirs
+from numba.core import event
+
+log = logging.getLogger("zkernel.compile")
+
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_lock = threading.RLock()
+
+if hasattr(os, "register_at_fork"):
+    # A child forked in mid-compile would inherit Numba's own locks, held for ever.
+    os.register_at_fork(
+        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+    )
+
+
+def inline(function: Callable[..., Any]) -> Any:
+    """An equation that is compiled into each kernel that calls it."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(
+        function
+    )
+
+
+def cpu_features() -> str:
+    """The instruction sets that Numba will compile for."""
+    if numba.config.CPU_FEATURES is not None:  # type: ignore[attr-defined]
+        return str(numba.config.CPU_FEATURES)  # type: ignore[attr-defined]
+    try:
+        return str(llvmlite.binding.get_host_cpu_features().flatten())
+    except RuntimeError:
+        return ""
+
+
+@cache
+def _cache_folder() -> Path | None:
+    """A writable folder named after everything that the machine code depends on.
+
+    Numba checks only the file that a function is in, so it would miss a change to a callee.
+    """
+    here = Path(__file__).parent
+    digest = hashlib.sha256(f"{numba.__version__} {cpu_features()}".encode())
+    for path in [
+        *sorted(here.glob("*.py")),
+        here.parent / "components.py",
+        here.parent / "status.py",
+    ]:
+        digest.update(path.read_bytes())
+    for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir()):
+        if root:
+            folder = Path(root, "zkernel", digest.hexdigest()[:16])
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+            except OSError:
+                continue
+            return folder
+    return None
+
+
+class _Announcer(event.Listener):
+    """Logs once per process, when the cache first fails to spare us a compile."""
+
+    done = False
+
+    def on_start(self, event: object) -> None:
+        if not _Announcer.done:
+            _Announcer.done = True
+            kept = "once for this machine" if _cache_folder() else "no writable cache folder"
+            log.info("Compiling kernels (%s) ...", kept)
+
+    def on_end(self, event: object) -> None:
+        pass
+
+
+class Kernel:
+    """A C function that is compiled, or loaded from the cache, on first use."""
+
+    def __init__(self, function: Callable[..., Any], signature: Any) -> None:
+        self.function = function
+        self.signature = signature
+        self.name = f"{function.__module__}.{function.__qualname__}"
+        self._compiled: Any = None
+
+    def compile(self, cached: bool = False) -> Any:
+        return numba.cfunc(self.signature, cache=cached, **_OPTIONS)(self.function)
+
+    @property
+    def compiled(self) -> Any:
+        if self._compiled is None:
+            with _lock, event.install_listener("numba:run_pass", _Announcer()):
+                if self._compiled is None:
+                    self._compiled = self._load()
+        return self._compiled
+
+    def _load(self) -> Any:
+        root = _cache_folder()
+        if root is None:
+            return self.compile()
+        # One signature per folder: processes that race to fill it write the same thing.
+        folder = root / self.name.removeprefix("zkernel.kernels.")
+        config: Any = numba.config
+        usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
+        try:
+            return self.compile(cached=True)
+        except Exception:  # a damaged cache can raise anything; a real fault raises again below
+            shutil.rmtree(folder, ignore_errors=True)
+            return self.compile()
+        finally:
+            config.CACHE_DIR = usual

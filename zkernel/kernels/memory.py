@@ -1,0 +1,112 @@
+"""Raw memory access for the driver, by address."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from zkernel.kernels.simd import MASK, WIDTH
+
+_BYTES = ir.IntType(8).as_pointer()
+
+
+def _pointer(typing: Any, address: Any, dtype: Any) -> Any:
+    kind = types.CPointer(dtype.instance_type)
+
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        return b.inttoptr(values[0], context.get_value_type(kind))
+
+    return kind(types.int64, dtype), lower
+
+
+def _mask_of(typing: Any, bits: Any) -> Any:
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        return b.bitcast(b.trunc(values[0], ir.IntType(WIDTH)), MASK.vector)
+
+    return MASK(types.int64), lower
+
+
+def _shuffle(b: Any, first: Any, second: Any, order: list[int]) -> Any:
+    return b.shuffle_vector(
+        first, second, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
+    )
+
+
+def _join(b: Any, vectors: list[Any]) -> Any:
+    while len(vectors) > 1:
+        order = list(range(2 * vectors[0].type.count))
+        vectors = [_shuffle(b, *vectors[i : i + 2], order) for i in range(0, len(vectors), 2)]
+    return vectors[0]
+
+
+def _transpose(typing: Any, source: Any, step: Any, targets: Any) -> Any:
+    """Four doubles from each of eight rows, `step` bytes apart, to eight at each of four targets."""
+
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        four = ir.VectorType(ir.DoubleType(), 4)
+        rows = [b.add(values[0], b.mul(values[1], values[1].type(i))) for i in range(8)]
+        tile = _join(
+            b, [b.load(b.inttoptr(at, four.as_pointer()), align=8, typ=four) for at in rows]
+        )
+        for i, target in enumerate(cgutils.unpack_tuple(b, values[2])):
+            line = _shuffle(b, tile, tile, list(range(i, 32, 4)))
+            b.store(line, b.inttoptr(target, line.type.as_pointer()), align=8)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64, targets), lower
+
+
+def _transpose_back(typing: Any, target: Any, step: Any, sources: Any) -> Any:
+    """The reverse of `transpose`."""
+
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        eight = ir.VectorType(ir.DoubleType(), 8)
+        lines = cgutils.unpack_tuple(b, values[2])
+        tile = _join(
+            b, [b.load(b.inttoptr(at, eight.as_pointer()), align=8, typ=eight) for at in lines]
+        )
+        for i in range(8):
+            row, at = (
+                _shuffle(b, tile, tile, list(range(i, 32, 8))),
+                b.mul(values[1], values[1].type(i)),
+            )
+            b.store(row, b.inttoptr(b.add(values[0], at), row.type.as_pointer()), align=8)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64, sources), lower
+
+
+def _call(typing: Any, function: Any, block: Any, rows: Any, args: Any) -> Any:
+    """Call the stage at address `function`."""
+
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.VoidType(), [ir.IntType(64)] * 3)
+        b.call(b.inttoptr(values[0], kind.as_pointer()), values[1:])
+        return context.get_dummy_value()
+
+    return types.none(*[types.int64] * 4), lower
+
+
+def _prefetch(typing: Any, address: Any) -> Any:
+    """Ask for a cache line early. Any address is safe."""
+
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [_BYTES, word, word, word])
+        function = cgutils.get_or_insert_function(b.module, kind, "llvm.prefetch.p0")
+        b.call(function, [b.inttoptr(values[0], _BYTES), word(0), word(2), word(1)])
+        return context.get_dummy_value()
+
+    return types.none(types.int64), lower
+
+
+pointer: Any = intrinsic(_pointer)
+mask_of: Any = intrinsic(_mask_of)
+transpose: Any = intrinsic(_transpose)
+transpose_back: Any = intrinsic(_transpose_back)
+call: Any = intrinsic(_call)
+prefetch: Any = intrinsic(_prefetch)

@@ -1,0 +1,163 @@
+"""z as the lowest-density root of an equation of state.
+
+The unknown is w = 1/z = ρ/ρ_ideal, which is near 1 even at zero pressure. Its residual is
+w z(ρ) − 1: the relative error in pressure. The fast path takes Halley
+steps in single precision, checks the residual in double precision, and takes one more step.
+Rows that fail the check, or may have several roots, go to a bracketed solver.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from zkernel.kernels import slots as s
+from zkernel.kernels.checks import SLACK, fail, flag
+from zkernel.kernels.elementary import INF, NAN, non_negative, positive
+from zkernel.kernels.jit import Kernel, inline
+from zkernel.kernels.pack import Args, Pack, singles, stage
+from zkernel.kernels.simd import (
+    Lanes,
+    Mask,
+    any_of,
+    at_least,
+    at_most,
+    double,
+    is_nan,
+    lanes,
+    polynomial,
+    single,
+    where,
+)
+from zkernel.status import FALLBACK, INVALID, NEAR_CRITICAL, NOT_CONVERGED
+
+ONE_ROOT_TPR = 1.03  # DAK can have three roots below 1.022
+
+
+class Equation(NamedTuple):
+    name: str
+    ideal_density: Any  # (ppr, 1/tpr) -> ρz
+    coefficients: Any  # 1/tpr -> whatever `isotherm` needs
+    isotherm: Any  # (ρ, coefficients) -> z, ∂(ρz)/∂ρ, ∂²(ρz)/∂ρ²
+    lowest_tpr: float
+    densest: float
+
+
+@stage
+def reduce(pack: Pack, args: Args) -> None:
+    tpr, ppr = pack[s.T] / pack[s.TPC], pack[s.P] / pack[s.PPC]
+    pack[s.TPR], pack[s.PPR] = tpr, ppr
+    flag(pack, (tpr < 1.15 - SLACK) & (ppr > 0.5 + SLACK) & (ppr < 5.5 - SLACK), NEAR_CRITICAL)
+
+
+@inline
+def _first_guess(ppr: Lanes, u: Lanes) -> Lanes:
+    """1/z from two lines fitted to DAK's falling and rising branches: within 9 % almost everywhere."""
+    x = ppr * u
+    falling = 1 + x * polynomial(u, (-0.9949, 3.2407, -2.8484))
+    rising = polynomial(u, (1.5262, -1.7508, 0.2937)) + x * (0.0659 + 0.0489 * u)
+    return 1 / at_least(falling, rising)
+
+
+def _fast_path(equation: Equation) -> tuple[Kernel, ...]:
+    """Short stages: one long one would run out of registers."""
+    name, ideal_density, coefficients, isotherm, _, densest = equation
+
+    def start(pack: Pack, args: Args) -> None:
+        u = 1 / pack[s.TPR]
+        ideal = ideal_density(pack[s.PPR], u)
+        pack[s.U], pack[s.IDEAL] = u, ideal
+        pack[s.ROUGH_U], pack[s.ROUGH_IDEAL] = single(u), single(ideal)
+        pack[s.ROUGH_W] = _first_guess(single(pack[s.PPR]), single(u))
+
+    @inline
+    def rough_step(pack: Pack) -> tuple[Lanes, Mask]:
+        w, ideal = singles(pack, s.ROUGH_W), singles(pack, s.ROUGH_IDEAL)
+        z, slope, bend = isotherm(w * ideal, coefficients(singles(pack, s.ROUGH_U)))
+        residual = w * z - 1
+        step = residual * slope / (slope * slope - residual * (0.5 * ideal) * bend)
+        return w - step, abs(step) > 8e-3 * w
+
+    def leap(pack: Pack, args: Args) -> None:
+        pack[s.ROUGH_W] = rough_step(pack)[0]
+
+    def approach(pack: Pack, args: Args) -> None:
+        pack[s.ROUGH_W], active = rough_step(pack)
+        for _ in range(4):
+            if not any_of(active):
+                break
+            # Each row stops on its own, so its neighbours cannot change its bits.
+            w, far = rough_step(pack)
+            pack[s.ROUGH_W] = where(active, w, singles(pack, s.ROUGH_W))
+            active &= far
+
+    def polish(pack: Pack, args: Args) -> None:
+        w, ideal, u = double(singles(pack, s.ROUGH_W)), pack[s.IDEAL], pack[s.U]
+        rho = w * ideal
+        z, slope, bend = isotherm(rho, coefficients(u))
+        residual, bend = w * z - 1, bend * ideal
+        # A Halley step cubes an error that the residual has shown to be small.
+        good = (abs(residual) < 4e-6 * w * slope) & (at_most(at_most(rho, w), u) > 0)
+        good &= (u < 1 / ONE_ROOT_TPR) & (rho < densest)
+        divisor = slope * slope - 0.5 * residual * bend
+        z = divisor / (w * divisor - residual * slope)
+        pack[s.Z] = where(good, z, NAN)
+        pack[s.SLOPE] = slope - bend * (w * z - 1) * w
+
+    return tuple(stage(step, f"{name}_{step.__name__}") for step in (start, leap, approach, polish))
+
+
+def _fallback(equation: Equation) -> Kernel:
+    """The stage that solves, or explains, each row whose Z is NaN."""
+    name, ideal_density, coefficients, isotherm, lowest_tpr, densest = equation
+
+    @inline
+    def bracket(ideal: Lanes, c: Any, active: Mask) -> tuple[Lanes, Lanes]:
+        """Safeguarded Newton from zero density.
+
+        An isotherm is concave up to its first maximum, so Newton climbs to a root there without
+        ever passing it. If there is none, the root is unique and the bracket closes on it.
+        """
+        w, low, high = lanes(0.0), lanes(0.0), densest / ideal
+        found, found_slope = lanes(NAN), lanes(NAN)
+        for attempt in range(400):
+            z, slope, _ = isotherm(w * ideal, c)
+            residual = w * z - 1
+            low, high = where(residual < 0, w, low), where(residual < 0, high, w)
+            closed = (high - low <= 1e-15 * w) & (abs(residual) <= 1e-9)
+            done = active & ((abs(residual) <= 1e-15) | closed)
+            found, found_slope = where(done, w, found), where(done, slope, found_slope)
+            active &= ~done
+            if not any_of(active):
+                break
+            reach = 2 * w + 0.5 / ideal
+            newton = at_most(w - residual / slope, reach)
+            inside = (slope > 0) & (newton > low) & (newton < high)
+            if attempt > 80 and attempt % 2:
+                inside &= high == INF
+            w = where(inside, newton, at_most(0.5 * (low + high), reach))
+        return 1 / found, found_slope
+
+    def rescue(pack: Pack, args: Args) -> None:
+        left = is_nan(pack[s.Z])
+        if any_of(left):
+            ppr, tpr = pack[s.PPR], pack[s.TPR]
+            usable = non_negative(ppr) & positive(tpr) & (tpr >= lowest_tpr - SLACK)
+            vacuum = usable & (ppr == 0)
+            hard = left & usable & ~vacuum
+            z, slope = where(vacuum, 1, pack[s.Z]), where(vacuum, 1, pack[s.SLOPE])
+            if any_of(hard):
+                slow_z, slow_slope = bracket(
+                    ideal_density(ppr, 1 / tpr), coefficients(1 / tpr), hard
+                )
+                z, slope = where(hard, slow_z, z), where(hard, slow_slope, slope)
+            pack[s.Z], pack[s.SLOPE] = z, slope
+            flag(pack, hard, FALLBACK)
+            fail(pack, ~usable, INVALID)
+            fail(pack, is_nan(z), NOT_CONVERGED)
+
+    return stage(rescue, f"{name}_rescue")
+
+
+def solver(equation: Equation) -> tuple[Kernel, ...]:
+    """The stages that turn PPR and TPR into Z and SLOPE."""
+    return (*_fast_path(equation), _fallback(equation))

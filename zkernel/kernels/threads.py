@@ -1,0 +1,65 @@
+"""The thread pool. Kernels are serial and release the GIL; Numba's own pool is not fork-safe."""
+
+from __future__ import annotations
+
+import operator
+import os
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import TypeVar
+
+from zkernel.errors import InputError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_chosen: int | None = None
+_local = threading.local()
+
+
+def set_threads(n: int | None) -> None:
+    """Use `n` threads from now on. `None` returns to `ZKERNEL_THREADS`, or else every usable core."""
+    global _chosen
+    if n is not None and (not hasattr(n, "__index__") or operator.index(n) < 1):
+        raise InputError(f"The thread count must be a whole number, 1 or more, not {n!r}.")
+    _chosen = None if n is None else int(n)
+
+
+def thread_count() -> int:
+    if getattr(_local, "alone", False):
+        return 1
+    if _chosen:
+        return _chosen
+    if text := os.environ.get("ZKERNEL_THREADS", "").strip():
+        if not text.isdecimal() or int(text) < 1:
+            raise InputError(f"ZKERNEL_THREADS must be a whole number, 1 or more, not {text!r}.")
+        return int(text)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def single_threaded() -> Iterator[None]:
+    """Stay on the calling thread: for callers that already have a task on every core."""
+    before, _local.alone = getattr(_local, "alone", False), True
+    try:
+        yield
+    finally:
+        _local.alone = before
+
+
+@lru_cache(maxsize=1)
+def _pool(size: int, pid: int) -> ThreadPoolExecutor:
+    # Keyed on the process, because threads do not survive a fork.
+    return ThreadPoolExecutor(size, thread_name_prefix="zkernel")
+
+
+def spread_over_threads(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+    size = thread_count()
+    if size == 1 or len(tasks) < 2:
+        return [function(task) for task in tasks]
+    return list(_pool(size, os.getpid()).map(function, tasks))
