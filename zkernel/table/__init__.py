@@ -1,0 +1,1 @@
+"""The table engine: schema and options make a plan; a plan and a batch make results."""

@@ -1,0 +1,120 @@
+"""The engine's Arrow side: any Arrow stream in, a table of results out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import tee
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from zkernel.errors import InputError
+from zkernel.table import engine
+from zkernel.table.binding import Field
+from zkernel.table.cells import Column
+from zkernel.table.engine import Computed, Labels
+from zkernel.table.frames import Frame
+from zkernel.table.options import read_options
+from zkernel.table.outputs import read_outputs
+from zkernel.table.plan import Plan, make_plan
+
+_WORDS = pa.dictionary(pa.int8(), pa.string())
+_WORDY = ("mixing", "phase", "z_status", "flash_status")
+_BATCH_ROWS = 1 << 18
+
+
+def fields_of(schema: pa.Schema) -> tuple[Field, ...]:
+    return tuple(
+        Field(f.name, (f.metadata or {}).get(b"unit", b"").decode(errors="replace")) for f in schema
+    )
+
+
+def columns_of(
+    batch: pa.Table | pa.RecordBatch, names: Sequence[str] | None = None
+) -> dict[str, Column]:
+    pairs = zip(batch.schema.names, batch.columns, strict=True)
+    return {name: column for name, column in pairs if names is None or name in names}
+
+
+def result_schema(plan: Plan) -> pa.Schema:
+    return pa.schema(
+        pa.field(
+            name,
+            _WORDS if output in _WORDY else pa.float64(),
+            metadata={"unit": unit} if unit else None,
+        )
+        for name, output, _, unit in plan.results
+    )
+
+
+def result_arrays(computed: Computed) -> list[pa.Array]:
+    return [
+        pa.DictionaryArray.from_arrays(
+            pa.array(column.codes, mask=column.codes < 0),
+            pa.array(column.words, pa.string()),
+            safe=False,
+        )
+        if isinstance(column, Labels)
+        else pa.array(column, from_pandas=True)
+        for column in computed.columns.values()
+    ]
+
+
+def gathered(batches: Iterable[pa.RecordBatch], rows: int) -> Iterator[pa.Table]:
+    """Small batches joined into tables of at least `rows` rows."""
+    waiting, count = [], 0
+    for batch in batches:
+        waiting.append(batch)
+        count += len(batch)
+        if count >= rows:
+            yield pa.Table.from_batches(waiting)
+            waiting, count = [], 0
+    if waiting:
+        yield pa.Table.from_batches(waiting)
+
+
+class Stream:
+    """A table that may only be readable once. What planning looks at is kept for the run."""
+
+    def __init__(self, table: Any) -> None:
+        if isinstance(table, pa.Table):
+            self.schema, self._tables = table.schema, iter([table])
+        elif hasattr(table, "__arrow_c_stream__"):
+            reader = pa.RecordBatchReader.from_stream(table)
+            self.schema, self._tables = reader.schema, gathered(reader, _BATCH_ROWS)
+        else:
+            raise InputError(
+                f"A {type(table).__name__} is not a table. Pass a pyarrow, Polars, DuckDB or pandas "
+                "table; for a file, use zkernel.process."
+            )
+
+    def peek(self, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
+        self._tables, ahead = tee(self._tables)
+        return (columns_of(table, names) for table in ahead)
+
+    def __iter__(self) -> Iterator[pa.Table]:
+        tables, self._tables = self._tables, iter(())
+        return tables
+
+
+def compute(table: Any, outputs: str | Iterable[str] = ("z",), **options: Any) -> pa.Table:
+    """The results for any Arrow stream (pyarrow, Polars, DuckDB), with a status for each row.
+
+    No value is null. Units are in the column names and in each field's `unit` metadata.
+    """
+    if isinstance(table, pd.DataFrame):
+        frame = Frame(table)
+        plan = frame.plan(outputs, options).checked()
+        computed: Iterable[Computed] = [frame.apply(plan)]
+    else:
+        stream, chosen = Stream(table), read_options(options)
+        wanted = read_outputs(outputs, chosen)
+        plan = make_plan(fields_of(stream.schema), stream.peek, wanted, chosen).checked()
+        computed = (
+            engine.apply(plan, columns_of(part, plan.columns), len(part)) for part in stream
+        )
+    schema = result_schema(plan)
+    return pa.Table.from_batches(
+        [pa.record_batch(result_arrays(c), schema=schema) for c in computed], schema
+    )

@@ -1,0 +1,122 @@
+"""From a column of any type to numbers that the kernels can read, in place where possible."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from zkernel import numerals
+from zkernel.errors import InputError
+from zkernel.kernels.program import Chunk, chunk
+from zkernel.numerals import Style
+
+Column: TypeAlias = Any  # a real NumPy array, or an Arrow Array or ChunkedArray
+
+_IN_PLACE = {pa.float64(): np.float64, pa.float32(): np.float32, pa.int64(): np.int64}
+_SMALL_CHUNK = 4096  # below this, a copy costs less than a call per chunk
+
+
+class Unreadable(NamedTuple):
+    """The cells of one column that were not numbers."""
+
+    cells: int
+    example: str
+
+
+def _plain(column: Column) -> Column:
+    """Undo dictionary and view encodings."""
+    if pa.types.is_dictionary(column.type):
+        kind = column.type.value_type
+        if pa.types.is_string_view(kind):
+            column, kind = (
+                column.cast(pa.dictionary(pa.int32(), pa.large_string())),
+                pa.large_string(),
+            )
+        column = column.cast(kind)
+    return column.cast(pa.large_string()) if pa.types.is_string_view(column.type) else column
+
+
+def text_of(column: Column) -> Column | None:
+    """`column` as Arrow strings, or None if it does not hold text."""
+    if isinstance(column, np.ndarray):
+        return None
+    column = _plain(column)
+    return (
+        column if pa.types.is_string(column.type) or pa.types.is_large_string(column.type) else None
+    )
+
+
+def parse(
+    text: Column, style: Style, name: str, percent: float | None
+) -> tuple[Column, Unreadable | None]:
+    """Text as float64: blank is null or NaN, and a word is infinity, which the kernels call invalid."""
+    tidy = text
+    if style.decimal != "." and (style.decimal or style.doubts_points):
+        # A point must not slip through as a decimal mark.
+        tidy = pc.replace_substring(text, ".", "?")
+        tidy = pc.replace_substring(tidy, ",", ".") if style.decimal else tidy
+    try:
+        return tidy.cast(pa.float64()), None
+    except pa.ArrowInvalid:
+        tidy = pc.ascii_trim_whitespace(tidy)
+    plain = pc.match_substring_regex(tidy, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$").fill_null(
+        True
+    )
+    values = np.array(pc.if_else(plain, tidy, None).cast(pa.float64()))
+    odd = text.filter(pc.invert(plain))
+    distinct = odd.unique()
+    read = np.array([numerals.read(cell, style, name, percent) for cell in distinct.to_pylist()])
+    found = read[np.asarray(pc.index_in(odd, distinct))]
+    values[~np.asarray(plain)] = found
+    words = np.flatnonzero(np.isinf(found))
+    return values, Unreadable(len(words), odd[int(words[0])].as_py()[:40]) if len(words) else None
+
+
+def numeric(column: Column, name: str) -> Column:
+    """A column that is not text, in a type that the driver reads."""
+    if isinstance(column, np.ndarray):
+        return column
+    column = _plain(column)
+    kind = column.type
+    if kind in _IN_PLACE:
+        return column
+    if pa.types.is_decimal(kind):
+        # Through text, which rounds correctly; Arrow's direct cast can be one unit off.
+        return column.cast(pa.string()).cast(pa.float64())
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_null(kind):
+        return column.cast(pa.float64(), safe=False)
+    raise InputError(
+        f"Column {name!r} holds {kind}, not numbers. Convert it, or name another column with "
+        "columns={...} (--column INPUT=NAME)."
+    )
+
+
+def numbers(
+    column: Column, style: Style, name: str, percent: float | None = None
+) -> NDArray[np.float64]:
+    """Any column as a float64 array, with NaN for blanks."""
+    text = text_of(column)
+    values = numeric(column, name) if text is None else parse(text, style, name, percent)[0]
+    return np.asarray(values, np.float64)
+
+
+def chunks(column: Column) -> list[Chunk]:
+    """Views of a numeric column's own memory."""
+    if isinstance(column, np.ndarray):
+        return [chunk(column)]
+    pieces = column.chunks if isinstance(column, pa.ChunkedArray) else [column]
+    if len(pieces) > 1 and len(column) < _SMALL_CHUNK * len(pieces):
+        pieces = [pa.concat_arrays(pieces)]
+    views = []
+    for piece in filter(len, pieces):
+        bitmap, data = piece.buffers()
+        values = np.frombuffer(data, _IN_PLACE[piece.type], piece.offset + len(piece))[
+            piece.offset :
+        ]
+        valid = np.frombuffer(bitmap, np.uint8) if piece.null_count else None
+        views.append(Chunk(chunk(values).values, valid, piece.offset))
+    return views

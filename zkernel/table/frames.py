@@ -1,0 +1,104 @@
+"""The engine's pandas side: a DataFrame's columns in place, and results on its index."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from zkernel import numerals
+from zkernel.errors import RowWarning
+from zkernel.table import engine
+from zkernel.table.binding import Field
+from zkernel.table.cells import Column
+from zkernel.table.engine import Computed, Labels
+from zkernel.table.options import column_name, read_options
+from zkernel.table.outputs import read_outputs
+from zkernel.table.plan import Plan, make_plan
+
+
+def _column(series: pd.Series) -> Column:
+    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiu":
+        return series.to_numpy()
+    try:
+        if series.dtype == object:
+            kind = pd.api.types.infer_dtype(series)
+            if kind in ("floating", "integer", "mixed-integer-float", "decimal", "empty"):
+                return series.to_numpy(np.float64, na_value=np.nan)
+        return pa.array(series, from_pandas=True)
+    except (pa.ArrowException, OverflowError, TypeError, ValueError):
+        return pa.array(
+            map(numerals.as_text, series.to_numpy(object, na_value=None)), pa.large_string()
+        )
+
+
+class Frame:
+    """A DataFrame's columns by header, each converted at most once."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame, self._read = frame, dict[str, Column]()
+        labels = frame.columns.tolist()
+        self.fields = tuple(Field(column_name(label)) for label in labels)
+        self._places = {field.name: place for place, field in enumerate(self.fields)}
+
+    def __len__(self) -> int:
+        return len(self._frame)
+
+    def columns(self, names: Sequence[str] | None) -> dict[str, Column]:
+        for name in self._places if names is None else names:
+            if name not in self._read:
+                place, unique = self._places[name], self._frame.columns.is_unique
+                series = (
+                    self._frame[self._frame.columns[place]]
+                    if unique
+                    else self._frame.iloc[:, place]
+                )
+                self._read[name] = _column(series)
+        return {name: self._read[name] for name in (self._places if names is None else names)}
+
+    def peek(self, names: Sequence[str] | None) -> Iterator[Mapping[str, Column]]:
+        yield self.columns(names)
+
+    def plan(self, outputs: str | Iterable[str], options: Mapping[str, Any]) -> Plan:
+        chosen = read_options(options)
+        return make_plan(self.fields, self.peek, read_outputs(outputs, chosen), chosen)
+
+    def apply(self, plan: Plan, statuses: bool = True) -> Computed:
+        return engine.apply(plan, self.columns(plan.columns), len(self), statuses)
+
+    def results(self, plan: Plan, z_alone: bool) -> pd.DataFrame | pd.Series:
+        convert = _to_z if z_alone else _to_frame
+        return convert(self.apply(plan, statuses=not z_alone), self._frame.index)
+
+
+def _to_frame(computed: Computed, index: pd.Index) -> pd.DataFrame:
+    columns: dict[str, Any] = {
+        name: pd.Categorical.from_codes(
+            column.codes, pd.Index(column.words, dtype="str"), validate=False
+        )
+        if isinstance(column, Labels)
+        else column
+        for name, column in computed.columns.items()
+    }
+    return pd.DataFrame(columns, index, copy=False)
+
+
+def _to_z(computed: Computed, index: pd.Index) -> pd.Series:
+    """z alone has nowhere to put a status, so rows that are not `ok` are counted in a warning."""
+    flagged = {
+        word: rows for word, rows in computed.tally.counts["z_status"].items() if word != "ok"
+    }
+    if flagged:
+        listed = ", ".join(f"{rows:,} {word}" for word, rows in flagged.items())
+        warnings.warn(
+            f"{sum(flagged.values()):,} of {len(index):,} rows are not ok: {listed}. "
+            "df.gas.compute(['z']) gives each row's z_status.",
+            RowWarning,
+            stacklevel=5,
+        )
+    values: Any = computed.columns["z"]
+    return pd.Series(values, index, name="z", copy=False)

@@ -1,0 +1,134 @@
+"""A plan in words: what `inspect` prints, and what summaries and provenance record."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from zkernel.components import SPLITS
+from zkernel.recipes.gas import rule_of
+from zkernel.table.binding import Binding
+from zkernel.table.outputs import jobs
+from zkernel.table.plan import ASSUMED, Plan
+from zkernel.units import ATMOSPHERE
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """Which column became which input in which unit, and what was assumed, ignored or missing."""
+
+    inputs: dict[str, dict[str, Any]]
+    methods: dict[str, Any]
+    outputs: list[str]
+    assumed: list[str]
+    ignored: list[str]
+    missing: list[str]
+
+    def _inputs(self) -> list[str]:
+        rows = [
+            (name, repr(i["column"]) if "column" in i else f"= {i['constant']:g}", i["unit"])
+            for name, i in self.inputs.items()
+        ]
+        widths = [max((len(row[i]) for row in rows), default=0) for i in range(2)]
+        return [
+            f"{name:{widths[0]}}  {source:{widths[1]}}  {unit}".rstrip()
+            for name, source, unit in rows
+        ]
+
+    def __repr__(self) -> str:
+        methods = (f"{name} {_brief(value)}" for name, value in self.methods.items())
+        sections = {
+            "Inputs": self._inputs(),
+            "Methods": [", ".join(methods)],
+            "Assumed": self.assumed,
+            "Ignored": [", ".join(map(repr, self.ignored))] if self.ignored else [],
+            "Missing or unclear": self.missing,
+        }
+        return "\n".join(
+            "\n  ".join([f"{title}:", *lines]) for title, lines in sections.items() if lines
+        )
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, dict):
+        return f"fitted {value['form']}"
+    if isinstance(value, list):
+        return " > ".join(f"{p:g} psia at {t - 459.67:.4g} degF" for p, t in value)
+    return str(value)
+
+
+def _source(binding: Binding) -> dict[str, Any]:
+    unit = binding.unit.name if binding.unit else "?"
+    if binding.column is None:
+        return {"constant": binding.constant, "unit": unit}
+    return {"column": binding.column, "unit": unit}
+
+
+def _methods(plan: Plan) -> dict[str, Any]:
+    options, todo = plan.options, jobs(plan.outputs)
+    methods: dict[str, Any] = {}
+    if todo & {"z", "gas"}:
+        methods["method"] = options.method
+        if options.method != "coker":
+            mixing, rule = options.mixing, rule_of(options.mixing)
+            described = mixing if isinstance(mixing, str) else asdict(mixing)
+            if isinstance(described, dict):
+                del described["statistics"]
+            methods["mixing"] = described
+            methods["correction"] = options.correction if not rule or rule.corrected else "built in"
+    if todo & {"flash", "train"}:
+        methods["k_values"] = options.k_values
+    if options.stages:
+        methods["stages"] = [list(stage) for stage in options.stages]
+    if {"bg", "gor"} & set(plan.outputs):
+        methods["standard_conditions"] = [list(plan.standard_conditions)]
+    return methods | {"output_units": plan.system}
+
+
+def _assumptions(plan: Plan) -> list[str]:
+    inputs, said = plan.gas.inputs, list(plan.notes)
+    for name, _, _, unit, origin in plan.bindings:
+        if unit and unit.unmarked:
+            said.append(f"{name} in plain {unit.name} is taken as absolute.")
+        elif unit and unit.gauge:
+            said.append(f"{name} is gauge; the atmosphere is {plan.options.atmosphere:.10g} psia.")
+        elif unit and origin == "sums":
+            said.append(
+                f"Components with no unit are in mole {unit.name}, from the first rows' sums."
+            )
+        elif origin == ASSUMED:
+            said.append("Components with no unit are taken as mole fractions.")
+    if plan.style.decimal == ",":
+        said.append("The decimal mark is a comma.")
+    for lump in filter(inputs.__contains__, SPLITS):
+        shares = " + ".join(f"{share:.0%} {name}" for name, share in SPLITS[lump].items())
+        said.append(f"{lump} is taken as {shares}.")
+    if "c7plus" in inputs and (
+        jobs(plan.outputs) != {"flash"} or plan.options.k_values == "wilson"
+    ):
+        if "c7plus_mw" not in inputs:
+            said.append("c7plus has no molar mass (c7plus_mw), so it is taken as octane's.")
+        elif "c7plus_sg" not in inputs:
+            said.append("c7plus has no gravity (c7plus_sg), so it takes Søreide's.")
+    if {"tpc", "ppc"} <= inputs:
+        said.append(
+            "Rows that have their own tpc and ppc use them, with no mixing rule or correction."
+        )
+    if "oil_api" in inputs:
+        said.append("Rows with no gas data take a gravity estimated from oil_api.")
+    if plan.options.stages and plan.options.stages[-1][0] > 1.5 * ATMOSPHERE:
+        said.append(
+            "The last stage is taken as the stock tank, though it is above atmospheric pressure."
+        )
+    return list(dict.fromkeys(said))
+
+
+def inspect(plan: Plan) -> Inspection:
+    return Inspection(
+        inputs={binding.input: _source(binding) for binding in plan.bindings},
+        methods=_methods(plan),
+        outputs=[result.name for result in plan.results],
+        assumed=_assumptions(plan),
+        ignored=list(plan.ignored),
+        missing=list(plan.problems),
+    )

@@ -1,0 +1,135 @@
+"""The options that every door takes, checked once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+from zkernel import units
+from zkernel.errors import InputError, one_of
+from zkernel.headers import KINDS, component_name
+from zkernel.recipes.flash import K_VALUES
+from zkernel.recipes.gas import CORRECTIONS, Mixing, read_mixing
+from zkernel.recipes.z import METHODS
+from zkernel.units import ATMOSPHERE
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str = "dak"
+    mixing: Mixing = "auto"
+    correction: str = "wichert_aziz"
+    k_values: str = "standing"
+    columns: tuple[tuple[str, str | None], ...] = ()
+    units: tuple[tuple[str, str], ...] = ()  # under "system": field, metric or si
+    constants: tuple[tuple[str, str], ...] = ()
+    output_units: str | None = None
+    atmosphere: float = ATMOSPHERE
+    standard_conditions: tuple[float, float] | None = None
+    estimate_gravity: bool = False
+    stages: tuple[tuple[float, float], ...] = ()
+    decimal: str | None = None
+    # Derived: whether the stages came in psi, which settles the output units of a table with no pressure.
+    stages_in_psi: bool = False
+
+
+_NAMES = [field.name for field in fields(Options) if field.name != "stages_in_psi"]
+_CHOICES = {
+    "method": METHODS,
+    "correction": CORRECTIONS,
+    "k_values": K_VALUES,
+    "output_units": ("field", "metric"),
+    "decimal": (".", ","),
+}
+
+
+def column_name(label: object) -> str:
+    """The header of a column whose label may be a number, or a MultiIndex's tuple."""
+    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+def _by_input(option: str, given: Any, *extra: str) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        raise InputError(f"{option} must be a dict keyed by input, such as {{'pressure': ...}}.")
+    allowed = [*extra, *(name for name in KINDS if not name.startswith("k_"))]
+    return {
+        key
+        if key in KINDS
+        else component_name(str(key)) or one_of(f"input in {option}", key, allowed): value
+        for key, value in given.items()
+    }
+
+
+def _units(given: Any) -> dict[str, str]:
+    if isinstance(given, str):
+        return {"system": one_of("unit system", given, units.SYSTEMS)}
+    chosen = _by_input("units", given, "composition", "system")
+    for name, text in chosen.items():
+        if name == "system":
+            chosen[name] = one_of("unit system", text, units.SYSTEMS)
+        else:
+            units.parse(KINDS.get(name, "composition"), text, name)
+    return chosen
+
+
+def _constant(value: Any) -> str:
+    return " ".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+
+
+def _stages(given: Any, atmosphere: float) -> dict[str, Any]:
+    if not isinstance(given, list | tuple):
+        raise InputError(
+            "stages must be a list, such as [('500 psia', '90 degF'), ('14.7 psia', '60 degF')]."
+        )
+    stages = tuple(units.conditions(stage, "a stage", atmosphere) for stage in given)
+    return {"stages": stages, "stages_in_psi": bool(given) and "psi" in str(given[0]).lower()}
+
+
+def _atmosphere(given: Any) -> float:
+    psia = (
+        float(given)
+        if isinstance(given, int | float)
+        else units.absolute(given, "pressure", "atmosphere")
+    )
+    if not 5 < psia < 20:
+        raise InputError(
+            f"atmosphere={given!r} is {psia:g} psia. Give it with its unit: '101.325 kPa'."
+        )
+    return psia
+
+
+def read_options(given: Mapping[str, Any]) -> Options:
+    """Check what a user passed. None means the default."""
+    chosen = {
+        one_of("option", name, _NAMES): value for name, value in given.items() if value is not None
+    }
+    for name in chosen.keys() & _CHOICES.keys():
+        chosen[name] = one_of(name, chosen[name], _CHOICES[name])
+    if "mixing" in chosen:
+        chosen["mixing"] = read_mixing(chosen["mixing"])
+    if "columns" in chosen:
+        pairs = _by_input("columns", chosen["columns"]).items()
+        chosen["columns"] = tuple(
+            (k, None if v in (None, "") else column_name(v)) for k, v in pairs
+        )
+    if "units" in chosen:
+        chosen["units"] = tuple(_units(chosen["units"]).items())
+    if "constants" in chosen:
+        pairs = _by_input("constants", chosen["constants"]).items()
+        chosen["constants"] = tuple((name, _constant(value)) for name, value in pairs)
+    if chosen.get("estimate_gravity", False) not in (True, False):
+        raise InputError(
+            f"estimate_gravity must be True or False, not {chosen['estimate_gravity']!r}."
+        )
+    atmosphere = chosen["atmosphere"] = _atmosphere(chosen.get("atmosphere", ATMOSPHERE))
+    if "standard_conditions" in chosen:
+        standard = chosen["standard_conditions"]
+        if isinstance(standard, Mapping):
+            standard = (standard.get("pressure"), standard.get("temperature"))
+        chosen["standard_conditions"] = units.conditions(
+            standard, "standard_conditions", atmosphere
+        )
+    if "stages" in chosen:
+        chosen |= _stages(chosen["stages"], atmosphere)
+    return Options(**chosen)
