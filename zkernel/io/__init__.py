@@ -1,0 +1,1 @@
+"""One module for each format, giving or taking Arrow tables."""

@@ -1,0 +1,110 @@
+"""What every reader offers, and the limits that they share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from zkernel.errors import InputError
+
+MAX_COLUMNS = 5_000
+MAX_CELL = 1_000_000  # bytes
+BATCH_ROWS = 1 << 17
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    sheet: str | None = None
+    encoding: str | None = None
+    table: str | None = None
+    query: str | None = None
+    known: frozenset[str] = frozenset()  # headers that the user has named, in lower case
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """How a source was written, so that a text target can be written alike."""
+
+    separator: str | None = None
+    decimal: str = "."
+    bom: bool = False
+    untyped: frozenset[str] = (
+        frozenset()
+    )  # columns that are text only because the source has no types
+    headers: tuple[
+        tuple[str, str], ...
+    ] = ()  # column -> its header in a text target, if it differs
+
+
+class Reader:
+    """An open table. `batches` starts from the first row each time."""
+
+    schema: pa.Schema
+    rows: int | None = None  # for the progress bar; may be an estimate
+    dialect = Dialect()
+    group_rows: Sequence[int] = ()  # the rows in each piece that can be read on its own
+    path_columns: tuple[str, ...] = ()  # the columns that come from a Hive path
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.notes: list[str] = []
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
+        raise NotImplementedError
+
+    def head(self, columns: Sequence[str] | None = None) -> pa.Table | None:
+        """Some of the first rows, cheaply."""
+        return next(self.batches(columns), None)
+
+
+class MemoryReader(Reader):
+    def __init__(self, name: str, table: pa.Table, dialect: Dialect) -> None:
+        super().__init__(name)
+        self.table, self.schema, self.rows, self.dialect = table, table.schema, len(table), dialect
+
+    def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
+        for start in range(0, len(self.table), BATCH_ROWS):
+            yield select(self.table.slice(start, BATCH_ROWS), columns)
+
+
+def select(table: pa.Table, columns: Sequence[str] | None) -> pa.Table:
+    """By name, in the table's own order, even where two columns share a name."""
+    if columns is None:
+        return table
+    return table.select([i for i, name in enumerate(table.column_names) if name in columns])
+
+
+def check_width(name: str, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(
+            f"{name} has {columns:,} columns; the limit is {MAX_COLUMNS:,}. "
+            "Save it with one sample to a row, or with fewer columns."
+        )
+
+
+def damaged(name: str, kind: str, cause: object) -> InputError:
+    return InputError(
+        f"{name} is truncated or corrupt, or is not {kind} ({cause}). Copy or export it again."
+    )
+
+
+@contextmanager
+def reading(name: str, kind: str, *faults: type[Exception]) -> Iterator[None]:
+    """Turn a library's failure to read into a message."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (PermissionError, FileNotFoundError) as error:
+        raise InputError(
+            f"Cannot open {name}: {error}. Check the path and its permissions."
+        ) from None
+    except (pa.ArrowException, OSError, EOFError, UnicodeError, *faults) as error:
+        raise damaged(name, kind, str(error).strip().partition("\n")[0][:200]) from None

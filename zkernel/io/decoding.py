@@ -1,0 +1,113 @@
+"""From a text file's bytes to blocks of UTF-8 that end between records."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Callable, Iterator
+from typing import IO
+
+from zkernel.errors import InputError
+from zkernel.io.base import MAX_CELL, damaged
+
+BLOCK_BYTES = 1 << 23
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Windows itself reads the five bytes that cp1252 leaves out as control characters.
+_WINDOWS = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+
+
+def marked_encoding(start: bytes, asked: str | None) -> str | None:
+    """The encoding that the user gave or the file shows. None means UTF-8 or else Windows-1252."""
+    marked = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    if asked and not marked:
+        try:
+            "".encode(asked)
+            b"\0\0\0\0".decode(asked, "ignore")
+        except LookupError:
+            raise InputError(
+                f"Unknown encoding {asked!r}. Use a name such as utf-8, cp1252 or cp1251."
+            ) from None
+        return asked
+    even, odd = start[0:400:2], start[1:400:2]
+    if not marked and (even.count(0) > len(even) / 2) != (odd.count(0) > len(odd) / 2):
+        return "utf-16-be" if even.count(0) > odd.count(0) else "utf-16-le"
+    return marked
+
+
+def utf8_blocks(
+    file: IO[bytes], encoding: str | None, on_windows: Callable[[], None]
+) -> Iterator[bytes]:
+    decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
+    windows = False
+    while True:
+        block = file.read(BLOCK_BYTES)
+        held = decoder.getstate()[0]
+        if encoding is None and not held and block.isascii():
+            text = block
+        elif windows:
+            text = codecs.charmap_decode(block, "strict", _WINDOWS)[0].encode()  # type: ignore[arg-type]
+        else:
+            try:
+                text = decoder.decode(block, final=not block).encode()
+            except UnicodeDecodeError:
+                if encoding:
+                    raise
+                on_windows()
+                decoder.reset()
+                windows = True
+                text = codecs.charmap_decode(held + block, "strict", _WINDOWS)[0].encode()  # type: ignore[arg-type]
+        yield text
+        if not block:
+            return
+
+
+def too_long(name: str) -> InputError:
+    return InputError(
+        f"{name} has a cell longer than the limit of {MAX_CELL:,} bytes, or a quote that is never "
+        "closed. Shorten the cell or close the quote."
+    )
+
+
+def _open_quote(block: bytes, separator: bytes) -> int:
+    """Where a quoted cell starts that `block` does not close, or -1."""
+    if b'"' in block and block.count(b'"') % 2:
+        # A quote inside a cell, as in 5 1/2" casing, opens nothing.
+        for cell in re.finditer(
+            rb"(?<![^\r\n" + re.escape(separator) + rb'])"(?:[^"]++|"")*+("?)', block
+        ):
+            if not cell[1]:
+                return cell.start()
+    return -1
+
+
+def _line_start(block: bytes, before: int) -> int:
+    return (block.rfind(b"\n", 0, before) + 1) or (block.rfind(b"\r", 0, before) + 1)
+
+
+def whole_records(
+    blocks: Iterator[bytes], separator: bytes, name: str
+) -> Iterator[tuple[bytes, bool]]:
+    """Each block, and whether it is the last. The last is never short, so it holds any closing notes."""
+    waiting = b""
+    for block in blocks:
+        if b"\0" in block:
+            raise damaged(name, "a text table", "it holds zero bytes")
+        waiting += block
+        if len(waiting) > BLOCK_BYTES // 2:
+            cut = _line_start(waiting, len(waiting) - 65536)
+            while (quote := _open_quote(whole := waiting[:cut], separator)) >= 0:
+                cut = _line_start(waiting, quote)
+            if cut:
+                yield whole, False
+                waiting = waiting[cut:]
+            elif len(waiting) > 2 * BLOCK_BYTES:
+                raise too_long(name)
+    if _open_quote(waiting, separator) >= 0:
+        raise damaged(name, "a text table", "a quote is never closed")
+    yield waiting.rstrip(b"\x1a"), True

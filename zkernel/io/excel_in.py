@@ -1,0 +1,188 @@
+"""Reading xlsx with openpyxl, which, unlike the faster readers, tells a cell's number format."""
+
+from __future__ import annotations
+
+import datetime
+import re
+import warnings
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from itertools import chain, islice, zip_longest
+from typing import Any
+
+import pyarrow as pa
+
+from zkernel.errors import InputError, require
+from zkernel.io import layout
+from zkernel.io.base import MAX_CELL, Dialect, MemoryReader, ReadOptions, check_width, reading
+from zkernel.io.decoding import too_long
+from zkernel.numerals import as_text
+
+MAX_UNPACKED = 2 << 30
+_MAX_RATIO = 200  # real sheets pack about 10 to 1
+_UNCALCULATED = re.compile(rb"</f>\s*(<v\s*/>|<v></v>|</c>)")
+
+
+def _check_size(name: str, archive: zipfile.ZipFile) -> None:
+    unpacked = sum(item.file_size for item in archive.infolist())
+    packed = sum(item.compress_size for item in archive.infolist())
+    if unpacked > min(MAX_UNPACKED, max(_MAX_RATIO * packed, 1 << 26)):
+        raise InputError(
+            f"{name} unpacks to {unpacked / 2**20:,.0f} MiB; the limit is {MAX_UNPACKED >> 30} GiB, "
+            f"and {_MAX_RATIO} times its packed size. Save the sheet as CSV."
+        )
+
+
+def _has_uncalculated(archive: zipfile.ZipFile) -> bool:
+    """A formula that no spreadsheet has run has no value, and would pass for a blank."""
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            with archive.open(name) as file:
+                tail = b""
+                while block := file.read(1 << 22):
+                    if _UNCALCULATED.search(tail + block):
+                        return True
+                    tail = block[-32:]
+    return False
+
+
+def _value(cell: Any) -> Any:
+    value = cell.value
+    if type(value) in (int, float) and (style := cell.number_format) != "General":
+        if "%" in re.sub(r'"[^"]*"|\\.|_.', "", style):
+            return f"{as_text((Decimal(repr(value)) * 100).normalize() + 0)}%"
+        if isinstance(value, int) and re.fullmatch("00+", style):
+            return str(value).zfill(len(style))
+    return value
+
+
+def _rows(sheet: Any, formulas: Any = None) -> Iterator[list[Any]]:
+    sheet.reset_dimensions()  # some writers state them wrongly
+    written: Any = ()
+    if formulas is not None:
+        formulas.reset_dimensions()
+        written = formulas.iter_rows(values_only=True)
+    for cells, sources in zip_longest(sheet.iter_rows(), written, fillvalue=()):
+        row = [_value(cell) for cell in cells]
+        for i, source in enumerate(sources):
+            if row[i] is None and cells[i].data_type == "n":
+                row[i] = source
+        while row and (row[-1] is None or not str(row[-1]).strip()):
+            row.pop()
+        yield row
+
+
+def _texts(rows: Sequence[list[Any]], width: int = 0) -> list[list[str]]:
+    return [
+        ["" if cell is None else str(cell) for cell in row] + [""] * (width - len(row))
+        for row in rows
+    ]
+
+
+def _choose(name: str, book: Any, options: ReadOptions) -> tuple[str, list[str]]:
+    """The sheet to read, and the others that look like gas tables."""
+    titles = [sheet.title for sheet in book.worksheets]
+    if options.sheet is not None:
+        by_name = {title.lower(): title for title in titles}
+        chosen = ({str(i + 1): title for i, title in enumerate(titles)} | by_name).get(
+            options.sheet.lower()
+        )
+        if chosen is None:
+            raise InputError(
+                f"{name} has no sheet {options.sheet!r}. Give --sheet one of: {', '.join(titles)}."
+            )
+        return chosen, []
+    heads = {title: _texts(list(islice(_rows(book[title]), layout.HEAD_ROWS))) for title in titles}
+    scores = {title: layout.find_header(head, options.known)[0] for title, head in heads.items()}
+    tables = [title for title in titles if scores[title][1] >= 3] or [
+        max(titles, key=scores.__getitem__)
+    ]
+    return tables[0], tables[1:]
+
+
+def _column(name: str, cells: list[Any]) -> tuple[pa.Array, bool]:
+    """The cells in their own type if they share one; else as text. True if they may hold numbers."""
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds == {datetime.datetime} and all(
+        cell.time() == datetime.time() for cell in cells if cell
+    ):
+        return pa.array([cell and cell.date() for cell in cells]), False
+    if str in kinds and any(isinstance(cell, str) and len(cell) > MAX_CELL for cell in cells):
+        raise too_long(name)
+    if kinds <= {str}:
+        return pa.array(cells, pa.string()), any(cell and cell.endswith("%") for cell in cells)
+    try:
+        if len(kinds) == 1 or kinds == {int, float}:
+            return pa.array(cells), False
+    except (pa.ArrowInvalid, OverflowError):
+        pass
+    return pa.array(map(as_text, cells), pa.string()), True
+
+
+def _load(
+    name: str, opener: Callable[[], Any], options: ReadOptions
+) -> tuple[list[list[Any]], list[str]]:
+    openpyxl = require("openpyxl", "excel")
+    faults = (
+        zipfile.BadZipFile,
+        zlib.error,
+        KeyError,
+        SyntaxError,
+        ValueError,
+        TypeError,
+        IndexError,
+    )
+    with reading(name, "an xlsx workbook", *faults), opener() as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions that it would not save again
+        archive = zipfile.ZipFile(file)
+        _check_size(name, archive)
+        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
+        title, others = _choose(name, book, options)
+        formulas = (
+            openpyxl.load_workbook(file, read_only=True)[title]
+            if _has_uncalculated(archive)
+            else None
+        )
+        rows = []
+        for row in _rows(book[title], formulas):
+            check_width(name, len(row))
+            if row or (rows and rows[-1]):
+                rows.append(row)
+    if not rows:
+        raise InputError(f"Sheet {title!r} of {name} is empty. Choose another with --sheet.")
+    notes = [f"Read sheet {title!r}."] if len(book.worksheets) > 1 else []
+    if others:
+        notes.append(
+            f"These sheets hold gas tables too, and need a run each with --sheet: {', '.join(others)}."
+        )
+    if formulas:
+        notes.append(
+            "Some formulas have never been calculated. Open and save the workbook in a spreadsheet."
+        )
+    return rows, notes
+
+
+def read(name: str, opener: Callable[[], Any], options: ReadOptions) -> MemoryReader:
+    rows, notes = _load(name, opener, options)
+    head = _texts(rows[: layout.HEAD_ROWS])
+    width = max(map(len, rows[layout.find_header(head, options.known)[1] :]))
+    found = layout.find_layout(head, options.known, width)
+    body = rows[found.first_row :]
+    tail = _texts(body[-60:], width)
+    closing = layout.closing_notes(tail, width)
+    body = [row for row in body[: len(body) - closing] if row]
+    columns = [
+        _column(name, [row[i] if i < len(row) else None for row in body]) for i in range(width)
+    ]
+    schema = pa.schema(found.fields([array.type for array, _ in columns]))
+    untyped = frozenset(
+        name for name, (_, loose) in zip(found.names, columns, strict=True) if loose
+    )
+    table = pa.table([array for array, _ in columns], schema=schema)
+    reader = MemoryReader(name, table, Dialect(untyped=untyped, headers=found.headers))
+    reader.notes = list(
+        chain(notes, found.notes, layout.skipped_notes(tail[len(tail) - closing :]))
+    )
+    return reader

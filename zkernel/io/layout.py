@@ -1,0 +1,125 @@
+"""Finding the table in a sheet or a text file: titles, header, units row and closing notes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from zkernel import units
+from zkernel.headers import KINDS, read_header
+from zkernel.numerals import is_number
+
+Row = Sequence[str]
+
+HEAD_ROWS = 200  # the header must be among these
+_BY_WEIGHT = re.compile(
+    r"\b(wt|weight|mass)\W{0,2}(%|percent|per cent|pct|fraction|frac\b)|\bby (weight|mass)", re.I
+)
+_NOTE = re.compile(
+    r"[#*†]|(notes?|source|remarks?|comments?|end|printed|generated|page)\b|.*: |(\S+\s+){4}", re.I
+)
+
+
+class Layout(NamedTuple):
+    first_row: int  # of the data
+    names: list[str]
+    units: list[str]
+    headers: tuple[tuple[str, str], ...]
+    notes: list[str]
+
+    def fields(self, kinds: Sequence[pa.DataType]) -> list[pa.Field]:
+        return [
+            pa.field(name, kind, metadata={"unit": unit} if unit else None)
+            for name, unit, kind in zip(self.names, self.units, kinds, strict=True)
+        ]
+
+
+def filled(row: Row) -> list[str]:
+    return [cell for cell in map(str.strip, row) if cell]
+
+
+def find_header(rows: Sequence[Row], known: frozenset[str]) -> tuple[tuple[bool, int, int], int]:
+    """How good the best header is, and where: the first row that names the most inputs."""
+    best, place = (False, 0, 0), 0
+    for i, cells in enumerate(map(filled, rows)):
+        named = sum(cell.lower() in known or read_header(cell) is not None for cell in cells[:500])
+        # "Pressure: 2000" in a title block names an input too, but has a number beside it.
+        score = (
+            named > 1 or (named == 1 and not any(map(is_number, cells))),
+            named,
+            len(cells) if not named else 0,
+        )
+        if score > best:
+            best, place = score, i
+    return best, place
+
+
+def _unit_of(header: str, cell: str) -> bool:
+    found = read_header(header.strip())
+    kinds = [KINDS[found.input]] if found and found.input in KINDS else ["pressure", "temperature"]
+    return any(units.find(kind, cell) for kind in kinds) and (bool(found) or len(cell.strip()) > 2)
+
+
+def _is_units_row(header: Row, row: Row) -> bool:
+    pairs = zip(header, row, strict=False)
+    return not any(map(is_number, row)) and any(_unit_of(name, cell) for name, cell in pairs)
+
+
+def _by_weight(titles: Sequence[Row]) -> bool:
+    text = " ".join(cell for row in titles for cell in row)
+    return bool(_BY_WEIGHT.search(text)) and not re.search(
+        r"\bmol(e|ar)?\W{0,2}(%|perc|frac)", text, re.I
+    )
+
+
+def find_layout(rows: Sequence[Row], known: frozenset[str], width: int = 0) -> Layout:
+    """`width` is how many columns hold data, if that may be more than have a header."""
+    at = find_header(rows, known)[1]
+    header = [cell.strip() for cell in rows[at]]
+    width = max(width, max(i + 1 for i, cell in enumerate(header) if cell))
+    header = (header + [""] * width)[:width]
+    first = next((i for i in range(at + 1, len(rows)) if filled(rows[i])), len(rows))
+    below = [""] * width
+    if first < len(rows) and _is_units_row(header, rows[first]):
+        below = ([cell.strip().strip("()[]") for cell in rows[first]] + below)[:width]
+        first += 1
+    else:
+        first = at + 1
+    names = [cell or f"column_{i + 1}" for i, cell in enumerate(header)]
+    # A text target has one header row, so the units move up into it.
+    written = [
+        f"{cell} ({unit})" if units.words(unit) else cell
+        for cell, unit in zip(header, below, strict=True)
+    ]
+    headers = tuple(pair for pair in zip(names, written, strict=True) if pair[0] != pair[1])
+    if _by_weight(rows[:at]):
+        for i, found in enumerate(map(read_header, header)):
+            if found and KINDS.get(found.input) == "composition" and not below[i]:
+                below[i] = "" if found.unit and "mol" in header[i].lower() else "wt%"
+    titles = sum(bool(filled(row)) for row in rows[:at])
+    notes = [f"Skipped {titles} title row(s) above the header."] if titles else []
+    return Layout(first, names, below, headers, notes)
+
+
+def closing_notes(rows: Sequence[Row], width: int) -> int:
+    """How many of the last `rows` are blank or notes. A row with only a sample's name is data."""
+    count = 0
+    for i in range(len(rows) - 1, -1, -1):
+        cells = filled(rows[i])
+        if cells and (width < 2 or any(map(is_number, cells)) or len(cells) >= max(width - 1, 2)):
+            break
+        set_apart = len(rows[i]) < width or (i > 0 and not filled(rows[i - 1]))
+        if not cells or _NOTE.match(cells[0]) or (set_apart and " " in cells[0]):
+            count = len(rows) - i
+    return count
+
+
+def skipped_notes(rows: Sequence[Row]) -> list[str]:
+    return [
+        f"Skipped a note under the table: {' '.join(cells)[:80]!r}."
+        for cells in map(filled, rows)
+        if cells
+    ]
