@@ -1,0 +1,133 @@
+"""A plan for each input of a source."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pyarrow as pa
+
+from zkernel.bulk.sources import Input, Source
+from zkernel.errors import InputError
+from zkernel.io.base import Dialect, Reader, ReadOptions
+from zkernel.numerals import Style
+from zkernel.table.arrow import columns_of, fields_of
+from zkernel.table.cells import Column
+from zkernel.table.options import Options, read_options
+from zkernel.table.plan import Plan, make_plan
+
+_READ_OPTIONS = ("sheet", "encoding", "table", "query")
+
+
+def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOptions, Options]:
+    """The reader's options and the engine's. `named` are other headers that the user gave."""
+    options = read_options({key: value for key, value in given.items() if key not in _READ_OPTIONS})
+    known = frozenset(
+        name.strip().lower() for name in (*dict(options.columns).values(), *named) if name
+    )
+    reading = {key: str(given[key]) for key in _READ_OPTIONS if given.get(key) is not None}
+    return ReadOptions(**reading, known=known), options
+
+
+@dataclass
+class Planned:
+    """An input, what opening it showed, and its plan."""
+
+    input: Input
+    schema: pa.Schema
+    dialect: Dialect
+    rows: int | None
+    group_rows: Sequence[int]
+    path_columns: tuple[str, ...]
+    notes: list[str]
+    reader: Reader | None  # kept only when it is the one input: a workbook's holds all its rows
+    plan: Plan = None  # type: ignore[assignment]
+
+    def open(self) -> Reader:
+        return self.reader or self.input.open()
+
+
+def _plan(
+    group: Sequence[Planned], outputs: tuple[str, ...], options: Options, notes: Sequence[str]
+) -> Plan:
+    """One plan for inputs that make one table."""
+    heads: dict[int, pa.Table | None] = {}
+
+    def tables(i: int, names: Sequence[str] | None) -> Iterator[pa.Table]:
+        if i not in heads:
+            heads[i] = group[i].open().head()
+        if (head := heads[i] if i == 0 else heads.pop(i)) is None:
+            return
+        yield head
+        skip = len(head)
+        for table in group[i].open().batches(names):
+            yield table.slice(min(skip, len(table)))
+            skip = max(skip - len(table), 0)
+
+    def peek(names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
+        for i in range(len(group)):
+            # In a dataset, a corrupt file is named when its turn comes.
+            with suppress(*([InputError] if len(group) > 1 else [])):
+                yield from (columns_of(table, names) for table in tables(i, names))
+
+    first = group[0]
+    style = Style(doubts_points=first.dialect.separator not in (None, ","))
+    return make_plan(
+        fields_of(first.schema),
+        peek,
+        outputs,
+        options,
+        style=style,
+        notes=notes,
+        beside_inputs=True,
+    )
+
+
+def plan_source(
+    source: Source, outputs: tuple[str, ...], options: Options
+) -> tuple[list[Planned], dict[str, str]]:
+    """The inputs that opened, with plans that may have problems, and why each of the rest did not."""
+    found, failed = [], {}
+    groups: dict[Any, list[Planned]] = {}
+    for item in source.inputs:
+        try:
+            r = item.open()
+        except InputError as error:
+            failed[item.name] = str(error)
+            continue
+        kept = r if len(source.inputs) == 1 else None
+        found.append(
+            Planned(item, r.schema, r.dialect, r.rows, r.group_rows, r.path_columns, r.notes, kept)
+        )
+        groups.setdefault((fields_of(r.schema), r.dialect.separator), []).append(found[-1])
+    for group in groups.values():
+        shared = _plan(group, outputs, options, source.notes)
+        if not shared.problems:
+            options = replace(
+                options, output_units=shared.system
+            )  # one dataset, one set of result columns
+        for planned in group:
+            planned.plan = shared
+            if planned.dialect.separator and len(group) > 1:
+                # Each text file has its own decimal mark and scale, if it shows them.
+                own = _plan([planned], outputs, options, source.notes)
+                planned.plan = (
+                    own if own.settled or shared.problems else replace(shared, style=own.style)
+                )
+    return found, failed
+
+
+def runnable(found: Sequence[Planned], failed: dict[str, str], all_or_none: bool) -> list[Planned]:
+    """Those with a sound plan. The others join `failed`, or with `all_or_none` stop the run."""
+    several = len(found) + len(failed) > 1
+    for planned in found:
+        if planned.plan.problems:
+            name = planned.input.name
+            failed[name] = f"{name}: " * several + "\n".join(planned.plan.problems)
+    sound = [planned for planned in found if not planned.plan.problems]
+    if failed and (all_or_none or not sound):
+        others = f"\n{len(failed) - 1} more file(s) failed too." if len(failed) > 1 else ""
+        raise InputError(next(iter(failed.values())) + others)
+    return sound

@@ -1,0 +1,163 @@
+"""`process`: a source, through the engine, to a target."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from zkernel import files
+from zkernel.bulk import planning, single, sources
+from zkernel.bulk.convert import check_keep, describe
+from zkernel.bulk.folder import FolderRun
+from zkernel.bulk.planning import Planned
+from zkernel.bulk.summary import Incomplete, Progress, Summary
+from zkernel.errors import InputError
+from zkernel.io import formats
+from zkernel.io.secrets import redact
+from zkernel.table import inspection
+from zkernel.table.engine import Tally
+from zkernel.table.outputs import read_outputs
+
+Place = str | os.PathLike[str]
+
+
+def _target(target: Place) -> tuple[Path | None, bool]:
+    """Its path (None for standard output), and whether it is a folder."""
+    if not isinstance(target, str | os.PathLike) or not (text := os.fspath(target)):
+        raise InputError(
+            "The target must be the path of a file or a folder, or - for standard output."
+        )
+    if text == "-":
+        return None, False
+    if text.startswith("file://"):
+        from urllib.request import url2pathname
+
+        text = url2pathname(text.removeprefix("file://"))
+    elif "://" in text:
+        raise InputError(
+            f"Cannot write to {redact(text)}. The target must be a local or mounted path."
+        )
+    path = Path(text).expanduser()
+    if path.is_dir() or (not path.exists() and (text.endswith(("/", os.sep)) or not path.suffix)):
+        return path, True
+    if formats.format_of(path) is None:
+        raise InputError(
+            f"Cannot tell what to write to {text}. End it with one of {', '.join(formats.SUFFIXES)}, or with / for a folder."
+        )
+    if not path.absolute().parent.is_dir():
+        raise InputError(
+            f"Cannot write {text}: the folder {path.parent} does not exist. Make it first."
+        )
+    return path, False
+
+
+def refuse_overwrite(source: sources.Source, path: Place) -> None:
+    """An output must not be an input, nor lie where the next run would read it as one."""
+    for item in source.inputs:
+        if item.local and files.same_file(item.local, path):
+            raise InputError(
+                f"The output {os.fspath(path)} is the same file as the input. Choose another name."
+            )
+    is_table = formats.format_of(os.fspath(path)) or not Path(path).suffix or Path(path).is_dir()
+    if source.folder and is_table and Path(path).resolve().is_relative_to(source.folder.resolve()):
+        raise InputError(
+            f"The output {os.fspath(path)} is the input folder, or inside it. Choose a place outside it."
+        )
+
+
+def _notes(found: Sequence[Planned], tally: Tally) -> list[str]:
+    notes = [note for planned in found for note in planned.notes]
+    notes += [
+        f"Column {name!r} has {n:,} cell(s) that are not numbers, such as {example!r}."
+        for name, (n, example) in tally.unreadable.items()
+    ]
+    first = describe(found[0].plan)
+    for planned in {id(planned.plan): planned for planned in found}.values():
+        if (plan := describe(planned.plan)) != first:
+            differences = (
+                f"{name} in {i['unit'] or i.get('column')}"
+                for name, i in plan["inputs"].items()
+                if first["inputs"].get(name) != i
+            )
+            notes.append(
+                f"{planned.input.name} is read differently: {', '.join(differences) or 'see zkernel inspect'}."
+            )
+    return list(dict.fromkeys(notes))[:50]
+
+
+def run(
+    source: Place,
+    target: Place,
+    outputs: str | Iterable[str],
+    options: Mapping[str, Any],
+    keep: str | Iterable[str] | None = None,
+    resume: bool = False,
+    scheduler: str | None = None,
+    on_start: Callable[[int | None], Progress] = lambda rows: lambda done: None,
+    also_writes: Place | None = None,
+) -> Summary:
+    """`process`, with a hook that is told the rows to expect and returns a progress callback."""
+    started = time.perf_counter()
+    read_options, chosen = planning.split_options(options)
+    wanted, (path, is_folder) = read_outputs(outputs, chosen), _target(target)
+    kept = (
+        None
+        if keep is None
+        else list(filter(None, map(str.strip, keep.split(","))) if isinstance(keep, str) else keep)
+    )
+    if (resume or scheduler) and not is_folder:
+        raise InputError(
+            "--resume and --scheduler work part by part. Give a folder as the target, such as out/."
+        )
+    with sources.opened(source, read_options) as opened:
+        for place in filter(None, (path, also_writes)):
+            refuse_overwrite(opened, place)
+        found, failed = planning.plan_source(opened, wanted, chosen)
+        found = planning.runnable(found, failed, all_or_none=not is_folder)
+        check_keep(kept, found)
+        sizes = [planned.rows for planned in found]
+        progress = on_start(None if None in sizes else sum(filter(None, sizes)))
+        if path and is_folder:
+            folder = FolderRun(path, failed, progress)
+            folder.run(found, kept, resume, scheduler)
+            tally, parts = folder.tally, (folder.written, folder.resumed)
+        else:
+            tally, parts = single.run(found, path, kept, progress), (0, 0)
+    counts = {name: dict(words.most_common()) for name, words in tally.counts.items()}
+    where, seconds = str(path or "standard output"), time.perf_counter() - started
+    summary = Summary(
+        opened.name,
+        where,
+        tally.rows,
+        seconds,
+        counts,
+        inspection.inspect(found[0].plan),
+        _notes(found, tally),
+        *parts,
+        failed,
+    )
+    if failed:
+        raise Incomplete(summary)
+    return summary
+
+
+def process(
+    source: Place,
+    target: Place,
+    outputs: str | Iterable[str] = ("z",),
+    *,
+    keep: str | Iterable[str] | None = None,
+    resume: bool = False,
+    scheduler: str | None = None,
+    **options: Any,
+) -> Summary:
+    """Stream `source` to `target`, with the results beside its own columns, and return a summary.
+
+    `source` is a file, folder, glob, filesystem URI, or a database with `table=` or `query=`.
+    `target` is a file, whose suffix gives its format, or a folder of Parquet parts. Only a folder
+    can `resume` or use a Dask `scheduler`. `keep` names the input columns to carry over.
+    """
+    return run(source, target, outputs, options, keep, resume, scheduler)

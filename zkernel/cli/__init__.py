@@ -1,0 +1,1 @@
+"""The command line: flags in, results and one plain message out."""
