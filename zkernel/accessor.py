@@ -59,7 +59,7 @@ class GasAccessor(Doors):
         return frame.results(frame.plan(outputs, options).checked(), z_alone)
 
     def inspect(self, outputs: str | Iterable[str] = ("z",), **options: Any) -> Inspection:
-        """Which column becomes which input in which unit, and what is assumed, ignored or missing."""
+        """How each column and unit would be read, and what is assumed, ignored or missing."""
         from zkernel.table import frames, inspection
 
         return inspection.inspect(frames.Frame(self._frame).plan(outputs, options))

@@ -74,7 +74,7 @@ def z_hall_yarborough(ppr: ArrayLike, tpr: ArrayLike, out: Any = None) -> Any:
 def z_coker(p: ArrayLike, t: ArrayLike, gravity: ArrayLike, out: Any = None) -> Any:
     """z by Coker's explicit formula, from p [psia], t [°R] and gas gravity (air = 1).
 
-    For gravity 0.5–0.8 below 5,000 psia, where it is 3.6 % from `z_dak` on average and 14 % at worst.
+    For gravity 0.5–0.8 below 5,000 psia. There it is 3.6 % from `z_dak` on average, 14 % at worst.
     """
     return elementwise(partial(_run_simple, "coker"), (p, t, gravity), out)
 

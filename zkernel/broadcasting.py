@@ -55,7 +55,7 @@ def evaluate(
 ) -> tuple[Array, ...]:
     """Run `program` over broadcast arrays.
 
-    `vectors` have one slot for each element of their last axis, and so has a result that is a range.
+    `vectors`, and results that are ranges, have one slot for each element of their last axis.
     """
     vectors = vectors or {}
     given = [out for out in outs if out is not None]

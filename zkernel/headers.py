@@ -73,9 +73,18 @@ _FOREIGN = re.compile(
     r"|(methyl)?cyclo(pent|hex)ane|ethylene|propylene|c2h4|c3h6"
 )
 _NOT_MOLES = re.compile(r"(.+?) ((?:mg|g|gr|grains?|lbs?|gpm|ppmw|ppb)\b.*)")
-_PLACES = ["", "gas", "res", "reservoir", "sample", "sampling", "line", "flowing", "static", "separator", "sep", "test", "operating", "measured", "bottomhole", "wellhead", "initial", "formation", "abs", "absolute", "gauge", "gage"]
-_MASS = "mw molwt molweight molecularweight molecularwt molarmass molecularmass molmass moleweight molewt"
-_GRAVITY = "sg gravity specificgravity spgr specgrav spgravity specgravity relativedensity reldensity gamma"
+_PLACES = (  # the leading space stands for no word at all
+    " gas res reservoir sample sampling line flowing static separator sep test operating measured "
+    "bottomhole wellhead initial formation abs absolute gauge gage"
+)
+_MASS = (
+    "mw molwt molweight molecularweight molecularwt molarmass molecularmass molmass moleweight "
+    "molewt"
+)
+_GRAVITY = (
+    "sg gravity specificgravity spgr specgrav spgravity specgravity relativedensity reldensity "
+    "gamma"
+)
 
 
 def _either_order(first: str, second: str) -> list[str]:
@@ -84,10 +93,10 @@ def _either_order(first: str, second: str) -> list[str]:
 
 
 def _aliases() -> dict[str, str]:
-    places, plus = " ".join(_PLACES), f"c7plus c7 {_COMPONENTS['c7plus']}"
+    plus = f"c7plus c7 {_COMPONENTS['c7plus']}"
     names = {
-        "pressure": _either_order(places, "p pressure pres press"),
-        "temperature": _either_order(places, "t temperature temp"),
+        "pressure": _either_order(_PLACES, "p pressure pres press"),
+        "temperature": _either_order(_PLACES, "t temperature temp"),
         "gravity": [*_either_order(" gas", _GRAVITY), "gammag", "sgg", "gasgrav", "grav"],
         "molar_mass": _either_order(" gas apparent", _MASS),
         "tpc": ["tpc", "pseudocriticaltemperature", "pseudocriticaltemp"],

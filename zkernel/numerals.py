@@ -73,8 +73,8 @@ def is_doubtful(cell: str, style: Style) -> bool:
 
 def doubt(cell: str, column: str) -> InputError:
     return InputError(
-        f"The table does not settle whether {cell.strip()!r} in column {column!r} has a decimal mark "
-        "or a thousands separator. Name the decimal mark: --decimal . or --decimal , "
+        f"The table does not settle whether {cell.strip()!r} in column {column!r} has a decimal "
+        "mark or a thousands separator. Name the decimal mark: --decimal . or --decimal , "
         '(in Python, decimal="." or decimal=",").'
     )
 

@@ -99,20 +99,21 @@ def _compositions() -> dict[str, Unit]:
     return table | dict.fromkeys(("wt", "weight", "mass", "kgkg"), WEIGHT)
 
 
+def _plain(spellings: str) -> dict[str, Unit]:
+    return dict.fromkeys(spellings.split(), PLAIN)
+
+
 _UNITS = {
     "pressure": _pressures(),
     "temperature": _temperatures(),
     "composition": _compositions(),
-    "number": dict.fromkeys(
-        ("air", "air1", "air10", "air100", "air1000", "water1", "water10", "reltoair", "relativetoair",
-         "1", "dimensionless", "unitless", "none", "sg", "gcc", "gcm3", "6060", "6060degf", "6060f",
-         "fraction", "ratio"), PLAIN
+    "number": _plain(
+        "air air1 air10 air100 air1000 water1 water10 reltoair relativetoair 1 dimensionless "
+        "unitless none sg gcc gcm3 6060 6060degf 6060f fraction ratio"
     ),
-    "molar_mass": dict.fromkeys(
-        ("gmol", "gmole", "ggmol", "kgkmol", "kgkgmol", "lblbmol", "lblbmole", "lbmlbmol", "lbmol"), PLAIN
-    ),
-    "api": dict.fromkeys(("api", "degapi", "deg", "degreesapi"), PLAIN),
-}  # fmt: skip
+    "molar_mass": _plain("gmol gmole ggmol kgkmol kgkgmol lblbmol lblbmole lbmlbmol lbmol"),
+    "api": _plain("api degapi deg degreesapi"),
+}
 
 
 def find(kind: str, text: str) -> Unit | None:
@@ -160,7 +161,8 @@ def conditions(value: object, of: str, atmosphere: float) -> tuple[float, float]
     pair = re.split("[,;]", value) if isinstance(value, str) else value
     if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise InputError(
-            f"Cannot read {value!r} as {of}. Give a pressure and a temperature: '500 psia, 90 degF'."
+            f"Cannot read {value!r} as {of}. Give a pressure and a temperature: '500 psia, 90 "
+            "degF'."
         )
     return (
         absolute(pair[0], "pressure", f"the pressure of {of}", atmosphere),

@@ -66,7 +66,8 @@ def check_keep(keep: Sequence[str] | None, found: Sequence[Planned]) -> None:
     names = dict.fromkeys(name for planned in found for name in planned.schema.names)
     if unknown := [name for name in keep or () if name not in names]:
         raise InputError(
-            f"--keep names {unknown[0]!r}, which is not a column. The columns are: {', '.join(names)}."
+            f"--keep names {unknown[0]!r}, which is not a column. The columns are: "
+            f"{', '.join(names)}."
         )
 
 

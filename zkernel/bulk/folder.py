@@ -36,7 +36,8 @@ def _workers(scheduler: str | None) -> Iterator[tuple[Executor, int]]:
         client = distributed.Client(scheduler, timeout=15, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(
-            f"No Dask scheduler answers at {redact(scheduler)}. Start one with `dask scheduler`, or leave out --scheduler."
+            f"No Dask scheduler answers at {redact(scheduler)}. Start one with `dask scheduler`, "
+            "or leave out --scheduler."
         ) from None
     with client, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")  # rows read here have no other way
@@ -162,7 +163,8 @@ class FolderRun:
         others = self.target.is_dir() and any(path != state for path in self.target.iterdir())
         if others and not state.is_dir():
             raise InputError(
-                f"{self.target} already holds files that zkernel did not write. Choose a new or empty folder."
+                f"{self.target} already holds files that zkernel did not write. Choose a new or "
+                "empty folder."
             )
         with _workers(scheduler) as (executor, width):
             try:
@@ -173,7 +175,8 @@ class FolderRun:
                 self.journal = Journal(self.target)
                 if self.journal.finished and not resume:
                     raise InputError(
-                        f"{self.target} holds an earlier run. Finish it with --resume, or choose a new folder."
+                        f"{self.target} holds an earlier run. Finish it with --resume, or choose a "
+                        "new folder."
                     )
                 self._check_resumable(jobs)
                 self.journal.clear_unfinished()

@@ -35,9 +35,7 @@ class Journal:
         self.target, self.path = target, target / FOLDER / "journal.jsonl"
         self.started: set[str] = set()
         self.finished: dict[str, Finished] = {}
-        self.parts_of: dict[
-            str, int
-        ] = {}  # for the inputs that are cut into parts as they are read
+        self.parts_of: dict[str, int] = {}  # for inputs that are cut into parts as they are read
         if self.path.exists():
             self._read()
 
@@ -65,10 +63,9 @@ class Journal:
         else:
             counts = {name: Counter(words) for name, words in record["counts"].items()}
             unreadable = {name: Unreadable(*pair) for name, pair in record["unreadable"].items()}
-            facts = (record[key] for key in ("source", "fingerprint", "plan", "size"))
-            self.finished[record["finished"]] = Finished(
-                *facts, Tally(record["rows"], counts, unreadable)
-            )  # type: ignore[call-arg, arg-type]
+            facts = {key: record[key] for key in ("source", "fingerprint", "plan", "size")}
+            tally = Tally(record["rows"], counts, unreadable)
+            self.finished[record["finished"]] = Finished(**facts, tally=tally)
 
     def add(self, **record: Any) -> None:
         try:

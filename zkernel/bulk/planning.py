@@ -88,7 +88,7 @@ def _plan(
 def plan_source(
     source: Source, outputs: tuple[str, ...], options: Options
 ) -> tuple[list[Planned], dict[str, str]]:
-    """The inputs that opened, with plans that may have problems, and why each of the rest did not."""
+    """The inputs that opened, with plans that may have problems, and why the rest did not."""
     found, failed = [], {}
     groups: dict[Any, list[Planned]] = {}
     for item in source.inputs:
@@ -105,9 +105,8 @@ def plan_source(
     for group in groups.values():
         shared = _plan(group, outputs, options, source.notes)
         if not shared.problems:
-            options = replace(
-                options, output_units=shared.system
-            )  # one dataset, one set of result columns
+            # One dataset has one set of result columns.
+            options = replace(options, output_units=shared.system)
         for planned in group:
             planned.plan = shared
             if planned.dialect.separator and len(group) > 1:

@@ -45,7 +45,8 @@ def _target(target: Place) -> tuple[Path | None, bool]:
         return path, True
     if formats.format_of(path) is None:
         raise InputError(
-            f"Cannot tell what to write to {text}. End it with one of {', '.join(formats.SUFFIXES)}, or with / for a folder."
+            f"Cannot tell what to write to {text}. End it with one of "
+            f"{', '.join(formats.SUFFIXES)}, or with / for a folder."
         )
     if not path.absolute().parent.is_dir():
         raise InputError(
@@ -64,7 +65,8 @@ def refuse_overwrite(source: sources.Source, path: Place) -> None:
     is_table = formats.format_of(os.fspath(path)) or not Path(path).suffix or Path(path).is_dir()
     if source.folder and is_table and Path(path).resolve().is_relative_to(source.folder.resolve()):
         raise InputError(
-            f"The output {os.fspath(path)} is the input folder, or inside it. Choose a place outside it."
+            f"The output {os.fspath(path)} is the input folder, or inside it. Choose a place "
+            "outside it."
         )
 
 
@@ -83,7 +85,8 @@ def _notes(found: Sequence[Planned], tally: Tally) -> list[str]:
                 if first["inputs"].get(name) != i
             )
             notes.append(
-                f"{planned.input.name} is read differently: {', '.join(differences) or 'see zkernel inspect'}."
+                f"{planned.input.name} is read differently: "
+                f"{', '.join(differences) or 'see zkernel inspect'}."
             )
     return list(dict.fromkeys(notes))[:50]
 

@@ -85,12 +85,15 @@ def _target(path: Path | None) -> Iterator[Callable[..., None]]:
         return
     real = path.resolve()
     with files.exclusive(real.with_name(f".{real.name}.lock"), path):
-        for stale in real.parent.glob(
-            f".{glob.escape(real.name)}.{'?' * 12}.draft"
-        ):  # of a killed run
+        # What a killed run left behind.
+        for stale in real.parent.glob(f".{glob.escape(real.name)}.{'?' * 12}.draft"):
             stale.unlink(missing_ok=True)
         with files.replacing(path) as draft:
             yield lambda *what: formats.write_file(draft, formats.suffix_of(path) or "", *what)
+
+
+def _is_csv(path: object) -> bool:
+    return str(path).lower().endswith((".csv", ".csv.gz"))
 
 
 def run(
@@ -114,15 +117,8 @@ def run(
             yield result
 
     dialect = conversions[0].dialect
-    if (
-        path is not None
-        and path.name.lower().endswith((".csv", ".csv.gz"))
-        and dialect.separator == "\t"
-    ):
-        tabbed = not found[0].input.name.lower().endswith((".csv", ".csv.gz"))
-        dialect = (
-            replace(dialect, separator=None) if tabbed else dialect
-        )  # TSV to CSV is a conversion
+    if dialect.separator == "\t" and _is_csv(path) and not _is_csv(found[0].input.name):
+        dialect = replace(dialect, separator=None)  # TSV to CSV is a conversion
     with _target(path) as write, ExitStack() as threads:
         if thread_count() > 1:
             # Deep enough to make the next row group while this one is written.

@@ -118,16 +118,14 @@ class Source:
     notes: tuple[str, ...] = ()
 
 
+def _keys_in(path: str) -> dict[str, str]:
+    folders = (part.partition("=") for part in PurePosixPath(path).parent.parts)
+    return {unquote(key): unquote(value) for key, equals, value in folders if equals}
+
+
 def _with_keys(files: list[File]) -> list[File]:
     """Add each path's key=value folders. A key is a whole number only if that loses no zeros."""
-    paths = [
-        dict(
-            map(unquote, part.split("=", 1))
-            for part in PurePosixPath(file.relative).parent.parts
-            if "=" in part
-        )
-        for file in files
-    ]
+    paths = [_keys_in(file.relative) for file in files]
     columns: dict[str, Any] = {}
     for key in dict.fromkeys(key for path in paths for key in path):
         values = [
@@ -236,7 +234,8 @@ def _resolve(source: str, shown: str, options: ReadOptions) -> Source:
 def opened(source: str | os.PathLike[str], options: ReadOptions) -> Iterator[Source]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(
-            f"The source must be a path or a URI, not a {type(source).__name__}. For a table in memory, use zkernel.compute."
+            f"The source must be a path or a URI, not a {type(source).__name__}. For a table in "
+            "memory, use zkernel.compute."
         )
     source = os.fspath(source)
     if source != "-" and not (os.path.exists(source) and Path(source).is_fifo()):

@@ -57,7 +57,8 @@ class Summary:
             )
         rate = "" if self.parts_resumed else f" ({self.rows / max(self.seconds, 1e-9):,.0f} rows/s)"
         lines.append(
-            f"{self.rows:,} rows in {self.seconds:.2f} s{rate}. Wrote {', '.join(self.plan.outputs)} to {self.target}"
+            f"{self.rows:,} rows in {self.seconds:.2f} s{rate}. Wrote "
+            f"{', '.join(self.plan.outputs)} to {self.target}"
         )
         if self.parts_written or self.parts_resumed:
             lines.append(

@@ -65,16 +65,16 @@ def _add_methods(parser: argparse.ArgumentParser, outputs: str) -> None:
     add(
         "--outputs",
         metavar="A,B",
-        help="z, tpc, ppc, tpr, ppr, mixing, gravity, molar_mass, density, bg, cg, viscosity, p_over_z, "
-        "pseudopressure, vapor_fraction, phase, k, x, y; with --stage: gor, stock_tank_api, "
-        f"surface_gas_gravity (default: {outputs})",
+        help="z, tpc, ppc, tpr, ppr, mixing, gravity, molar_mass, density, bg, cg, viscosity, "
+        "p_over_z, pseudopressure, vapor_fraction, phase, k, x, y; with --stage: gor, "
+        f"stock_tank_api, surface_gas_gravity (default: {outputs})",
     )
     add("--method", metavar="M", help="dak (default), hall_yarborough, coker")
     add(
         "--mixing",
         metavar="R",
-        help="auto (default), kay, sbv, ssbv, piper, piper_gravity, sutton, standing_dry, standing_wet, "
-        "elsharkawy, or a RULE.json from `zkernel fit`",
+        help="auto (default), kay, sbv, ssbv, piper, piper_gravity, sutton, standing_dry, "
+        "standing_wet, elsharkawy, or a RULE.json from `zkernel fit`",
     )
     add("--correction", metavar="C", help="wichert_aziz (default), n2_h2o, none")
     add(
@@ -101,7 +101,8 @@ def _add_writing(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "target",
         metavar="OUT",
-        help=".parquet, .arrow, .csv, .tsv or .xlsx; a folder/ of parts; - for CSV on standard output",
+        help=".parquet, .arrow, .csv, .tsv or .xlsx; a folder/ of parts; - for CSV on standard "
+        "output",
     )
     add = parser.add_argument_group("writing the output").add_argument
     add("--keep", metavar="COL,COL", help="the input columns to carry over (default: all)")
@@ -171,7 +172,10 @@ def _pairs(flag: str, items: list[str] | None) -> dict[str, str]:
 
 def options_of(args: argparse.Namespace) -> dict[str, Any]:
     """The flags, as the Python doors' options."""
-    same = "method mixing correction k_values output_units standard_conditions atmosphere decimal encoding sheet table query estimate_gravity"
+    same = (
+        "method mixing correction k_values output_units standard_conditions atmosphere decimal "
+        "encoding sheet table query estimate_gravity"
+    )
     options = {name: getattr(args, name, None) for name in same.split()}
     options["stages"] = getattr(args, "stage", None)
     options["columns"] = _pairs("--column", args.column)

@@ -31,12 +31,8 @@ class Dialect:
     separator: str | None = None
     decimal: str = "."
     bom: bool = False
-    untyped: frozenset[str] = (
-        frozenset()
-    )  # columns that are text only because the source has no types
-    headers: tuple[
-        tuple[str, str], ...
-    ] = ()  # column -> its header in a text target, if it differs
+    untyped: frozenset[str] = frozenset()  # columns that are text only for want of types
+    headers: tuple[tuple[str, str], ...] = ()  # column -> its header in a text target
 
 
 class Reader:

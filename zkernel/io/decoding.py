@@ -93,7 +93,7 @@ def _line_start(block: bytes, before: int) -> int:
 def whole_records(
     blocks: Iterator[bytes], separator: bytes, name: str
 ) -> Iterator[tuple[bytes, bool]]:
-    """Each block, and whether it is the last. The last is never short, so it holds any closing notes."""
+    """Each block, and whether it is the last, which is long enough to hold any closing notes."""
     waiting = b""
     for block in blocks:
         if b"\0" in block:

@@ -30,8 +30,8 @@ def _check_size(name: str, archive: zipfile.ZipFile) -> None:
     packed = sum(item.compress_size for item in archive.infolist())
     if unpacked > min(MAX_UNPACKED, max(_MAX_RATIO * packed, 1 << 26)):
         raise InputError(
-            f"{name} unpacks to {unpacked / 2**20:,.0f} MiB; the limit is {MAX_UNPACKED >> 30} GiB, "
-            f"and {_MAX_RATIO} times its packed size. Save the sheet as CSV."
+            f"{name} unpacks to {unpacked / 2**20:,.0f} MiB; the limit is {MAX_UNPACKED >> 30} "
+            f"GiB, and {_MAX_RATIO} times its packed size. Save the sheet as CSV."
         )
 
 
@@ -103,7 +103,7 @@ def _choose(name: str, book: Any, options: ReadOptions) -> tuple[str, list[str]]
 
 
 def _column(name: str, cells: list[Any]) -> tuple[pa.Array, bool]:
-    """The cells in their own type if they share one; else as text. True if they may hold numbers."""
+    """The cells in their own type if they share one, else as text; and if it may hold numbers."""
     kinds = set(map(type, cells)) - {type(None)}
     if kinds == {datetime.datetime} and all(
         cell.time() == datetime.time() for cell in cells if cell
@@ -145,7 +145,7 @@ def _load(
             if _has_uncalculated(archive)
             else None
         )
-        rows = []
+        rows: list[list[Any]] = []
         for row in _rows(book[title], formulas):
             check_width(name, len(row))
             if row or (rows and rows[-1]):
@@ -155,7 +155,8 @@ def _load(
     notes = [f"Read sheet {title!r}."] if len(book.worksheets) > 1 else []
     if others:
         notes.append(
-            f"These sheets hold gas tables too, and need a run each with --sheet: {', '.join(others)}."
+            "These sheets hold gas tables too, and need a run each with --sheet: "
+            f"{', '.join(others)}."
         )
     if formulas:
         notes.append(

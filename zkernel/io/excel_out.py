@@ -39,7 +39,8 @@ def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], dialect: Di
         held.append(table)
         if (rows := rows + len(table)) > MAX_ROWS:
             raise InputError(
-                f"An xlsx sheet holds {MAX_ROWS + 1:,} rows, and there are more. Write .parquet or .csv."
+                f"An xlsx sheet holds {MAX_ROWS + 1:,} rows, and there are more. Write .parquet or "
+                ".csv."
             )
     book = openpyxl.Workbook(write_only=True)
     sheet, number = book.create_sheet("zkernel"), re.compile(_NUMBER % re.escape(dialect.decimal))
@@ -52,7 +53,8 @@ def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], dialect: Di
         text = _CONTROL.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
         if len(text) > _MAX_TEXT:
             raise InputError(
-                f"An xlsx cell holds {_MAX_TEXT:,} characters, and one has more. Write .parquet or .csv."
+                f"An xlsx cell holds {_MAX_TEXT:,} characters, and one has more. Write .parquet or "
+                ".csv."
             )
         made = openpyxl.cell.WriteOnlyCell(sheet, text)
         if untyped and number.fullmatch(text):

@@ -38,7 +38,7 @@ class IpcReader(Reader):
 
 
 def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
-    """An IPC file allows one dictionary to a column, so the batches wait on disk until it is known."""
+    """An IPC file allows one dictionary to a column, so batches wait on disk until it is known."""
     words: dict[int, Any] = {
         i: pa.array([], f.type.value_type)
         for i, f in enumerate(schema)

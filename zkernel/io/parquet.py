@@ -83,7 +83,7 @@ def _row_groups(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
 
 
 def _repeats(column: Any) -> bool:
-    """Whether a dictionary may pay. Trying one on floats that never repeat is most of a write's cost."""
+    """Whether a dictionary may pay. Trying one on distinct floats is most of a write's cost."""
     if not pa.types.is_floating(column.type) or pa.types.is_float16(column.type):
         return True
     sample = column.slice(0, 1 << 14).drop_null()

@@ -85,7 +85,8 @@ class SqlReader(Reader):
             cause = " ".join(redact(str(error), self._uri).split())[:400]
         # Raised out here, so that the driver's own error, password and all, is not attached to it.
         raise InputError(
-            f"Cannot read {self.name}: {cause.rstrip('.')}. Check the address, the login, and the table or query."
+            f"Cannot read {self.name}: {cause.rstrip('.')}. Check the address, the login, and the "
+            "table or query."
         )
 
     def _tables(self, columns: Sequence[str] | None, limit: int | None) -> Iterator[pa.Table]:
@@ -136,7 +137,7 @@ class PostgresReader(SqlReader):
 
 
 def sqlite_path(uri: str) -> Path:
-    """`sqlite:///here.db` is relative and `sqlite:////tmp/a.db` absolute, but either spelling is found."""
+    """`sqlite:///here.db` is relative and `sqlite:////data/a.db` absolute; either is found."""
     path = uri[len("sqlite:") :].removeprefix("//") if uri.lower().startswith("sqlite:") else uri
     spellings = [path] if path == uri else [path.removeprefix("/"), path]
     found = next((Path(spelling) for spelling in spellings if Path(spelling).is_file()), None)
@@ -163,7 +164,7 @@ class SqliteReader(SqlReader):
 
     def _describe(self) -> pa.Schema:
         names = list(self._execute(f"SELECT * FROM {self._source} LIMIT 0"))[0].names  # noqa: RUF015
-        rank = "max(CASE typeof({}) WHEN 'real' THEN 1 WHEN 'text' THEN 2 WHEN 'blob' THEN 3 ELSE 0 END)"
+        rank = "max(CASE typeof({}) WHEN 'real' THEN 1 WHEN 'text' THEN 2 WHEN 'blob' THEN 3 END)"
         ranks = ", ".join(rank.format(_quoted(name)) for name in names)
         _, batch = self._execute(f"SELECT count(*), {ranks} FROM {self._source}")
         self.rows, *widest = (column[0].as_py() or 0 for column in batch.columns)
@@ -181,7 +182,8 @@ class SqliteReader(SqlReader):
         )
         seeds = ", ".join(dict(self._SEEDS)[kind] for kind in kinds)
         stream = self._execute(
-            f"SELECT {seeds} UNION ALL SELECT * FROM (SELECT {', '.join(picked)} FROM {self._source} LIMIT {limit or -1})"
+            f"SELECT {seeds} UNION ALL SELECT * FROM (SELECT {', '.join(picked)} FROM "
+            f"{self._source} LIMIT {limit or -1})"
         )
         next(stream)
         yield next(stream).slice(1)

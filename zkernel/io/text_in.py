@@ -69,6 +69,9 @@ def _sniff(head: bytes, known: frozenset[str]) -> tuple[str, bytes | None]:
 
 
 class TextReader(Reader):
+    _separator: str
+    _gap: bytes | None
+
     def __init__(
         self, name: str, opener: Callable[[], IO[bytes]], size: int, options: ReadOptions
     ) -> None:
@@ -98,7 +101,8 @@ class TextReader(Reader):
     def _on_windows(self) -> None:
         self._windows = True
         self.note(
-            "The text is not UTF-8, so it is read as Windows-1252. For another code page, give --encoding."
+            "The text is not UTF-8, so it is read as Windows-1252. For another code page, give "
+            "--encoding."
         )
 
     def _blocks(self) -> Iterator[bytes]:
@@ -131,9 +135,8 @@ class TextReader(Reader):
         self.notes += found.notes
         self.schema = pa.schema(found.fields([pa.string()] * len(found.names)))
         usual = Counter(len(row) for row in rows[found.first_row :] if row).most_common(1)
-        self._cells = max(
-            len(found.names), usual[0][0] if usual else 0
-        )  # with any trailing separators
+        # Trailing separators count as cells.
+        self._cells = max(len(found.names), usual[0][0] if usual else 0)
         reader = _records(text, self._separator)
         list(islice(reader, found.first_row))
         self._skip = reader.line_num
@@ -146,7 +149,7 @@ class TextReader(Reader):
 
     def _without_notes(self, block: bytes) -> bytes:
         lines = block[-65536:].splitlines(keepends=True)[-60:]
-        rows = [next(_records(line, self._separator), []) for line in lines]
+        rows: list[list[str]] = [next(_records(line, self._separator), []) for line in lines]
         kept = len(rows) - layout.closing_notes(rows, len(self.schema))
         body = block[: len(block) - sum(map(len, lines[kept:]))]
         if body.count(b'"') % 2 != block.count(b'"') % 2 and body.count(b'"') % 2:
@@ -183,7 +186,7 @@ class TextReader(Reader):
 
     def _parse_ragged(self, block: bytes, done: int, last: bool) -> pa.Table:
         """pyarrow can only drop a row of another width, so such a block takes this slower way."""
-        width, rows = len(self.schema), []
+        width, rows = len(self.schema), list[list[str]]()
         for row in filter(layout.filled, _records(block, self._separator)):
             if row[0].startswith("#") and len(row) != self._cells:
                 self.note("Skipped lines that start with #.")
@@ -200,7 +203,8 @@ class TextReader(Reader):
             raise damaged(self.name, "a text table", "its last row is cut short")
         if any(short):
             self.note(
-                "Some rows have fewer cells than the header. The cells at their ends are taken as blank."
+                "Some rows have fewer cells than the header. The cells at their ends are taken as "
+                "blank."
             )
         columns = [
             [(row[i] or None) if i < len(row) else None for row in rows] for i in range(width)

@@ -34,9 +34,8 @@ def estimate(pack: Pack, args: Args) -> None:
     gravity = _gravity(api, degf)
     possible = (api >= 0) & (api < INF) & positive(pack[s.T]) & positive(gravity)
     gravity = where(possible, gravity, args[0])
-    outside = (abs(api - 28.8) > 11.6 + SLACK) | (
-        abs(degf - 175) > 45 + SLACK
-    )  # 17.2–40.4, 130–220
+    outside = (api < 17.2 - SLACK) | (api > 40.4 + SLACK)
+    outside |= (degf < 130 - SLACK) | (degf > 220 + SLACK)
     status = where(outside, APPROXIMATED | OUT_OF_RANGE, APPROXIMATED)
     pack[s.GRAVITY] = where(rows, gravity, pack[s.GRAVITY])
     pack[s.MOLAR_MASS] = where(rows, gravity * AIR_MOLAR_MASS, pack[s.MOLAR_MASS])

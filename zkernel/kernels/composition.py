@@ -1,4 +1,4 @@
-"""Checking and normalising an analysis, and the weighted sums that every mixing rule is built on."""
+"""Checking and normalising an analysis, and the weighted sums behind every mixing rule."""
 
 from __future__ import annotations
 

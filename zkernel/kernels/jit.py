@@ -20,7 +20,7 @@ from numba.core import event
 
 log = logging.getLogger("zkernel.compile")
 
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _lock = threading.RLock()
 
 if hasattr(os, "register_at_fork"):
@@ -32,9 +32,8 @@ if hasattr(os, "register_at_fork"):
 
 def inline(function: Callable[..., Any]) -> Any:
     """An equation that is compiled into each kernel that calls it."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(
-        function
-    )
+    options: Any = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return numba.njit(forceinline=True, **options)(function)
 
 
 def cpu_features() -> str:

@@ -39,12 +39,14 @@ def _shuffle(b: Any, first: Any, second: Any, order: list[int]) -> Any:
 def _join(b: Any, vectors: list[Any]) -> Any:
     while len(vectors) > 1:
         order = list(range(2 * vectors[0].type.count))
-        vectors = [_shuffle(b, *vectors[i : i + 2], order) for i in range(0, len(vectors), 2)]
+        vectors = [
+            _shuffle(b, vectors[i], vectors[i + 1], order) for i in range(0, len(vectors), 2)
+        ]
     return vectors[0]
 
 
 def _transpose(typing: Any, source: Any, step: Any, targets: Any) -> Any:
-    """Four doubles from each of eight rows, `step` bytes apart, to eight at each of four targets."""
+    """Four doubles from each of eight rows, `step` bytes apart, to eight at each of 4 targets."""
 
     def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
         four = ir.VectorType(ir.DoubleType(), 4)

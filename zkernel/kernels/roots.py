@@ -51,7 +51,7 @@ def reduce(pack: Pack, args: Args) -> None:
 
 @inline
 def _first_guess(ppr: Lanes, u: Lanes) -> Lanes:
-    """1/z from two lines fitted to DAK's falling and rising branches: within 9 % almost everywhere."""
+    """1/z from two lines fitted to DAK's falling and rising branches: mostly within 9 %."""
     x = ppr * u
     falling = 1 + x * polynomial(u, (-0.9949, 3.2407, -2.8484))
     rising = polynomial(u, (1.5262, -1.7508, 0.2937)) + x * (0.0659 + 0.0489 * u)

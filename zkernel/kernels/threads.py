@@ -21,7 +21,7 @@ _local = threading.local()
 
 
 def set_threads(n: int | None) -> None:
-    """Use `n` threads from now on. `None` returns to `ZKERNEL_THREADS`, or else every usable core."""
+    """Use `n` threads from now on. `None` returns to `ZKERNEL_THREADS`, or every usable core."""
     global _chosen
     if n is not None and (not hasattr(n, "__index__") or operator.index(n) < 1):
         raise InputError(f"The thread count must be a whole number, 1 or more, not {n!r}.")

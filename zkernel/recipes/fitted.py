@@ -72,7 +72,7 @@ def _checked(record: Any) -> FittedRule:
     if record["format_version"] != FORMAT_VERSION:
         raise ValueError(f"its format version {record['format_version']!r} needs a newer zkernel")
     rule = FittedRule(
-        *(record[key] for key in ("form", "j", "k", "ranges")), record.get("statistics", {})
+        record["form"], record["j"], record["k"], record["ranges"], record.get("statistics", {})
     )
     if rule.form not in TERMS:
         raise ValueError(f"its form {rule.form!r} is unknown")

@@ -85,8 +85,8 @@ class Stream:
             self.schema, self._tables = reader.schema, gathered(reader, _BATCH_ROWS)
         else:
             raise InputError(
-                f"A {type(table).__name__} is not a table. Pass a pyarrow, Polars, DuckDB or pandas "
-                "table; for a file, use zkernel.process."
+                f"A {type(table).__name__} is not a table. Pass a pyarrow, Polars, DuckDB or "
+                "pandas table; for a file, use zkernel.process."
             )
 
     def peek(self, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:

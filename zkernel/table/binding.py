@@ -61,15 +61,9 @@ def _candidates(
             found[header.input].append((field, header))
     for lump, iso, normal in (("c4", "ic4", "nc4"), ("c5", "ic5", "nc5")):
         has_iso = iso in found or mapped.get(iso)
-        if (
-            has_iso
-            and normal not in found
-            and normal not in mapped
-            and lump in found
-            and lump not in mapped
-        ):
-            if all(header.plain for _, header in found[lump]):
-                found[normal] = found.pop(lump)
+        is_free = normal not in found and normal not in mapped and lump not in mapped
+        if has_iso and is_free and lump in found and all(h.plain for _, h in found[lump]):
+            found[normal] = found.pop(lump)
     for name in mapped:
         found.pop(name, None)
     if any(field.name == "flash_status" for field in fields):
@@ -132,8 +126,8 @@ def _checked(binding: Binding) -> Binding:
     )
     if binding.unit is WEIGHT:
         raise InputError(
-            f"{what} is in weight percent or fraction (or by liquid volume), and zkernel reads only "
-            "moles. Convert it: divide each weight by its molar mass, then normalise."
+            f"{what} is in weight percent or fraction (or by liquid volume), and zkernel reads "
+            "only moles. Convert it: divide each weight by its molar mass, then normalise."
         )
     if binding.unit is None and kind in ("pressure", "temperature"):
         example = f"'{binding.column} (UNIT)'" if binding.column else f"'{binding.constant:g} UNIT'"
@@ -183,7 +177,8 @@ def _bind_one(
     if len(found) > 1:
         names = " and ".join(repr(field.name) for field, _ in found)
         raise InputError(
-            f"Columns {names} both fit {name}. Choose one with {how_to_map(name, found[0][0].name)}."
+            f"Columns {names} both fit {name}. Choose one with "
+            f"{how_to_map(name, found[0][0].name)}."
         )
     return _from_column(name, *found[0], options) if found else None
 
@@ -213,9 +208,10 @@ def bind(fields: tuple[Field, ...], options: Options, wanted: frozenset[str]) ->
             )
         else:
             message = (
-                f"zkernel has no constants for {foreign}, and leaving that out would change the gas. "
-                "Add it into a c7plus column or the nearest component; if the plus fraction can "
-                f"stand for heptanes plus, use {how_to_map('c7plus', found[FOREIGN][0][0].name)}."
+                f"zkernel has no constants for {foreign}, and leaving that out would change the "
+                "gas. Add it into a c7plus column or the nearest component; if the plus fraction "
+                "can stand for heptanes plus, use "
+                f"{how_to_map('c7plus', found[FOREIGN][0][0].name)}."
             )
             problems.append(("", message))
     return Bound(tuple(bindings), tuple(notes), tuple(problems))

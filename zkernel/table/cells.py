@@ -53,7 +53,7 @@ def text_of(column: Column) -> Column | None:
 def parse(
     text: Column, style: Style, name: str, percent: float | None
 ) -> tuple[Column, Unreadable | None]:
-    """Text as float64: blank is null or NaN, and a word is infinity, which the kernels call invalid."""
+    """Text as float64. A blank is null or NaN; a word is infinity, so its row is invalid."""
     tidy = text
     if style.decimal != "." and (style.decimal or style.doubts_points):
         # A point must not slip through as a decimal mark.

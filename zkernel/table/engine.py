@@ -218,7 +218,9 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
     for job in _jobs(plan):
         slots = job.results | ({(job.status, ""): s.STATUS} if statuses else {})
         coded = ("mixing", "phase", job.status)
-        arrays = {key: np.empty(rows, np.int16 if key[0] in coded else np.float64) for key in slots}
+        arrays: dict[tuple[str, str], NDArray[Any]] = {
+            key: np.empty(rows, np.int16 if key[0] in coded else np.float64) for key in slots
+        }
         inputs = {slot: loaded.inputs[name] for name, slot in job.inputs.items()}
         counts = job.program.run(
             rows, inputs, [(slots[key], arrays[key]) for key in slots], count=True

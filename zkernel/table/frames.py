@@ -31,9 +31,8 @@ def _column(series: pd.Series) -> Column:
                 return series.to_numpy(np.float64, na_value=np.nan)
         return pa.array(series, from_pandas=True)
     except (pa.ArrowException, OverflowError, TypeError, ValueError):
-        return pa.array(
-            map(numerals.as_text, series.to_numpy(object, na_value=None)), pa.large_string()
-        )
+        cells = series.astype(object).where(series.notna(), None)
+        return pa.array(map(numerals.as_text, cells), pa.large_string())
 
 
 class Frame:

@@ -30,7 +30,7 @@ class Options:
     estimate_gravity: bool = False
     stages: tuple[tuple[float, float], ...] = ()
     decimal: str | None = None
-    # Derived: whether the stages came in psi, which settles the output units of a table with no pressure.
+    # Derived from the stages; it settles the output units of a table with no pressure.
     stages_in_psi: bool = False
 
 

@@ -84,18 +84,19 @@ def read_outputs(given: str | Iterable[str], options: Options) -> tuple[str, ...
     if options.method == "coker":
         if options.mixing != "auto" or options.correction == "n2_h2o":
             raise InputError(
-                "method 'coker' works from gravity alone, so it takes no mixing rule or correction. "
-                "Leave those out, or use method dak or hall_yarborough."
+                "method 'coker' works from gravity alone, so it takes no mixing rule or "
+                "correction. Leave those out, or use method dak or hall_yarborough."
             )
         if unusable := [name for name in outputs if name in _NEED_A_POINT]:
             raise InputError(
-                f"method 'coker' has no pseudocritical point, so it cannot give {', '.join(unusable)}. "
-                "Use method dak or hall_yarborough."
+                "method 'coker' has no pseudocritical point, so it cannot give "
+                f"{', '.join(unusable)}. Use method dak or hall_yarborough."
             )
     if ("train" in jobs(outputs)) != bool(options.stages):
         raise InputError(
             f"The outputs {', '.join(TRAIN)} go with stages, and stages with them. Give both: "
-            "stages=[('500 psia', '90 degF'), ('14.7 psia', '60 degF')], or --stage '500 psia, 90 degF'."
+            "stages=[('500 psia', '90 degF'), ('14.7 psia', '60 degF')], or --stage '500 psia, 90 "
+            "degF'."
         )
     if options.stages and options.k_values == "columns":
         raise InputError("Each stage needs its own K-values. Use k_values standing or wilson.")

@@ -108,13 +108,14 @@ def _check_gas(gas: Gas, outputs: Sequence[str], options: Options) -> None:
     if todo & {"flash", "train"}:
         if not gas.analysed:
             raise InputError(
-                f"A flash needs a composition (c1, c2, ...). Name its columns with {how_to_map('c1')}."
+                "A flash needs a composition (c1, c2, ...). Name its columns with "
+                f"{how_to_map('c1')}."
             )
         lacking = [f"k_{name}" for name in gas.components if f"k_{name}" not in gas.inputs]
         if options.k_values == "columns" and lacking:
             raise InputError(
-                f"k_values='columns' needs {', '.join(lacking)}. Add those columns, or use k_values "
-                "standing or wilson."
+                f"k_values='columns' needs {', '.join(lacking)}. Add those columns, or use "
+                "k_values standing or wilson."
             )
     if not todo & {"z", "gas"}:
         return
