@@ -13,7 +13,6 @@ from zkernel.errors import InputError, RowWarning
 from zkernel.version import __version__
 
 if TYPE_CHECKING:
-    from zkernel.analysis.fitting import fit
     from zkernel.arrays import (
         associated_gas_gravity,
         k_standing,
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
     )
     from zkernel.bulk.run import process
     from zkernel.kernels.threads import set_threads
+    from zkernel.studies import fit
     from zkernel.table.arrow import compute
 
 __all__ = [
@@ -56,7 +56,7 @@ __all__ = [
 
 _HOMES = {
     "compute": "table.arrow",
-    "fit": "analysis.fitting",
+    "fit": "studies",
     "process": "bulk.run",
     "set_threads": "kernels.threads",
 }

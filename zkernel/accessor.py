@@ -69,6 +69,6 @@ class GasAccessor(Doors):
 
         `attrs["suspects"]` lists the rows that every rule disagrees with.
         """
-        from zkernel.analysis.audit import audit
+        from zkernel.studies import audit_frame
 
-        return audit(self._frame, measured, by, options).frame()
+        return audit_frame(self._frame, measured, by, options)

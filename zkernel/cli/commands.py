@@ -16,7 +16,8 @@ from zkernel.bulk import planning, sources
 from zkernel.bulk.run import refuse_overwrite
 from zkernel.bulk.run import run as run_job
 from zkernel.bulk.summary import Incomplete, Progress, Summary
-from zkernel.errors import InputError
+from zkernel.errors import InputError, require
+from zkernel.io.secrets import redact
 from zkernel.table import inspection
 from zkernel.table.outputs import FLASH, TRAIN, read_outputs
 
@@ -123,25 +124,27 @@ def _check_output(args: Namespace, path: str | None) -> None:
 
 
 def audit(args: Namespace, options: dict[str, Any]) -> int:
-    from zkernel.analysis import audit, report
+    from zkernel import studies
+    from zkernel.analysis import report
 
     _check_output(args, args.report)
     if args.report:
-        report.check_available()
-    result = audit.audit(args.source, args.measured, args.by, options)
-    print(report.as_text(result))
+        require("matplotlib", "analysis")
+    result = studies.audit(args.source, args.measured, args.by, options, charts=bool(args.report))
+    print(report.as_text(result, args.measured))
     if args.report:
-        files.write_text(args.report, report.as_html(result))
+        name = Path(redact(args.source)).name
+        files.write_text(args.report, report.as_html(result, name, args.measured))
         print(f"Wrote {args.report}", file=sys.stderr)
     return 0 if result.best else 1
 
 
 def fit(args: Namespace, options: dict[str, Any]) -> int:
-    from zkernel.analysis import fitting
+    from zkernel import studies
 
     _check_output(args, args.target)
-    rule = fitting.fit(args.source, args.measured, form=args.form, by=args.by, **options)
+    rule = studies.fit(args.source, args.measured, form=args.form, by=args.by, **options)
     rule.save(args.target)
-    print(fitting.as_text(rule))
+    print(rule)
     print(f"Wrote {args.target}. Use it with --mixing {args.target}", file=sys.stderr)
     return 0

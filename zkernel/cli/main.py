@@ -10,6 +10,7 @@ import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from zkernel.cli import parser
 from zkernel.errors import InputError
@@ -39,10 +40,20 @@ def _as_a_program() -> Iterator[None]:
             signal.signal(signal.SIGTERM, before)
 
 
+def _sample(name: str) -> str:
+    package = Path(__file__).parent.parent
+    # A wheel carries a copy; a checkout has only the original.
+    folder = package / "samples" if (package / "samples").is_dir() else package.parent / "data"
+    return (folder / f"{name}.csv").read_text()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         with _as_a_program():
             args = parser.build().parse_args(argv)
+            if args.command == "sample":
+                print(_sample(args.name), end="")
+                return 0
             options = parser.options_of(args)
 
             from zkernel.cli import commands

@@ -156,6 +156,16 @@ def build() -> argparse.ArgumentParser:
     fit.add_argument(
         "--form", help="piper or piper_gravity (default: piper if there is a composition)"
     )
+
+    purpose = "print a sample table as CSV"
+    sample = commands.add_parser("sample", help=purpose, description="Print a sample table as CSV.")
+    sample.add_argument(
+        "name",
+        nargs="?",
+        choices=("hamada", "oil"),
+        default="hamada",
+        help="hamada: six reservoir gases (default); oil: three feeds for separators",
+    )
     return parser
 
 

@@ -10,7 +10,7 @@ from zkernel.kernels.checks import SLACK, fail, flag, sound
 from zkernel.kernels.elementary import NAN, positive
 from zkernel.kernels.jit import Kernel, inline
 from zkernel.kernels.pack import Args, Pack, stage
-from zkernel.kernels.simd import Lanes, any_of, is_nan, where
+from zkernel.kernels.simd import Lanes, Mask, any_of, is_nan, where
 from zkernel.status import APPROXIMATED, INVALID
 
 NO_RULE = -1
@@ -90,6 +90,11 @@ def piper(pack: Pack, args: Args) -> tuple[Lanes, Lanes]:
     )
 
 
+@inline
+def has_heavy_gravity(pack: Pack) -> Mask:
+    return pack[s.HYDROCARBON_GRAVITY] >= 0.75 - SLACK
+
+
 @stage
 def choose(pack: Pack, args: Args) -> None:
     """Set each row's RULE and start its STATUS.
@@ -102,7 +107,7 @@ def choose(pack: Pack, args: Args) -> None:
     if any_of(~sound(analysis)):
         weighed = ~sound(analysis) & (analysis != INVALID) & ~is_nan(pack[s.GRAVITY])
         weighed &= args[2] != NO_RULE
-        heavy = pack[s.HYDROCARBON_GRAVITY] >= 0.75 - SLACK
+        heavy = has_heavy_gravity(pack)
         status = where(weighed, pack[s.GRAVITY_STATUS], analysis)
         code = where(sound(status), where(weighed, where(heavy, args[3], args[2]), code), NO_RULE)
     pack[s.RULE], pack[s.STATUS] = code, status

@@ -12,6 +12,7 @@ from typing import Any
 from zkernel.errors import InputError
 from zkernel.files import write_text
 from zkernel.kernels import slots as s
+from zkernel.recipes.fit_text import describe
 from zkernel.recipes.rules import RULES, Rule
 
 FORMAT, FORMAT_VERSION = "zkernel-rule", 1
@@ -46,6 +47,11 @@ class FittedRule:
 
     def __hash__(self) -> int:
         return hash(self._rule())
+
+    def __str__(self) -> str:
+        if not self.statistics:
+            return repr(self)
+        return describe(self.form, {"j": self.j, "k": self.k}, self.statistics)
 
     def _rule(self) -> Rule:
         """The published rule's own kernel with other arguments, so nothing is recompiled."""

@@ -216,12 +216,12 @@ def add_gas(
         program.add(gravity.hydrocarbon_gravity)
 
 
-def candidates(gas: Gas, choice: Mixing, by_gravity: bool = False) -> list[tuple[int, Rule] | None]:
+def candidates(gas: Gas, choice: Mixing) -> list[tuple[int, Rule] | None]:
     """The (code, rule) for a lean and a rich analysis, and for a light and a heavy gravity."""
     if rule := rule_of(choice):
         named = (LABELS.index(choice if isinstance(choice, str) else "fitted"), rule)
         return [named, named, *[named if rule.from_gravity else None] * 2]
-    wanted = [gas.analysed] * 2 + [gas.weighed or by_gravity] * 2
+    wanted = [gas.analysed] * 2 + [gas.weighed] * 2
     pairs = zip(AUTO_ANALYSIS + AUTO_GRAVITY, wanted, strict=True)
     return [(LABELS.index(name), RULES[name]) if want else None for name, want in pairs]
 

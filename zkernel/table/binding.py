@@ -74,17 +74,23 @@ def _candidates(
     return found
 
 
-def _mapped(name: str, column: str, fields: Collection[Field]) -> tuple[Field, Header]:
+def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
+    """The column that a user named: exactly, or else in any case."""
     matches = [field for field in fields if field.name == column] or [
         field for field in fields if field.name.strip().lower() == column.strip().lower()
     ]
     if len(matches) != 1:
         listed = ", ".join(repr(field.name) for field in list(fields)[:40])
         cause = "Several columns are" if matches else "No column is"
-        raise InputError(f"{cause} named {column!r}, given for {name}. The columns are: {listed}.")
-    own = headers.read_header(matches[0].name)
+        raise InputError(f"{cause} named {column!r}, given for {role}. The columns are: {listed}.")
+    return matches[0]
+
+
+def _mapped(name: str, column: str, fields: Collection[Field]) -> tuple[Field, Header]:
+    field = find_column(column, name, fields)
+    own = headers.read_header(field.name)
     unit = own.unit if own and KINDS.get(own.input) == KINDS[name] else None
-    return matches[0], Header(name, unit or headers.unit_within(KINDS[name], matches[0].name))
+    return field, Header(name, unit or headers.unit_within(KINDS[name], field.name))
 
 
 def _stated(name: str, field: Field, header: Header) -> tuple[Unit | None, str]:

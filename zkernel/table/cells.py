@@ -27,7 +27,7 @@ class Unreadable(NamedTuple):
     example: str
 
 
-def _plain(column: Column) -> Column:
+def plain(column: Column) -> Column:
     """Undo dictionary and view encodings."""
     if pa.types.is_dictionary(column.type):
         kind = column.type.value_type
@@ -44,7 +44,7 @@ def text_of(column: Column) -> Column | None:
     """`column` as Arrow strings, or None if it does not hold text."""
     if isinstance(column, np.ndarray):
         return None
-    column = _plain(column)
+    column = plain(column)
     return (
         column if pa.types.is_string(column.type) or pa.types.is_large_string(column.type) else None
     )
@@ -63,15 +63,15 @@ def parse(
         return tidy.cast(pa.float64()), None
     except pa.ArrowInvalid:
         tidy = pc.ascii_trim_whitespace(tidy)
-    plain = pc.match_substring_regex(tidy, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$").fill_null(
+    simple = pc.match_substring_regex(tidy, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$").fill_null(
         True
     )
-    values = np.array(pc.if_else(plain, tidy, None).cast(pa.float64()))
-    odd = text.filter(pc.invert(plain))
+    values = np.array(pc.if_else(simple, tidy, None).cast(pa.float64()))
+    odd = text.filter(pc.invert(simple))
     distinct = odd.unique()
     read = np.array([numerals.read(cell, style, name, percent) for cell in distinct.to_pylist()])
     found = read[np.asarray(pc.index_in(odd, distinct))]
-    values[~np.asarray(plain)] = found
+    values[~np.asarray(simple)] = found
     words = np.flatnonzero(np.isinf(found))
     return values, Unreadable(len(words), odd[int(words[0])].as_py()[:40]) if len(words) else None
 
@@ -80,7 +80,7 @@ def numeric(column: Column, name: str) -> Column:
     """A column that is not text, in a type that the driver reads."""
     if isinstance(column, np.ndarray):
         return column
-    column = _plain(column)
+    column = plain(column)
     kind = column.type
     if kind in _IN_PLACE:
         return column

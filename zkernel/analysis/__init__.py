@@ -1,0 +1,1 @@
+"""Scoring the mixing rules against measured z, and fitting a new one."""
