@@ -66,7 +66,9 @@ class _Plotter:
             colour = _COLOURS[int(code)]
             axes.scatter(own.x, own.y, size, colour, alpha=0.65, lw=0, label=label, clip_on=False)
         if len(odd):
-            axes.scatter(odd.x, odd.y, 22, "#c00000", "x", lw=1, label="suspect", clip_on=False)
+            axes.scatter(
+                odd.x, odd.y, 22, "#c00000", marker="x", lw=1, label="suspect", clip_on=False
+            )
         axes.set(xlim=xlim, ylim=ylim)
         tight = {"handletextpad": 0, "columnspacing": 0.6, "fontsize": 9, "markerscale": 1.8}
         axes.figure.legend(loc="outside upper center", ncols=5, frameon=False, **tight)

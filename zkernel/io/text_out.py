@@ -6,6 +6,7 @@ import codecs
 import gzip
 import re
 from collections.abc import Iterable
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -54,11 +55,12 @@ def write_stream(
     file: Any, schema: pa.Schema, tables: Iterable[pa.Table], dialect: Dialect
 ) -> None:
     separator = dialect.separator or (";" if dialect.decimal == "," else ",")
-    headers = dict(dialect.headers)
+    headers, tables = dict(dialect.headers), iter(tables)
+    first = list(islice(tables, 1))  # a refusal in the first batch must leave no header behind
     _write_rows(
         file, (pa.array([headers.get(name, name)]) for name in schema.names), separator, "."
     )
-    for table in tables:
+    for table in chain(first, tables):
         _write_rows(file, table.columns, separator, dialect.decimal)
 
 

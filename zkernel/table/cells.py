@@ -66,7 +66,7 @@ def parse(
     simple = pc.match_substring_regex(tidy, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$").fill_null(
         True
     )
-    values = np.array(pc.if_else(simple, tidy, None).cast(pa.float64()))
+    values = np.asarray(pc.if_else(simple, tidy, None).cast(pa.float64())).copy()
     odd = text.filter(pc.invert(simple))
     distinct = odd.unique()
     read = np.array([numerals.read(cell, style, name, percent) for cell in distinct.to_pylist()])

@@ -1,0 +1,177 @@
+import gzip
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import zkernel as zk
+from tests.support import INPUTS, ZKERNEL, close, command, gases, public, same
+from zkernel.io import decoding
+
+CLEAN = (INPUTS / "clean.csv").read_text()
+EXPECTED = pd.read_csv(INPUTS / "expected_z.csv", dtype={"sample": str})
+HEAD, BODY = CLEAN.split("\n", 1)
+GRAVITY = "well,p_psia,t_degf,gravity\n"
+
+
+def run(content, name="in.csv", **options):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    zk.process(name, "out.parquet", **options)
+    return pd.read_parquet("out.parquet")
+
+
+def check(found):
+    close(found.z, EXPECTED.z, 1e-5)
+    same(found.iloc[:, 0].str.strip(), EXPECTED["sample"])
+
+
+@pytest.mark.parametrize("name", ["clean.csv", "lab_report.csv", "european.csv", "units_row.txt"])
+@pytest.mark.parametrize("through", [".csv", ".tsv.gz", ".xlsx", ".feather", ".parquet"])
+def test_real_files_also_after_a_trip_through_each_format(name, through):
+    zk.process(INPUTS / name, f"first{through}")
+    zk.process(f"first{through}", "out.parquet")
+    found = pd.read_parquet("out.parquet")
+    check(found.assign(z=found.z_calc))
+
+
+@pytest.mark.parametrize(
+    ("name", "cause", "cure"),
+    [
+        ("no_units", "has no unit", "--units field"),
+        ("percent_impurities", "above 1", "--unit composition=percent"),
+        ("two_pressures", "'pressure_psia' and 'pressure_bara'", "--column pressure="),
+    ],
+)
+def test_ambiguous_files_are_refused(cli, name, cause, cure):
+    ran = cli("run", INPUTS / f"error_{name}.csv", "out.csv")
+    assert ran.code == 2
+    assert cause in ran.err
+    assert cure in ran.err
+    assert list(Path().iterdir()) == []
+
+
+VARIANTS = {
+    "utf8_bom": CLEAN.encode("utf-8-sig"),
+    "utf16": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf16_no_bom": CLEAN.encode("utf-16-be"),
+    "cp1252": CLEAN.replace("t_degf", "T °F").encode("cp1252"),
+    "gzip": gzip.compress(CLEAN.encode()),
+    "crlf": CLEAN.replace("\n", "\r\n"),
+    "cr": CLEAN.replace("\n", "\r"),
+    "no_final_newline": CLEAN.rstrip(),
+    "pipes": CLEAN.replace(",", "|"),
+    "aligned": CLEAN.replace(",", "   "),
+    "sep_line": "sep=;\n" + CLEAN.replace(",", ";"),
+    "decimal_commas": CLEAN.replace(",", ";").replace(".", ","),
+    "thousands": CLEAN.replace("2014.696", '"2,014.696"'),
+    "spaces": CLEAN.replace(",", " , "),
+    "upper_case": CLEAN.upper(),
+    "quoted": "".join('"' + line.replace(",", '","') + '"\n' for line in CLEAN.splitlines()),
+    "titles": "North field, 2019\nPressure: 2000\n\n" + CLEAN,
+    "blank_rows": HEAD + "\n\n" + BODY.replace("\n", "\n" + "," * 16 + "\n"),
+    "blank_columns": CLEAN.replace(",n2", ",,n2")
+    .replace(",0.012,", ",,0.012,")
+    .replace(",212,", ",212,,")
+    .replace(",104,", ",104,,"),
+    "trailing_separators": HEAD + "\n" + BODY.replace("\n", ",,\n"),
+    "closing_note": CLEAN + "\nNote: sampled at the separator\n",
+    **{
+        f"zero_as_{w}": CLEAN.replace(",0,", f",{w},")
+        for w in ("NA", "-", "#N/A", "trace", "< 0.01", "")
+    },
+    "percent_signs": CLEAN.replace("0.851", "85.1%")
+    .replace("0.72,", "72%,")
+    .replace("0.815", "81.5 %"),
+}
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_the_ways_that_people_save_a_table(variant):
+    check(run(VARIANTS[variant]))
+
+
+def test_two_or_two_thousand():
+    text = 'p_psia,t_degf,tpc_degr,ppc_psia\n"2,000",150,400,1\n'
+    with pytest.raises(zk.InputError, match="--decimal"):
+        run(text)
+    assert run(text, outputs="ppr", decimal=".").ppr[0] == 2000
+    assert run(text, outputs="ppr", decimal=",").ppr[0] == 2
+
+
+def test_a_stray_word_far_down_spoils_only_its_row(monkeypatch):
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 1 << 18)
+    rows = [f'"well\n{i}",2000,150,0.7\n' for i in range(60_000)]
+    rows[50_000] = "late,shut in,150,0.7\n"
+    found = run(GRAVITY + "".join(rows))
+    assert found.z_status.value_counts().to_dict() == {"ok": 59_999, "invalid": 1}
+    assert (found.z_status[50_000], found.well.iloc[-1]) == ("invalid", "well\n59999")
+
+
+def test_csv_keeps_its_cells_separator_and_decimal_mark():
+    lines = [
+        "api;date;note;p_bara;t_degc;gravity",
+        '04213304215000;03.02.19;"a;""b""";150,50;80;0,7',
+    ]
+    Path("in.csv").write_text("\n".join(lines))
+    zk.process("in.csv", "out.csv")
+    head, row = Path("out.csv").read_text().splitlines()
+    assert head == lines[0] + ";z;z_status"
+    assert row.startswith(lines[1] + ";0,8")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        pytest.param(b"", "is empty", id="empty"),
+        pytest.param(CLEAN[:-30], "truncated", id="cut"),
+        pytest.param(gzip.compress(CLEAN.encode())[:-12], "truncated", id="cut_gzip"),
+        pytest.param(bytes(range(256)) * 9, "corrupt", id="binary"),
+        pytest.param(GRAVITY + '"A,2000,150,0.7\n', "never closed", id="open_quote"),
+        pytest.param(GRAVITY + "A,900,150,0.7\nB,2,000,150,0.7\n", "5 cells under 4", id="wide"),
+        pytest.param("c," * 5001 + GRAVITY, "limit is 5,000", id="columns"),
+        pytest.param(GRAVITY + "x" * 1_000_001 + ",1,2,3\n", "1,000,000 bytes", id="cell"),
+        pytest.param("Analyses in wt %\n" + CLEAN, "weight percent", id="weights"),
+    ],
+)
+def test_files_that_cannot_be_read(content, cause):
+    with pytest.raises(zk.InputError, match=cause):
+        run(content)
+
+
+@pytest.mark.parametrize("suffix", [".parquet", ".feather", ".xlsx"])
+def test_a_truncated_binary_file_is_named(suffix):
+    zk.process(INPUTS / "clean.csv", f"whole{suffix}")
+    with pytest.raises(zk.InputError, match=rf"cut\{suffix} is truncated or corrupt"):
+        run(Path(f"whole{suffix}").read_bytes()[:-200], f"cut{suffix}")
+
+
+def test_standard_input_and_output():
+    ran = command(*ZKERNEL, "run", "-", "-", input=VARIANTS["gzip"])
+    assert b"3 rows" in ran.stderr
+    close([float(line.split(b",")[-2]) for line in ran.stdout.splitlines()[1:]], EXPECTED.z, 1e-5)
+
+
+def test_numbers_survive_as_text():
+    table = gases(2000)
+    same(run(table.to_csv(index=False)).z, table.gas.compute("z").z)
+
+
+STATE = ("--set", "pressure=1000 psia", "--set", "temperature=100 degF")
+
+
+def test_the_usgs_database(cli):
+    assert cli("run", public("usgs_gas_analyses.csv"), "out.csv", *STATE).code == 0
+    given, found = (
+        pd.read_csv(path, dtype=str, keep_default_na=False)
+        for path in (public("usgs_gas_analyses.csv"), "out.csv")
+    )
+    assert given.shape == (21_254, 35)
+    pd.testing.assert_frame_equal(found.iloc[:, :35], given)
+    assert (found.z != "").sum() == 20_463
+    assert set(found.z_status[found.z == ""]) <= {"bad_sum", "missing", "invalid"}
+
+
+def test_the_nist_gases(cli):
+    assert cli("run", public("nist_gases.csv"), "out.parquet", *STATE, "--strict").code == 0
+    assert b'"nc4": {"column": "butane"' in pq.read_metadata("out.parquet").metadata[b"zkernel"]

@@ -1,0 +1,70 @@
+"""Threads, forks, other processes, and a cache that is cold, stale, damaged or out of reach."""
+
+import multiprocessing
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import zkernel as zk
+from tests import oracle
+from tests.support import ROOT, close, command, environment, gases, posix_only, same
+
+SCRIPT = (
+    "import logging, zkernel; logging.basicConfig(level='INFO'); "
+    "print(zkernel.z_coker(2000, 609.67, 0.7))"
+)
+Z = oracle.z_coker(2000, 150, 0.7)
+
+
+def test_many_threads_at_once():
+    tables = [gases(70_000, seed=seed) for seed in range(8)]
+    with ThreadPoolExecutor(8) as pool:
+        found = list(pool.map(lambda table: table.gas.compute("z").z, tables * 3))
+    same(found, [table.gas.compute("z").z for table in tables] * 3)
+
+
+@posix_only
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_after_a_fork():
+    zk.set_threads(2)
+    ppr = np.linspace(0, 20, 300_000)
+    expected = zk.z_dak(ppr, 1.5)
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        same(pool.starmap_async(zk.z_dak, [(ppr, 1.5)] * 2).get(60), [expected] * 2)
+
+
+def run(**variables):
+    ran = command(sys.executable, "-c", SCRIPT, env=environment(**variables))
+    assert ran.returncode == 0, ran.stderr
+    return float(ran.stdout), b"Compiling" in ran.stderr
+
+
+def test_processes_race_to_fill_a_cache_that_is_then_damaged(tmp_path):
+    settings = {"env": environment(NUMBA_CACHE_DIR=tmp_path), "stdout": subprocess.PIPE}
+    children = [subprocess.Popen([sys.executable, "-c", SCRIPT], **settings) for _ in range(3)]
+    close([float(child.communicate()[0]) for child in children], Z, 1e-12)
+    assert run(NUMBA_CACHE_DIR=tmp_path) == (pytest.approx(Z), False)
+    for path in tmp_path.rglob("*.nbc"):
+        path.write_bytes(path.read_bytes()[:99])
+    assert run(NUMBA_CACHE_DIR=tmp_path) == (pytest.approx(Z), True)
+
+
+@posix_only
+def test_nothing_is_written_to_the_install_and_a_changed_callee_is_noticed(tmp_path):
+    shutil.copytree(ROOT / "zkernel", "site/zkernel", ignore=shutil.ignore_patterns("__pycache__"))
+    site = {"PYTHONPATH": tmp_path / "site", "PYTHONDONTWRITEBYTECODE": 1}
+    before = set(Path("site").rglob("*"))
+    # Permissions do not stop root, but nobody can make a folder inside a file.
+    Path("file").touch()
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), tmp_path / "file")
+    assert run(**site, **nowhere) == (pytest.approx(Z), True)
+    assert run(**site, NUMBA_CACHE_DIR=tmp_path / "cache") == (pytest.approx(Z), True)
+    assert set(Path("site").rglob("*")) == before
+    callee = Path("site/zkernel/kernels/elementary.py")
+    callee.write_text(callee.read_text().replace("return series * ", "return 2 * series * "))
+    assert run(**site, NUMBA_CACHE_DIR=tmp_path / "cache")[0] != pytest.approx(Z)
