@@ -117,3 +117,41 @@ def contest_failures(z, k, v, liquid, x, y):
         & (x >= 0).all(axis=1)  # between the poles
     )
     return np.flatnonzero(~passed)
+
+
+def auto_point(table):
+    """Tpc and ppc by the default rule, for the columns of `data.generate`. C7+ is octane's."""
+    _, tc7, pc7 = heptanes_plus(114.231, 0.707)
+    pures = CONSTANTS.loc[table.columns[2:13]]
+    y, y7 = table[pures.index].fillna(0).to_numpy(), table.c7plus.fillna(0).to_numpy()
+    total = y.sum(axis=1) + y7
+    y, y7, tc, pc = y / total[:, None], y7 / total, pures.tc_degr, pures.pc_psia
+    acid, h2s, mass = y[:, 1] + y[:, 2], y[:, 2], 114.231 * y7
+    shift = 120 * (acid**0.9 - acid**1.6) + 15 * (h2s**0.5 - h2s**4)
+    tpc, ppc = y @ tc + y7 * tc7, y @ pc + y7 * pc7
+    kay = tpc - shift, ppc * (tpc - shift) / (tpc + h2s * (1 - h2s) * shift)
+    j = y @ (tc / pc * [0.72646, 0.86961, 1.016, *[0.85101] * 8])
+    k = y @ (tc / pc**0.5 * [0.78569, 0.96592, 1.0503, *[0.98211] * 8])
+    j += 0.052073 + 0.020818 * mass - 1.506e-4 * mass**2
+    k += -0.39741 + 0.45536 * mass - 3.7684e-3 * mass**2
+    return np.where(y7 >= 0.005 - 1e-9, (k * k / j, (k / j) ** 2), kay)
+
+
+def viscosity(p, t, m, z):
+    x = 3.448 + 986.4 / t + 0.01009 * m
+    k = (9.379 + 0.01607 * m) * t**1.5 / (209.2 + 19.26 * m + t)
+    return 1e-4 * k * np.exp(x * (p * m / (z * 10.7316 * t) / 62.428) ** (2.447 - 0.2224 * x))
+
+
+def train(z, names, stages, c7plus_mw=114.231, c7plus_sg=0.707):
+    """GOR, API and gas gravity. `names` ends in c7plus, and stages are in psia and °R."""
+    gas, left = 0, 1
+    for p, t in stages:
+        k = np.array([k_standing(p, t, name) for name in names])
+        v = vapor_fraction(z, k)
+        z = z / (1 + v * (k - 1))
+        gas, left = gas + left * v * k * z, left * (1 - v)
+    pures = CONSTANTS.loc[list(names[:-1])]
+    m, g = np.r_[pures.molar_mass, c7plus_mw], np.r_[pures.liquid_sg, c7plus_sg]
+    gor = 10.7316 * 519.67 / 14.696 * gas.sum() / (left * z @ (m / g) / 350.16)
+    return gor, 141.5 * (z @ (m / g)) / (z @ m) - 131.5, gas @ m / gas.sum() / 28.9625

@@ -4,7 +4,7 @@ import pytest
 
 import zkernel as zk
 from tests import oracle
-from tests.support import close, one_row, public, reference, same
+from tests.support import close, gases, one_row, public, reference, same
 from zkernel.components import COMPONENTS
 
 GASES = reference("hamada_gases").set_index("reservoir")
@@ -27,7 +27,7 @@ def test_reference_values(rule):
 
 # Hamada (2017). Table 6 has carbon monoxide's constants for nitrogen, which moves it up to 0.5 %.
 @pytest.mark.parametrize(
-    ("gases", "rule", "correction", "tpc", "ppc", "rtol"),
+    ("wells", "rule", "correction", "tpc", "ppc", "rtol"),
     [
         ("ABC", "kay", "none", (427.047, 451.197, 416.966), (870.647, 872.379, 848.105), 5e-3),
         (
@@ -59,8 +59,8 @@ def test_reference_values(rule):
         ),
     ],
 )
-def test_hamadas_tables_6_10_and_14(gases, rule, correction, tpc, ppc, rtol):
-    found = GASES.loc[list(gases)].gas.compute(["tpc", "ppc"], mixing=rule, correction=correction)
+def test_hamadas_tables_6_10_and_14(wells, rule, correction, tpc, ppc, rtol):
+    found = GASES.loc[list(wells)].gas.compute(["tpc", "ppc"], mixing=rule, correction=correction)
     close(found.tpc_degr, tpc, rtol)
     close(found.ppc_psia, ppc, rtol)
 
@@ -78,6 +78,11 @@ def test_all_21_components_by_kay_and_sbv():
     for rule, own in (("kay", zk.mix_kay), ("sbv", zk.mix_sbv)):
         close(zk.pseudocritical(y, names, mixing=rule, correction="none"), expected[rule], 1e-13)
         close(own(y, tc, pc), expected[rule], 1e-13)
+
+
+def test_the_default_rule_on_generated_gases():
+    table = gases(5000, states=1)
+    close(table.gas.compute(["tpc", "ppc"]).iloc[:, :2].T, oracle.auto_point(table), 1e-12)
 
 
 def test_piper_puts_other_inerts_with_nitrogen():

@@ -4,6 +4,7 @@ import pytest
 from scipy.integrate import quad
 
 import zkernel as zk
+from tests.oracle import viscosity
 from tests.support import close, one_row
 
 METHODS = ("dak", "hall_yarborough", "coker")
@@ -25,12 +26,6 @@ def states(method, rows):
             return getattr(zk, f"z_{method}")(p / ppc, t / tpc)
 
         yield pd.DataFrame({"p_psia": [p], "t_degr": t, "gravity": g}), z
-
-
-def viscosity(p, t, m, z):
-    x = 3.448 + 986.4 / t + 0.01009 * m
-    k = (9.379 + 0.01607 * m) * t**1.5 / (209.2 + 19.26 * m + t)
-    return 1e-4 * k * np.exp(x * (p * m / (z * 10.7316 * t) / 62.428) ** (2.447 - 0.2224 * x))
 
 
 def integral(row, z, points=None):

@@ -17,17 +17,8 @@ NAMES = list(generate.COMPONENTS)
 
 
 def by_hand(row):
-    z, gas, left = row[NAMES].to_numpy(float) / 100, 0, 1
-    for p, t in STAGES:
-        k = np.array([oracle.k_standing(p, t, name) for name in NAMES])
-        v = oracle.vapor_fraction(z, k)
-        z = z / (1 + v * (k - 1))
-        gas, left = gas + left * v * k * z, left * (1 - v)
-    pures = oracle.CONSTANTS.loc[NAMES[:-1]]
-    m, g = np.r_[pures.molar_mass, row.c7plus_mw], np.r_[pures.liquid_sg, row.c7plus_sg]
-    barrels = left * z @ (m / g) / 350.16
-    gor = 10.7316 * 519.67 / 14.696 * gas.sum() / barrels
-    return gor, 141.5 * (z @ (m / g)) / (z @ m) - 131.5, gas @ m / gas.sum() / 28.9625
+    z = row[NAMES].to_numpy(float) / 100
+    return oracle.train(z, NAMES, STAGES, row.c7plus_mw, row.c7plus_sg)
 
 
 def test_a_train_against_stage_by_stage_bisection():

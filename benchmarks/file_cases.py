@@ -1,0 +1,160 @@
+"""File to file, peak memory, Dask, and start-up."""
+
+from __future__ import annotations
+
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow.csv
+import pyarrow.dataset
+import pyarrow.parquet as pq
+
+import zkernel as zk
+from benchmarks.registry import CORES, Work, case
+from benchmarks.workloads import check_table
+from data import generate
+from tests.support import HAMADA, ZKERNEL, close, command, environment, reference
+
+TEN_MILLION = 10_000_000
+_PEAK = (
+    "import sys, zkernel; zkernel.process(*sys.argv[1:]); "
+    "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+)
+
+
+@contextmanager
+def _files(rows: int, source: str, target: str, states: int = 100) -> Iterator[tuple[Path, Path]]:
+    with tempfile.TemporaryDirectory() as folder:
+        generate.write(str(Path(folder, source)), rows, states=states)
+        yield Path(folder, source), Path(folder, target)
+
+
+def _remove(path: Path) -> None:
+    shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
+
+
+def _check(target: Path, rows: int) -> None:
+    written = pyarrow.dataset.dataset(target)
+    assert written.count_rows() == rows
+    head = written.head(50_000).to_pandas()
+    check_table(head, head.z)
+
+
+def _size(target: Path) -> dict[str, float]:
+    return {"bytes": sum(p.stat().st_size for p in (target, *target.glob("*.parquet")))}
+
+
+def _child(*args: object, **variables: object) -> bytes:
+    """It imports the zkernel that this process has, which under `compare` is not the checkout's."""
+    tree = Path(zk.__file__).parent.parent
+    ran = command(*args, env=environment(PYTHONPATH=tree, **variables), cwd=tempfile.gettempdir())
+    assert ran.returncode == 0, ran.stderr
+    return bytes(ran.stdout)
+
+
+@case("parquet-to-file", TEN_MILLION, CORES, 3)
+@case("parquet-to-folder", TEN_MILLION, CORES, 3, target="out")
+@case("parquet-to-file-distinct", TEN_MILLION, CORES, 3, states=1)
+@case("parquet-to-folder-distinct", TEN_MILLION, CORES, 3, target="out", states=1)
+@case("parquet-to-file-one-thread", TEN_MILLION, 1, 3)
+@case("parquet-to-file-small", 500_000, CORES, watched=True)
+@case("csv-to-parquet", 5_000_000, CORES, 3, source="in.csv")
+@case("csv-to-parquet-small", 200_000, CORES, watched=True, source="in.csv")
+def process(
+    rows: int, source: str = "in.parquet", target: str = "out.parquet", states: int = 100
+) -> Iterator[Work]:
+    with _files(rows, source, target, states) as (given, out):
+        yield Work(
+            lambda: zk.process(given, out),
+            lambda _: _check(out, rows),
+            lambda: _remove(out),
+            lambda _: _size(out),
+        )
+
+
+@case("peer-pyarrow-parquet", TEN_MILLION, CORES, 3)
+@case("peer-pyarrow-parquet-distinct", TEN_MILLION, CORES, 3, states=1)
+@case("peer-pyarrow-csv", 5_000_000, CORES, 3, source="in.csv")
+def rewrite(rows: int, source: str = "in.parquet", states: int = 100) -> Iterator[Work]:
+    read = pq.read_table if source.endswith(".parquet") else pyarrow.csv.read_csv
+    with _files(rows, source, "out.parquet", states) as (given, out):
+
+        def size_with_results(_: None) -> dict[str, float]:
+            table = pq.read_table(out)
+            for field, column in zip((found := zk.compute(table)).schema, found, strict=True):
+                table = table.append_column(field, column)
+            pq.write_table(table, out)
+            return _size(out)
+
+        yield Work(
+            lambda: pq.write_table(read(given), out),
+            lambda _: close(pq.read_metadata(out).num_rows, rows, 0),
+            lambda: _remove(out),
+            size_with_results,
+        )
+
+
+def memory(rows: int, target: str, one_group: bool) -> Iterator[Work]:
+    with _files(rows, "in.parquet", target) as (given, out):
+        if one_group:
+            pq.write_table(pq.read_table(given), given, row_group_size=rows)
+            assert pq.read_metadata(given).num_row_groups == 1
+        yield Work(
+            lambda: _child(sys.executable, "-c", _PEAK, given, out),
+            lambda _: _check(out, rows),
+            lambda: _remove(out),
+            lambda kib: {"peak_mb": int(kib) * 1024 / 1e6},
+        )
+
+
+MEMORY = {
+    "file": ("out.parquet", False),
+    "one-group": ("out.parquet", True),
+    "folder": ("out", False),
+}
+for _kind, (_target, _one_group) in MEMORY.items() if sys.platform == "linux" else ():
+    for _millions in (5, 50):
+        _name = f"memory-{_kind}-{_millions}M"
+        case(_name, _millions * 10**6, CORES, 1, target=_target, one_group=_one_group)(memory)
+
+
+@case("dask-one-worker", 2 * TEN_MILLION, rounds=3, workers=1)
+@case("dask-two-workers", 2 * TEN_MILLION, rounds=3, workers=2)
+def dask(rows: int, workers: int) -> Iterator[Work]:
+    from distributed import LocalCluster
+
+    cluster = LocalCluster(
+        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
+    with cluster, _files(rows, "in.parquet", "out") as (given, out):
+        yield Work(
+            lambda: zk.process(given, out, scheduler=cluster.scheduler_address),
+            lambda _: _check(out, rows),
+            lambda: _remove(out),
+        )
+
+
+@case("start-cold", 6, rounds=2, cold=True)
+@case("start-warm", 6, rounds=7, watched=True, cold=False)
+def start(rows: int, cold: bool) -> Iterator[Work]:
+    expected = reference("hamada_results").query("mixing == 'piper'").z
+    with tempfile.TemporaryDirectory() as folder:
+        cache, out = Path(folder, "cache"), Path(folder, "z.csv")
+        variables: dict[str, Any] = {"NUMBA_CACHE_DIR": cache} if cold else {}
+        yield Work(
+            lambda: _child(*ZKERNEL, "run", HAMADA, out, **variables),
+            lambda _: close(pd.read_csv(out).z, expected, 1e-10),
+            lambda: _remove(cache),
+        )
+
+
+@case("peer-imports", 6, rounds=7)
+def imports(rows: int) -> Iterator[Work]:
+    script = "import numba, pandas, pyarrow.parquet; print(len(pandas.Series([1])))"
+    yield Work(lambda: _child(sys.executable, "-c", script), lambda out: close(int(out), 1, 0))
