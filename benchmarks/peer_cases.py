@@ -15,18 +15,17 @@ from benchmarks.registry import Work, case
 from tests.support import close
 
 
-def _piper_z(p: Any, degf: Any, gravity: Any, **impurities: Any) -> Any:
-    """pyResToolbox's default is DAK on Piper's gravity rule."""
-    tpc, ppc = zk.pseudocritical_from_gravity(gravity, mixing="piper_gravity", **impurities)
-    return zk.z_dak(p / ppc, (degf + 459.67) / tpc)
+def _check_z(z: Any, p: Any, degf: Any, tpc: Any, ppc: Any) -> None:
+    """On the peer's own pseudocriticals, since its constants for nitrogen are not ours."""
+    close(z, zk.z_dak(p / ppc, (degf + 459.67) / tpc), 1e-5)
 
 
 @case("peer-pyrestoolbox-batch", 4_000_000, rounds=5)
 def pyrestoolbox_batch(rows: int) -> Iterator[Work]:
     from pyrestoolbox import gas
 
-    p = 660 * workloads.reduced(rows)[0]
-    yield Work(lambda: gas.gas_z(p, 0.75, 200), lambda z: close(z, _piper_z(p, 200, 0.75), 1e-3))
+    p, point = 660 * workloads.reduced(rows)[0], gas.gas_tc_pc(0.75)
+    yield Work(lambda: gas.gas_z(p, 0.75, 200), lambda z: _check_z(z, p, 200, *point))
 
 
 @case("peer-pyrestoolbox-rows", 5000)
@@ -36,10 +35,10 @@ def pyrestoolbox_rows(rows: int) -> Iterator[Work]:
     table = workloads.sour(rows)
     table["gravity"] = table.gas.compute("gravity").gravity
     listed = table[["p_psia", "t_degf", "gravity", "co2", "h2s", "n2"]].to_numpy().tolist()
-    expected = _piper_z(table.p_psia, table.t_degf, table.gravity, **table[["co2", "h2s", "n2"]])
+    points = [gas.gas_tc_pc(g, co2=co2, h2s=h2s, n2=n2) for _, _, g, co2, h2s, n2 in listed]
     yield Work(
         lambda: [gas.gas_z(p, g, t, co2=co2, h2s=h2s, n2=n2) for p, t, g, co2, h2s, n2 in listed],
-        lambda z: close(z, expected, 2e-3),
+        lambda z: _check_z(z, table.p_psia, table.t_degf, *np.transpose(points)),
     )
 
 
