@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import os
+import threading
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -25,14 +27,32 @@ def cannot_write(path: object, error: OSError) -> WriteError:
 
 
 @contextmanager
+def _flushed(path: Path) -> Iterator[None]:
+    """Have `path` on the disk by the end. Flushing as it grows leaves little to wait for then."""
+    ended = threading.Event()
+
+    def keep_up() -> None:
+        while not ended.wait(0.05):
+            os.fsync(file.fileno())
+
+    with open(path, "wb") as file, ThreadPoolExecutor(1, "zkernel-flush") as pool:
+        try:
+            flushing = pool.submit(keep_up)
+            yield
+        finally:
+            ended.set()
+        flushing.result()
+        os.fsync(file.fileno())
+
+
+@contextmanager
 def replacing(path: str | os.PathLike[str], drafts: Path | None = None) -> Iterator[Path]:
     """Yield a draft to write, beside `path` or in `drafts`. It replaces `path` only on success."""
     final = Path(os.path.realpath(path))
     draft = (drafts or final.parent) / f".{final.name}.{uuid.uuid4().hex[:12]}.draft"
     try:
-        yield draft
-        with open(draft, "rb+") as file:
-            os.fsync(file.fileno())
+        with _flushed(draft):
+            yield draft
         if final.is_file():
             draft.chmod(final.stat().st_mode)
         os.replace(draft, final)

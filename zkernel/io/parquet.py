@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import inspect
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from zkernel.io.base import BATCH_ROWS, Reader, check_width, reading, select
 
 _GROUP_ROWS, _GROUP_BYTES = 1 << 20, 1 << 27
+# Pages of a megabyte. Newer pyarrow cuts them at 20,000 rows, which takes half as long again.
+_PAGES: dict[str, Any] = {}
+if "max_rows_per_page" in inspect.signature(pq.ParquetWriter).parameters:
+    _PAGES["max_rows_per_page"] = BATCH_ROWS
 
 
 class ParquetReader(Reader):
@@ -82,28 +88,30 @@ def _row_groups(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
         yield pa.concat_tables(waiting)
 
 
-def _repeats(column: Any) -> bool:
-    """Whether a dictionary may pay. Trying one on distinct floats is most of a write's cost."""
-    if not pa.types.is_floating(column.type) or pa.types.is_float16(column.type):
-        return True
-    sample = column.slice(0, 1 << 14).drop_null()
-    return bool(pc.count_distinct(sample).as_py() < 0.97 * len(sample)) or not len(sample)
+def _encoding(column: Any) -> tuple[bool, str]:
+    """Whether a dictionary may pay, and the codec. Hashing floats is most of a write's cost."""
+    if column.type not in (pa.float32(), pa.float64()):
+        return True, "snappy"
+    sample = np.asarray(column.slice(0, 1 << 14).drop_null())
+    heads = sample[1:][sample[1:] != sample[:-1]]
+    if len(np.unique(heads)) <= 0.97 * len(heads):
+        return True, "snappy"
+    # A value that repeats only in runs (one gas at many states) is smaller and faster in zstd.
+    return False, "zstd" if len(heads) < 0.97 * len(sample) else "snappy"
 
 
 def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
     schema, groups = distinct_names(schema), _row_groups(tables)
     group = next(groups, None)
-    use_dictionary: bool | list[str] = True
+    options = dict(_PAGES)
     if group is not None and not any(pa.types.is_nested(field.type) for field in schema):
-        use_dictionary = [
-            name
-            for name, column in zip(schema.names, group.columns, strict=True)
-            if _repeats(column)
-        ]
-    with pq.ParquetWriter(
-        path, schema, use_dictionary=use_dictionary, write_page_checksum=True
-    ) as writer:
+        chosen = dict(zip(schema.names, map(_encoding, group.columns), strict=True))
+        options["use_dictionary"] = [name for name, (pays, _) in chosen.items() if pays]
+        options["compression"] = {name: codec for name, (_, codec) in chosen.items()}
+    with pq.ParquetWriter(path, schema, write_page_checksum=True, **options) as writer:
         while group is not None:
+            with suppress(pa.ArrowException):  # with several, the writer falls back to plain text
+                group = group.unify_dictionaries()
             writer.write_table(
                 group.rename_columns(schema.names), row_group_size=max(len(group), 1)
             )
