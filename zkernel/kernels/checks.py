@@ -16,7 +16,8 @@ ANY_RULE = -1
 
 @inline
 def flag(pack: Pack, rows: Mask, bit: int) -> None:
-    pack[s.STATUS] = bit_or(pack[s.STATUS], where(rows, bit, 0))
+    if any_of(rows):
+        pack[s.STATUS] = bit_or(pack[s.STATUS], where(rows, bit, 0))
 
 
 @inline
@@ -28,7 +29,8 @@ def sound(status: Lanes) -> Mask:
 @inline
 def fail(pack: Pack, rows: Mask, bit: int) -> None:
     """Flag `rows`, unless an earlier fault already explains them."""
-    flag(pack, rows & sound(pack[s.STATUS]), bit)
+    if any_of(rows):
+        flag(pack, rows & sound(pack[s.STATUS]), bit)
 
 
 @stage
@@ -51,21 +53,21 @@ def check_state(pack: Pack, args: Args) -> None:
     """Argument: whether a pressure of zero is allowed."""
     p, t = pack[s.P], pack[s.T]
     usable = non_negative(p) if args[0] else positive(p)
-    flag(pack, is_nan(p) | is_nan(t), MISSING)
-    flag(pack, ~(usable | is_nan(p)) | ~(positive(t) | is_nan(t)), INVALID)
+    if any_of(~(usable & positive(t))):
+        flag(pack, is_nan(p) | is_nan(t), MISSING)
+        flag(pack, ~(usable | is_nan(p)) | ~(positive(t) | is_nan(t)), INVALID)
 
 
 @stage
 def flag_outside(pack: Pack, args: Args) -> None:
     """Argument: the bit to set. Items: rule (or ANY_RULE), slot, lowest, highest."""
-    rule = pack[s.RULE]
-    outside = rule < ANY_RULE
     for i in range(int(args[1])):
         at = 2 + 4 * i
         value = pack[args[at + 1]]
-        beyond = (value < args[at + 2] - SLACK) | ((value > args[at + 3] + SLACK) & (value < INF))
-        outside |= beyond if args[at] == ANY_RULE else beyond & (rule == args[at])
-    flag(pack, outside, int(args[0]))
+        beyond = (value < args[at + 2] - SLACK) | (value > args[at + 3] + SLACK)
+        if any_of(beyond):
+            beyond &= (value < INF) & ((pack[s.RULE] == args[at]) | (args[at] == ANY_RULE))
+            flag(pack, beyond, int(args[0]))
 
 
 @stage

@@ -5,9 +5,18 @@ from __future__ import annotations
 from zkernel.kernels import slots as s
 from zkernel.kernels.checks import SLACK
 from zkernel.kernels.elementary import INF
+from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
-from zkernel.kernels.simd import any_of, at_most, is_nan, lanes, where
+from zkernel.kernels.simd import Lanes, any_of, at_most, is_nan, lanes, where
 from zkernel.status import BAD_SUM, INVALID, MISSING, RESCALED
+
+
+@inline
+def _survey(pack: Pack, first: int, last: int) -> tuple[Lanes, Lanes]:
+    total, lowest = lanes(0.0), lanes(0.0)
+    for slot in range(first, last):
+        total, lowest = total + pack[slot], at_most(lowest, pack[slot])
+    return total, lowest
 
 
 @stage
@@ -18,12 +27,11 @@ def normalise(pack: Pack, args: Args) -> None:
     analysis. Rows that do not sum properly are left as they are: impurities beside a gravity.
     """
     first, last = int(args[0]), int(args[0] + args[1])
-    total, lowest = lanes(0.0), lanes(0.0)
-    for slot in range(first, last):
-        y = where(is_nan(pack[slot]), args[2], pack[slot])
-        pack[slot] = y
-        total += y
-        lowest = at_most(lowest, y)
+    total, lowest = _survey(pack, first, last)
+    if any_of(is_nan(total)):
+        for slot in range(first, last):
+            pack[slot] = where(is_nan(pack[slot]), args[2], pack[slot])
+        total, lowest = _survey(pack, first, last)
     error = abs(total - 1) if args[3] else lanes(INF)
     summed, invalid = error <= 0.05 + SLACK, (lowest < 0) | ~(total < INF)
     status = where(error > 0.01 + SLACK, RESCALED, 0)
@@ -38,12 +46,17 @@ def normalise(pack: Pack, args: Args) -> None:
 
 @stage
 def weigh(pack: Pack, args: Args) -> None:
-    """Weighted sums of slots. Items: target slot, number of terms, then (slot, weight) for each."""
+    """Weighted sums of slots, two at a time, since a pair over the same slots costs as one.
+
+    Items: two target slots, the number of terms, then (slot, weight, weight) for each.
+    """
     at = 1
     for _ in range(int(args[0])):
-        end = at + 2 + 2 * int(args[at + 1])
-        total = lanes(0.0)
-        for term in range(at + 2, end, 2):
-            total += pack[args[term]] * args[term + 1]
-        pack[args[at]] = total
+        term, end = at + 3, at + 3 + 3 * int(args[at + 2])
+        first = second = lanes(0.0)
+        while term < end:
+            y = pack[args[term]]
+            first, second = first + y * args[term + 1], second + y * args[term + 2]
+            term += 3
+        pack[args[at]], pack[args[at + 1]] = first, second
         at = end

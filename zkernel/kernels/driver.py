@@ -10,7 +10,8 @@ from zkernel.kernels.elementary import NAN
 from zkernel.kernels.jit import Kernel, inline
 from zkernel.kernels.memory import call, mask_of, pointer, prefetch, transpose, transpose_back
 from zkernel.kernels.pack import BLOCK, LINE, pack_at
-from zkernel.kernels.simd import WIDTH, any_of, where
+from zkernel.kernels.registers import WIDTH
+from zkernel.kernels.simd import any_of, where
 from zkernel.kernels.slots import STATUS
 
 # A column is described by FIELDS integers. STRIDE is in elements; BITMAP is Arrow's, or 0.

@@ -9,7 +9,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from zkernel.kernels.simd import MASK, WIDTH
+from zkernel.kernels.registers import WIDTH, join, shuffle, to_mask
+from zkernel.kernels.simd import MASK
 
 _BYTES = ir.IntType(8).as_pointer()
 
@@ -25,24 +26,10 @@ def _pointer(typing: Any, address: Any, dtype: Any) -> Any:
 
 def _mask_of(typing: Any, bits: Any) -> Any:
     def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
-        return b.bitcast(b.trunc(values[0], ir.IntType(WIDTH)), MASK.vector)
+        bits = b.trunc(values[0], ir.IntType(WIDTH))
+        return to_mask(b, b.bitcast(bits, ir.VectorType(ir.IntType(1), WIDTH)), MASK.vector)
 
     return MASK(types.int64), lower
-
-
-def _shuffle(b: Any, first: Any, second: Any, order: list[int]) -> Any:
-    return b.shuffle_vector(
-        first, second, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
-    )
-
-
-def _join(b: Any, vectors: list[Any]) -> Any:
-    while len(vectors) > 1:
-        order = list(range(2 * vectors[0].type.count))
-        vectors = [
-            _shuffle(b, vectors[i], vectors[i + 1], order) for i in range(0, len(vectors), 2)
-        ]
-    return vectors[0]
 
 
 def _transpose(typing: Any, source: Any, step: Any, targets: Any) -> Any:
@@ -51,11 +38,11 @@ def _transpose(typing: Any, source: Any, step: Any, targets: Any) -> Any:
     def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
         four = ir.VectorType(ir.DoubleType(), 4)
         rows = [b.add(values[0], b.mul(values[1], values[1].type(i))) for i in range(8)]
-        tile = _join(
+        tile = join(
             b, [b.load(b.inttoptr(at, four.as_pointer()), align=8, typ=four) for at in rows]
         )
         for i, target in enumerate(cgutils.unpack_tuple(b, values[2])):
-            line = _shuffle(b, tile, tile, list(range(i, 32, 4)))
+            line = shuffle(b, tile, tile, list(range(i, 32, 4)))
             b.store(line, b.inttoptr(target, line.type.as_pointer()), align=8)
         return context.get_dummy_value()
 
@@ -68,12 +55,12 @@ def _transpose_back(typing: Any, target: Any, step: Any, sources: Any) -> Any:
     def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
         eight = ir.VectorType(ir.DoubleType(), 8)
         lines = cgutils.unpack_tuple(b, values[2])
-        tile = _join(
+        tile = join(
             b, [b.load(b.inttoptr(at, eight.as_pointer()), align=8, typ=eight) for at in lines]
         )
         for i in range(8):
             row, at = (
-                _shuffle(b, tile, tile, list(range(i, 32, 8))),
+                shuffle(b, tile, tile, list(range(i, 32, 8))),
                 b.mul(values[1], values[1].type(i)),
             )
             b.store(row, b.inttoptr(b.add(values[0], at), row.type.as_pointer()), align=8)

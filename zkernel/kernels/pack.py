@@ -17,7 +17,8 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from zkernel.kernels.jit import Kernel, inline
 from zkernel.kernels.memory import pointer
-from zkernel.kernels.simd import DOUBLES, SINGLES, WIDTH, LanesType, spread
+from zkernel.kernels.registers import WIDTH
+from zkernel.kernels.simd import DOUBLES, SINGLES, LanesType, spread
 
 Pack: TypeAlias = Any
 Args: TypeAlias = Any  # a stage's own float64 parameters

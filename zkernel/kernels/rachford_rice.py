@@ -107,7 +107,7 @@ def _halley(sums: tuple[Lanes, Lanes, Lanes], q: Lanes) -> Lanes:
 def approach(pack: Pack, args: Args) -> None:
     """A rough V in single precision, or NaN."""
     n, _, _, zs, cs, _ = _slots(args)
-    active = pack[s.PHASE] == TWO_PHASE
+    active = single(pack[s.PHASE]) == TWO_PHASE
     v_min, v_max = 1 / single(1 - pack[s.K_MAX]), 1 / single(1 - pack[s.K_MIN])
     low, high = (v_min, v_max) if args[_NEGATIVE] else (at_least(v_min, 0), at_most(v_max, 1))
     v = 0.5 * (low + high)

@@ -16,14 +16,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from zkernel.kernels.jit import cpu_features
+from zkernel.kernels.registers import WIDTH, any_lane, in_step, mask_element, to_mask, to_truths
 
 # These exist only inside compiled code; the names are for readers.
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
-
-# Four registers to a value hide the latency of a multiply-add.
-WIDTH = 32 if "+avx512f" in cpu_features() else 16
 
 
 class LanesType(types.Type):
@@ -39,7 +36,8 @@ class LanesType(types.Type):
 
 DOUBLES = LanesType("DOUBLES", ir.DoubleType(), 64)
 SINGLES = LanesType("SINGLES", ir.FloatType(), 32)
-MASK = LanesType("MASK", ir.IntType(1), 1)
+MASK = LanesType("MASK", mask_element(64), 1)
+SINGLE_MASK = LanesType("SINGLE_MASK", mask_element(32), 1)  # from comparing SINGLES
 _INTS = SINGLES.integers
 
 
@@ -61,22 +59,23 @@ def spread(context: Any, builder: Any, value: Any, given: Any, kind: Any) -> Any
     if isinstance(given, LanesType):
         return value
     scalar = {64: types.float64, 32: types.float32, 1: types.boolean}[kind.bits]
-    blank = ir.Constant(kind.vector, ir.Undefined)
-    first = builder.insert_element(
-        blank, context.cast(builder, value, given, scalar), ir.IntType(32)(0)
-    )
+    value, blank = context.cast(builder, value, given, scalar), ir.Constant(kind.vector, None)
+    if kind.bits == 1:
+        value = builder.sext(value, kind.vector.element)
+    first = builder.insert_element(blank, value, ir.IntType(32)(0))
     return builder.shuffle_vector(first, blank, ir.Constant(_INTS, None))
 
 
-def _operator(functions: list[Any], emit: Callable[..., Any], result: Any = None) -> None:
+def _operator(functions: list[Any], emit: Callable[..., Any], compares: bool = False) -> None:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = _common(*signature.args)
         pairs = zip(values, signature.args, strict=True)
-        return emit(builder, *(spread(context, builder, *pair, kind) for pair in pairs))
+        result = emit(builder, *(spread(context, builder, *pair, kind) for pair in pairs))
+        return to_mask(builder, result, signature.return_type.vector) if compares else result
 
     def typer(a: Any, b: Any) -> Any:
-        kind = _common(a, b)
-        return kind and (result or kind)
+        kind: Any = _common(a, b)
+        return {DOUBLES: MASK, SINGLES: SINGLE_MASK}.get(kind) if compares else kind
 
     for function in functions:
         type_callable(function)(lambda context: typer)
@@ -94,12 +93,12 @@ _operator([operator.mul, operator.imul], lambda b, x, y: b.fmul(x, y, flags=_FUS
 _operator([operator.truediv], lambda b, x, y: b.fdiv(x, y))
 _operator([operator.and_, operator.iand], lambda b, x, y: b.and_(x, y))
 _operator([operator.or_, operator.ior], lambda b, x, y: b.or_(x, y))
-_operator([operator.lt], lambda b, x, y: b.fcmp_ordered("<", x, y), MASK)
-_operator([operator.le], lambda b, x, y: b.fcmp_ordered("<=", x, y), MASK)
-_operator([operator.gt], lambda b, x, y: b.fcmp_ordered(">", x, y), MASK)
-_operator([operator.ge], lambda b, x, y: b.fcmp_ordered(">=", x, y), MASK)
-_operator([operator.eq], lambda b, x, y: b.fcmp_ordered("==", x, y), MASK)
-_operator([operator.ne], lambda b, x, y: b.fcmp_unordered("!=", x, y), MASK)
+_operator([operator.lt], lambda b, x, y: b.fcmp_ordered("<", x, y), True)
+_operator([operator.le], lambda b, x, y: b.fcmp_ordered("<=", x, y), True)
+_operator([operator.gt], lambda b, x, y: b.fcmp_ordered(">", x, y), True)
+_operator([operator.ge], lambda b, x, y: b.fcmp_ordered(">=", x, y), True)
+_operator([operator.eq], lambda b, x, y: b.fcmp_ordered("==", x, y), True)
+_operator([operator.ne], lambda b, x, y: b.fcmp_unordered("!=", x, y), True)
 
 
 def _llvm(builder: Any, name: str, x: Any) -> Any:
@@ -146,10 +145,6 @@ def _bitwise(name: str) -> Any:
     )
 
 
-def _any(b: Any, mask: Any, kind: Any) -> Any:
-    return b.icmp_unsigned("!=", b.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(WIDTH)(0))
-
-
 def _mantissa_bits(kind: LanesType) -> Any:
     return ir.Constant(kind.integers, [52 if kind.bits == 64 else 23] * WIDTH)
 
@@ -174,8 +169,8 @@ sqrt = _unary(lambda b, x, kind: _llvm(b, "sqrt", x))
 single = _unary(lambda b, x, kind: b.fptrunc(x, SINGLES.vector), SINGLES)
 double = _unary(lambda b, x, kind: b.fpext(x, DOUBLES.vector), DOUBLES)
 is_single = _unary(lambda b, x, kind: ir.IntType(1)(kind.bits == 32), types.boolean)
-is_nan = _unary(lambda b, x, kind: b.fcmp_unordered("uno", x, x), MASK)
-any_of = _unary(_any, types.boolean)
+is_nan = _unary(lambda b, x, kind: to_mask(b, b.fcmp_unordered("uno", x, x), MASK.vector), MASK)
+any_of = _unary(lambda b, x, kind: any_lane(b, x), types.boolean)
 # Both keep a NaN in their first argument.
 at_least = _binary(lambda b, x, y: b.select(b.fcmp_ordered(">", y, x), y, x))
 at_most = _binary(lambda b, x, y: b.select(b.fcmp_ordered("<", y, x), y, x))
@@ -193,7 +188,9 @@ def _where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
 
     def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
         first = spread(context, b, values[1], yes, kind)
-        return b.select(values[0], first, spread(context, b, values[2], no, kind))
+        second = spread(context, b, values[2], no, kind)
+        # Hidden from LLVM, which would turn it into a masked store: very slow on AMD's AVX2.
+        return in_step(b, b.select(to_truths(b, values[0]), first, second))
 
     return kind(mask, yes, no), lower
 
@@ -212,6 +209,7 @@ def _polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
         *rest, total = (spread(context, b, *pair, x) for pair in pairs)
         for term in reversed(rest):
             total = b.fadd(b.fmul(total, values[0], flags=_FUSE), term, flags=_FUSE)
+            total = in_step(b, total) if len(rest) > 3 else total
         return total
 
     return x(x, coefficients), lower

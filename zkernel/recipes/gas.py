@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf, nan
@@ -142,11 +143,19 @@ def allocate_inputs(program: Program, gas: Gas) -> dict[str, int]:
 
 def add_sums(program: Program, sums: Mapping[int, Sequence[tuple[int, float]]]) -> None:
     """Each target slot becomes Σ slot × weight. Scratch starts at zero, so empty sums are free."""
-    items = [
-        (to, len(terms), *(x for term in terms for x in term))
-        for to, terms in sums.items()
-        if terms
-    ]
+    copies, alike = [], defaultdict(list)
+    for to, terms in sums.items():
+        if len(terms) == 1:
+            copies.append((to, *terms[0], 0))
+        elif terms:
+            alike[tuple(slot for slot, _ in terms)].append(to)
+    items = []
+    for targets in alike.values():
+        for first, second in zip(targets[::2], [*targets[1::2], targets[-1]], strict=False):
+            both = zip(sums[first], sums[second], strict=True)
+            flat = (x for (slot, a), (_, b) in both for x in (slot, a, b))
+            items.append((first, second, len(sums[first]), *flat))
+    program.add_each(checks.convert, copies)
     program.add_each(composition.weigh, items)
 
 
