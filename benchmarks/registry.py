@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import os
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
@@ -35,6 +37,25 @@ class Case:
         zk.set_threads(self.threads)
         with self.setup(self.rows) as work:
             yield work
+
+    def seconds(self, work: Work, repeats: int = 1) -> tuple[float, Any]:
+        """The mean time of a run, and the last one's result."""
+        zk.set_threads(self.threads)
+        total = 0.0
+        for _ in range(repeats):
+            result = None  # freed first, as in a caller's loop
+            work.reset()
+            started = time.perf_counter()
+            result = work.run()
+            total += time.perf_counter() - started
+        return total / repeats, result
+
+    def warm_up(self, work: Work) -> int:
+        """Compile and check it, and return how many runs make a sample long enough to time."""
+        self.seconds(work)
+        seconds, result = self.seconds(work)
+        work.check(result)
+        return math.ceil(0.03 / seconds)
 
 
 CASES: dict[str, Case] = {}

@@ -1,7 +1,5 @@
 """`python -m pytest benchmarks`: time every case, and check what it computed."""
 
-import time
-
 import pytest
 
 from benchmarks.cases import CASES
@@ -16,10 +14,7 @@ def test_speed(benchmark, name):
         if rounds != 1:
             work.run()  # compiles
         if rounds is None:
-            work.reset()
-            started = time.perf_counter()
-            work.run()
-            rounds = min(max(int(2 / (time.perf_counter() - started)), 5), 1000)
+            rounds = min(max(int(2 / case.seconds(work)[0]), 5), 1000)
         benchmark.group = name.split("-")[0]
         result = benchmark.pedantic(work.run, setup=work.reset, rounds=rounds)
         work.check(result)

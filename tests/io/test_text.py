@@ -175,3 +175,21 @@ def test_the_usgs_database(cli):
 def test_the_nist_gases(cli):
     assert cli("run", public("nist_gases.csv"), "out.parquet", *STATE, "--strict").code == 0
     assert b'"nc4": {"column": "butane"' in pq.read_metadata("out.parquet").metadata[b"zkernel"]
+
+
+def test_a_total_row_is_kept_and_pointed_out():
+    Path("in.csv").write_text(GRAVITY + "a,2000,150,0.7\nb,1000,100,0.6\nTotal,3000,250,1.3\n")
+    summary = zk.process("in.csv", "out.csv")
+    assert summary.rows == 3
+    assert "'Total' looks like a summary" in str(summary)
+
+
+def test_a_table_pasted_with_its_markdown_fence():
+    check(run(f"```csv\n{CLEAN}```\n"))
+
+
+def test_a_header_garbled_by_its_code_page_offers_the_encoding():
+    content = "well,p_psia,T (°F),gravity\n井,2000,150,0.7\n".encode("gbk")
+    with pytest.raises(zk.InputError, match="--encoding"):
+        run(content)
+    same(run(content, encoding="gbk").well, ["井"])

@@ -123,8 +123,10 @@ def runnable(found: Sequence[Planned], failed: dict[str, str], all_or_none: bool
     several = len(found) + len(failed) > 1
     for planned in found:
         if planned.plan.problems:
-            name = planned.input.name
-            failed[name] = f"{name}: " * several + "\n".join(planned.plan.problems)
+            name, lines = planned.input.name, list(planned.plan.problems)
+            if not all(map(str.isascii, lines)):  # a garbled header may be the whole cause
+                lines += [note for note in planned.notes if "--encoding" in note]
+            failed[name] = f"{name}: " * several + "\n".join(lines)
     sound = [planned for planned in found if not planned.plan.problems]
     if failed and (all_or_none or not sound):
         others = f"\n{len(failed) - 1} more file(s) failed too." if len(failed) > 1 else ""

@@ -75,7 +75,9 @@ class File:
         return self.filesystem.open_input_file(self.path)
 
     def open(self, groups: Sequence[int] | None = None) -> Reader:
-        reader = formats.open_file(self.name, self._bytes, self.size, self.options, groups)
+        reader = formats.open_file(
+            self.name, self._bytes, self.size, self.options, groups, self.local
+        )
         return _Partitioned(reader, self.keys) if self.keys else reader
 
     def fingerprint(self) -> str:

@@ -183,7 +183,5 @@ def read(name: str, opener: Callable[[], Any], options: ReadOptions) -> MemoryRe
     )
     table = pa.table([array for array, _ in columns], schema=schema)
     reader = MemoryReader(name, table, Dialect(untyped=untyped, headers=found.headers))
-    reader.notes = list(
-        chain(notes, found.notes, layout.skipped_notes(tail[len(tail) - closing :]))
-    )
+    reader.notes = list(chain(notes, found.notes, layout.about_the_end(tail, closing)))
     return reader

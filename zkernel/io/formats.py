@@ -36,7 +36,8 @@ def open_file(
     opener: Callable[[], Any],
     size: int,
     options: ReadOptions,
-    groups: Sequence[int] | None = None,
+    groups: Sequence[int] | None,
+    local: Path | None,
 ) -> Reader:
     """By its first bytes, since a suffix may be missing or wrong."""
     with reading(name, "a readable file"), opener() as file:
@@ -50,7 +51,7 @@ def open_file(
     if options.sheet is not None:
         raise InputError(f"{name} is not an xlsx workbook, so it has no sheets. Leave out --sheet.")
     if start.startswith(b"PAR1"):
-        return parquet.ParquetReader(name, opener, groups)
+        return parquet.ParquetReader(name, opener, groups, local)
     if start.startswith((b"ARROW1", b"\xff\xff\xff\xff")):
         return ipc.IpcReader(name, opener, stream=not start.startswith(b"ARROW1"))
     if (expected := format_of(name)) not in ("text", None):

@@ -19,8 +19,9 @@ _BY_WEIGHT = re.compile(
     r"\b(wt|weight|mass)\W{0,2}(%|percent|per cent|pct|fraction|frac\b)|\bby (weight|mass)", re.I
 )
 _NOTE = re.compile(
-    r"[#*†]|(notes?|source|remarks?|comments?|end|printed|generated|page)\b|.*: |(\S+\s+){4}", re.I
+    r"[#*†`]|(notes?|source|remarks?|comments?|end|printed|generated|page)\b|.*: |(\S+\s+){4}", re.I
 )
+_SUMMARY = re.compile(r"((grand |sub-?)?totals?|sum|average|avg|mean)\W*", re.I)
 
 
 class Layout(NamedTuple):
@@ -117,9 +118,11 @@ def closing_notes(rows: Sequence[Row], width: int) -> int:
     return count
 
 
-def skipped_notes(rows: Sequence[Row]) -> list[str]:
+def about_the_end(rows: Sequence[Row], closing: int) -> list[str]:
+    """What to tell the user about a table's last `rows`, of which `closing` are skipped."""
+    cells, kept = list(map(filled, rows)), len(rows) - closing
     return [
-        f"Skipped a note under the table: {' '.join(cells)[:80]!r}."
-        for cells in map(filled, rows)
-        if cells
-    ]
+        f"The row {row[0]!r} looks like a summary. It is computed like any other row."
+        for row in cells[:kept]
+        if row and _SUMMARY.fullmatch(row[0])
+    ] + [f"Skipped a note under the table: {' '.join(row)[:80]!r}." for row in cells[kept:] if row]

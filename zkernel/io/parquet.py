@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import mmap
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -16,6 +17,7 @@ import pyarrow.parquet as pq
 from zkernel.io.base import BATCH_ROWS, Reader, check_width, reading, select
 
 _GROUP_ROWS, _GROUP_BYTES = 1 << 20, 1 << 27
+_HUGE_GROUP = 1 << 22
 # Pages of a megabyte. Newer pyarrow cuts them at 20,000 rows, which takes half as long again.
 _PAGES: dict[str, Any] = {}
 if "max_rows_per_page" in inspect.signature(pq.ParquetWriter).parameters:
@@ -24,10 +26,10 @@ if "max_rows_per_page" in inspect.signature(pq.ParquetWriter).parameters:
 
 class ParquetReader(Reader):
     def __init__(
-        self, name: str, opener: Callable[[], Any], groups: Sequence[int] | None = None
+        self, name: str, opener: Callable[[], Any], groups: Sequence[int] | None, local: Path | None
     ) -> None:
         super().__init__(name)
-        self._opener, self._groups = opener, groups
+        self._opener, self._groups, self._local = opener, groups, local
         with reading(name, "a Parquet file"), opener() as source:
             file = pq.ParquetFile(source)
             self.schema, self._metadata = file.schema_arrow, file.metadata
@@ -37,23 +39,33 @@ class ParquetReader(Reader):
             self.group_rows if groups is None else map(self.group_rows.__getitem__, groups)
         )
 
+    def _mapped(self) -> mmap.mmap | None:
+        """For a huge row group: pyarrow's own buffer keeps every small page until a group ends."""
+        if self._local and max(self.group_rows, default=0) > _HUGE_GROUP:
+            with suppress(OSError), open(self._local, "rb") as file:  # not every mount allows it
+                return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        return None
+
     def _read(self, columns: Sequence[str] | None, rows: int) -> Iterator[pa.Table]:
         groups = range(len(self.group_rows)) if self._groups is None else self._groups
         wanted = (
             None if columns is None else [name for name in self.schema.names if name in columns]
         )
         with reading(self.name, "a Parquet file"), self._opener() as source:
+            mapped = self._mapped()
             # Unbuffered, or pre-buffered, pyarrow would hold a whole row group however large.
             file = pq.ParquetFile(
-                source,
+                pa.BufferReader(mapped) if mapped else source,
                 metadata=self._metadata,
                 pre_buffer=False,
-                buffer_size=1 << 18,
+                buffer_size=0 if mapped else 1 << 18,
                 page_checksum_verification=True,
             )
             for batch in (
                 file.iter_batches(rows, list(groups), wanted, use_threads=False) if groups else ()
             ):
+                if mapped and hasattr(mapped, "madvise"):  # Windows trims such pages by itself
+                    mapped.madvise(mmap.MADV_DONTNEED)
                 yield select(pa.Table.from_batches([batch]), columns)
 
     def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:

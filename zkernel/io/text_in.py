@@ -154,7 +154,7 @@ class TextReader(Reader):
         body = block[: len(block) - sum(map(len, lines[kept:]))]
         if body.count(b'"') % 2 != block.count(b'"') % 2 and body.count(b'"') % 2:
             return block  # those lines are the end of a quoted cell
-        for note in layout.skipped_notes(rows[kept:]):
+        for note in layout.about_the_end(rows, len(rows) - kept):
             self.note(note)
         return body
 

@@ -40,8 +40,8 @@ class Frame:
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame, self._read = frame, dict[str, Column]()
-        labels = frame.columns.tolist()
-        self.fields = tuple(Field(column_name(label)) for label in labels)
+        self._labels = frame.columns.tolist()
+        self.fields = tuple(Field(column_name(label)) for label in self._labels)
         self._places = {field.name: place for place, field in enumerate(self.fields)}
 
     def __len__(self) -> int:
@@ -51,11 +51,7 @@ class Frame:
         for name in self._places if names is None else names:
             if name not in self._read:
                 place, unique = self._places[name], self._frame.columns.is_unique
-                series = (
-                    self._frame[self._frame.columns[place]]
-                    if unique
-                    else self._frame.iloc[:, place]
-                )
+                series = self._frame[self._labels[place]] if unique else self._frame.iloc[:, place]
                 self._read[name] = _column(series)
         return {name: self._read[name] for name in (self._places if names is None else names)}
 

@@ -1,0 +1,194 @@
+"""Measure every target, and rewrite the figures and the chart in docs/performance.md.
+
+python -m benchmarks.page
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import platform
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks.cases import CASES
+from benchmarks.file_cases import MEMORY
+from benchmarks.registry import CORES
+from benchmarks.targets import TARGETS, Target
+from zkernel.kernels.jit import cpu_features
+
+ROOT = Path(__file__).parent.parent
+PAGE = ROOT / "docs" / "performance.md"
+_START, _END = "<!-- measured -->\n", "<!-- end of measured -->"
+_LIBRARIES = ("numba", "numpy", "pandas", "pyarrow", "pyrestoolbox", "chemicals", "dask")
+_BARS = {
+    "z-factor": {
+        "z_dak": "zkernel z_dak",
+        "gas.z": "zkernel df.gas.z(), 12 components",
+        "peer-numba-vectorize": "Newton in numba.vectorize",
+        "peer-pyrestoolbox-batch": "pyResToolbox batch, one gas",
+        "peer-pyrestoolbox-rows": "pyResToolbox, a call per row",
+    },
+    "Flash of 12 components": {
+        "compute-vapor_fraction": "zkernel K-values and V",
+        "rachford_rice": "zkernel V, x and y",
+        "peer-chemicals-jitted": "chemicals, jitted loop",
+        "peer-chemicals-rows": "chemicals, a call per row",
+    },
+}
+Run = dict[str, Any]
+
+
+def run(*flags: str, **variables: str) -> Run:
+    """In a process of its own, since Numba settles on an instruction set when it is imported."""
+    with tempfile.TemporaryDirectory() as folder:
+        results = Path(folder, "results.json")
+        command = [sys.executable, "-m", "benchmarks.targets", str(results), *flags]
+        subprocess.run(command, cwd=ROOT, env=os.environ | variables, check=True)
+        return dict(json.loads(results.read_text()))
+
+
+def _number(x: float) -> str:
+    return f"{x:,.0f}" if x >= 100 else f"{x:.1f}" if x >= 3 else f"{x:.2f}"
+
+
+def _time(name: str, seconds: Sequence[float]) -> str:
+    case, middle = CASES[name], float(np.median(seconds))
+    if case.rounds == 3 or middle > 0.1 * case.rows:
+        return f"{middle:.2f} s"
+    return (
+        f"{middle * 1e3:.2f} ms" if case.rows < 100 else f"{_number(middle / case.rows * 1e9)} ns"
+    )
+
+
+def _verdict(target: Target, found: Run | None) -> str:
+    if not found:
+        return ""
+    ours, base = np.array(found["seconds"])
+    share = (ours / CASES[target.ours].rows) / (base / CASES[target.base].rows)
+    sense, goals = target.goal[0], re.findall(r"[\d.]+", target.goal)
+    values = {"≥": 1 / share, "≤": share, "+": 1e3 * (ours - base)}[sense]
+    low, middle, high = np.percentile(values, (25, 50, 75))
+    missed = [g for g in goals if (middle < float(g) if sense == "≥" else middle > float(g))]
+    unit = {"≥": "× as fast", "≤": "× the time", "+": " ms"}[sense]
+    short = f", **misses {missed[0]}**" if missed else ""
+    return f"{_number(middle)}{unit} ({_number(low)}–{_number(high)}){short}"
+
+
+def _table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    return "\n".join(f"| {' | '.join(row)} |" for row in (head, ["---"] * len(head), *rows))
+
+
+def _hardware() -> str:
+    name, info = platform.processor() or platform.machine(), Path("/proc/cpuinfo")
+    if info.exists() and (model := re.search(r"model name\s*: (.*)", info.read_text())):
+        name = model[1]
+    from llvmlite.binding import get_host_cpu_name
+
+    listed = ", ".join(f"{library} {version(library)}" for library in _LIBRARIES)
+    return (
+        f"Measured by `python -m benchmarks.page` on {name} ({get_host_cpu_name()}), {CORES} cores,"
+        f" {platform.system()}, Python {platform.python_version()}, {listed}."
+    )
+
+
+def sections(native: Run, narrow: Run | None) -> Iterator[str]:
+    yield _hardware()
+    if narrow is None:
+        yield "This processor has no AVX-512, so these are the figures with AVX-512 off."
+    yield "![Time per row beside other libraries, and against table size](performance.svg)"
+    rows = []
+    for target in TARGETS:
+        found = native["targets"][target.text]
+        times = map(_time, (target.ours, target.base), found["seconds"])
+        goal = "< 1 ms" if target.goal[0] == "+" else target.goal
+        rows.append([target.text, f"{CASES[target.ours].rows:,}", *times, goal])
+        rows[-1].append(_verdict(target, found))
+        rows[-1] += [_verdict(target, narrow["targets"].get(target.text))] if narrow else []
+    head = ["Comparison", "Rows", "zkernel", "Baseline", "Target", "Result (quartiles)"]
+    yield _table(head + ["AVX-512 off"] * bool(narrow), rows)
+    sizes = (
+        native["targets"][target.text]["notes"]
+        for target in TARGETS
+        if target.ours.startswith("parquet-to-file")
+    )
+    repeated, distinct = (ours["bytes"] / base["bytes"] for ours, base in sizes)
+    cases = native["cases"]
+    yield (
+        f"The Parquet output is {repeated:.2f}× the size of pyarrow's default ({distinct:.2f}× with"
+        f" no value repeated). A first `zkernel run`, which compiles, takes"
+        f" {cases['start-cold']['seconds']:.0f} s. A three-stage separator train takes"
+        f" {_time('separate-three-stages', [cases['separate-three-stages']['seconds']])} a row."
+    )
+    words = {"file": "To one file", "one-group": "From one row group", "folder": "To a folder"}
+    runs = {
+        words[kind]: [cases[f"memory-{kind}-{millions}M"] for millions in (5, 50)]
+        for kind in MEMORY
+        if f"memory-{kind}-5M" in cases
+    }
+    yield _table(
+        ["Peak memory, and time with start-up", "5 million rows", "50 million rows"],
+        [
+            [name, *(f"{each['peak_mb']:.0f} MB, {each['seconds']:.1f} s" for each in both)]
+            for name, both in runs.items()
+        ],
+    )
+
+
+def chart(native: Run) -> Figure:
+    per_row: dict[str, float] = {}
+    for target in TARGETS:
+        for name, seconds in zip(
+            target[:2], native["targets"][target.text]["seconds"], strict=True
+        ):
+            per_row.setdefault(name, np.median(seconds) / CASES[name].rows * 1e9)
+    figure = Figure((11, 4.6), layout="constrained")
+    axes = figure.subplot_mosaic([[title, "size"] for title in _BARS], width_ratios=(1.1, 1))
+    for title, labels in _BARS.items():
+        times = [per_row[name] for name in labels]
+        colours = ["#999999" if name.startswith("peer") else "#0072b2" for name in labels]
+        bars = axes[title].barh(list(labels.values()), times, color=colours, log=True)
+        axes[title].bar_label(bars, list(map(_number, times)), padding=3)
+        axes[title].set(title=title, xlim=(1, 2e7), xlabel="ns per row, one thread (log scale)")
+        axes[title].invert_yaxis()
+    for name, label, colour in (("z_dak", "z_dak", "#0072b2"), ("gas.z", "df.gas.z()", "#d55e00")):
+        for threads, words, line in (
+            ("one", "one thread", "o-"),
+            ("all", f"{CORES} threads", "s--"),
+        ):
+            cases = [f"{name}-1e{power}-{threads}" for power in range(3, 8)]
+            rows = np.array([CASES[case].rows for case in cases])
+            seconds = np.array([native["cases"][case]["seconds"] for case in cases])
+            axes["size"].loglog(
+                rows, seconds / rows * 1e9, line, c=colour, label=f"{label}, {words}"
+            )
+    axes["size"].set(title="Table size", xlabel="rows", ylabel="ns per row")
+    axes["size"].legend(frameon=False)
+    for each in axes.values():
+        each.spines[["top", "right"]].set_visible(False)
+    return figure
+
+
+def write(native: Run, narrow: Run | None) -> None:
+    before, rest = PAGE.read_text("utf-8").split(_START)
+    measured = "\n\n".join(sections(native, narrow))
+    PAGE.write_text(f"{before}{_START}{measured}\n{rest[rest.index(_END) :]}", "utf-8")
+    chart(native).savefig(PAGE.with_suffix(".svg"), metadata={"Date": None, "Creator": None})
+
+
+if __name__ == "__main__":
+    features = cpu_features()
+    narrower = re.sub(r"\+(avx512|avx10|evex512)", r"-\1", features)
+    write(
+        run(),
+        run("--kernels-only", NUMBA_CPU_FEATURES=narrower) if "+avx512f" in features else None,
+    )

@@ -1,0 +1,123 @@
+"""The speed targets, each measured as a ratio between two cases that take turns.
+
+python -m benchmarks.targets RESULTS.json [--kernels-only]
+"""
+
+from __future__ import annotations
+
+import argparse
+import json
+import statistics
+import sys
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from benchmarks.cases import CASES
+
+
+class Target(NamedTuple):
+    ours: str
+    base: str
+    text: str
+    goal: str  # "≥ 5" is a speed-up per row, "≤ 2" a share of the time, "+ 1" extra milliseconds
+    kernel: bool = True  # whether the instruction set decides it
+
+
+_BATCH, _JITTED = "peer-pyrestoolbox-batch", "peer-chemicals-jitted"
+TARGETS = (
+    Target("z_dak", _BATCH, "`z_dak` against pyResToolbox's Rust batch", "≥ 25, then 40"),
+    Target("z_dak", "peer-numba-vectorize", "`z_dak` against Newton in `numba.vectorize`", "≥ 15"),
+    Target("gas.z", _BATCH, "`df.gas.z()` against that one-gas batch", "≥ 5, then 8"),
+    Target("gas.z", "peer-pyrestoolbox-rows", "`df.gas.z()` against a call per row", "≥ 500"),
+    Target("gas.z-all", "gas.z", "`df.gas.z()`, all cores against one", "≥ 1.7"),
+    Target("rachford_rice", _JITTED, "`rachford_rice` against jitted `chemicals`", "≥ 4, then 6"),
+    Target(
+        "rachford_rice", "peer-chemicals-rows", "`rachford_rice` against a call per row", "≥ 500"
+    ),
+    Target("compute-vapor_fraction", _JITTED, "K-values and flash against that loop", "≥ 5"),
+    Target("z_hall_yarborough", "z_dak", "Hall–Yarborough against DAK", "≤ 3"),
+    Target("compute-five-properties", "compute-z", "z and four properties against z", "≤ 2"),
+    Target("compute-pseudopressure", "compute-z", "Pseudopressure against z", "≤ 15"),
+    Target("gas.z-near-critical", "gas.z", "All rows at Tpr 1.05–1.2 against ordinary", "≤ 3"),
+    Target("gas.z-nulls", "gas.z", "20 % nulls against ordinary", "≤ 3"),
+    Target("gas.z-row-major", "gas.z", "A row-major frame against ordinary", "≤ 3"),
+    Target("audit", "each-rule-once", "An audit against each rule run once", "≤ 1"),
+    *(
+        Target(ours, f"peer-{base}", text, goal, kernel=False)
+        for ours, base, text, goal in (
+            ("gas.z-ten-rows", "pandas-read-columns", "Ten rows, beyond reading them", "+ 1"),
+            ("start-warm", "imports", "A second `zkernel run` against its imports", "≤ 2"),
+            ("csv-to-parquet", "pyarrow-csv", "CSV to Parquet against pyarrow", "≤ 1.5"),
+            ("parquet-to-file", "pyarrow-parquet", "Parquet to one file against pyarrow", "≤ 1.2"),
+            (
+                "parquet-to-folder",
+                "pyarrow-parquet",
+                "Parquet to a folder against pyarrow",
+                "≤ 0.8",
+            ),
+            (
+                "parquet-to-file-distinct",
+                "pyarrow-parquet-distinct",
+                "To one file, no value repeated",
+                "≤ 1.2",
+            ),
+            (
+                "parquet-to-folder-distinct",
+                "pyarrow-parquet-distinct",
+                "To a folder, no value repeated",
+                "≤ 0.8",
+            ),
+        )
+    ),
+    Target("dask-two-workers", "dask-one-worker", "Two Dask workers against one", "≥ 1.6", False),
+)
+
+
+def _pairs(target: Target) -> dict[str, Any]:
+    """Seconds for each side, turn about, and each side's notes."""
+    ours, base = CASES[target.ours], CASES[target.base]
+    with ours.prepared() as first, base.prepared() as second:
+        sides = [(case, work, case.warm_up(work)) for case, work in ((ours, first), (base, second))]
+        seconds: list[list[float]] = [[], []]
+        results: list[Any] = [None, None]
+        for turn in range(5 if ours.rounds == 3 else 15):
+            for i in (0, 1) if turn % 2 else (1, 0):
+                case, work, repeats = sides[i]
+                taken, results[i] = case.seconds(work, repeats)
+                seconds[i].append(taken)
+        return {"seconds": seconds, "notes": [first.notes(results[0]), second.notes(results[1])]}
+
+
+def _alone(name: str) -> dict[str, float]:
+    case = CASES[name]
+    with case.prepared() as work:
+        repeats = 1 if case.rounds else case.warm_up(work)
+        seconds = []
+        for _ in range(case.rounds or 9):
+            taken, result = case.seconds(work, repeats)
+            seconds.append(taken)
+        work.check(result)
+        return {"seconds": statistics.median(seconds), **work.notes(result)}
+
+
+def measure(kernels_only: bool) -> dict[str, Any]:
+    found: dict[str, Any] = {"targets": {}, "cases": {}}
+    for target in TARGETS:
+        if target.kernel or not kernels_only:
+            print(target.text, file=sys.stderr)
+            found["targets"][target.text] = _pairs(target)
+    for name in () if kernels_only else CASES:
+        if "-1e" in name or name.startswith(("memory", "start-cold", "separate")):
+            print(name, file=sys.stderr)
+            found["cases"][name] = _alone(name)
+    return found
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("results", type=Path)
+    parser.add_argument("--kernels-only", action="store_true")
+    args = parser.parse_args()
+    warnings.simplefilter("ignore")
+    args.results.write_text(json.dumps(measure(args.kernels_only)))
