@@ -30,7 +30,7 @@ def examples(page):
 
 
 @posix_only
-@pytest.mark.parametrize("page", filter(examples, PAGES))
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)])
 def test_examples(page):
     shutil.copytree(ROOT / "data", "data")
     names = {}
