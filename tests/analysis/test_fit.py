@@ -8,7 +8,7 @@ import pytest
 
 import zkernel as zk
 from tests import oracle
-from tests.support import close, gases, public, same
+from tests.support import DATA, close, gases, public, same
 from zkernel.analysis import regression
 from zkernel.kernels.jit import Kernel
 
@@ -160,3 +160,9 @@ def test_a_damaged_rule_file(rule, damage):
     Path("rule.json").write_text(json.dumps(record))
     with pytest.raises(zk.InputError, match=r"rule\.json is damaged"):
         sample().gas.z(mixing="rule.json")
+
+
+@pytest.mark.parametrize("path", sorted(DATA.glob("stored/*/piper*.json")), ids=lambda p: p.stem)
+def test_a_rule_from_an_earlier_release_gives_its_z(path):
+    table = sample(path.stem)
+    close(table.gas.compute("z", mixing=path).z, table.lab, 1e-6)

@@ -1,0 +1,63 @@
+"""What earlier releases stored still opens. Never rewrite a file in tests/data/stored/."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import zkernel as zk
+from tests.support import DATA, INPUTS, close
+
+VERSIONS = sorted((DATA / "stored").iterdir())
+EXPECTED = pd.read_csv(INPUTS / "expected_z.csv").z
+each_version = pytest.mark.parametrize("stored", VERSIONS, ids=lambda path: path.name)
+
+
+@pytest.fixture(autouse=True)
+def _inputs_of_the_stored_run(_fresh_folder_and_threads):
+    Path("in").mkdir()
+    for name in ("a.csv", "b.csv"):
+        os.utime(shutil.copyfile(INPUTS / "clean.csv", Path("in", name)), (1.7e9, 1.7e9))
+
+
+def holds(new, old):
+    """Later releases may add keys, but not drop or change one."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    return new == old
+
+
+@each_version
+def test_a_run_resumes(stored):
+    shutil.copytree(stored / "results", "results")
+    Path("results/b.parquet").unlink()
+    summary = zk.process("in/", "results/", ["z", "density"], resume=True)
+    assert (summary.parts_resumed, summary.parts_written, summary.rows) == (1, 1, 6)
+    close(pq.read_table("results")["z"], [*EXPECTED, *EXPECTED], 1e-9)
+
+
+@each_version
+def test_an_output_is_an_input(stored):
+    zk.process(stored / "results" / "a.parquet", "again.parquet")
+    old, again = pq.read_table(stored / "results" / "a.parquet"), pq.read_table("again.parquet")
+    assert again.select(old.column_names).equals(old)
+    close(again["z_calc"], EXPECTED, 1e-9)
+
+
+@each_version
+def test_summary_and_provenance_keep_their_fields(stored, cli):
+    ran = cli("run", "in/", "results/", "--outputs", "z,density", "--summary", "summary.json")
+    assert ran.code == 0
+    for read in (
+        lambda folder: (folder / "summary.json").read_bytes(),
+        lambda folder: pq.read_schema(folder / "results" / "a.parquet").metadata[b"zkernel"],
+    ):
+        new, old = json.loads(read(Path())), json.loads(read(stored))
+        assert old.keys() <= new.keys()
+        for varying in ("version", "format_version", "seconds"):
+            old.pop(varying, None)
+        assert holds(new, old)
