@@ -55,7 +55,8 @@ class Summary:
                     ]
                 )
             )
-        rate = "" if self.parts_resumed else f" ({self.rows / max(self.seconds, 1e-9):,.0f} rows/s)"
+        speed = self.rows / max(self.seconds, 1e-9)
+        rate = "" if self.parts_resumed else f" ({speed:,.{0 if speed >= 10 else 1}f} rows/s)"
         lines.append(
             f"{self.rows:,} rows in {self.seconds:.2f} s{rate}. Wrote "
             f"{', '.join(self.plan.outputs)} to {self.target}"
