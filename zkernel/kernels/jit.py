@@ -16,7 +16,7 @@ from typing import Any
 import llvmlite.binding
 import numba
 import platformdirs
-from numba.core import event
+from numba.core import caching, ccallback, event, sigutils
 
 log = logging.getLogger("zkernel.compile")
 
@@ -87,6 +87,13 @@ class _Announcer(event.Listener):
         pass
 
 
+class _Cache(caching.FunctionCache):
+    """Numba's cache, less its half second of importing a library that no kernel links to."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        return getattr(self, "_load_overload", super().load_overload)(sig, target_context)
+
+
 class Kernel:
     """A C function that is compiled, or loaded from the cache, on first use."""
 
@@ -97,7 +104,12 @@ class Kernel:
         self._compiled: Any = None
 
     def compile(self, cached: bool = False) -> Any:
-        return numba.cfunc(self.signature, cache=cached, **_OPTIONS)(self.function)
+        signature = sigutils.normalize_signature(self.signature)
+        function: Any = ccallback.CFunc(self.function, signature, {}, dict(_OPTIONS))
+        if cached:
+            function._cache = _Cache(self.function)
+        function.compile()
+        return function
 
     @property
     def compiled(self) -> Any:

@@ -21,7 +21,12 @@ from zkernel.table.outputs import read_outputs
 from zkernel.table.plan import Plan, make_plan
 
 
-def _column(series: pd.Series) -> Column:
+def _column_at(frame: pd.DataFrame, place: int) -> Column:
+    # pandas' private way in, while it lasts: making a Series costs more than solving 500 rows.
+    values = getattr(frame, "_get_column_array", lambda place: None)(place)
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
+        return values
+    series = frame.iloc[:, place]
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiu":
         return series.to_numpy()
     try:
@@ -40,8 +45,7 @@ class Frame:
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame, self._read = frame, dict[str, Column]()
-        self._labels = frame.columns.tolist()
-        self.fields = tuple(Field(column_name(label)) for label in self._labels)
+        self.fields = tuple(Field(column_name(label)) for label in frame.columns.tolist())
         self._places = {field.name: place for place, field in enumerate(self.fields)}
 
     def __len__(self) -> int:
@@ -50,9 +54,7 @@ class Frame:
     def columns(self, names: Sequence[str] | None) -> dict[str, Column]:
         for name in self._places if names is None else names:
             if name not in self._read:
-                place, unique = self._places[name], self._frame.columns.is_unique
-                series = self._frame[self._labels[place]] if unique else self._frame.iloc[:, place]
-                self._read[name] = _column(series)
+                self._read[name] = _column_at(self._frame, self._places[name])
         return {name: self._read[name] for name in (self._places if names is None else names)}
 
     def peek(self, names: Sequence[str] | None) -> Iterator[Mapping[str, Column]]:
