@@ -143,7 +143,9 @@ def _tasks(
     }
     if any(ends[-1] != rows for ends in edges.values()) or any(len(o) != rows for _, o in outputs):
         raise ValueError("columns differ in length")  # the driver would read out of bounds
-    size = min(max(-(-rows // (4 * thread_count())), _SMALLEST_TASK), _LARGEST_TASK)
+    threads = thread_count()
+    # Many tasks to a thread, so that a slow core does not hold up the end.
+    size = min(max(rows // (16 * threads) if threads > 1 else rows, _SMALLEST_TASK), _LARGEST_TASK)
     tasks = []
     for first, last in pairwise(sorted({0, rows}.union(*edges.values()))):
         table = []

@@ -19,7 +19,6 @@ from zkernel.kernels.simd import (
     Lanes,
     Mask,
     any_of,
-    at_least,
     at_most,
     double,
     is_nan,
@@ -51,11 +50,14 @@ def reduce(pack: Pack, args: Args) -> None:
 
 @inline
 def _first_guess(ppr: Lanes, u: Lanes) -> Lanes:
-    """1/z from two lines fitted to DAK's falling and rising branches: mostly within 9 %."""
+    """1/z as a rational function, fitted to DAK by least squares: mostly within 0.8 %."""
     x = ppr * u
-    falling = 1 + x * polynomial(u, (-0.9949, 3.2407, -2.8484))
-    rising = polynomial(u, (1.5262, -1.7508, 0.2937)) + x * (0.0659 + 0.0489 * u)
-    return 1 / at_least(falling, rising)
+    above = polynomial(u, (0.543723, -1.05514, -0.61535, 1.94595))
+    above = polynomial(u, (1.55447, -5.92298, 9.29489, -5.90042)) + x * above
+    below = polynomial(u, (0.0569065, -0.116207, -0.0477131, 0.189136))
+    below = polynomial(u, (0.91137, -3.42045, 4.44613, -1.75482)) + x * below
+    below = polynomial(u, (1.46856, -4.92878, 6.31967, -3.78518)) + x * below
+    return (1 + x * above) / (1 + x * below)
 
 
 def _fast_path(equation: Equation) -> tuple[Kernel, ...]:
@@ -66,8 +68,10 @@ def _fast_path(equation: Equation) -> tuple[Kernel, ...]:
         u = 1 / pack[s.TPR]
         ideal = ideal_density(pack[s.PPR], u)
         pack[s.U], pack[s.IDEAL] = u, ideal
-        pack[s.ROUGH_U], pack[s.ROUGH_IDEAL] = single(u), single(ideal)
-        pack[s.ROUGH_W] = _first_guess(single(pack[s.PPR]), single(u))
+        u, ideal = single(u), single(ideal)
+        pack[s.ROUGH_U], pack[s.ROUGH_IDEAL] = u, ideal
+        eligible = (at_most(ideal, u) > 0) & (u < 1 / ONE_ROOT_TPR)
+        pack[s.ROUGH_W] = where(eligible, _first_guess(single(pack[s.PPR]), u), NAN)
 
     @inline
     def rough_step(pack: Pack) -> tuple[Lanes, Mask]:
@@ -77,12 +81,9 @@ def _fast_path(equation: Equation) -> tuple[Kernel, ...]:
         step = residual * slope / (slope * slope - residual * (0.5 * ideal) * bend)
         return w - step, abs(step) > 8e-3 * w
 
-    def leap(pack: Pack, args: Args) -> None:
-        pack[s.ROUGH_W] = rough_step(pack)[0]
-
     def approach(pack: Pack, args: Args) -> None:
         pack[s.ROUGH_W], active = rough_step(pack)
-        for _ in range(4):
+        for _ in range(5):
             if not any_of(active):
                 break
             # Each row stops on its own, so its neighbours cannot change its bits.
@@ -96,14 +97,15 @@ def _fast_path(equation: Equation) -> tuple[Kernel, ...]:
         z, slope, bend = isotherm(rho, coefficients(u))
         residual, bend = w * z - 1, bend * ideal
         # A Halley step cubes an error that the residual has shown to be small.
-        good = (abs(residual) < 4e-6 * w * slope) & (at_most(at_most(rho, w), u) > 0)
-        good &= (u < 1 / ONE_ROOT_TPR) & (rho < densest)
+        good = (abs(residual) < 4e-6 * w * slope) & (w > 0)
+        if densest < INF:
+            good &= rho < densest
         divisor = slope * slope - 0.5 * residual * bend
         z = divisor / (w * divisor - residual * slope)
         pack[s.Z] = where(good, z, NAN)
         pack[s.SLOPE] = slope - bend * (w * z - 1) * w
 
-    return tuple(stage(step, f"{name}_{step.__name__}") for step in (start, leap, approach, polish))
+    return tuple(stage(step, f"{name}_{step.__name__}") for step in (start, approach, polish))
 
 
 def _fallback(equation: Equation) -> Kernel:
