@@ -6,7 +6,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ from data import generate
 from tests.support import HAMADA, ZKERNEL, close, command, environment, reference
 
 TEN_MILLION = 10_000_000
+_CLUSTER = ExitStack()  # one at a time: even an idle cluster takes a fifth of a core
 _PEAK = (
     "import sys, zkernel; zkernel.process(*sys.argv[1:]); "
     "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
@@ -124,19 +125,31 @@ for _kind, (_target, _one_group) in MEMORY.items() if sys.platform == "linux" el
         case(_name, _millions * 10**6, CORES, 1, target=_target, one_group=_one_group)(memory)
 
 
+def _warm_worker() -> None:
+    with _files(1000, "in.parquet", "out") as (given, out):
+        zk.process(given, out)
+
+
 @case("dask-one-worker", 2 * TEN_MILLION, rounds=3, workers=1)
 @case("dask-two-workers", 2 * TEN_MILLION, rounds=3, workers=2)
 def dask(rows: int, workers: int) -> Iterator[Work]:
     from distributed import LocalCluster
 
-    cluster = LocalCluster(
-        n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
-    )
-    with cluster, _files(rows, "in.parquet", "out") as (given, out):
+    def restart() -> None:
+        nonlocal address
+        _remove(out)
+        _CLUSTER.close()
+        cluster = LocalCluster(
+            n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        )
+        address = _CLUSTER.enter_context(cluster).scheduler_address
+        with cluster.get_client() as client:
+            client.run(_warm_worker)
+
+    address = ""
+    with _CLUSTER, _files(rows, "in.parquet", "out") as (given, out):
         yield Work(
-            lambda: zk.process(given, out, scheduler=cluster.scheduler_address),
-            lambda _: _check(out, rows),
-            lambda: _remove(out),
+            lambda: zk.process(given, out, scheduler=address), lambda _: _check(out, rows), restart
         )
 
 
