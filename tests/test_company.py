@@ -68,3 +68,18 @@ def test_nothing_is_written_to_the_install_and_a_changed_callee_is_noticed(tmp_p
     callee = Path("site/zkernel/kernels/elementary.py")
     callee.write_text(callee.read_text().replace("return series * ", "return 2 * series * "))
     assert run(**site, NUMBA_CACHE_DIR=tmp_path / "cache")[0] != pytest.approx(Z)
+
+
+@pytest.mark.parametrize(
+    ("variable", "value", "code", "said"),
+    [
+        ("NUMBA_CPU_NAME", "generic", 0, b"0.8091"),
+        ("NUMBA_ENABLE_AVX", "0", 0, b"0.8091"),
+        ("NUMBA_DISABLE_JIT", "1", 1, b"Unset NUMBA_DISABLE_JIT"),
+    ],
+)
+def test_numba_settings(variable, value, code, said):
+    script = "import zkernel; print(zkernel.z_dak(5, 1.5))"
+    ran = command(sys.executable, "-c", script, env=environment(**{variable: value}))
+    assert ran.returncode == code
+    assert said in ran.stdout + ran.stderr

@@ -13,10 +13,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import llvmlite.binding
 import numba
 import platformdirs
-from numba.core import caching, ccallback, event, sigutils
+from numba.core import caching, ccallback, codegen, event, sigutils
+
+from zkernel.errors import InputError
 
 log = logging.getLogger("zkernel.compile")
 
@@ -38,12 +39,8 @@ def inline(function: Callable[..., Any]) -> Any:
 
 def cpu_features() -> str:
     """The instruction sets that Numba will compile for."""
-    if numba.config.CPU_FEATURES is not None:  # type: ignore[attr-defined]
-        return str(numba.config.CPU_FEATURES)  # type: ignore[attr-defined]
-    try:
-        return str(llvmlite.binding.get_host_cpu_features().flatten())
-    except RuntimeError:
-        return ""
+    chosen = numba.config.CPU_FEATURES  # type: ignore[attr-defined]
+    return str(codegen.get_host_cpu_features() if chosen is None else chosen)
 
 
 @cache
@@ -120,12 +117,14 @@ class Kernel:
         return self._compiled
 
     def _load(self) -> Any:
+        config: Any = numba.config
+        if config.DISABLE_JIT:
+            raise InputError("zkernel's kernels run only compiled. Unset NUMBA_DISABLE_JIT.")
         root = _cache_folder()
         if root is None:
             return self.compile()
         # One signature per folder: processes that race to fill it write the same thing.
         folder = root / self.name.removeprefix("zkernel.kernels.")
-        config: Any = numba.config
         usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
             return self.compile(cached=True)
