@@ -73,13 +73,13 @@ def test_nothing_is_written_to_the_install_and_a_changed_callee_is_noticed(tmp_p
 @pytest.mark.parametrize(
     ("variable", "value", "code", "said"),
     [
-        ("NUMBA_CPU_NAME", "generic", 0, b"0.8091"),
-        ("NUMBA_ENABLE_AVX", "0", 0, b"0.8091"),
+        ("NUMBA_CPU_NAME", "generic", 0, b"0.859314380561"),
+        ("NUMBA_ENABLE_AVX", "0", 0, b"0.859314380561"),
         ("NUMBA_DISABLE_JIT", "1", 1, b"Unset NUMBA_DISABLE_JIT"),
     ],
 )
 def test_numba_settings(variable, value, code, said):
-    script = "import zkernel; print(zkernel.z_dak(5, 1.5))"
+    script = "import zkernel; print(zkernel.z_dak(1.5, 1.5))"  # a row of z_reduced.csv
     ran = command(sys.executable, "-c", script, env=environment(**{variable: value}))
     assert ran.returncode == code
     assert said in ran.stdout + ran.stderr
