@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from itertools import product
+from itertools import combinations, product
 from typing import NamedTuple
 
 from zkernel import components, units
@@ -72,7 +72,11 @@ _FOREIGN = re.compile(
     r"|n?(un|do|tri)decanes?|benzene|toluene|ethylbenzene|[mop]*xylenes?"
     r"|(methyl)?cyclo(pent|hex)ane|ethylene|propylene|c2h4|c3h6"
 )
-_NOT_MOLES = re.compile(r"(.+?) ((?:mg|g|gr|grains?|lbs?|gpm|ppmw|ppb)\b.*)")
+_ODD_UNITS = {
+    "composition": r"\b(?:mg|g|gr|grains?|lbs?|gpm|ppmw|ppb)\b.*",
+    "pressure": r"\b(?:ksi|[km]psi|psf|[hg]pa|(?:mm|in) ?(?:hg|h2o)|torr|atu)[ag]?\b",
+}
+_NOT_MOLES = re.compile(f"(.+?) ({_ODD_UNITS['composition']})")
 _PLACES = (  # the leading space stands for no word at all
     " gas res reservoir sample sampling line flowing static separator sep test operating measured "
     "bottomhole wellhead initial formation abs absolute gauge gage"
@@ -118,6 +122,7 @@ def _aliases() -> dict[str, str]:
 
 _ALIASES = _aliases()
 _FILLERS = {"in", "content", "concentration", "conc"}
+_OF_COMPONENTS = {"gas", "dry", "basis"}
 
 
 def component_name(text: str) -> str | None:
@@ -179,7 +184,12 @@ def read_header(text: str) -> Header | None:
     """What the header `text` names, or None."""
     if len(text) > 100:
         return None
-    if header := _match([word for word in words(text) if word not in _FILLERS]):
+    text = re.sub(r"\.\d$", "", text)  # pandas' mark on a repeated header
+    tokens = [word for word in words(text) if word not in _FILLERS]
+    if header := _match(tokens):
+        return header
+    header = _match([word for word in tokens if word not in _OF_COMPONENTS])
+    if header and KINDS.get(header.input) == "composition":
         return header
     # A known name with a bracket that we cannot read must be reported, not passed over.
     if bracket := re.fullmatch(r"(.+?)[(\[{](.+)[)\]}]\s*", text):
@@ -200,9 +210,29 @@ def _is_other_quantity(header: Header, inside: str) -> bool:
     return KINDS.get(header.input) != "composition" and bool(others & set(words(inside)))
 
 
-def unit_within(kind: str, text: str) -> Unit | None:
-    """The unit in a header that the user has mapped to an input, such as "FBHP (barg)"."""
-    tokens = words(text)
-    endings = ["".join(tokens[i:]) for i in range(1, len(tokens))]
-    candidates = endings + [token for token in tokens if len(token) > 2]
-    return next(filter(None, (units.find(kind, text) for text in candidates)), None)
+def _unit_within(kind: str, tokens: list[str]) -> tuple[Unit | None, list[str]]:
+    """The longest run of `tokens` that is a unit, and the tokens before it."""
+    runs = combinations(range(len(tokens) + 1), 2)
+    for start, stop in sorted(runs, key=lambda run: (run[0] - run[1], -run[0])):
+        text = "".join(tokens[start:stop])
+        # A letter or two is a unit only at the end.
+        if (len(text) > 2 or stop == len(tokens)) and (unit := units.find(kind, text)):
+            return unit, tokens[:start]
+    return None, tokens
+
+
+def read_as(name: str, text: str) -> Header:
+    """The unit in a header that is known to be the input `name`, such as "FBHP (bar g) avg"."""
+    kind, tokens = KINDS[name], words(text)[:30]
+    brackets = re.findall(r"[(\[{]([^)\]}]*\w[^)\]}]*|%)[)\]}]", text[:200])
+    if odd := re.search(_ODD_UNITS.get(kind, "$."), " ".join(tokens[1:])):
+        return Header(name, unknown_unit=odd[0])
+    for inside in brackets:
+        unit, before = _unit_within(kind, words(inside))
+        if unit and any(map(str.isdigit, "".join(before))):  # "(1000 psi)"
+            return Header(name, unknown_unit=inside)
+        if unit and not unit.unmarked:
+            return Header(name, unit)
+    unit, _ = _unit_within(kind, tokens)
+    unread = brackets if unit is None and kind in ("pressure", "temperature") else []
+    return Header(name, unit, unread[0] if unread else "")

@@ -67,7 +67,7 @@ def _pressures() -> dict[str, Unit]:
                 table[spelling + mark] = Unit(name + "a", scale)
             for mark in ("g", "ga", "gauge", "gage"):
                 table[spelling + mark] = Unit(name + "g", scale, gauge=True)
-    return table
+    return table | {"baru": table["barg"]}  # barü
 
 
 def _temperatures() -> dict[str, Unit]:
@@ -78,14 +78,14 @@ def _temperatures() -> dict[str, Unit]:
         Unit("degR"): ("r", "rankine"),
     }
     # ø and � are what is left of a degree sign after a wrong code page.
-    degrees = ("", "deg", "degree", "degrees", "o", "ø", "adeg")
+    degrees = ("", "deg", "degree", "degrees", "grad", "o", "ø", "adeg")
     return {d + name: unit for unit, names in units.items() for name in names for d in degrees}
 
 
 def _compositions() -> dict[str, Unit]:
     amounts = {
         FRACTION: ("fraction", "fractions", "frac", "fract", "fr"),
-        PERCENT: ("percent", "percentage", "pct", "pc", "perc"),
+        PERCENT: ("percent", "percentage", "pct", "pcnt", "pc", "perc"),
         Unit("ppm", 1e-6): ("ppm", "ppmv"),
     }
     table = {"molmol": FRACTION, "mf": FRACTION, "percentvv": PERCENT, "percentmolmol": PERCENT}

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from zkernel import units
+from zkernel.components import NON_HYDROCARBONS
+from zkernel.errors import InputError
 from zkernel.headers import KINDS, read_header
 from zkernel.numerals import is_number
 
@@ -18,6 +20,8 @@ HEAD_ROWS = 200  # the header must be among these
 _BY_WEIGHT = re.compile(
     r"\b(wt|weight|mass)\W{0,2}(%|percent|per cent|pct|fraction|frac\b)|\bby (weight|mass)", re.I
 )
+_BY_MOLES = re.compile(r"\bmol(e|ar)?\W{0,2}(%|perc|pct|frac)", re.I)
+_IN_PERCENT = re.compile(r"(\b(mol|mole|molar|vol|volume|in)\W{0,2}|[(\[])(%|percent|pct)", re.I)
 _NOTE = re.compile(
     r"[#*†`]|(notes?|source|remarks?|comments?|end|printed|generated|page)\b|.*: |(\S+\s+){4}", re.I
 )
@@ -69,26 +73,86 @@ def _is_units_row(header: Row, row: Row) -> bool:
     return not any(map(is_number, row)) and any(_unit_of(name, cell) for name, cell in pairs)
 
 
-def _by_weight(titles: Sequence[Row]) -> bool:
-    text = " ".join(cell for row in titles for cell in row)
-    return bool(_BY_WEIGHT.search(text)) and not re.search(
-        r"\bmol(e|ar)?\W{0,2}(%|perc|frac)", text, re.I
+def _component(cell: str) -> str | None:
+    found = read_header(cell.strip())
+    return found.input if found and KINDS.get(found.input) == "composition" else None
+
+
+def _cells(row: Row, width: int) -> list[str]:
+    return ([cell.strip() for cell in row] + [""] * width)[:width]
+
+
+def _holds_names_above(upper: Row, header: Row) -> bool:
+    """Whether `header` gives only the unit of some input that `upper` names."""
+    pairs = zip(upper, header, strict=True)
+    return not any(map(is_number, upper)) and any(
+        cell and name and not read_header(cell) and _unit_of(name, cell) for name, cell in pairs
     )
+
+
+def _header_and_units(rows: Sequence[Row], at: int, width: int) -> tuple[list[str], list[str], int]:
+    """Each column's name and unit, and where the data starts.
+
+    Labs put a band such as "Composition" over the components, whose names then share a row with the
+    other columns' units.
+    """
+    header, upper = _cells(rows[at], width), _cells(rows[at - 1] if at else (), width)
+    first = next((i for i in range(at + 1, len(rows)) if filled(rows[i])), len(rows))
+    if first < len(rows) and _is_units_row(header, rows[first]):
+        lower, first = _cells(rows[first], width), first + 1
+        banded = [
+            bool(_component(b)) and not _component(a) for a, b in zip(header, lower, strict=True)
+        ]
+    elif _holds_names_above(upper, header):
+        header, lower, first = upper, header, at + 1
+        banded = [
+            not a or (bool(units.words(b)) and not _unit_of(a, b))
+            for a, b in zip(header, lower, strict=True)
+        ]
+    else:
+        units_above = sum(map(_unit_of, header, upper)) > 1 and _is_units_row(header, upper)
+        lower, first, banded = upper if units_above else [""] * width, at + 1, [False] * width
+    pairs = [
+        (b, "") if moved else (a, b.strip("()[]"))
+        for a, b, moved in zip(header, lower, banded, strict=True)
+    ]
+    return [name for name, _ in pairs], [unit for _, unit in pairs], first
+
+
+def _from_titles(titles: Sequence[Row], header: Row, below: Row) -> list[str]:
+    """`below`, with the basis that a title or a band gives the components."""
+    text = " ".join(cell for row in titles for cell in row)
+    names = list(map(_component, header))
+    # A whole analysis shows percent or fraction by its sums, but impurities cannot.
+    percent = _IN_PERCENT.search(text) and {*names} <= {None, *NON_HYDROCARBONS}
+    found = list(below)
+    for i in (i for i, name in enumerate(names) if name and not below[i]):
+        stated = getattr(read_header(header[i]), "unit", None)
+        if _BY_WEIGHT.search(text) and not _BY_MOLES.search(text):
+            found[i] = "" if stated and "mol" in header[i].lower() else "wt%"
+        elif percent and not stated:
+            found[i] = "mol%"
+    return found
+
+
+def _refuse_transposed(rows: Sequence[Row]) -> None:
+    listed = {_component(row[0]) for row in map(filled, rows) if any(map(is_number, row[1:]))}
+    if len(listed - {None}) > 1:
+        raise InputError(
+            "The components run down the rows. zkernel needs a column for each component and a row "
+            "for each sample, so transpose the table."
+        )
 
 
 def find_layout(rows: Sequence[Row], known: frozenset[str], width: int = 0) -> Layout:
     """`width` is how many columns hold data, if that may be more than have a header."""
-    at = find_header(rows, known)[1]
-    header = [cell.strip() for cell in rows[at]]
-    width = max(width, max(i + 1 for i, cell in enumerate(header) if cell))
-    header = (header + [""] * width)[:width]
-    first = next((i for i in range(at + 1, len(rows)) if filled(rows[i])), len(rows))
-    below = [""] * width
-    if first < len(rows) and _is_units_row(header, rows[first]):
-        below = ([cell.strip().strip("()[]") for cell in rows[first]] + below)[:width]
-        first += 1
-    else:
-        first = at + 1
+    (convincing, _, _), at = find_header(rows, known)
+    if not convincing:
+        _refuse_transposed(rows)
+    width = max(width, max(i + 1 for i, cell in enumerate(rows[at]) if cell.strip()))
+    header, below, first = _header_and_units(rows, at, width)
+    bands = [cell for cell in rows[at] if cell.strip() not in (*header, *below)]
+    below = _from_titles([*rows[:at], bands], header, below)
     names = [cell or f"column_{i + 1}" for i, cell in enumerate(header)]
     # A text target has one header row, so the units move up into it.
     written = [
@@ -96,11 +160,7 @@ def find_layout(rows: Sequence[Row], known: frozenset[str], width: int = 0) -> L
         for cell, unit in zip(header, below, strict=True)
     ]
     headers = tuple(pair for pair in zip(names, written, strict=True) if pair[0] != pair[1])
-    if _by_weight(rows[:at]):
-        for i, found in enumerate(map(read_header, header)):
-            if found and KINDS.get(found.input) == "composition" and not below[i]:
-                below[i] = "" if found.unit and "mol" in header[i].lower() else "wt%"
-    titles = sum(bool(filled(row)) for row in rows[:at])
+    titles = sum(any(c not in (*header, *below) for c in filled(row)) for row in rows[:at])
     notes = [f"Skipped {titles} title row(s) above the header."] if titles else []
     return Layout(first, names, below, headers, notes)
 

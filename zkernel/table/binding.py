@@ -43,10 +43,9 @@ def how_to_ignore(name: str) -> str:
     return f"columns={{{name!r}: None}} (--column {name}=)"
 
 
-def _how_to_give_unit(name: str) -> str:
-    example = {"pressure": "psia", "temperature": "degF", "composition": "percent"}.get(
-        KINDS[name], "1"
-    )
+def how_to_give_unit(name: str, example: str = "") -> str:
+    usual = {"pressure": "psia", "temperature": "degF", "composition": "percent"}
+    example = example or usual.get(KINDS[name], "1")
     return f"units={{{name!r}: {example!r}}} (--unit {name}={example})"
 
 
@@ -89,8 +88,9 @@ def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
 def _mapped(name: str, column: str, fields: Collection[Field]) -> tuple[Field, Header]:
     field = find_column(column, name, fields)
     own = headers.read_header(field.name)
-    unit = own.unit if own and KINDS.get(own.input) == KINDS[name] else None
-    return field, Header(name, unit or headers.unit_within(KINDS[name], field.name))
+    if own and own.unit and not own.unknown_unit and KINDS.get(own.input) == KINDS[name]:
+        return field, Header(name, own.unit)
+    return field, headers.read_as(name, field.name)
 
 
 def _stated(name: str, field: Field, header: Header) -> tuple[Unit | None, str]:
@@ -101,12 +101,12 @@ def _stated(name: str, field: Field, header: Header) -> tuple[Unit | None, str]:
         raise InputError(
             f"Column {field.name!r} looks like {name}, but {unknown!r} is not a unit that zkernel "
             f"reads for it ({units.EXAMPLES[KINDS[name]]}). Convert it, state its unit with "
-            f"{_how_to_give_unit(name)}, or leave it out with {how_to_ignore(name)}."
+            f"{how_to_give_unit(name)}, or leave it out with {how_to_ignore(name)}."
         )
     if header.unit and below and header.unit[1:4] != below[1:4]:
         raise InputError(
             f"Column {field.name!r} is marked both {header.unit.name} and {below.name}. "
-            f"Say which with {_how_to_give_unit(name)}."
+            f"Say which with {how_to_give_unit(name)}."
         )
     unit = header.unit or below
     return unit and headers.in_gauge(field.name, unit), "header" if header.unit else "table"
@@ -139,7 +139,7 @@ def _checked(binding: Binding) -> Binding:
         example = f"'{binding.column} (UNIT)'" if binding.column else f"'{binding.constant:g} UNIT'"
         raise InputError(
             f"{what} has no unit. Write {example} with one of {units.EXAMPLES[kind]}; or give "
-            f"{_how_to_give_unit(name)}; or units='field' (--units field) for psia and degF."
+            f"{how_to_give_unit(name)}; or units='field' (--units field) for psia and degF."
         )
     return binding if binding.unit or kind == "composition" else binding._replace(unit=PLAIN)
 

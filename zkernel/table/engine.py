@@ -23,7 +23,7 @@ from zkernel.recipes.flash import Flash
 from zkernel.recipes.gas import add_limits, allocate_inputs
 from zkernel.recipes.rules import LABELS
 from zkernel.recipes.z import add_finish, add_z
-from zkernel.table import cells
+from zkernel.table import cells, evidence
 from zkernel.table.cells import Column, Unreadable
 from zkernel.table.outputs import OUTPUTS, jobs
 from zkernel.table.plan import ASSUMED, Plan
@@ -87,6 +87,8 @@ def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
             if words:
                 loaded.unreadable[column] = words
         loaded.inputs[name] = cells.chunks(values)
+    if loaded.unreadable:
+        evidence.refuse_other_units(plan.bindings, batch, loaded.parsed)
     return loaded
 
 
@@ -122,7 +124,11 @@ def check_fractions(plan: Plan, counts: Mapping[int, int]) -> None:
         )
 
 
-def _end(program: Program, plan: Plan, results: Mapping[tuple[str, str], int]) -> None:
+def _end(
+    program: Program, plan: Plan, slots: Mapping[str, int], results: Mapping[tuple[str, str], int]
+) -> None:
+    if plan.plus_is_rough:
+        add_limits(program, [(slots["c6plus"], -inf, 0)], status.APPROXIMATED)
     add_finish(
         program,
         {
@@ -155,7 +161,7 @@ def _z_job(plan: Plan) -> _Job:
         solve,
     )
     watch_fractions(program, plan, slots)
-    _end(program, plan, results)
+    _end(program, plan, slots, results)
     return _Job("z_status", program, slots, results)
 
 
@@ -184,7 +190,7 @@ def _flash_job(plan: Plan) -> _Job:
             slots = slots | {f"k_{name}": flash.own.k + i for i, name in enumerate(flash.names)}
     if stages:
         flash.add_train(stages, plan.standard_conditions)
-    _end(program, plan, results)
+    _end(program, plan, slots, results)
     return _Job("flash_status", program, slots, results)
 
 

@@ -1,4 +1,4 @@
-"""What only a table's first rows can settle: its decimal mark, and percent or fraction."""
+"""What a table's cells show about it: its decimal mark, percent or fraction, a change of unit."""
 
 from __future__ import annotations
 
@@ -9,18 +9,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zkernel import components, numerals
+from zkernel import components, headers, numerals
 from zkernel.errors import InputError
 from zkernel.numerals import Style
 from zkernel.table import cells
-from zkernel.table.binding import Binding, how_to_ignore
+from zkernel.table.binding import Binding, how_to_give_unit, how_to_ignore
 from zkernel.table.cells import Column
-from zkernel.units import FRACTION, PERCENT, Unit
+from zkernel.units import FRACTION, PERCENT, Unit, words
 
 # Given column names (None for all), yields the table from its start, a batch at a time.
 Peek = Callable[[Sequence[str] | None], Iterable[Mapping[str, Column]]]
 
 _FIRST_ROWS = 1024
+# "1.01" under such a header is a name, and says nothing of the decimal mark.
+_LABELS = {"id", "no", "nr", "number", "name", "code", "sample", "well", "date", "version"}
 _SUBTOTALS = {
     "c4": ("ic4", "nc4"),
     "c5": ("ic5", "nc5", "neoc5"),
@@ -70,7 +72,8 @@ def settle_decimal(texts: Mapping[str, list[str]], peek: Peek, style: Style) -> 
             None,
         )
         for window in () if marks else windows(peek, None):
-            marks = _marks(distinct_text(window).values())
+            others = {n: cs for n, cs in window.items() if n in texts or not _LABELS & {*words(n)}}
+            marks = _marks(distinct_text(others).values())
             if marks or not doubt:
                 break
         # A stray cell with the other mark is just invalid, but a real mixture settles nothing.
@@ -139,3 +142,29 @@ def settle_scale(bindings: Sequence[Binding], peek: Peek, style: Style) -> Unit 
         return None
     lead = 2 * sum(votes) - len(votes)
     return PERCENT if lead > 0 or (lead == 0 and votes[0]) else FRACTION
+
+
+def refuse_other_units(
+    bindings: Sequence[Binding], batch: Mapping[str, Column], parsed: Mapping[str, Column]
+) -> None:
+    """A row with words for both pressure and temperature may be a header for the rows below it."""
+    state = {b.column or "": b for b in bindings if b.input in ("pressure", "temperature")}
+    if len(state.keys() & parsed.keys()) < 2:
+        return
+    wordy = np.logical_and(*(np.isinf(np.asarray(parsed[column])) for column in state))
+    for column, binding in state.items():
+        text: Any = cells.text_of(batch[column])
+        for cell in text.take(np.flatnonzero(wordy)).unique().to_pylist()[:1000]:
+            unit = None if cell.strip()[:1].isdigit() else headers.read_as(binding.input, cell).unit
+            if unit and binding.unit and _differs(unit, binding.unit):
+                raise InputError(
+                    f"Column {column!r} is read in {binding.unit.name}, but a cell in it says "
+                    f"{cell!r}. If that is the whole column's unit, give "
+                    f"{how_to_give_unit(binding.input, unit.name)}. If a second table starts "
+                    "there, save it on its own."
+                )
+
+
+def _differs(found: Unit, used: Unit) -> bool:
+    gauge = used.gauge if found.unmarked else found.gauge
+    return (found.scale, found.offset, gauge) != (used.scale, used.offset, used.gauge)

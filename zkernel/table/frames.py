@@ -62,7 +62,8 @@ class Frame:
 
     def plan(self, outputs: str | Iterable[str], options: Mapping[str, Any]) -> Plan:
         chosen = read_options(options)
-        return make_plan(self.fields, self.peek, read_outputs(outputs, chosen), chosen)
+        index = tuple(name for name in self._frame.index.names if isinstance(name, str))
+        return make_plan(self.fields, self.peek, read_outputs(outputs, chosen), chosen, index=index)
 
     def apply(self, plan: Plan, statuses: bool = True) -> Computed:
         return engine.apply(plan, self.columns(plan.columns), len(self), statuses)

@@ -86,7 +86,7 @@ def _methods(plan: Plan) -> dict[str, Any]:
 
 
 def _assumptions(plan: Plan) -> list[str]:
-    inputs, said = plan.gas.inputs, list(plan.notes)
+    inputs, said = plan.gas.inputs, [*plan.doubts, *plan.notes]
     for name, _, _, unit, origin in plan.bindings:
         if unit and unit.unmarked:
             said.append(f"{name} in plain {unit.name} is taken as absolute.")

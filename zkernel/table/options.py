@@ -46,7 +46,10 @@ _CHOICES = {
 
 def column_name(label: object) -> str:
     """The header of a column whose label may be a number, or a MultiIndex's tuple."""
-    return " ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+    if not isinstance(label, tuple):
+        return str(label)
+    # pandas' name for a blank cell in a header of several rows.
+    return " ".join(part for part in map(str, label) if not part.startswith("Unnamed: "))
 
 
 def _by_input(option: str, given: Any, *extra: str) -> dict[str, Any]:

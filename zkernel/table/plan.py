@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain, count
@@ -14,8 +15,8 @@ from zkernel.numerals import Style
 from zkernel.recipes.flash import feed_names
 from zkernel.recipes.gas import Gas, require_gravity_rule
 from zkernel.recipes.z import NEED_MASS
-from zkernel.table import evidence
-from zkernel.table.binding import Binding, Field, bind, how_to_map
+from zkernel.table import doubts, evidence
+from zkernel.table.binding import Binding, Field, bind, how_to_give_unit, how_to_map
 from zkernel.table.options import Options
 from zkernel.table.outputs import OUTPUTS, jobs
 
@@ -45,7 +46,9 @@ class Plan:
     results: tuple[Result, ...]
     ignored: tuple[str, ...]
     notes: tuple[str, ...]
+    doubts: tuple[str, ...]  # notes that matter enough to be warnings too
     problems: tuple[str, ...]
+    plus_is_rough: bool  # c6plus takes its fixed split, though the table describes it
     settled: bool  # False if the rows that were seen could not tell percent from fraction
 
     @property
@@ -63,6 +66,8 @@ class Plan:
     def checked(self) -> Plan:
         if self.problems:
             raise InputError("\n".join(self.problems))
+        for doubt in self.doubts:
+            warnings.warn(doubt, UserWarning, stacklevel=4)
         return self
 
 
@@ -163,6 +168,11 @@ def _settle(
         raise InputError(
             f"The table is in percent, so give the constant for {loose[0]} a unit: '2 percent'."
         )
+    if in_percent and not analysed and (bare := [b for b in parts if b.unit is None and b.column]):
+        raise InputError(
+            f"Column {bare[0].column!r} has no unit, beside others in percent. Say whether it is "
+            f"in percent or a fraction, with {how_to_give_unit(bare[0].input)}."
+        )
     unit, origin = (scale, "sums") if scale else (units.FRACTION, ASSUMED)
     settled = bool(scale) or not analysed or all(binding.unit for binding in parts)
     return (
@@ -213,10 +223,12 @@ def make_plan(
     style: Style | None = None,
     notes: Sequence[str] = (),
     beside_inputs: bool = False,
+    index: tuple[str, ...] = (),
 ) -> Plan:
     """Plan a table. Call `checked` before running it.
 
     With `beside_inputs`, the results are named so as not to clash with the table's own columns.
+    `index` names what a frame holds outside its columns.
     """
     wanted, needed = _wanted(outputs, options)
     bound = bind(fields, options, wanted)
@@ -244,6 +256,7 @@ def make_plan(
             )
     used = {binding.column for binding in bindings}
     ignored = tuple(field.name for field in fields if field.name not in used)
+    described = doubts.plus_descriptions(tuple(field.name for field in fields))
     return Plan(
         outputs,
         options,
@@ -253,6 +266,8 @@ def make_plan(
         tuple(results),
         ignored,
         tuple(notes),
+        doubts.find(gas.inputs, ignored + index, described, options),
         tuple(problems),
+        bool(described) and "c6plus" in gas.inputs and "c7plus" not in gas.inputs,
         settled,
     )
