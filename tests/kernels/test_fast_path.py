@@ -24,9 +24,12 @@ HOT = [
     rachford_rice.approach,
     rachford_rice.solve,
 ]
+x86_only = pytest.mark.skipif(
+    platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly"
+)
 
 
-@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
+@x86_only
 @pytest.mark.parametrize("kernel", HOT, ids=lambda kernel: kernel.name)
 def test_hot_loops_compile_to_packed_instructions(kernel):
     assembly = kernel.compile()._library.get_asm_str()
@@ -35,6 +38,13 @@ def test_hot_loops_compile_to_packed_instructions(kernel):
     assert packed >= 4
     assert scalar <= packed / 10
     assert not re.search(r"\b(exp|log|pow)f?\b", assembly)
+
+
+@x86_only
+def test_spilled_registers_lie_within_cache_lines():
+    assembly = dak.solve[-2].compile()._library.get_asm_str()
+    assert re.search(r"andq\s+\$-64, %rsp", assembly)
+    assert not re.search(r"vmovup[sd]\s+%[yz]mm\d+, -?\d*\(%rsp\)", assembly)
 
 
 def fallback_share(program, inputs):

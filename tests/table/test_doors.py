@@ -103,7 +103,7 @@ def test_threads_order_and_batch_size_change_no_bit(table, expected):
         zk.set_threads(threads)
         shuffled = table.sample(frac=1, random_state=threads)
         check(shuffled.gas.compute(OUTPUTS).sort_index(), expected)
-    for rows in (1, 31, 129):
+    for rows in (1, 31, 129, 257):
         check(table[100 : 100 + rows].gas.compute(OUTPUTS), expected[100 : 100 + rows])
 
 

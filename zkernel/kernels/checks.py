@@ -64,7 +64,9 @@ def flag_outside(pack: Pack, args: Args) -> None:
     for i in range(int(args[1])):
         at = 2 + 4 * i
         value = pack[args[at + 1]]
-        beyond = (value < args[at + 2] - SLACK) | (value > args[at + 3] + SLACK)
+        beyond = value > args[at + 3] + SLACK
+        if args[at + 2] > -INF:
+            beyond |= value < args[at + 2] - SLACK
         if any_of(beyond):
             beyond &= (value < INF) & ((pack[s.RULE] == args[at]) | (args[at] == ANY_RULE))
             flag(pack, beyond, int(args[0]))

@@ -149,7 +149,7 @@ def _run(
         for i in range(0 if first == start else n_setup, n_steps):
             # A few columns before each stage, so that memory works while the arithmetic does.
             for ahead in range(i * n_columns // n_steps, (i + 1) * n_columns // n_steps):
-                _fetch(pointer(columns + 8 * FIELDS * ahead, int64), first + BLOCK)
+                _fetch(pointer(columns + 8 * FIELDS * ahead, int64), first + 2 * BLOCK)
             call(step[2 * i], work, rows, step[2 * i + 1])
         for i in range(n_inputs, n_columns):
             _write(pointer(columns + 8 * FIELDS * i, int64), work, first, rows)

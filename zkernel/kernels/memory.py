@@ -1,4 +1,4 @@
-"""Raw memory access for the driver, by address."""
+"""Raw memory access for the driver and the stages."""
 
 from __future__ import annotations
 
@@ -93,6 +93,21 @@ def _prefetch(typing: Any, address: Any) -> Any:
     return types.none(types.int64), lower
 
 
+def _align_stack(typing: Any) -> Any:
+    """Start the caller's stack frame on a cache line, so that no spilled register straddles two."""
+
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        with b.goto_entry_block():
+            anchor = b.alloca(ir.IntType(8))
+        anchor.align = 64
+        # An empty instruction that uses it, or LLVM would drop it.
+        b.asm(ir.FunctionType(ir.VoidType(), [anchor.type]), "", "r", [anchor], True)
+        return context.get_dummy_value()
+
+    return types.none(), lower
+
+
+align_stack: Any = intrinsic(_align_stack)
 pointer: Any = intrinsic(_pointer)
 mask_of: Any = intrinsic(_mask_of)
 transpose: Any = intrinsic(_transpose)

@@ -16,14 +16,14 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from zkernel.kernels.jit import Kernel, inline
-from zkernel.kernels.memory import pointer
+from zkernel.kernels.memory import align_stack, pointer
 from zkernel.kernels.registers import WIDTH
 from zkernel.kernels.simd import DOUBLES, SINGLES, LanesType, spread
 
 Pack: TypeAlias = Any
 Args: TypeAlias = Any  # a stage's own float64 parameters
 
-BLOCK = 128
+BLOCK = 256
 LINE = BLOCK + 8  # padded, or every slot would fall on the same few cache sets
 
 _NUMBERS = ir.DoubleType().as_pointer()
@@ -85,6 +85,7 @@ equation: Any = None  # `stage` binds this afresh for each copy of `_each_pack`
 
 
 def _each_pack(block: int, rows: int, args: int) -> None:
+    align_stack()
     for row in range(0, rows, WIDTH):
         equation(pack_at(block + 8 * row), pointer(args, types.float64))
 
