@@ -46,17 +46,21 @@ def normalise(pack: Pack, args: Args) -> None:
 
 @stage
 def weigh(pack: Pack, args: Args) -> None:
-    """Weighted sums of slots, two at a time, since a pair over the same slots costs as one.
+    """Weighted sums of slots, two at a time, since a pair over the same slots shares its loads.
 
-    Items: two target slots, the number of terms, then (slot, weight, weight) for each.
+    Items: two target slots (the same one twice for a lone sum), the number of terms, then
+    (slot, weight, weight) for each.
     """
     at = 1
     for _ in range(int(args[0])):
         term, end = at + 3, at + 3 + 3 * int(args[at + 2])
         first = second = lanes(0.0)
+        paired = args[at] != args[at + 1]
         while term < end:
             y = pack[args[term]]
-            first, second = first + y * args[term + 1], second + y * args[term + 2]
+            first += y * args[term + 1]
+            if paired:
+                second += y * args[term + 2]
             term += 3
-        pack[args[at]], pack[args[at + 1]] = first, second
+        pack[args[at + 1]], pack[args[at]] = second, first
         at = end

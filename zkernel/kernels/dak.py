@@ -8,12 +8,10 @@ from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.pseudopressure import over_density
 from zkernel.kernels.roots import Equation, solver
-from zkernel.kernels.simd import Lanes, polynomial, where
+from zkernel.kernels.simd import Lanes, where
 
 A1, A2, A3, A4, A5, A6 = 0.3265, -1.0700, -0.5339, 0.01569, -0.05165, 0.5475
 A7, A8, A9, A10, A11 = -0.7361, 0.1844, 0.1056, 0.6134, 0.7210
-_BELL_SLOPE = (3.0, 3 * A11, -2 * A11**2)
-_BELL_BEND = (6.0, 6 * A11, -18 * A11**2, 4 * A11**3)
 
 
 @inline
@@ -33,11 +31,13 @@ def coefficients(u: Lanes) -> tuple[Lanes, ...]:
 def isotherm(rho: Lanes, c: tuple[Lanes, ...]) -> tuple[Lanes, Lanes, Lanes]:
     """z, and the first and second derivatives of ρz, at reduced density ρ."""
     rho2 = rho * rho
-    square, fifth, bell = c[1] * rho, c[2] * (rho2 * rho2), c[3] * rho * decay(-A11 * rho2)
-    z = 1 + rho * (c[0] + square + fifth + bell * (1 + A11 * rho2))
-    slope = 1 + rho * (2 * c[0] + 3 * square + 6 * fifth + bell * polynomial(rho2, _BELL_SLOPE))
-    bend = 2 * c[0] + 6 * square + 30 * fifth + bell * polynomial(rho2, _BELL_BEND)
-    return z, slope, bend
+    q = A11 * rho2
+    fifth, bell = c[2] * (rho2 * rho2), c[3] * rho * decay(-q)
+    excess = c[0] + c[1] * rho + fifth + bell * (1 + q)  # (z − 1)/ρ, which the derivatives reuse
+    tail = bell * (q * q)
+    slope = 1 + rho * (3 * (excess + fifth) - (c[0] + 2 * tail))
+    bend = 6 * excess + 24 * fifth - 4 * c[0] + tail * (4 * q - 18)
+    return 1 + rho * excess, slope, bend
 
 
 EQUATION = Equation("dak", ideal_density, coefficients, isotherm, lowest_tpr=0.7, densest=INF)

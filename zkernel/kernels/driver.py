@@ -117,15 +117,26 @@ def _count(counts: Any, work: int, rows: int) -> None:
 
 
 @inline
-def _fetch(column: Any, start: int) -> None:
-    step = 8 * column[STRIDE]
-    first = column[ADDRESS] + start * step
-    if column[KIND] == QUAD:
-        for row in range(BLOCK):
-            prefetch(first + row * step)
-    elif column[KIND] == FLOAT64 and step == 8:
-        for at in range(0, 8 * BLOCK, 64):
-            prefetch(first + at)
+def _fetch(columns: int, first: int, last: int, start: int, idle: int) -> int:
+    """Ask for a block of each of these columns, from row `start`.
+
+    A burst of requests stalls, so one column is left to the next stage: this returns its address,
+    or `idle` if none suits.
+    """
+    left = idle
+    for i in range(first, last):
+        column = pointer(columns + 8 * FIELDS * i, int64)
+        step = 8 * column[STRIDE]
+        address = column[ADDRESS] + start * step
+        if column[KIND] == QUAD:
+            for row in range(BLOCK):
+                prefetch(address + row * step)
+        elif column[KIND] == FLOAT64 and step == 8:
+            if left != idle:
+                for at in range(0, 8 * BLOCK, 64):
+                    prefetch(left + at)
+            left = address
+    return left
 
 
 def _run(
@@ -147,10 +158,12 @@ def _run(
         for i in range(n_inputs):
             _read(pointer(columns + 8 * FIELDS * i, int64), work, first, rows)
         for i in range(0 if first == start else n_setup, n_steps):
-            # A few columns before each stage, so that memory works while the arithmetic does.
-            for ahead in range(i * n_columns // n_steps, (i + 1) * n_columns // n_steps):
-                _fetch(pointer(columns + 8 * FIELDS * ahead, int64), first + 2 * BLOCK)
-            call(step[2 * i], work, rows, step[2 * i + 1])
+            # A few columns with each stage, so that memory works while the arithmetic does.
+            share = i * n_columns + n_steps - 1
+            ahead = _fetch(
+                columns, share // n_steps, (share + n_columns) // n_steps, first + 2 * BLOCK, work
+            )
+            call(step[2 * i], work, rows, step[2 * i + 1], ahead)
         for i in range(n_inputs, n_columns):
             _write(pointer(columns + 8 * FIELDS * i, int64), work, first, rows)
         if counts:

@@ -69,15 +69,15 @@ def _transpose_back(typing: Any, target: Any, step: Any, sources: Any) -> Any:
     return types.none(types.int64, types.int64, sources), lower
 
 
-def _call(typing: Any, function: Any, block: Any, rows: Any, args: Any) -> Any:
+def _call(typing: Any, function: Any, block: Any, rows: Any, args: Any, ahead: Any) -> Any:
     """Call the stage at address `function`."""
 
     def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(ir.VoidType(), [ir.IntType(64)] * 3)
+        kind = ir.FunctionType(ir.VoidType(), [ir.IntType(64)] * 4)
         b.call(b.inttoptr(values[0], kind.as_pointer()), values[1:])
         return context.get_dummy_value()
 
-    return types.none(*[types.int64] * 4), lower
+    return types.none(*[types.int64] * 5), lower
 
 
 def _prefetch(typing: Any, address: Any) -> Any:

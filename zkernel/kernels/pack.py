@@ -16,7 +16,7 @@ from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from zkernel.kernels.jit import Kernel, inline
-from zkernel.kernels.memory import align_stack, pointer
+from zkernel.kernels.memory import align_stack, pointer, prefetch
 from zkernel.kernels.registers import WIDTH
 from zkernel.kernels.simd import DOUBLES, SINGLES, LanesType, spread
 
@@ -35,7 +35,7 @@ class PackType(types.Type):
 
 
 PACK = PackType()
-_STAGE = types.void(types.int64, types.int64, types.int64)
+_STAGE = types.void(*[types.int64] * 4)
 
 
 @register_model(PackType)
@@ -84,9 +84,12 @@ pack_at: Any = intrinsic(_pack_at)
 equation: Any = None  # `stage` binds this afresh for each copy of `_each_pack`
 
 
-def _each_pack(block: int, rows: int, args: int) -> None:
+def _each_pack(block: int, rows: int, args: int, ahead: int) -> None:
+    """Also fetches a block of the column at `ahead`, a little with each pack."""
     align_stack()
     for row in range(0, rows, WIDTH):
+        for at in range(0, 8 * WIDTH, 64):
+            prefetch(ahead + 8 * row + at)
         equation(pack_at(block + 8 * row), pointer(args, types.float64))
 
 

@@ -50,13 +50,20 @@ def reduce(pack: Pack, args: Args) -> None:
 
 @inline
 def _first_guess(ppr: Lanes, u: Lanes) -> Lanes:
-    """1/z as a rational function, fitted to DAK by least squares: mostly within 0.8 %."""
+    """1/z as a rational function, fitted to DAK over Tpr 1.03–3.5 and Ppr up to 35.
+
+    It is fitted to leave few rows over 0.8 % off, since one such row costs its whole pack a step.
+    """
     x = ppr * u
-    above = polynomial(u, (0.543723, -1.05514, -0.61535, 1.94595))
-    above = polynomial(u, (1.55447, -5.92298, 9.29489, -5.90042)) + x * above
-    below = polynomial(u, (0.0569065, -0.116207, -0.0477131, 0.189136))
-    below = polynomial(u, (0.91137, -3.42045, 4.44613, -1.75482)) + x * below
-    below = polynomial(u, (1.46856, -4.92878, 6.31967, -3.78518)) + x * below
+    above = polynomial(u, (0.01709662, -0.0269095, 0.1354654))
+    above = polynomial(u, (-0.2595057, 1.288681, -1.375451)) + x * above
+    above = polynomial(u, (3.164598, -7.728301, 5.390921)) + x * above
+    above = polynomial(u, (1.546554, -2.118236, -0.9599455)) + x * above
+    below = polynomial(u, (0.0002747981, 0.001429965, 0.01040757))
+    below = polynomial(u, (0.00265295, 0.1049119, -0.08181827)) + x * below
+    below = polynomial(u, (0.1388258, 0.019569, -0.4936366)) + x * below
+    below = polynomial(u, (3.084319, -7.924566, 6.040241)) + x * below
+    below = polynomial(u, (1.752847, -2.686314, -0.9443741)) + x * below
     return (1 + x * above) / (1 + x * below)
 
 
@@ -65,13 +72,11 @@ def _fast_path(equation: Equation) -> tuple[Kernel, ...]:
     name, ideal_density, coefficients, isotherm, _, densest = equation
 
     def start(pack: Pack, args: Args) -> None:
-        u = 1 / pack[s.TPR]
-        ideal = ideal_density(pack[s.PPR], u)
-        pack[s.U], pack[s.IDEAL] = u, ideal
-        u, ideal = single(u), single(ideal)
+        ppr, u = single(pack[s.PPR]), 1 / single(pack[s.TPR])
+        ideal = ideal_density(ppr, u)
         pack[s.ROUGH_U], pack[s.ROUGH_IDEAL] = u, ideal
         eligible = (at_most(ideal, u) > 0) & (u < 1 / ONE_ROOT_TPR)
-        pack[s.ROUGH_W] = where(eligible, _first_guess(single(pack[s.PPR]), u), NAN)
+        pack[s.ROUGH_W] = where(eligible, _first_guess(ppr, u), NAN)
 
     @inline
     def rough_step(pack: Pack) -> tuple[Lanes, Mask]:
@@ -83,6 +88,9 @@ def _fast_path(equation: Equation) -> tuple[Kernel, ...]:
 
     def approach(pack: Pack, args: Args) -> None:
         pack[s.ROUGH_W], active = rough_step(pack)
+        # For `polish`. This slow division costs least here, beside the step's long chain.
+        u = 1 / pack[s.TPR]
+        pack[s.U], pack[s.IDEAL] = u, ideal_density(pack[s.PPR], u)
         for _ in range(5):
             if not any_of(active):
                 break
