@@ -117,8 +117,8 @@ def _count(counts: Any, work: int, rows: int) -> None:
 
 
 @inline
-def _fetch(columns: int, first: int, last: int, start: int, idle: int) -> int:
-    """Ask for a block of each of these columns, from row `start`.
+def _fetch(columns: int, first: int, last: int, start: int, rows: int, idle: int) -> int:
+    """Ask for `rows` rows of each of these columns, from row `start`.
 
     A burst of requests stalls, so one column is left to the next stage: this returns its address,
     or `idle` if none suits.
@@ -129,11 +129,11 @@ def _fetch(columns: int, first: int, last: int, start: int, idle: int) -> int:
         step = 8 * column[STRIDE]
         address = column[ADDRESS] + start * step
         if column[KIND] == QUAD:
-            for row in range(BLOCK):
+            for row in range(rows):
                 prefetch(address + row * step)
         elif column[KIND] == FLOAT64 and step == 8:
             if left != idle:
-                for at in range(0, 8 * BLOCK, 64):
+                for at in range(0, 8 * rows, 64):
                     prefetch(left + at)
             left = address
     return left
@@ -153,16 +153,17 @@ def _run(
 ) -> None:
     """`steps` holds (stage, arguments) addresses; `columns` the inputs and then the outputs."""
     step, n_columns = pointer(steps, int64), n_inputs + n_outputs
-    for first in range(start, stop, BLOCK):
-        rows = min(BLOCK, stop - first)
+    # A whole block of a flash's many columns would not stay in the first-level cache.
+    size = BLOCK if n_columns <= 32 else BLOCK // 4
+    for first in range(start, stop, size):
+        rows = min(size, stop - first)
         for i in range(n_inputs):
             _read(pointer(columns + 8 * FIELDS * i, int64), work, first, rows)
         for i in range(0 if first == start else n_setup, n_steps):
             # A few columns with each stage, so that memory works while the arithmetic does.
             share = i * n_columns + n_steps - 1
-            ahead = _fetch(
-                columns, share // n_steps, (share + n_columns) // n_steps, first + 2 * BLOCK, work
-            )
+            low, high = share // n_steps, (share + n_columns) // n_steps
+            ahead = _fetch(columns, low, high, first + 2 * size, rows, work)
             call(step[2 * i], work, rows, step[2 * i + 1], ahead)
         for i in range(n_inputs, n_columns):
             _write(pointer(columns + 8 * FIELDS * i, int64), work, first, rows)
