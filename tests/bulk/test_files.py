@@ -79,6 +79,19 @@ def test_one_corrupt_file_is_named_and_the_rest_are_done(table, cli):
     same(pd.read_parquet("out").z, table.z)
 
 
+@pytest.mark.parametrize("target", ["out/", "out.parquet"])
+def test_a_stray_file_is_named_with_the_cure(table, cli, target):
+    Path("text").mkdir()
+    table.drop(columns="z").to_csv("text/gases.csv", index=False)
+    Path("text/readme.txt").write_text("Exported from the lab's database.\n")
+    ran = cli("run", "text", target)
+    assert ran.code == 2
+    assert "readme.txt" in ran.err
+    assert "give a glob" in ran.err
+    assert cli("run", "text/*.csv", "again.parquet").code == 0
+    same(pd.read_parquet("again.parquet").z, table.z)
+
+
 def test_an_input_column_is_never_overwritten(table):
     table.assign(z=1.0).to_parquet("has_z.parquet")
     assert "the result is 'z_calc'" in repr(zk.process("has_z.parquet", "out.parquet"))

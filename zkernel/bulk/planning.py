@@ -130,5 +130,6 @@ def runnable(found: Sequence[Planned], failed: dict[str, str], all_or_none: bool
     sound = [planned for planned in found if not planned.plan.problems]
     if failed and (all_or_none or not sound):
         others = f"\n{len(failed) - 1} more file(s) failed too." if len(failed) > 1 else ""
-        raise InputError(next(iter(failed.values())) + others)
+        cure = "\nTo read only some files, give a glob such as 'folder/*.csv'." if sound else ""
+        raise InputError(next(iter(failed.values())) + others + cure)
     return sound

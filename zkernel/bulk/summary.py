@@ -81,5 +81,6 @@ class Incomplete(InputError):
             [
                 *failed.values(),
                 f"{len(failed)} input(s) failed; the rest are done. Mend them, then use --resume.",
+                "To read only some files, give a glob such as 'folder/*.csv'.",
             ]
         )
