@@ -49,6 +49,7 @@ def test_a_frame_with_two_header_rows():
     ("text", "cause"),
     [
         ("p,t,gravity,CO2 (mol%),N2 / 3000,200,0.75,2,0.2", "'N2' has no unit"),
+        ("p,t,gravity,CO2 (frac),N2 / 3000,200,0.8,0.05,2", "--unit n2=percent"),
         ("Pressure,Temp,SG / Reservoir,Reservoir,Gas / barg,degC,- / 200,90,0.7", "pressure=barg"),
         ("p,t,gravity / 3000,200,0.7 / p (bar),T (C),gravity / 200,90,0.7", "second table"),
         ("Sample;p (kPa);T (C);C1;C2 / 1.01;20.684;93;90;10", "--decimal"),
@@ -119,6 +120,19 @@ def test_an_unread_impurity_is_pointed_out():
     assert "is not read" in table.gas.inspect().assumed[0]
     with warnings.catch_warnings(action="error"):
         table.gas.z(columns={"co2": None})
+
+
+@pytest.mark.parametrize(
+    ("header", "option", "co2"),
+    [("CO2 (frac)", "percent", 0.001), ("CO2 (mol %)", "fraction", 0.1)],
+)
+def test_an_overruled_unit_is_pointed_out(header, option, co2):
+    table, expected = one_row(gravity=0.85, **{header: 0.1}), one_row(gravity=0.85, co2=co2).gas.z()
+    with pytest.warns(UserWarning, match="states another unit"):
+        close(table.gas.z(units={"composition": option}), expected, 1e-14)
+    with warnings.catch_warnings(action="error"):
+        close(table.gas.z(units={"composition": option, "co2": option}), expected, 1e-14)
+        table.gas.z(units={"composition": "fraction" if option == "percent" else "percent"})
 
 
 def test_stages_out_of_order_are_pointed_out():

@@ -14,6 +14,8 @@ from zkernel.headers import FOREIGN, KINDS, Header
 from zkernel.table.options import Options
 from zkernel.units import PLAIN, WEIGHT, Unit
 
+OVERRULED = "overruled"  # the origin of a `composition` unit that contradicts the column's own
+
 
 class Field(NamedTuple):
     name: str
@@ -151,7 +153,7 @@ def _from_column(name: str, field: Field, header: Header, options: Options) -> B
         unit, origin = headers.in_gauge(field.name, general._replace(unmarked=True)), "option"
         unit = unit if unit.gauge else general
     elif general and not own and unit in (units.FRACTION, units.PERCENT):
-        unit, origin = general, "option"
+        unit, origin = general, "option" if general == unit else OVERRULED
     return _checked(Binding(name, field.name, None, unit, origin))
 
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from itertools import pairwise
 
 from zkernel.headers import component_name, read_header
-from zkernel.table.binding import how_to_ignore, how_to_map
+from zkernel.table.binding import OVERRULED, Binding, how_to_give_unit, how_to_ignore, how_to_map
 from zkernel.table.options import Options
 from zkernel.units import words
 
@@ -43,6 +43,15 @@ def _about_impurities(wanting: set[str], ignored: Collection[str]) -> Iterator[s
                     f"content, make it a column and give {how_to_map(name, column)}; if not, "
                     f"{how_to_ignore(name)}."
                 )
+
+
+def overruled_units(bindings: Iterable[Binding]) -> Iterator[str]:
+    for name, column, _, unit, origin in bindings:
+        if unit and origin == OVERRULED:
+            yield (
+                f"{column!r} states another unit, but the composition option makes it {unit.name}. "
+                f"Say which is right with {how_to_give_unit(name, 'UNIT')}."
+            )
 
 
 @lru_cache(maxsize=64)

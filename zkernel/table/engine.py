@@ -117,10 +117,14 @@ def watch_fractions(program: Program, plan: Plan, slots: Mapping[str, int]) -> N
 
 def check_fractions(plan: Plan, counts: Mapping[int, int]) -> None:
     if any(bits & status.OVER_ONE for bits in counts):
+        bare = _assumed_fractions(plan)
+        # A unit for the whole composition would overrule the columns that state their own.
+        names = ["composition"] if set(bare) >= set(plan.gas.components) else bare
+        flags = " ".join(f"--unit {name}=percent" for name in names)
         raise InputError(
-            f"With no unit, {', '.join(_assumed_fractions(plan))} beside a gravity must be mole "
-            "fractions, but a value is above 1. If they are in percent, say so with "
-            "units={'composition': 'percent'} (--unit composition=percent)."
+            f"With no unit, {', '.join(bare)} beside a gravity must be mole fractions, but a value "
+            "is above 1. If they are in percent, say so with "
+            f"units={dict.fromkeys(names, 'percent')} ({flags})."
         )
 
 
