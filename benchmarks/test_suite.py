@@ -12,7 +12,7 @@ def test_speed(benchmark, name):
     with case.prepared() as work:
         rounds = case.rounds
         if rounds != 1:
-            work.run()  # compiles
+            case.seconds(work)  # compiles
         if rounds is None:
             rounds = min(max(int(2 / case.seconds(work)[0]), 5), 1000)
         benchmark.group = name.split("-")[0]
