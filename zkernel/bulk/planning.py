@@ -10,6 +10,7 @@ from typing import Any
 import pyarrow as pa
 
 from zkernel.bulk.sources import Input, Source
+from zkernel.bulk.summary import HOW_TO_PICK_FILES
 from zkernel.errors import InputError
 from zkernel.io.base import Dialect, Reader, ReadOptions
 from zkernel.numerals import Style
@@ -130,6 +131,6 @@ def runnable(found: Sequence[Planned], failed: dict[str, str], all_or_none: bool
     sound = [planned for planned in found if not planned.plan.problems]
     if failed and (all_or_none or not sound):
         others = f"\n{len(failed) - 1} more file(s) failed too." if len(failed) > 1 else ""
-        cure = "\nTo read only some files, give a glob such as 'folder/*.csv'." if sound else ""
+        cure = f"\n{HOW_TO_PICK_FILES}" if sound else ""
         raise InputError(next(iter(failed.values())) + others + cure)
     return sound

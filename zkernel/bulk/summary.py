@@ -11,6 +11,7 @@ from zkernel.status import has_value
 from zkernel.table.inspection import Inspection
 from zkernel.version import __version__
 
+HOW_TO_PICK_FILES = "To read only some files, give a glob such as 'folder/*.csv'."
 Progress: TypeAlias = Callable[[int], None]  # told of each batch of rows that is done
 
 
@@ -81,6 +82,6 @@ class Incomplete(InputError):
             [
                 *failed.values(),
                 f"{len(failed)} input(s) failed; the rest are done. Mend them, then use --resume.",
-                "To read only some files, give a glob such as 'folder/*.csv'.",
+                HOW_TO_PICK_FILES,
             ]
         )

@@ -62,5 +62,5 @@ def weigh(pack: Pack, args: Args) -> None:
             if paired:
                 second += y * args[term + 2]
             term += 3
-        pack[args[at + 1]], pack[args[at]] = second, first
+        pack[args[at + 1]], pack[args[at]] = second, first  # in this order for a lone sum
         at = end

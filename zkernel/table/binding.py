@@ -45,10 +45,14 @@ def how_to_ignore(name: str) -> str:
     return f"columns={{{name!r}: None}} (--column {name}=)"
 
 
+def how_to_give_units(given: dict[str, str]) -> str:
+    flags = " ".join(f"--unit {name}={unit}" for name, unit in given.items())
+    return f"units={given} ({flags})"
+
+
 def how_to_give_unit(name: str, example: str = "") -> str:
     usual = {"pressure": "psia", "temperature": "degF", "composition": "percent"}
-    example = example or usual.get(KINDS[name], "1")
-    return f"units={{{name!r}: {example!r}}} (--unit {name}={example})"
+    return how_to_give_units({name: example or usual.get(KINDS[name], "1")})
 
 
 def _candidates(

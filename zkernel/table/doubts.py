@@ -45,7 +45,7 @@ def _about_impurities(wanting: set[str], ignored: Collection[str]) -> Iterator[s
                 )
 
 
-def overruled_units(bindings: Iterable[Binding]) -> Iterator[str]:
+def _overruled_units(bindings: Iterable[Binding]) -> Iterator[str]:
     for name, column, _, unit, origin in bindings:
         if unit and origin == OVERRULED:
             yield (
@@ -56,9 +56,13 @@ def overruled_units(bindings: Iterable[Binding]) -> Iterator[str]:
 
 @lru_cache(maxsize=64)
 def find(
-    inputs: frozenset[str], ignored: tuple[str, ...], described: tuple[str, ...], options: Options
+    bindings: tuple[Binding, ...],
+    ignored: tuple[str, ...],
+    described: tuple[str, ...],
+    options: Options,
 ) -> tuple[str, ...]:
     """`described` are the columns that describe a plus fraction."""
+    inputs = {binding.input for binding in bindings}
     found = list(_about_impurities(_IMPURITIES - inputs - dict(options.columns).keys(), ignored))
     if described and "c7plus" not in inputs and inputs & {"c6plus", "c7"}:
         found.append(
@@ -68,4 +72,4 @@ def find(
         )
     if any(later > earlier for (earlier, _), (later, _) in pairwise(options.stages)):
         found.append("A stage is at a higher pressure than the one before. Check their order.")
-    return tuple(found)
+    return (*found, *_overruled_units(bindings))

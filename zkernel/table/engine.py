@@ -24,6 +24,7 @@ from zkernel.recipes.gas import add_limits, allocate_inputs
 from zkernel.recipes.rules import LABELS
 from zkernel.recipes.z import add_finish, add_z
 from zkernel.table import cells, evidence
+from zkernel.table.binding import how_to_give_units
 from zkernel.table.cells import Column, Unreadable
 from zkernel.table.outputs import OUTPUTS, jobs
 from zkernel.table.plan import ASSUMED, Plan
@@ -120,11 +121,10 @@ def check_fractions(plan: Plan, counts: Mapping[int, int]) -> None:
         bare = _assumed_fractions(plan)
         # A unit for the whole composition would overrule the columns that state their own.
         names = ["composition"] if set(bare) >= set(plan.gas.components) else bare
-        flags = " ".join(f"--unit {name}=percent" for name in names)
         raise InputError(
             f"With no unit, {', '.join(bare)} beside a gravity must be mole fractions, but a value "
             "is above 1. If they are in percent, say so with "
-            f"units={dict.fromkeys(names, 'percent')} ({flags})."
+            f"{how_to_give_units(dict.fromkeys(names, 'percent'))}."
         )
 
 

@@ -266,8 +266,7 @@ def make_plan(
         tuple(results),
         ignored,
         tuple(notes),
-        doubts.find(gas.inputs, ignored + index, described, options)
-        + tuple(doubts.overruled_units(bindings)),
+        doubts.find(bindings, ignored + index, described, options),
         tuple(problems),
         bool(described) and "c6plus" in gas.inputs and "c7plus" not in gas.inputs,
         settled,
