@@ -134,7 +134,8 @@ def auto_point(table):
     k = y @ (tc / pc**0.5 * [0.78569, 0.96592, 1.0503, *[0.98211] * 8])
     j += 0.052073 + 0.020818 * mass - 1.506e-4 * mass**2
     k += -0.39741 + 0.45536 * mass - 3.7684e-3 * mass**2
-    return np.where(y7 >= 0.005 - 1e-9, (k * k / j, (k / j) ** 2), kay)
+    w = np.clip((y7 - 0.005) / 0.025, 0, 1)
+    return (1 - w) * np.array(kay) + w * np.array((k * k / j, (k / j) ** 2))
 
 
 def viscosity(p, t, m, z):

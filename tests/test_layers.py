@@ -22,7 +22,7 @@ LAYERS = [
     {"components", "files", "numerals", "status", "units"},
     {"errors", "version"},
 ]
-DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
+DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in sorted(layer)}
 PACKAGE = ROOT / "zkernel"
 
 

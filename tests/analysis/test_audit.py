@@ -39,8 +39,8 @@ def statistics(z, measured):
 def test_wicherts_figures():
     audit = pd.read_csv(public("wichert.csv")).gas.audit("z_measured")
     overall = audit[audit.group == "all"].set_index("mixing")
-    expected = {"auto": 0.82, "kay": 0.91, "piper": 1.14, "sbv": 1.66, "ssbv": 1.86}
-    expected |= {"auto_gravity": 0.94, "sutton": 1.23, "piper_gravity": 1.32}
+    expected = {"auto": 0.85, "kay": 0.91, "piper": 1.14, "sbv": 1.66, "ssbv": 1.86}
+    expected |= {"auto_gravity": 0.96, "sutton": 1.23, "piper_gravity": 1.32}
     assert overall.mean_abs_error_pct[list(expected)].round(2).to_dict() == expected
     assert set(overall["count"]) == {979}
 

@@ -67,7 +67,7 @@ def test_hamadas_tables_6_10_and_14(wells, rule, correction, tpc, ppc, rtol):
 
 def test_default_error_on_wicherts_measurements():
     table = pd.read_csv(public("wichert.csv"))
-    assert 100 * abs(table.gas.compute("z").z / table.z_measured - 1).mean(skipna=False) <= 0.83
+    assert 100 * abs(table.gas.compute("z").z / table.z_measured - 1).mean(skipna=False) <= 0.86
 
 
 def test_all_21_components_by_kay_and_sbv():
@@ -122,13 +122,38 @@ def test_lumps_are_split(lumped, split, rule):
     close(found.z, expected.z, 1e-13)
 
 
-def test_auto_switches_row_by_row_at_the_same_place_in_any_unit():
+def test_auto_moves_between_its_rules_at_the_same_place_in_any_unit():
     for scale in (1, 100):
-        c7 = np.array([0.0049, 0.005, 0.0051])
+        c7 = np.array([0.0049, 0.005, 0.0051, 0.0299, 0.03])
         table = pd.DataFrame({"c1": scale * (1 - c7), "c7": scale * c7})
-        assert list(table.gas.compute("mixing").mixing) == ["kay", "piper", "piper"]
-    found = pd.DataFrame({"gravity": [0.7499, 0.75]}).gas.compute("mixing")
-    assert list(found.mixing) == ["standing_dry", "piper_gravity"]
+        expected = ["kay", "kay", "kay+piper", "kay+piper", "piper"]
+        assert list(table.gas.compute("mixing").mixing) == expected
+    found = pd.DataFrame({"gravity": [0.75, 0.7501, 1]}).gas.compute("mixing")
+    assert list(found.mixing) == ["standing_dry", "standing_dry+piper_gravity", "piper_gravity"]
+
+
+@pytest.mark.parametrize("correction", ["wichert_aziz", "n2_h2o", "none"])
+@pytest.mark.parametrize(
+    ("gas", "rules", "w"),
+    [
+        ({"c1": 0.835, "co2": 0.1, "n2": 0.05, "c7": 0.01, "h2o": 0.005}, ("kay", "piper"), 0.4),
+        ({"gravity": 0.9 * 0.8 + 0.15196, "co2": 0.1}, ("standing_dry", "piper_gravity"), 0.2),
+    ],
+)
+def test_auto_weighs_two_points_that_each_have_their_own_correction(gas, rules, w, correction):
+    first, second, found = (
+        one_row(**gas).gas.compute(["tpc", "ppc"], mixing=rule, correction=correction).iloc[:, :2]
+        for rule in (*rules, "auto")
+    )
+    close(found, (1 - w) * first + w * second, 1e-13)
+
+
+def test_auto_has_no_jump():
+    heavy, state = np.linspace(0, 0.05, 5001), {"p_bara": 120, "t_degc": 50}
+    analyses = pd.DataFrame({"c1": 0.81 - heavy, "c2": 0.12, "c3": 0.05, "co2": 0.02, "c7": heavy})
+    for table in (analyses, pd.DataFrame({"gravity": np.linspace(0.7, 1.05, 5001), "co2": 0.02})):
+        z = table.assign(**state).gas.compute("z").z.to_numpy()
+        assert abs(np.diff(z) / z[1:]).max() < 3e-4
 
 
 def test_gravity_curve_with_impurities():

@@ -48,7 +48,16 @@ def test_rows_with_no_value(columns, status):
         ({"c1": 0.9, "c2": 0.09}, {}, "ok"),
         ({"c1": 0.9, "c2": 0.05}, {}, "rescaled"),
         ({"c1": 1.0, "c2": NAN}, {}, "ok"),
-        (SWEET | {"p_psia": [0]}, {}, "ok"),
+        pytest.param(SWEET | {"p_psia": [0]}, {}, "out_of_range", id="dead_gauge"),
+        (SWEET | {"p_psia": [1e-12]}, {}, "ok"),
+        ({"c1": 0.8, "c2": 0.1} | SWEET, {}, "approximated"),
+        ({"c1": 0.25, "co2": 0.4, "h2s": 0.35, "t_degf": [300]}, {}, "ok"),
+        ({"c1": 0.24, "co2": 0.4, "h2s": 0.36, "t_degf": [300]}, {}, "out_of_range"),
+        ({"c1": 0.9, "h2o": 0.1}, {}, "ok"),
+        ({"c1": 0.89, "h2o": 0.11}, {}, "out_of_range"),
+        (SWEET | {"h2o": 0.11}, {"method": "coker"}, "out_of_range"),
+        pytest.param({"c1": 0.88, "n2": 0.11, "c7": 0.01}, {}, "out_of_range", id="pipers_range"),
+        ({"gravity": 0.8}, {}, "ok"),
         (GIVEN | {"t_degf": [-20]}, {}, "near_critical"),
         (GIVEN | {"t_degf": [-70]}, {}, "out_of_range+near_critical"),
         (GIVEN | {"t_degf": [-20], "p_psia": [325]}, {}, "ok"),
@@ -80,6 +89,23 @@ def test_rows_with_a_value(columns, options, status):
     found = one_row(**columns).gas.compute("z", **options).iloc[0]
     assert found.z_status == status
     assert 0.1 < found.z < 4
+
+
+@pytest.mark.parametrize("output", ["viscosity", "pseudopressure", "density"])
+def test_lees_viscosity_is_flagged_for_impure_gas(output):
+    table = pd.DataFrame(
+        {"c1": [50, 85, 89, 90, NAN], "co2": [50, 1, 4, 5, 12], "n2": [0, 14, 4, 5, 0]}
+    ).assign(he=[0, 0, 3, 0, 0], gravity=[NAN] * 4 + [0.7], p_bara=5, t_degc=27)
+    flagged = [output != "density"] * 3 + [False, output != "density"]
+    assert list(table.gas.compute(output).z_status == "out_of_range") == flagged
+
+
+@pytest.mark.parametrize("k_values", ["standing", "wilson"])
+def test_a_feed_that_is_mostly_water_is_not_flashed(k_values):
+    water = np.array([99.9998, 51, 50, 11, 10, 0])
+    table = pd.DataFrame({"h2o": water, "c1": 100 - water, "p_bara": 30, "t_degc": 40})
+    expected = ["invalid"] * 2 + ["out_of_range+approximated"] * 2 + ["approximated", "ok"]
+    assert list(table.gas.flash(k_values=k_values).flash_status) == expected
 
 
 def test_cold_carbon_dioxide_gets_a_true_root():

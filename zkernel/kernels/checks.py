@@ -7,7 +7,7 @@ from zkernel.kernels.elementary import INF, non_negative, positive
 from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import Lanes, Mask, any_of, bit_and, bit_or, is_nan, where
-from zkernel.status import HIDDEN, INVALID, MISSING, NO_VALUE
+from zkernel.status import HIDDEN, INVALID, MISSING, NO_VALUE, OUT_OF_RANGE
 
 # Every threshold has this much give, so that 0.5 % and 0.005 fall on the same side of it.
 SLACK = 1e-9
@@ -50,10 +50,11 @@ def convert(pack: Pack, args: Args) -> None:
 
 @stage
 def check_state(pack: Pack, args: Args) -> None:
-    """Argument: whether a pressure of zero is allowed."""
+    """Argument: whether a pressure of zero, which is what a dead gauge logs, still gets a value."""
     p, t = pack[s.P], pack[s.T]
-    usable = non_negative(p) if args[0] else positive(p)
-    if any_of(~(usable & positive(t))):
+    if any_of(~(positive(p) & positive(t))):
+        usable = non_negative(p) if args[0] else positive(p)
+        flag(pack, p == 0, OUT_OF_RANGE)
         flag(pack, is_nan(p) | is_nan(t), MISSING)
         flag(pack, ~(usable | is_nan(p)) | ~(positive(t) | is_nan(t)), INVALID)
 
@@ -70,6 +71,12 @@ def flag_outside(pack: Pack, args: Args) -> None:
         if any_of(beyond):
             beyond &= (value < INF) & ((pack[s.RULE] == args[at]) | (args[at] == ANY_RULE))
             flag(pack, beyond, int(args[0]))
+
+
+@stage
+def fail_above(pack: Pack, args: Args) -> None:
+    """Arguments: a slot, and the value above which its row is invalid."""
+    fail(pack, pack[args[0]] > args[1] + SLACK, INVALID)
 
 
 @stage

@@ -21,7 +21,7 @@ from zkernel.kernels.mixing import (
 )
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import Lanes, at_least, at_most, is_nan, where
-from zkernel.status import INVALID
+from zkernel.status import APPROXIMATED, BAD_SUM, INVALID
 
 _TC = tuple(COMPONENTS[name].tc for name in ("h2s", "co2", "n2", "h2o"))
 _PC = tuple(COMPONENTS[name].pc for name in ("h2s", "co2", "n2", "h2o"))
@@ -46,7 +46,9 @@ def take_gravity(pack: Pack, args: Args) -> None:
     molar_mass = where(analysed, pack[s.MOLAR_MASS], pack[s.GIVEN_MOLAR_MASS])
     pack[s.GRAVITY] = where(by_mass, molar_mass * (1 / AIR_MOLAR_MASS), gravity)
     pack[s.MOLAR_MASS] = where(by_mass, molar_mass, gravity * AIR_MOLAR_MASS)
-    pack[s.GRAVITY_STATUS] = 0
+    # Impurities alone go with a gravity. With hydrocarbons they were meant as an analysis.
+    failed = (pack[s.ANALYSIS] == BAD_SUM) & (pack[s.HYDROCARBONS] > 0)
+    pack[s.GRAVITY_STATUS] = where(failed, APPROXIMATED, 0)
 
 
 @stage

@@ -10,7 +10,7 @@ from zkernel.kernels.checks import SLACK, fail, flag, sound
 from zkernel.kernels.elementary import NAN, positive
 from zkernel.kernels.jit import Kernel, inline
 from zkernel.kernels.pack import Args, Pack, stage
-from zkernel.kernels.simd import Lanes, Mask, any_of, is_nan, where
+from zkernel.kernels.simd import Lanes, any_of, is_nan, lanes, where
 from zkernel.status import APPROXIMATED, INVALID
 
 NO_RULE = -1
@@ -91,26 +91,55 @@ def piper(pack: Pack, args: Args) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def has_heavy_gravity(pack: Pack) -> Mask:
-    return pack[s.HYDROCARBON_GRAVITY] >= 0.75 - SLACK
+def _ramp(value: Lanes, start: float, end: float) -> Lanes:
+    """0 up to `start`, 1 from `end`, and a straight line between."""
+    share = (value - start) * (1 / (end - start))
+    return where(value > start + SLACK, where(value < end - SLACK, share, 1), 0)
 
 
 @stage
 def choose(pack: Pack, args: Args) -> None:
-    """Set each row's RULE and start its STATUS.
+    """Set each row's RULE and start its STATUS. A row between two rules starts with the first.
 
-    Arguments: the codes for a lean and a rich analysis, then for a light and a heavy gravity.
+    Arguments: the codes for a lean and a rich analysis, then for a light and a heavy gravity, then
+    whether an analysis too is placed by its gravity.
     """
-    analysis = pack[s.ANALYSIS]
-    rich = pack[s.HEAVY] + pack[s.H2O] >= 0.005 - SLACK
-    code, status = where(rich, args[1], args[0]), analysis
+    status = analysis = pack[s.ANALYSIS]
+    first, second = lanes(args[0]), lanes(args[1])
+    if args[4]:
+        weight = _ramp(pack[s.HYDROCARBON_GRAVITY], 0.75, 1.0)
+    else:
+        weight = _ramp(pack[s.HEAVY] + pack[s.H2O], 0.005, 0.03)
     if any_of(~sound(analysis)):
         weighed = ~sound(analysis) & (analysis != INVALID) & ~is_nan(pack[s.GRAVITY])
         weighed &= args[2] != NO_RULE
-        heavy = has_heavy_gravity(pack)
         status = where(weighed, pack[s.GRAVITY_STATUS], analysis)
-        code = where(sound(status), where(weighed, where(heavy, args[3], args[2]), code), NO_RULE)
-    pack[s.RULE], pack[s.STATUS] = code, status
+        weight = where(weighed, _ramp(pack[s.HYDROCARBON_GRAVITY], 0.75, 1.0), weight)
+        first = where(sound(status), where(weighed, args[2], first), NO_RULE)
+        second = where(sound(status), where(weighed, args[3], second), NO_RULE)
+    pack[s.RULE], pack[s.STATUS] = where(weight < 1, first, second), status
+    pack[s.SECOND_RULE], pack[s.BLEND] = second, where((weight < 1) & (first != second), weight, 0)
+
+
+@stage
+def hand_over(pack: Pack, args: Args) -> None:
+    """Put the first rule's point aside, and give the rows that blend to their second rule."""
+    rows = pack[s.BLEND] > 0
+    if any_of(rows):
+        pack[s.FIRST_TPC], pack[s.FIRST_PPC] = pack[s.TPC], pack[s.PPC]
+        pack[s.RULE] = where(rows, pack[s.SECOND_RULE], pack[s.RULE])
+
+
+@stage
+def blend(pack: Pack, args: Args) -> None:
+    """Weigh the two rules' points. Items: a second rule's code, and the code of its blend."""
+    w = pack[s.BLEND]
+    rows = w > 0
+    if any_of(rows):
+        for to, first in ((s.TPC, s.FIRST_TPC), (s.PPC, s.FIRST_PPC)):
+            pack[to] = where(rows, (1 - w) * pack[first] + w * pack[to], pack[to])
+        for at in range(1, 1 + 2 * int(args[0]), 2):
+            pack[s.RULE] = where(rows & (pack[s.RULE] == args[at]), args[at + 1], pack[s.RULE])
 
 
 @stage

@@ -9,7 +9,6 @@ from zkernel.kernels.checks import SLACK, sound
 from zkernel.kernels.elementary import INF, NAN
 from zkernel.kernels.jit import Kernel
 from zkernel.kernels.memory import pointer
-from zkernel.kernels.mixing import has_heavy_gravity
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import bit_and, is_nan, where
 from zkernel.status import INVALID, OUT_OF_RANGE
@@ -35,12 +34,6 @@ def keep_z(pack: Pack, args: Args) -> None:
     """Argument: the slot for Z. It is negated if out of range, which saves a second output."""
     status, z = pack[s.STATUS], pack[s.Z]
     pack[args[0]] = where(sound(status), where(bit_and(status, OUT_OF_RANGE) == 0, z, -z), NAN)
-
-
-@stage
-def pick_by_gravity(pack: Pack, args: Args) -> None:
-    """Arguments: the target slot, and the slots for a light and for a heavy gravity."""
-    pack[args[0]] = where(has_heavy_gravity(pack), pack[args[2]], pack[args[1]])
 
 
 def _add_up(

@@ -80,6 +80,9 @@ class Flash:
         if needs_heptanes:
             limits.append((s.ASSUMED, -inf, GUESSED_SG - 1))
         add_limits(program, limits, APPROXIMATED)
+        if "h2o" in loose and "h2o" in slots:  # what is flashed is then not much of the feed
+            add_limits(program, [(slots["h2o"], -inf, 0.10)])
+            program.add(checks.fail_above, slots["h2o"], 0.5)
 
     def _load_feed(self, layout: Layout) -> None:
         own_k = self.method == "columns"

@@ -23,7 +23,7 @@ from zkernel.kernels import slots as s
 from zkernel.kernels.program import Program
 from zkernel.recipes import fitted
 from zkernel.recipes.fitted import FittedRule
-from zkernel.recipes.rules import AUTO_ANALYSIS, AUTO_GRAVITY, LABELS, RULES, Limit, Rule
+from zkernel.recipes.rules import AUTO_ANALYSIS, AUTO_GRAVITY, BLENDS, LABELS, RULES, Limit, Rule
 from zkernel.status import MISSING, OUT_OF_RANGE
 
 Mixing = str | FittedRule
@@ -67,6 +67,8 @@ _SUMS = {
     s.H2O: (("h2o",), "moles"),
     s.ACID: (("co2", "h2s"), "moles"),
     s.HE_H2: (("he", "h2"), "moles"),
+    s.IMPURITIES: (c.NON_HYDROCARBONS, "moles"),
+    s.HYDROCARBONS: ((*c.LIGHT, *_HEAVY), "moles"),
     s.HEAVY: (_HEAVY, "moles"),
     s.MOLAR_MASS: (_ALL, "mass"),
     s.HEAVY_MASS: (_HEAVY, "mass"),
@@ -82,6 +84,8 @@ _SUMS = {
     s.LIGHT_J: (_LIGHT, "j"),
     s.LIGHT_K: (_LIGHT, "k"),
 }
+# No method was made for such gases.
+GAS_LIMITS = ((s.HE_H2, -inf, 0.05), (s.ACID, -inf, 0.75), (s.H2O, -inf, 0.10))
 _ALWAYS = (s.CO2, s.H2S, s.N2, s.H2O, s.ACID, s.HE_H2, s.HEAVY, s.MOLAR_MASS)
 
 
@@ -206,9 +210,14 @@ def add_gas(
     slots: Mapping[str, int],
     rules: Collection[Rule],
     blank: float = 0.0,
+    also: Sequence[int] = (),
 ) -> None:
-    """Everything about the gas that does not depend on which of `rules` a row takes."""
-    sums = dict.fromkeys((*_ALWAYS, *(slot for rule in rules for slot in rule.sums)))
+    """Everything about the gas that does not depend on which of `rules` a row takes.
+
+    `also` are further sums to make.
+    """
+    also = [*also, s.HYDROCARBONS] if gas.analysed and gas.weighed else also
+    sums = dict.fromkeys((*_ALWAYS, *(slot for rule in rules for slot in rule.sums), *also))
     terms = {slot: _terms(slot, gas, slots) for slot in sums}
     add_analysis(program, gas, slots, blank)
     add_sums(program, terms)
@@ -239,16 +248,12 @@ def add_limits(program: Program, limits: Iterable[Limit], bit: int = OUT_OF_RANG
     program.add_each(checks.flag_outside, [(checks.ANY_RULE, *limit) for limit in limits], bit)
 
 
-def add_pseudocritical(
-    program: Program,
-    gas: Gas,
-    options: Sequence[tuple[int, Rule] | None],
-    correction: str,
-    needs_mass: bool = False,
-) -> None:
-    """TPC, PPC, RULE and a fresh STATUS, from `candidates`."""
-    rules = dict(option for option in options if option)
-    program.add(mixing.choose, *(option[0] if option else mixing.NO_RULE for option in options))
+def add_gas_limits(program: Program, gas: Gas, limits: Iterable[Limit]) -> None:
+    """Limits on sums of components. One with none of its parts in the table costs nothing."""
+    add_limits(program, [limit for limit in limits if gas.inputs & {*_SUMS[limit[0]][0]}])
+
+
+def _add_rules(program: Program, gas: Gas, rules: Mapping[int, Rule], correction: str) -> None:
     for code, rule in rules.items():
         program.add(rule.stage, code, rule.rests_on, *rule.coefficients)
     corrected = [(code,) for code, rule in rules.items() if rule.corrected]
@@ -258,8 +263,28 @@ def add_pseudocritical(
         program.add_each(corrections.wichert_aziz, corrected)
     if correction == "n2_h2o":
         program.add_each(corrections.n2_h2o, corrected)
+
+
+def add_pseudocritical(
+    program: Program,
+    gas: Gas,
+    options: Sequence[tuple[int, Rule] | None],
+    correction: str,
+    needs_mass: bool = False,
+) -> None:
+    """TPC, PPC, RULE and a fresh STATUS, from `candidates`."""
+    firsts = dict(option for option in options[::2] if option)
+    seconds = dict(option for option in options[1::2] if option and option[0] not in firsts)
+    codes = (option[0] if option else mixing.NO_RULE for option in options)
+    program.add(mixing.choose, *codes, bool(options[0] and options[0][1].from_gravity))
+    _add_rules(program, gas, firsts, correction)
+    if seconds:
+        program.add(mixing.hand_over)
+        _add_rules(program, gas, seconds, correction)
+    # Before the blend, so that such a row answers to its second rule's ranges.
+    limits = [(code, *limit) for code, rule in (firsts | seconds).items() for limit in rule.limits]
+    program.add_each(checks.flag_outside, limits, OUT_OF_RANGE)
+    program.add_each(mixing.blend, [(n, LABELS.index(BLENDS[LABELS[n]])) for n in seconds])
     if {"tpc", "ppc"} <= gas.inputs:
         program.add(mixing.take_given, LABELS.index("given"), needs_mass)
     program.add(mixing.check_point)
-    limits = [(code, *limit) for code, rule in rules.items() for limit in rule.limits]
-    program.add_each(checks.flag_outside, limits, OUT_OF_RANGE)

@@ -71,5 +71,7 @@ RULES = {
 AUTO_ANALYSIS = ("kay", "piper")
 AUTO_GRAVITY = ("standing_dry", "piper_gravity")
 
+BLENDS = {second: f"{first}+{second}" for first, second in (AUTO_ANALYSIS, AUTO_GRAVITY)}
+
 # A row's RULE slot indexes this.
-LABELS = (*RULES, "fitted", "given", "coker")
+LABELS = (*RULES, "fitted", "given", "coker", *BLENDS.values())

@@ -8,8 +8,17 @@ from zkernel.kernels import checks, gravity, scores
 from zkernel.kernels import slots as s
 from zkernel.kernels.program import Program
 from zkernel.recipes.fitted import FittedRule
-from zkernel.recipes.gas import Gas, Mixing, add_gas, add_pseudocritical, candidates, rule_of
-from zkernel.recipes.rules import AUTO_GRAVITY, RULES
+from zkernel.recipes.gas import (
+    GAS_LIMITS,
+    Gas,
+    Mixing,
+    add_gas,
+    add_gas_limits,
+    add_pseudocritical,
+    candidates,
+    rule_of,
+)
+from zkernel.recipes.rules import AUTO_GRAVITY, LABELS, RULES
 from zkernel.recipes.z import add_solve
 
 BY_GRAVITY = tuple(name for name, rule in RULES.items() if rule.from_gravity)
@@ -53,7 +62,11 @@ def add_trials(
         program.add_each(checks.convert, [(lines[n], slot, 1, 0) for n, slot in sources.items()])
 
     def attempt(name: str, choice: Mixing, correction: str) -> None:
-        add_pseudocritical(program, gas, candidates(gas, choice), correction)
+        options = candidates(gas, choice)
+        if name == "auto_gravity":
+            options = [(LABELS.index(rule), RULES[rule]) for rule in AUTO_GRAVITY * 2]
+        add_pseudocritical(program, gas, options, correction)
+        add_gas_limits(program, gas, GAS_LIMITS)
         add_solve(program, method)
         lines[name] = program.allocate(1)
         program.add(scores.keep_z, lines[name])
@@ -72,8 +85,7 @@ def add_trials(
     for name in rules:
         attempt(name, choices[name], correction)
     if gas.analysed:
-        lines["auto_gravity"] = program.allocate(1)
-        program.add(scores.pick_by_gravity, *(lines[n] for n in ("auto_gravity", *AUTO_GRAVITY)))
+        attempt("auto_gravity", "auto", correction)
     attempt("auto", "auto", correction)
     if gas.inputs & {"co2", "h2s", "n2", "h2o"}:
         program.add_each(checks.fill, [(slot, 0) for slot in (s.CO2, s.H2S, s.N2, s.H2O, s.ACID)])

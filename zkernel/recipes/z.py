@@ -12,7 +12,16 @@ from zkernel.kernels.heptanes import GUESSED_SG
 from zkernel.kernels.jit import Kernel
 from zkernel.kernels.program import Program
 from zkernel.kernels.pseudopressure import quadrature
-from zkernel.recipes.gas import Gas, Mixing, add_gas, add_limits, add_pseudocritical, candidates
+from zkernel.recipes.gas import (
+    GAS_LIMITS,
+    Gas,
+    Mixing,
+    add_gas,
+    add_gas_limits,
+    add_limits,
+    add_pseudocritical,
+    candidates,
+)
 from zkernel.recipes.rules import LABELS, Limit
 from zkernel.status import APPROXIMATED
 
@@ -37,6 +46,8 @@ METHODS = {
     ),
 }
 
+_NEED_VISCOSITY = {s.VISCOSITY, s.PSEUDOPRESSURE}
+_LEE_LIMIT = (s.IMPURITIES, -inf, 0.10)  # his gases were nearly all hydrocarbons
 NEED_MASS = {s.GRAVITY, s.MOLAR_MASS, s.DENSITY, s.VISCOSITY, s.PSEUDOPRESSURE}
 _PROPERTIES = {s.DENSITY, s.BG, s.CG, s.P_OVER_Z, s.VISCOSITY, s.PSEUDOPRESSURE}
 
@@ -48,7 +59,7 @@ def add_solve(program: Program, method: str) -> None:
         program.add(roots.reduce)
     for stage in METHODS[method].stages:
         program.add(stage)
-    add_limits(program, (*METHODS[method].limits, (s.HE_H2, -inf, 0.05)))
+    add_limits(program, METHODS[method].limits)
 
 
 def add_finish(program: Program, blanks: Mapping[int, float]) -> None:
@@ -68,14 +79,17 @@ def add_z(
     solve: bool,
 ) -> None:
     """Fill the slots in `results`, and do no work that they do not need."""
+    by_lee = [] if _NEED_VISCOSITY.isdisjoint(results) else [_LEE_LIMIT]
+    also = [slot for slot, _, _ in by_lee]
     if method == "coker":
-        add_gas(program, gas, slots, ())
-        program.add(mixing.choose, *[LABELS.index("coker")] * 4)
+        add_gas(program, gas, slots, (), also=also)
+        program.add(mixing.choose, *[LABELS.index("coker")] * 4, False)
         add_limits(program, [(s.ASSUMED, -inf, GUESSED_SG)], APPROXIMATED)
     else:
         options = candidates(gas, choice)
-        add_gas(program, gas, slots, [option[1] for option in options if option])
+        add_gas(program, gas, slots, [option[1] for option in options if option], also=also)
         add_pseudocritical(program, gas, options, correction, not NEED_MASS.isdisjoint(results))
+    add_gas_limits(program, gas, [*GAS_LIMITS, *by_lee])
     if not solve:
         return
     add_solve(program, method)
