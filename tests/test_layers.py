@@ -18,8 +18,7 @@ LAYERS = [
     {"arrays"},
     {"broadcasting", "recipes"},
     {"kernels"},
-    {"headers"},
-    {"components", "files", "numerals", "status", "units"},
+    {"files", "vocabulary"},
     {"errors", "version"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in sorted(layer)}

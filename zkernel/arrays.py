@@ -14,10 +14,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from zkernel import components as c
 from zkernel.broadcasting import Array, checked_out, elementwise, evaluate, real, unwrap
 from zkernel.errors import InputError, one_of
-from zkernel.headers import component_name
 from zkernel.kernels import associated_gas, checks, dak, heptanes, own_constants, roots
 from zkernel.kernels import slots as s
 from zkernel.kernels.composition import normalise
@@ -25,7 +23,9 @@ from zkernel.kernels.program import Program
 from zkernel.recipes import flash, gas
 from zkernel.recipes.rules import RULES
 from zkernel.recipes.z import METHODS, add_finish
-from zkernel.status import MISSING
+from zkernel.vocabulary import components as c
+from zkernel.vocabulary.headers import component_name
+from zkernel.vocabulary.status import MISSING
 
 
 class FlashResult(NamedTuple):

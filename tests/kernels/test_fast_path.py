@@ -8,13 +8,13 @@ import pytest
 
 from data import generate
 from tests.support import close
-from zkernel import status
 from zkernel.kernels import composition, dak, hall_yarborough, k_values, rachford_rice
 from zkernel.kernels import slots as s
 from zkernel.kernels.elementary import exp, log
 from zkernel.kernels.pack import stage
 from zkernel.kernels.program import Program, chunk
 from zkernel.recipes import flash
+from zkernel.vocabulary import status
 
 HOT = [
     *dak.solve[:-1],

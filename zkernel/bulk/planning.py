@@ -13,11 +13,11 @@ from zkernel.bulk.sources import Input, Source
 from zkernel.bulk.summary import HOW_TO_PICK_FILES
 from zkernel.errors import InputError
 from zkernel.io.base import Dialect, Reader, ReadOptions
-from zkernel.numerals import Style
 from zkernel.table.arrow import columns_of, fields_of
 from zkernel.table.cells import Column
 from zkernel.table.options import Options, read_options
 from zkernel.table.plan import Plan, make_plan
+from zkernel.vocabulary.numerals import Style
 
 _READ_OPTIONS = ("sheet", "encoding", "table", "query")
 

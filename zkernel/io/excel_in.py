@@ -18,7 +18,7 @@ from zkernel.errors import InputError, require
 from zkernel.io import layout
 from zkernel.io.base import MAX_CELL, Dialect, MemoryReader, ReadOptions, check_width, reading
 from zkernel.io.decoding import too_long
-from zkernel.numerals import as_text
+from zkernel.vocabulary.numerals import as_text
 
 MAX_UNPACKED = 2 << 30
 _MAX_RATIO = 200  # real sheets pack about 10 to 1

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from zkernel import units
-from zkernel.components import NON_HYDROCARBONS
 from zkernel.errors import InputError
-from zkernel.headers import KINDS, read_header
-from zkernel.numerals import is_number
+from zkernel.vocabulary import units
+from zkernel.vocabulary.components import NON_HYDROCARBONS
+from zkernel.vocabulary.headers import KINDS, read_header
+from zkernel.vocabulary.numerals import is_number
 
 Row = Sequence[str]
 

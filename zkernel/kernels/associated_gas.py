@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from zkernel.components import AIR_MOLAR_MASS
 from zkernel.kernels import slots as s
 from zkernel.kernels.checks import SLACK
 from zkernel.kernels.elementary import INF, LN10, log, positive
 from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import Lanes, is_nan, polynomial, where
-from zkernel.status import APPROXIMATED, MISSING, OUT_OF_RANGE
+from zkernel.vocabulary.components import AIR_MOLAR_MASS
+from zkernel.vocabulary.status import APPROXIMATED, MISSING, OUT_OF_RANGE
 
 
 @inline

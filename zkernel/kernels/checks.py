@@ -7,7 +7,7 @@ from zkernel.kernels.elementary import INF, non_negative, positive
 from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import Lanes, Mask, any_of, bit_and, bit_or, is_nan, where
-from zkernel.status import HIDDEN, INVALID, MISSING, NO_VALUE, OUT_OF_RANGE
+from zkernel.vocabulary.status import HIDDEN, INVALID, MISSING, NO_VALUE, OUT_OF_RANGE
 
 # Every threshold has this much give, so that 0.5 % and 0.005 fall on the same side of it.
 SLACK = 1e-9

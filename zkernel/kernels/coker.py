@@ -9,7 +9,7 @@ from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.properties import density, thickening, viscosity_terms
 from zkernel.kernels.simd import Lanes, lanes, polynomial, where
-from zkernel.status import INVALID
+from zkernel.vocabulary.status import INVALID
 
 _F3 = (0.0, 0.105168, -0.23849, 0.136315, -0.027635, 0.001946)
 _F3_LOG_SLOPE = tuple(n * c for n, c in enumerate(_F3))

@@ -8,7 +8,7 @@ from zkernel.kernels.elementary import INF
 from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import Lanes, any_of, at_most, is_nan, lanes, where
-from zkernel.status import BAD_SUM, INVALID, MISSING, RESCALED
+from zkernel.vocabulary.status import BAD_SUM, INVALID, MISSING, RESCALED
 
 
 @inline

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from zkernel.components import AIR_MOLAR_MASS, COMPONENTS
 from zkernel.kernels import slots as s
 from zkernel.kernels.checks import SLACK, sound
 from zkernel.kernels.elementary import NAN
@@ -21,7 +20,8 @@ from zkernel.kernels.mixing import (
 )
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import Lanes, at_least, at_most, is_nan, where
-from zkernel.status import APPROXIMATED, BAD_SUM, INVALID
+from zkernel.vocabulary.components import AIR_MOLAR_MASS, COMPONENTS
+from zkernel.vocabulary.status import APPROXIMATED, BAD_SUM, INVALID
 
 _TC = tuple(COMPONENTS[name].tc for name in ("h2s", "co2", "n2", "h2o"))
 _PC = tuple(COMPONENTS[name].pc for name in ("h2s", "co2", "n2", "h2o"))

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from zkernel.components import COMPONENTS
 from zkernel.kernels import slots as s
 from zkernel.kernels.checks import sound
 from zkernel.kernels.elementary import NAN, exp, log, positive, power
 from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import Lanes, any_of, is_nan, sqrt, where
-from zkernel.status import INVALID
+from zkernel.vocabulary.components import COMPONENTS
+from zkernel.vocabulary.status import INVALID
 
 GUESSED_SG, GUESSED_MW = 1, 2
 _OCTANE_MW, _OCTANE_SG = COMPONENTS["c8"].molar_mass, COMPONENTS["c8"].liquid_sg

@@ -53,8 +53,8 @@ def _cache_folder() -> Path | None:
     digest = hashlib.sha256(f"{numba.__version__} {cpu_features()}".encode())
     for path in [
         *sorted(here.glob("*.py")),
-        here.parent / "components.py",
-        here.parent / "status.py",
+        here.parent / "vocabulary" / "components.py",
+        here.parent / "vocabulary" / "status.py",
     ]:
         digest.update(path.read_bytes())
     for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir()):

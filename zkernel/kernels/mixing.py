@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from zkernel.components import COMPONENTS
 from zkernel.kernels import slots as s
 from zkernel.kernels.checks import SLACK, fail, flag, sound
 from zkernel.kernels.elementary import NAN, positive
 from zkernel.kernels.jit import Kernel, inline
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import Lanes, any_of, is_nan, lanes, where
-from zkernel.status import APPROXIMATED, INVALID
+from zkernel.vocabulary.components import COMPONENTS
+from zkernel.vocabulary.status import APPROXIMATED, INVALID
 
 NO_RULE = -1
 COEFFICIENTS = 2  # where a rule's own arguments start

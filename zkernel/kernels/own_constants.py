@@ -6,7 +6,7 @@ from zkernel.kernels import slots as s
 from zkernel.kernels.elementary import positive
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import lanes, sqrt, where
-from zkernel.status import INVALID
+from zkernel.vocabulary.status import INVALID
 
 
 @stage

@@ -12,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zkernel import status
 from zkernel.kernels import driver, slots
 from zkernel.kernels.jit import Kernel
 from zkernel.kernels.pack import LINE
 from zkernel.kernels.threads import spread_over_threads, thread_count
+from zkernel.vocabulary import status
 
 _KINDS = {
     np.dtype(np.float64): driver.FLOAT64,

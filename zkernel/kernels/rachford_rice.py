@@ -30,7 +30,7 @@ from zkernel.kernels.simd import (
     sqrt,
     where,
 )
-from zkernel.status import FALLBACK, INVALID, NOT_CONVERGED
+from zkernel.vocabulary.status import FALLBACK, INVALID, NOT_CONVERGED
 
 PHASES = ("liquid", "two_phase", "vapor")
 LIQUID, TWO_PHASE, VAPOR = range(3)

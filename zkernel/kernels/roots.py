@@ -27,7 +27,7 @@ from zkernel.kernels.simd import (
     single,
     where,
 )
-from zkernel.status import FALLBACK, INVALID, NEAR_CRITICAL, NOT_CONVERGED
+from zkernel.vocabulary.status import FALLBACK, INVALID, NEAR_CRITICAL, NOT_CONVERGED
 
 ONE_ROOT_TPR = 1.03  # DAK can have three roots below 1.022
 

@@ -11,7 +11,7 @@ from zkernel.kernels.jit import Kernel
 from zkernel.kernels.memory import pointer
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import bit_and, is_nan, where
-from zkernel.status import INVALID, OUT_OF_RANGE
+from zkernel.vocabulary.status import INVALID, OUT_OF_RANGE
 
 # Piper et al.'s four classes, then two for rows with no C7+ to go by, then rows with no gas.
 CLASSES = ("lean_sweet", "lean_acid", "rich_sweet", "rich_acid", "sweet", "acid", "unclassified")

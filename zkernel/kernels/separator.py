@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from zkernel.components import AIR_MOLAR_MASS
 from zkernel.kernels import slots as s
 from zkernel.kernels.checks import flag
 from zkernel.kernels.elementary import NAN
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import lanes, where
-from zkernel.status import NO_GAS, NO_LIQUID
+from zkernel.vocabulary.components import AIR_MOLAR_MASS
+from zkernel.vocabulary.status import NO_GAS, NO_LIQUID
 
 _WATER_LB_PER_BBL = 350.16
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from math import inf, nan
 
-from zkernel import components as c
 from zkernel.kernels import checks, k_values, rachford_rice, separator
 from zkernel.kernels import slots as s
 from zkernel.kernels.heptanes import GUESSED_SG
@@ -13,7 +12,8 @@ from zkernel.kernels.program import Program
 from zkernel.kernels.properties import R
 from zkernel.kernels.rachford_rice import Layout
 from zkernel.recipes.gas import Gas, add_analysis, add_heptanes, add_limits, add_sums
-from zkernel.status import APPROXIMATED
+from zkernel.vocabulary import components as c
+from zkernel.vocabulary.status import APPROXIMATED
 
 K_VALUES = ("standing", "wilson", "columns")
 _STANDING_LIMITS = ((s.P, -inf, 1000), (s.T, 499.67, 659.67))

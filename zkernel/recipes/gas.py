@@ -8,7 +8,6 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import inf, nan
 
-from zkernel import components as c
 from zkernel.errors import InputError, one_of
 from zkernel.kernels import (
     associated_gas,
@@ -24,7 +23,8 @@ from zkernel.kernels.program import Program
 from zkernel.recipes import fitted
 from zkernel.recipes.fitted import FittedRule
 from zkernel.recipes.rules import AUTO_ANALYSIS, AUTO_GRAVITY, BLENDS, LABELS, RULES, Limit, Rule
-from zkernel.status import MISSING, OUT_OF_RANGE
+from zkernel.vocabulary import components as c
+from zkernel.vocabulary.status import MISSING, OUT_OF_RANGE
 
 Mixing = str | FittedRule
 

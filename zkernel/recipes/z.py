@@ -23,7 +23,7 @@ from zkernel.recipes.gas import (
     candidates,
 )
 from zkernel.recipes.rules import LABELS, Limit
-from zkernel.status import APPROXIMATED
+from zkernel.vocabulary.status import APPROXIMATED
 
 
 class Method(NamedTuple):

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from zkernel import components, headers, units
 from zkernel.errors import InputError
-from zkernel.headers import FOREIGN, KINDS, Header
 from zkernel.table.options import Options
-from zkernel.units import PLAIN, WEIGHT, Unit
+from zkernel.vocabulary import components, headers, units
+from zkernel.vocabulary.headers import FOREIGN, KINDS, Header
+from zkernel.vocabulary.units import PLAIN, WEIGHT, Unit
 
 OVERRULED = "overruled"  # the origin of a `composition` unit that contradicts the column's own
 

@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from zkernel import numerals
 from zkernel.errors import InputError
 from zkernel.kernels.program import Chunk, chunk
-from zkernel.numerals import Style
+from zkernel.vocabulary import numerals
+from zkernel.vocabulary.numerals import Style
 
 Column: TypeAlias = Any  # a real NumPy array, or an Arrow Array or ChunkedArray
 

@@ -7,10 +7,10 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import lru_cache
 from itertools import pairwise
 
-from zkernel.headers import component_name, read_header
 from zkernel.table.binding import OVERRULED, Binding, how_to_give_unit, how_to_ignore, how_to_map
 from zkernel.table.options import Options
-from zkernel.units import words
+from zkernel.vocabulary.headers import component_name, read_header
+from zkernel.vocabulary.units import words
 
 _IMPURITIES = {"co2", "h2s", "n2"}
 

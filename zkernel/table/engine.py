@@ -12,9 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zkernel import status, units
 from zkernel.errors import InputError
-from zkernel.headers import KINDS
 from zkernel.kernels import checks
 from zkernel.kernels import slots as s
 from zkernel.kernels.program import Chunk, Program
@@ -28,6 +26,8 @@ from zkernel.table.binding import how_to_give_units
 from zkernel.table.cells import Column, Unreadable
 from zkernel.table.outputs import OUTPUTS, jobs
 from zkernel.table.plan import ASSUMED, Plan
+from zkernel.vocabulary import status, units
+from zkernel.vocabulary.headers import KINDS
 
 
 class Labels(NamedTuple):

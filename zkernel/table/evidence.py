@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zkernel import components, headers, numerals
 from zkernel.errors import InputError
-from zkernel.numerals import Style
 from zkernel.table import cells
 from zkernel.table.binding import Binding, how_to_give_unit, how_to_ignore
 from zkernel.table.cells import Column
-from zkernel.units import FRACTION, PERCENT, Unit, words
+from zkernel.vocabulary import components, headers, numerals
+from zkernel.vocabulary.numerals import Style
+from zkernel.vocabulary.units import FRACTION, PERCENT, Unit, words
 
 # Given column names (None for all), yields the table from its start, a batch at a time.
 Peek = Callable[[Sequence[str] | None], Iterable[Mapping[str, Column]]]

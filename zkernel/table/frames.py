@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from zkernel import numerals
 from zkernel.errors import RowWarning
 from zkernel.table import engine
 from zkernel.table.binding import Field
@@ -19,6 +18,7 @@ from zkernel.table.engine import Computed, Labels
 from zkernel.table.options import column_name, read_options
 from zkernel.table.outputs import read_outputs
 from zkernel.table.plan import Plan, make_plan
+from zkernel.vocabulary import numerals
 
 
 def _column_at(frame: pd.DataFrame, place: int) -> Column:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from zkernel.components import SPLITS
 from zkernel.recipes.gas import rule_of
 from zkernel.table.binding import Binding
 from zkernel.table.outputs import jobs
 from zkernel.table.plan import ASSUMED, Plan
-from zkernel.units import ATMOSPHERE
+from zkernel.vocabulary.components import SPLITS
+from zkernel.vocabulary.units import ATMOSPHERE
 
 
 @dataclass(frozen=True)

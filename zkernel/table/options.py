@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
 
-from zkernel import units
 from zkernel.errors import InputError, one_of
-from zkernel.headers import KINDS, component_name
 from zkernel.recipes.flash import K_VALUES
 from zkernel.recipes.gas import CORRECTIONS, Mixing, read_mixing
 from zkernel.recipes.z import METHODS
-from zkernel.units import ATMOSPHERE
+from zkernel.vocabulary import units
+from zkernel.vocabulary.headers import KINDS, component_name
+from zkernel.vocabulary.units import ATMOSPHERE
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zkernel.errors import InputError, one_of
 from zkernel.kernels import slots as s
 from zkernel.table.options import Options
-from zkernel.units import PSI_PER_BAR
+from zkernel.vocabulary.units import PSI_PER_BAR
 
 _BAR = 1 / PSI_PER_BAR
 _M3_PER_FT3 = 0.3048**3

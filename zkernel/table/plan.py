@@ -8,10 +8,7 @@ from dataclasses import dataclass
 from itertools import chain, count
 from typing import NamedTuple
 
-from zkernel import components, units
 from zkernel.errors import InputError
-from zkernel.headers import KINDS
-from zkernel.numerals import Style
 from zkernel.recipes.flash import feed_names
 from zkernel.recipes.gas import Gas, require_gravity_rule
 from zkernel.recipes.z import NEED_MASS
@@ -19,6 +16,9 @@ from zkernel.table import doubts, evidence
 from zkernel.table.binding import Binding, Field, bind, how_to_give_unit, how_to_map
 from zkernel.table.options import Options
 from zkernel.table.outputs import OUTPUTS, jobs
+from zkernel.vocabulary import components, units
+from zkernel.vocabulary.headers import KINDS
+from zkernel.vocabulary.numerals import Style
 
 _HYDROCARBONS = frozenset(components.NAMES) - frozenset(components.NON_HYDROCARBONS)
 _STATE = ("pressure", "temperature")

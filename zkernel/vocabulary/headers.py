@@ -11,8 +11,8 @@ from functools import lru_cache
 from itertools import combinations, product
 from typing import NamedTuple
 
-from zkernel import components, units
-from zkernel.units import Unit, words
+from zkernel.vocabulary import components, units
+from zkernel.vocabulary.units import Unit, words
 
 KINDS = {
     "pressure": "pressure",

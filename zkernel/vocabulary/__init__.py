@@ -1,0 +1,1 @@
+"""Components, units, headers, numerals and statuses. It knows nothing of the other rooms."""
