@@ -1,19 +1,24 @@
 """Paths and small helpers that the tests share."""
 
 import os
+import re
+import shlex
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import zkernel as zk
 from data import generate
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 INPUTS = DATA / "inputs"
+TABLES = DATA / "tables"
 HAMADA = ROOT / "data" / "hamada.csv"
 OIL = ROOT / "data" / "oil.csv"
 ZKERNEL = (sys.executable, "-m", "zkernel")
@@ -59,3 +64,27 @@ def close(found, expected, rtol, atol=0.0):
 
 def same(found, expected):
     np.testing.assert_array_equal(np.asarray(found), np.asarray(expected))
+
+
+def said(table, outputs=("z", "density"), **options):
+    """The results, and the warnings that came with them."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        if isinstance(table, pd.DataFrame):
+            found = table.gas.compute(outputs, **options)
+        else:
+            zk.process(table, "said.parquet", outputs, **options)
+            found = pd.read_parquet("said.parquet")
+    return found, [str(warning.message) for warning in caught]
+
+
+def quiet(table, outputs=("z", "density"), **options):
+    found, messages = said(table, outputs, **options)
+    assert messages == []
+    return found
+
+
+def suggestions(message):
+    """Each bracket of flags in a message, as a shell would split it."""
+    brackets = re.findall(r"\((--[a-z-]+(?: (?:'[^']*'|\"'\"|[^()'])+)?)\)", message)
+    return [flags for flags in map(shlex.split, brackets) if flags[1:] or "estimate" in flags[0]]

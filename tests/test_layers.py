@@ -17,7 +17,8 @@ LAYERS = [
     {"io", "table"},
     {"arrays"},
     {"broadcasting", "recipes"},
-    {"kernels"},
+    {"kernels", "labels"},
+    {"quantities"},
     {"files", "vocabulary"},
     {"errors", "version"},
 ]
@@ -35,7 +36,7 @@ def imports(path):
 
 @pytest.mark.parametrize("room", DEPTH)
 def test_imports_point_one_way(room):
-    paths = [*PACKAGE.glob(f"{room}.py"), *PACKAGE.glob(f"{room}/*.py")]
+    paths = [*PACKAGE.glob(f"{room}.py"), *PACKAGE.glob(f"{room}/**/*.py")]
     names = {name for path in paths for name in imports(path)}
     used = {name.split(".")[1] for name in names if name.startswith("zkernel.")} - {room}
     assert paths

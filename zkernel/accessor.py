@@ -60,9 +60,10 @@ class GasAccessor(Doors):
 
     def inspect(self, outputs: str | Iterable[str] = ("z",), **options: Any) -> Inspection:
         """How each column and unit would be read, and what is assumed, ignored or missing."""
-        from zkernel.table import frames, inspection
+        from zkernel.table import engine, frames, inspection
 
-        return inspection.inspect(frames.Frame(self._frame).plan(outputs, options))
+        frame = frames.Frame(self._frame)
+        return inspection.inspect(engine.rehearsed(frame.plan(outputs, options), frame.peek))
 
     def audit(self, measured: str, by: str | None = None, **options: Any) -> pd.DataFrame:
         """Each mixing rule's error against the column `measured`, overall and by class of gas.

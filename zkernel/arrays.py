@@ -1,7 +1,8 @@
 """The public array functions: psia, °R and mole fractions in, float64 out.
 
 Each one broadcasts like a NumPy ufunc. A bad element becomes NaN, with no error and no warning.
-They do not flag values outside a method's range; the table functions do.
+They do not flag values outside a method's range; the table functions do. Labelled arguments are
+matched by label, and a quantity that carries a unit is converted or refused.
 """
 
 from __future__ import annotations
@@ -14,18 +15,22 @@ from typing import Any, NamedTuple
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from zkernel.broadcasting import Array, checked_out, elementwise, evaluate, real, unwrap
+from zkernel.broadcasting import Array, call, checked_out, evaluate, real, unwrap
 from zkernel.errors import InputError, one_of
 from zkernel.kernels import associated_gas, checks, dak, heptanes, own_constants, roots
 from zkernel.kernels import slots as s
 from zkernel.kernels.composition import normalise
 from zkernel.kernels.program import Program
+from zkernel.labels import in_order_of, matched
+from zkernel.quantities import magnitude
 from zkernel.recipes import flash, gas
 from zkernel.recipes.rules import RULES
 from zkernel.recipes.z import METHODS, add_finish
 from zkernel.vocabulary import components as c
-from zkernel.vocabulary.headers import component_name
+from zkernel.vocabulary.inputs import component_name
 from zkernel.vocabulary.status import MISSING
+
+_UNITS = {"p": "psia", "pc": "psia", "t": "degR", "tc": "degR", "c7plus_mw": "g/mol"}
 
 
 class FlashResult(NamedTuple):
@@ -63,12 +68,12 @@ def z_dak(ppr: ArrayLike, tpr: ArrayLike, out: Any = None) -> Any:
     Fitted for Tpr 1–3 and Ppr up to 30; 0.435 % mean error on the Standing–Katz table. Where there
     are three roots (Tpr below 1.022) it is the one of lowest density. NaN below Tpr 0.7.
     """
-    return elementwise(partial(_run_simple, "dak"), (ppr, tpr), out)
+    return call(partial(_run_simple, "dak"), out, ppr=(ppr, ""), tpr=(tpr, ""))
 
 
 def z_hall_yarborough(ppr: ArrayLike, tpr: ArrayLike, out: Any = None) -> Any:
     """z by Hall and Yarborough (1973). Fitted for Tpr up to 3 and Ppr up to 24; NaN below Tpr 1."""
-    return elementwise(partial(_run_simple, "hall_yarborough"), (ppr, tpr), out)
+    return call(partial(_run_simple, "hall_yarborough"), out, ppr=(ppr, ""), tpr=(tpr, ""))
 
 
 def z_coker(p: ArrayLike, t: ArrayLike, gravity: ArrayLike, out: Any = None) -> Any:
@@ -76,14 +81,17 @@ def z_coker(p: ArrayLike, t: ArrayLike, gravity: ArrayLike, out: Any = None) -> 
 
     For gravity 0.5–0.8 below 5,000 psia. There it is 3.6 % from `z_dak` on average, 14 % at worst.
     """
-    return elementwise(partial(_run_simple, "coker"), (p, t, gravity), out)
+    core = partial(_run_simple, "coker")
+    return call(core, out, p=(p, "psia"), t=(t, "degR"), gravity=(gravity, ""))
 
 
 def pressure_from_p_over_z(
     p_over_z: ArrayLike, t: ArrayLike, tpc: ArrayLike, ppc: ArrayLike, out: Any = None
 ) -> Any:
     """The pressure [psia] at which DAK gives this p/z [psia]. t and tpc are in °R, ppc in psia."""
-    return elementwise(partial(_run_simple, "pressure"), (p_over_z, t, tpc, ppc), out)
+    point = {"tpc": (tpc, "degR"), "ppc": (ppc, "psia")}
+    core = partial(_run_simple, "pressure")
+    return call(core, out, 1, p_over_z=(p_over_z, "psia"), t=(t, "degR"), **point)
 
 
 def associated_gas_gravity(api: ArrayLike, t: ArrayLike, out: Any = None) -> Any:
@@ -91,7 +99,20 @@ def associated_gas_gravity(api: ArrayLike, t: ArrayLike, out: Any = None) -> Any
 
     Ohirhian and Olafuyi's (2010) fit to 21 Niger Delta samples: 17.2–40.4 °API, 130–220 °F.
     """
-    return elementwise(partial(_run_simple, "associated_gas_gravity"), (api, t), out)
+    return call(partial(_run_simple, "associated_gas_gravity"), out, api=(api, ""), t=(t, "degR"))
+
+
+def _plain(vectors: dict[str, Any], scalars: dict[str, Any] | None = None) -> dict[str, Any]:
+    """The arguments that were given, in the kernels' units and matched by their labels."""
+    converted = (
+        {
+            name: magnitude(v, _UNITS.get(name, ""), name)
+            for name, v in some.items()
+            if v is not None
+        }
+        for some in (vectors, scalars or {})
+    )
+    return dict.fromkeys(vectors) | matched(*converted)
 
 
 def _vector(value: ArrayLike, name: str, length: int | None = None) -> NDArray[Any]:
@@ -122,14 +143,15 @@ def _points(results: Sequence[Array], y: ArrayLike) -> tuple[Any, Any]:
 
 
 def _mix(rule: str, y: ArrayLike, tc: ArrayLike, pc: ArrayLike) -> tuple[Any, Any]:
-    fractions = _vector(y, "y")
+    given = _plain({"y": y, "tc": tc, "pc": pc})
+    fractions = _vector(given["y"], "y")
     n, program = fractions.shape[-1], Program()
     first = program.allocate(3 * n)
     program.add(normalise, first, n, inf, True)
     program.add(own_constants.add_up, first, n)
     program.add(RULES[rule].stage, 0, inf)
     add_finish(program, {s.TPC: nan, s.PPC: nan})
-    arrays = (fractions, _vector(tc, "tc", n), _vector(pc, "pc", n))
+    arrays = (fractions, _vector(given["tc"], "tc", n), _vector(given["pc"], "pc", n))
     vectors = {tuple(range(first + i * n, first + (i + 1) * n)): a for i, a in enumerate(arrays)}
     return _points(evaluate(program, {}, (s.TPC, s.PPC), vectors=vectors), y)
 
@@ -160,11 +182,6 @@ def _point_program(
     return program, slots
 
 
-def _heptanes(c7plus_mw: ArrayLike | None, c7plus_sg: ArrayLike | None) -> dict[str, NDArray[Any]]:
-    given = {"c7plus_mw": c7plus_mw, "c7plus_sg": c7plus_sg}
-    return {name: real(value, name) for name, value in given.items() if value is not None}
-
-
 def pseudocritical(
     y: ArrayLike,
     components: Iterable[str],
@@ -179,14 +196,15 @@ def pseudocritical(
     y is normalised; a sum more than 5 % from 1 gives NaN. Heptanes plus with no molar mass is taken
     as octane (114.231, 0.707), and with no gravity takes Søreide's.
     """
-    names, extras = _names(components, c.NAMES), _heptanes(c7plus_mw, c7plus_sg)
+    extras = _plain({"y": y}, {"c7plus_mw": c7plus_mw, "c7plus_sg": c7plus_sg})
+    names, fractions = in_order_of(y, _names(components, c.NAMES)), extras.pop("y")
     program, slots = _point_program(
         gas.Gas(frozenset((*names, *extras)), analysed=True),
         gas.read_mixing(mixing),
         one_of("correction", correction, gas.CORRECTIONS),
     )
-    vectors = {tuple(slots[name] for name in names): _vector(y, "y", len(names))}
-    inputs = {slots[name]: array for name, array in extras.items()}
+    vectors = {tuple(slots[name] for name in names): _vector(fractions, "y", len(names))}
+    inputs = {slots[name]: real(array, name) for name, array in extras.items()}
     return _points(evaluate(program, inputs, (s.TPC, s.PPC), vectors=vectors), y)
 
 
@@ -211,7 +229,8 @@ def pseudocritical_from_gravity(
     choice = gas.read_mixing(mixing)
     gas.require_gravity_rule(choice)
     core = partial(_from_gravity, choice, one_of("correction", correction, gas.CORRECTIONS))
-    tpc, ppc = elementwise(core, (gravity, co2, h2s, n2, h2o), count=2)
+    given = {"gravity": gravity, "co2": co2, "h2s": h2s, "n2": n2, "h2o": h2o}
+    tpc, ppc = call(core, None, 2, **{name: (value, "") for name, value in given.items()})
     return tpc, ppc
 
 
@@ -219,7 +238,9 @@ def _k_values(
     method: str, p: ArrayLike, t: ArrayLike, components: Iterable[str], out: Any, **extras: Any
 ) -> Array:
     names, program = _names(components, (*c.COMPONENTS, "c7plus")), Program()
-    arrays = {"pressure": real(p, "p"), "temperature": real(t, "t"), **extras}
+    given = {"p": p, "t": t} | _plain({}, {"p": p, "t": t, **extras})
+    extras = {name: real(given[name], name) for name in extras if name in given}
+    arrays = {"pressure": real(given["p"], "p"), "temperature": real(given["t"], "t"), **extras}
     slots = gas.allocate_inputs(program, gas.Gas(frozenset(arrays), analysed=False))
     if method == "wilson" and "c7plus" in names:
         program.add(heptanes.characterise, once=not extras)
@@ -250,7 +271,7 @@ def k_wilson(
 
     Water's is NaN.
     """
-    return _k_values("wilson", p, t, components, out, **_heptanes(c7plus_mw, c7plus_sg))
+    return _k_values("wilson", p, t, components, out, c7plus_mw=c7plus_mw, c7plus_sg=c7plus_sg)
 
 
 @lru_cache
@@ -268,6 +289,7 @@ def rachford_rice(z: ArrayLike, k: ArrayLike, *, negative: bool = False) -> Flas
     A one-phase feed gives a vapour fraction of 0 or 1, and NaN for the absent phase. With
     `negative`, it is the root between the poles even outside 0–1, or NaN if there is none.
     """
+    z, k = _plain({"z": z, "k": k}).values()
     feed = _vector(z, "z")
     n = feed.shape[-1]
     program, at = _split_program(n, bool(negative))

@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 from zkernel.errors import InputError
 from zkernel.kernels.program import Program, chunk
 from zkernel.kernels.threads import single_threaded
+from zkernel.labels import matched
+from zkernel.quantities import magnitude
 
 Array = NDArray[np.float64]
 Core = Callable[..., tuple[Array, ...]]
@@ -123,12 +125,27 @@ def _in_task(core: Core, count: int, index: int, *args: Any) -> Any:
     return result[index] if count > 1 else result
 
 
-def elementwise(core: Core, args: Sequence[Any], out: Any = None, count: int = 1) -> Any:
+def call(core: Core, out: Any = None, count: int = 1, **given: tuple[Any, str]) -> Any:
+    """`elementwise`, for arguments that are (value, the unit that `core` takes it in)."""
+    args = [magnitude(*pair, name) for name, pair in given.items()]
+    with_xarray = _of("xarray", "DataArray", args) and any(
+        isinstance(a, pd.Series | pd.DataFrame) for a in args
+    )
+    if out is not None or with_xarray:  # then no library aligns them all
+        plain = matched({}, dict(zip(given, args, strict=True)))
+        if out is not None:
+            return core(*map(real, plain.values()), out=checked_out(out))[0]
+        if any(a is not b for a, b in zip(args, plain.values(), strict=True)):
+            raise InputError(
+                "The pandas and xarray arguments have their labels in different orders. Convert "
+                "one to the other's type."
+            )
+    return elementwise(core, args, count)
+
+
+def elementwise(core: Core, args: Sequence[Any], count: int = 1) -> Any:
     """Call `core` on plain arrays, and give its `count` results the arguments' container."""
-    out = checked_out(out)
     results: Sequence[Any]
-    if out is not None:
-        return core(*map(real, args), out=out)[0]
     if _of("xarray", "DataArray", args) or _of("xarray", "Dataset", args):
         return sys.modules["xarray"].apply_ufunc(
             lambda *values: elementwise(core, values, count=count),

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def _plan(first: pd.DataFrame, outputs: tuple[str, ...], options: dict[str, Any]) -> Plan:
     from zkernel.table.frames import Frame
 
-    return Frame(first).plan(outputs, options).checked()
+    return Frame(first).plan(outputs, options, whole=False).checked()
 
 
 def _partition(part: pd.DataFrame, plan: Plan, options: dict[str, Any], z_alone: bool) -> Any:

@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import importlib
+import os
+import sys
+import warnings
 from collections.abc import Iterable
 from types import ModuleType
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
 
 
 class InputError(ValueError):
@@ -13,6 +18,18 @@ class InputError(ValueError):
 
 class RowWarning(UserWarning):
     """Some rows are not `ok`, and the result has no status column to say so."""
+
+
+WARNING = "Warning: "  # starts each line of a summary that is also a warning in Python
+
+
+def warn(doubts: Iterable[str]) -> None:
+    """Give each as a `UserWarning`, from the line that called zkernel."""
+    for doubt in doubts:
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(doubt, UserWarning, stacklevel=level)
 
 
 def one_of(option: str, value: object, choices: Iterable[str]) -> str:

@@ -19,7 +19,8 @@ from zkernel.recipes.fitted import TERMS, FittedRule
 from zkernel.recipes.gas import require_gravity_rule
 from zkernel.table import cells
 from zkernel.table.arrow import Stream, columns_of, fields_of
-from zkernel.table.binding import Field, find_column
+from zkernel.table.binding import find_column
+from zkernel.table.candidates import Field
 from zkernel.table.frames import Frame
 from zkernel.table.options import Options, column_name
 from zkernel.table.plan import Plan, make_plan
@@ -76,7 +77,7 @@ class _Study:
         with ExitStack() as stack:
             if isinstance(table, str | os.PathLike):
                 yield self._of_source(stack.enter_context(sources.opened(table, self.reading)))
-            elif replace(self.reading, known=frozenset()) != ReadOptions():
+            elif replace(self.reading, known=frozenset(), constants=frozenset()) != ReadOptions():
                 raise InputError("sheet, encoding, table and query are for files. Leave them out.")
             elif isinstance(table, pd.DataFrame):
                 frame = Frame(table)

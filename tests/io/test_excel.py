@@ -73,3 +73,33 @@ def test_a_workbook_that_unpacks_to_too_much():
         archive.writestr("xl/worksheets/sheet1.xml", b" " * (70 << 20))
     with pytest.raises(zk.InputError, match="unpacks to 70 MiB"):
         zk.process("in.xlsx", "out.csv")
+
+
+STATE = {"P (psia)": 2000, "T (degF)": 150}
+SHEETS = {
+    "Notes": {"Author": "lab"},
+    "Gravity": STATE | {"SG": 0.7},
+    "Summary": STATE | {"C1": 88, "CO2": 3},
+    "Bare": {"C1": 88, "C2": 9, "CO2": 3},
+    "Full": STATE | {"C1": 88, "C2": 9, "CO2": 3},
+    "Wider": STATE | {"C1": 88, "C2": 8, "C3": 1, "CO2": 3},
+    "Heavy end": {"Specific gravity": 0.79, "Molecular weight": 145},
+}
+
+
+@pytest.mark.parametrize(
+    ("titles", "constants", "chosen"),
+    [
+        (list(SHEETS), {}, "Full"),
+        (["Gravity", "Bare"], {}, "Gravity"),
+        (["Heavy end", "Bare"], {"pressure": "2000 psia", "temperature": "150 degF"}, "Bare"),
+    ],
+)
+def test_the_first_full_analysis_that_can_run_is_read(titles, constants, chosen):
+    with pd.ExcelWriter("in.xlsx") as book:
+        for title in titles:
+            pd.DataFrame([SHEETS[title]]).to_excel(book, sheet_name=title, index=False)
+    with pytest.warns(UserWarning, match=f"Read sheet '{chosen}'") as caught:
+        zk.process("in.xlsx", "out.csv", constants=constants)
+    assert all((title in str(caught[0].message)) != (title == "Notes") for title in titles)
+    assert list(pd.read_csv("out.csv"))[:-2] == list(SHEETS[chosen])

@@ -131,7 +131,7 @@ def test_csv_keeps_its_cells_separator_and_decimal_mark():
         pytest.param(GRAVITY + "A,900,150,0.7\nB,2,000,150,0.7\n", "5 cells under 4", id="wide"),
         pytest.param("c," * 5001 + GRAVITY, "limit is 5,000", id="columns"),
         pytest.param(GRAVITY + "x" * 1_000_001 + ",1,2,3\n", "1,000,000 bytes", id="cell"),
-        pytest.param("Analyses in wt %\n" + CLEAN, "weight percent", id="weights"),
+        pytest.param("Analyses in LV %\n" + CLEAN, "liquid volume", id="volumes"),
     ],
 )
 def test_files_that_cannot_be_read(content, cause):

@@ -21,6 +21,8 @@ def from_file(text, outputs=("z",), **options):
 
 SOUR = {"gravity": 0.85, "co2": 0.002, "h2s": 0.001}
 ANALYSED = {"c1": 0.8, "c2": 0.12, "c3": 0.08}
+BY_MASS = {"c1 (wt%)": 80, "c2 (wt%)": 12, "c3 (wt%)": 8}
+SOUR_BY_MASS = {"gravity": 0.85, "co2 (wt%)": 0.2, "h2s (wt%)": 0.1}
 
 
 @pytest.mark.parametrize(
@@ -32,6 +34,8 @@ ANALYSED = {"c1": 0.8, "c2": 0.12, "c3": 0.08}
         ("p_psia,t_degf,SG,CO2 mol% dry,H2S in gas (%) / 2000,150,0.85,0.2,0.1", SOUR),
         ("p_psia,t_degf,SG,gas_co2,H2S_MOL_PCNT / 2000,150,0.85,0.2%,0.1", SOUR),
         ("Well,Pressure,Temp,Composition,, / ,psia,F,C1,C2,C3 / A,2000,150,80,12,8", ANALYSED),
+        ("Well,Pressure,Temp,Weight %,, / ,psia,F,C1,C2,C3 / A,2000,150,80,12,8", BY_MASS),
+        ("Pressure,Temp,SG,Weight %, / psia,F,,CO2,H2S / 2000,150,0.85,0.2,0.1", SOUR_BY_MASS),
         ("Analyses in mol % / p_psia,t_degf,C1,C2,C3 / 2000,150,0.8,0.12,0.08", ANALYSED),
         ("Pressure;Temp;C1;C2;C3 / barü;Grad C;;; / 136,8818922;65,5555556;80;12;8", ANALYSED),
     ],
@@ -54,8 +58,7 @@ def test_a_frame_with_two_header_rows():
         ("p,t,gravity / 3000,200,0.7 / p (bar),T (C),gravity / 200,90,0.7", "second table"),
         ("Sample;p (kPa);T (C);C1;C2 / 1.01;20.684;93;90;10", "--decimal"),
         ("Component,Mol % / Methane,90 / Ethane,10", "transpose"),
-        ("Well,Pressure,Temp,Weight %,, / ,psia,F,C1,C2,C3 / A,2000,150,80,12,8", "weight"),
-        ("Pressure,Temp,SG,Weight %, / psia,F,,CO2,H2S / 2000,150,0.85,0.2,0.1", "weight"),
+        ("Well,Pressure,Temp,LV %,, / ,psia,F,C1,C2,C3 / A,2000,150,80,12,8", "liquid volume"),
         ("p,t,C1,C2,C1.1 / 2000,150,90,10,90", "both fit c1"),
     ],
 )
@@ -85,7 +88,9 @@ def test_a_repeated_header_or_a_stray_word_costs_only_its_row(row):
         ("pressure", "BHP (ksi)", None),
         ("pressure", "BHP_mmHg", None),
         ("temperature", "BHT (Réaumur)", None),
-        ("h2s", "H2S (mg/m3)", None),
+        ("h2s", "Sourness (mg/m3)", "mg/m3"),
+        ("h2s", "H2S (mg/L)", None),
+        ("pressure", "THP gauge (Pa)", "Pag"),
     ],
 )
 def test_the_unit_in_a_mapped_header(name, header, unit):
@@ -95,8 +100,8 @@ def test_the_unit_in_a_mapped_header(name, header, unit):
     assert ("not a unit that zkernel reads" in "".join(seen.missing)) == (unit is None)
 
 
-@pytest.mark.parametrize("header", ["C6+ MW", "Hexanes plus SG", "c7plus_mw"])
-def test_a_described_c6plus_is_not_passed_off_as_exact(header):
+@pytest.mark.parametrize("header", ["C10+ MW", "Heptanes plus SG", "c7plus_mw"])
+def test_a_c6plus_beside_another_fractions_properties_is_not_passed_off_as_exact(header):
     table = one_row(c1=60, c6plus=40, **{header: 0.84 if "SG" in header else 200})
     with pytest.warns(UserWarning, match="has no effect"):
         found = table.gas.compute(["z", "gor"], stages=STAGES)
@@ -104,7 +109,7 @@ def test_a_described_c6plus_is_not_passed_off_as_exact(header):
     assert "approximated" in found.z_status[0] or found.z.isna()[0]
 
 
-def test_the_cure_for_a_described_c6plus():
+def test_a_c6plus_can_be_named_as_c7plus():
     table = one_row(**{"c1": 92, "C6+": 8, "C6+ MW": 150})
     with warnings.catch_warnings(action="error"):
         found = table.gas.compute("molar_mass", columns={"c7plus": "C6+", "c7plus_mw": "C6+ MW"})

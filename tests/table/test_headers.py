@@ -106,12 +106,10 @@ def test_each_column_may_have_its_own_composition_unit():
 @pytest.mark.parametrize(
     ("columns", "cause"),
     [
-        ({"C1 wt%": 90, "C2 wt%": 10}, "weight percent"),
+        ({"C1 LV%": 90, "C2 LV%": 10}, "liquid volume"),
         ({"c1": 90, "Methane": 90, "c2": 10}, "'c1' and 'Methane' both fit"),
         ({"gravity": 0.7, "co2": 2.5}, "percent"),
-        ({"gravity": 0.7, "H2S (gr/100scf)": 0.5}, "not a unit"),
-        ({"c1": 97, "benzene": 3}, "no constants for 'benzene'"),
-        ({"c1": 98, "ic4": 1, "nc4": 1, "butanes": 2}, "counted twice"),
+        ({"gravity": 0.7, "H2S (gr/gal)": 0.5}, "not a unit"),
         ({"gravity": pd.Timestamp(2020, 1, 1)}, "not numbers"),
         ({"well": "A"}, "No column describes the gas"),
     ],

@@ -16,9 +16,10 @@ from zkernel.kernels.program import Program
 from zkernel.kernels.threads import single_threaded, spread_over_threads, thread_count
 from zkernel.recipes.fitted import FittedRule
 from zkernel.recipes.trial import TRIALS, add_trials
-from zkernel.table import cells, engine
+from zkernel.table import cells, engine, row_checks
 from zkernel.table.cells import Column
 from zkernel.table.plan import Plan
+from zkernel.table.programs import begin
 
 Array = NDArray[np.float64]
 Result = TypeVar("Result")
@@ -67,11 +68,11 @@ class Tried(NamedTuple):
 def _program(
     plan: Plan, fitted: FittedRule | None
 ) -> tuple[Program, dict[str, int], dict[str, int]]:
-    program, slots = engine.begin(plan)
+    program, slots, inputs, _ = begin(plan)
     options = plan.options
     lines = add_trials(program, plan.gas, slots, options.method, options.correction, fitted)
-    engine.watch_fractions(program, plan, slots)
-    return program, slots, lines
+    row_checks.watch_fractions(program, plan, inputs)
+    return program, inputs, lines
 
 
 def _try(batch: Batch, start: int, fitted: FittedRule | None, facts: Collection[str]) -> Tried:
@@ -88,7 +89,7 @@ def _try(batch: Batch, start: int, fitted: FittedRule | None, facts: Collection[
         [(lines[name], line) for name, line in outputs if name in lines],
         count=True,
     )
-    engine.check_fractions(plan, counts)
+    row_checks.check_fractions(plan, counts, batch.columns)
     measured = cells.numbers(batch.measured, plan.style, "the measured z")
     found["measured"] = np.require(measured, requirements=["C", "A"])
     return Tried(batch, start, z, frozenset(TRIALS) & lines.keys(), found)

@@ -46,7 +46,7 @@ class Conversion:
     as_numbers: frozenset[str]
 
     def apply(self, table: pa.Table, tally: Tally) -> pa.Table:
-        computed = engine.apply(self.plan, columns_of(table, self.plan.columns), len(table))
+        computed = engine.apply(self.plan, columns_of(table, self.plan.reads), len(table))
         tally.add(computed.tally)
         arrays = [
             _finite(computed.parsed[name]) if name in self.as_numbers else column
@@ -79,14 +79,17 @@ def conversion(
     in_path = planned.path_columns if in_folder else ()
     fields = [f for f in schema if (keep is None or f.name in keep) and f.name not in in_path]
     kept = tuple(field.name for field in fields)
-    as_numbers = planned.dialect.untyped & set(plan.columns) if typed else frozenset[str]()
-    percent = {binding.column for binding in plan.bindings if binding.origin == "cells"}
+    numbers = {binding.column for binding in plan.bindings if binding.input != "basis"}
+    as_numbers = planned.dialect.untyped & numbers if typed else frozenset[str]()
+    by_cells = {b.column: b.unit.name for b in plan.bindings if b.unit and b.origin == "cells"}
     for i, field in enumerate(fields):
         if field.name in as_numbers:
             fields[i] = pa.field(
                 field.name,
                 pa.float64(),
-                metadata={"unit": "percent"} if field.name in percent else field.metadata,
+                metadata={"unit": by_cells[field.name]}
+                if field.name in by_cells
+                else field.metadata,
             )
     # pandas' own metadata describes columns that --keep may have dropped.
     metadata = {
@@ -96,7 +99,7 @@ def conversion(
     }
     record = {"format_version": FORMAT_VERSION, "version": __version__, "plan": describe(plan)}
     metadata[b"zkernel"] = json.dumps(record).encode()
-    reads = None if keep is None else (*kept, *plan.columns) or (schema.names[0],)
+    reads = None if keep is None else (*kept, *plan.reads) or (schema.names[0],)
     dialect = replace(planned.dialect, decimal=plan.style.decimal or ".")
     if not planned.dialect.untyped:
         dialect = replace(dialect, decimal=plan.options.decimal or ".")

@@ -96,6 +96,7 @@ class FolderRun:
                         rows=tally.rows,
                         counts=tally.counts,
                         unreadable=tally.unreadable,
+                        **({"doubts": tally.doubts} if tally.doubts else {}),
                     )
                     self.written += 1
                     self._count(record["finished"])

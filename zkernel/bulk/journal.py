@@ -64,7 +64,7 @@ class Journal:
             counts = {name: Counter(words) for name, words in record["counts"].items()}
             unreadable = {name: Unreadable(*pair) for name, pair in record["unreadable"].items()}
             facts = {key: record[key] for key in ("source", "fingerprint", "plan", "size")}
-            tally = Tally(record["rows"], counts, unreadable)
+            tally = Tally(record["rows"], counts, unreadable, record.get("doubts", {}))
             self.finished[record["finished"]] = Finished(**facts, tally=tally)
 
     def add(self, **record: Any) -> None:

@@ -11,8 +11,9 @@ import pyarrow as pa
 
 from zkernel.bulk.sources import Input, Source
 from zkernel.bulk.summary import HOW_TO_PICK_FILES
-from zkernel.errors import InputError
+from zkernel.errors import WARNING, InputError
 from zkernel.io.base import Dialect, Reader, ReadOptions
+from zkernel.table import engine
 from zkernel.table.arrow import columns_of, fields_of
 from zkernel.table.cells import Column
 from zkernel.table.options import Options, read_options
@@ -29,7 +30,9 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOpt
         name.strip().lower() for name in (*dict(options.columns).values(), *named) if name
     )
     reading = {key: str(given[key]) for key in _READ_OPTIONS if given.get(key) is not None}
-    return ReadOptions(**reading, known=known), options
+    return ReadOptions(
+        **reading, known=known, constants=frozenset(dict(options.constants))
+    ), options
 
 
 @dataclass
@@ -48,6 +51,10 @@ class Planned:
 
     def open(self) -> Reader:
         return self.reader or self.input.open()
+
+    def peek(self, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
+        """Only the first rows."""
+        return (columns_of(head, names) for head in [self.open().head()] if head is not None)
 
 
 def _plan(
@@ -119,6 +126,15 @@ def plan_source(
     return found, failed
 
 
+def rehearse(found: Sequence[Planned]) -> None:
+    """Give each plan the doubts that running it on its first input's first rows would raise."""
+    plans: dict[Plan, Plan] = {}
+    for planned in found:
+        if planned.plan not in plans:
+            plans[planned.plan] = engine.rehearsed(planned.plan, planned.peek)
+        planned.plan = plans[planned.plan]
+
+
 def runnable(found: Sequence[Planned], failed: dict[str, str], all_or_none: bool) -> list[Planned]:
     """Those with a sound plan. The others join `failed`, or with `all_or_none` stop the run."""
     several = len(found) + len(failed) > 1
@@ -127,6 +143,7 @@ def runnable(found: Sequence[Planned], failed: dict[str, str], all_or_none: bool
             name, lines = planned.input.name, list(planned.plan.problems)
             if not all(map(str.isascii, lines)):  # a garbled header may be the whole cause
                 lines += [note for note in planned.notes if "--encoding" in note]
+            lines += [n.removeprefix(WARNING) for n in planned.notes if "Read sheet" in n]
             failed[name] = f"{name}: " * several + "\n".join(lines)
     sound = [planned for planned in found if not planned.plan.problems]
     if failed and (all_or_none or not sound):

@@ -14,7 +14,7 @@ from zkernel.bulk.convert import check_keep, describe
 from zkernel.bulk.folder import FolderRun
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.summary import Incomplete, Progress, Summary
-from zkernel.errors import InputError
+from zkernel.errors import WARNING, InputError, warn
 from zkernel.io import formats
 from zkernel.io.secrets import redact
 from zkernel.table import inspection
@@ -71,7 +71,14 @@ def refuse_overwrite(source: sources.Source, path: Place) -> None:
 
 
 def _notes(found: Sequence[Planned], tally: Tally) -> list[str]:
-    notes = [note for planned in found for note in planned.notes]
+    notes = [WARNING + doubt for doubt in tally.doubts.values()]
+    said = set(found[0].plan.doubts)
+    for planned in found:
+        notes += [
+            f"{WARNING}{planned.input.name}: {d}" for d in planned.plan.doubts if d not in said
+        ]
+        said.update(planned.plan.doubts)
+    notes += [note for planned in found for note in planned.notes]
     notes += [
         f"Column {name!r} has {n:,} cell(s) that are not numbers, such as {example!r}."
         for name, (n, example) in tally.unreadable.items()
@@ -88,7 +95,7 @@ def _notes(found: Sequence[Planned], tally: Tally) -> list[str]:
                 f"{planned.input.name} is read differently: "
                 f"{', '.join(differences) or 'see zkernel inspect'}."
             )
-    return list(dict.fromkeys(notes))[:50]
+    return sorted(dict.fromkeys(notes), key=lambda note: not note.startswith(WARNING))[:50]
 
 
 def run(
@@ -163,4 +170,6 @@ def process(
     `target` is a file, whose suffix gives its format, or a folder of Parquet parts. Only a folder
     can `resume` or use a Dask `scheduler`. `keep` names the input columns to carry over.
     """
-    return run(source, target, outputs, options, keep, resume, scheduler)
+    summary = run(source, target, outputs, options, keep, resume, scheduler)
+    warn(summary._warnings())
+    return summary

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, TypeAlias
 
 from zkernel.errors import InputError
-from zkernel.table.inspection import Inspection
+from zkernel.table.inspection import Inspection, notes_in, section, warnings_in
 from zkernel.version import __version__
 from zkernel.vocabulary.status import has_value
 
@@ -44,9 +44,7 @@ class Summary:
         return head | asdict(self) | {"rows_without_value": self.rows_without_value}
 
     def __repr__(self) -> str:
-        lines = [repr(self.plan)]
-        if self.notes:
-            lines.append("\n  ".join(["Notes:", *self.notes]))
+        lines = [self.plan._without_warnings(), section("Notes", notes_in(self.notes))]
         for column, words in self.counts.items():
             lines.append(
                 "\n  ".join(
@@ -66,7 +64,12 @@ class Summary:
             lines.append(
                 f"{self.parts_written} part(s) written, {self.parts_resumed} already done."
             )
-        return "\n".join(lines)
+        # Last, where they are seen.
+        lines.append(section("Warnings", self._warnings()))
+        return "\n".join(filter(None, lines))
+
+    def _warnings(self) -> list[str]:
+        return warnings_in([*self.plan.assumed, *self.notes])
 
 
 class Incomplete(InputError):

@@ -101,6 +101,7 @@ def inspect(args: Namespace, options: dict[str, Any]) -> int:
     read_options, chosen = planning.split_options(options)
     with sources.opened(args.source, read_options) as source:
         found, failed = planning.plan_source(source, read_outputs(_outputs(args), chosen), chosen)
+        planning.rehearse(found)
     reports: dict[str, list[str]] = {}
     for planned in found:
         seen = inspection.inspect(planned.plan)

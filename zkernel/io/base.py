@@ -22,6 +22,7 @@ class ReadOptions:
     table: str | None = None
     query: str | None = None
     known: frozenset[str] = frozenset()  # headers that the user has named, in lower case
+    constants: frozenset[str] = frozenset()  # inputs that need no column
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from zkernel.errors import InputError, require
-from zkernel.io import layout
+from zkernel.errors import WARNING, InputError, require
+from zkernel.io import layout, sheets
 from zkernel.io.base import MAX_CELL, Dialect, MemoryReader, ReadOptions, check_width, reading
 from zkernel.io.decoding import too_long
 from zkernel.vocabulary.numerals import as_text
@@ -82,24 +82,12 @@ def _texts(rows: Sequence[list[Any]], width: int = 0) -> list[list[str]]:
 
 
 def _choose(name: str, book: Any, options: ReadOptions) -> tuple[str, list[str]]:
-    """The sheet to read, and the others that look like gas tables."""
+    """The sheet to read, and notes on the choice."""
     titles = [sheet.title for sheet in book.worksheets]
     if options.sheet is not None:
-        by_name = {title.lower(): title for title in titles}
-        chosen = ({str(i + 1): title for i, title in enumerate(titles)} | by_name).get(
-            options.sheet.lower()
-        )
-        if chosen is None:
-            raise InputError(
-                f"{name} has no sheet {options.sheet!r}. Give --sheet one of: {', '.join(titles)}."
-            )
-        return chosen, []
+        return sheets.by_option(name, titles, options.sheet), []
     heads = {title: _texts(list(islice(_rows(book[title]), layout.HEAD_ROWS))) for title in titles}
-    scores = {title: layout.find_header(head, options.known)[0] for title, head in heads.items()}
-    tables = [title for title in titles if scores[title][1] >= 3] or [
-        max(titles, key=scores.__getitem__)
-    ]
-    return tables[0], tables[1:]
+    return sheets.choose(heads, options)
 
 
 def _column(name: str, cells: list[Any]) -> tuple[pa.Array, bool]:
@@ -139,7 +127,7 @@ def _load(
         archive = zipfile.ZipFile(file)
         _check_size(name, archive)
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        title, others = _choose(name, book, options)
+        title, notes = _choose(name, book, options)
         formulas = (
             openpyxl.load_workbook(file, read_only=True)[title]
             if _has_uncalculated(archive)
@@ -151,12 +139,8 @@ def _load(
             if row or (rows and rows[-1]):
                 rows.append(row)
     if not rows:
-        raise InputError(f"Sheet {title!r} of {name} is empty. Choose another with --sheet.")
-    notes = [f"Read sheet {title!r}."] if len(book.worksheets) > 1 else []
-    if others:
-        notes.append(
-            "These sheets hold gas tables too, and need a run each with --sheet: "
-            f"{', '.join(others)}."
+        raise InputError(
+            f"Sheet {title!r} of {name} is empty. Name another in the sheet option (--sheet)."
         )
     if formulas:
         notes.append(
@@ -169,7 +153,12 @@ def read(name: str, opener: Callable[[], Any], options: ReadOptions) -> MemoryRe
     rows, notes = _load(name, opener, options)
     head = _texts(rows[: layout.HEAD_ROWS])
     width = max(map(len, rows[layout.find_header(head, options.known)[1] :]))
-    found = layout.find_layout(head, options.known, width)
+    try:
+        found = layout.find_layout(head, options.known, width)
+    except InputError as error:
+        raise InputError(
+            " ".join([str(error), *(n.removeprefix(WARNING) for n in notes)])
+        ) from None
     body = rows[found.first_row :]
     tail = _texts(body[-60:], width)
     closing = layout.closing_notes(tail, width)

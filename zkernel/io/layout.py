@@ -11,17 +11,16 @@ import pyarrow as pa
 from zkernel.errors import InputError
 from zkernel.vocabulary import units
 from zkernel.vocabulary.components import NON_HYDROCARBONS
-from zkernel.vocabulary.headers import KINDS, read_header
+from zkernel.vocabulary.headers import read_header
+from zkernel.vocabulary.inputs import kind_of
+from zkernel.vocabulary.lexicon import words
 from zkernel.vocabulary.numerals import is_number
 
 Row = Sequence[str]
 
 HEAD_ROWS = 200  # the header must be among these
-_BY_WEIGHT = re.compile(
-    r"\b(wt|weight|mass)\W{0,2}(%|percent|per cent|pct|fraction|frac\b)|\bby (weight|mass)", re.I
-)
-_BY_MOLES = re.compile(r"\bmol(e|ar)?\W{0,2}(%|perc|pct|frac)", re.I)
-_IN_PERCENT = re.compile(r"(\b(mol|mole|molar|vol|volume|in)\W{0,2}|[(\[])(%|percent|pct)", re.I)
+_BY_WEIGHT = re.compile(r"\bby (weight|mass)", re.I)
+_IN_PERCENT = re.compile(r"(\bin\W{0,2}|[(\[])(%|percent|pct)", re.I)
 _NOTE = re.compile(
     r"[#*†`]|(notes?|source|remarks?|comments?|end|printed|generated|page)\b|.*: |(\S+\s+){4}", re.I
 )
@@ -64,7 +63,7 @@ def find_header(rows: Sequence[Row], known: frozenset[str]) -> tuple[tuple[bool,
 
 def _unit_of(header: str, cell: str) -> bool:
     found = read_header(header.strip())
-    kinds = [KINDS[found.input]] if found and found.input in KINDS else ["pressure", "temperature"]
+    kinds = [kind_of(found.input) or ""] if found else ["pressure", "temperature"]
     return any(units.find(kind, cell) for kind in kinds) and (bool(found) or len(cell.strip()) > 2)
 
 
@@ -75,7 +74,7 @@ def _is_units_row(header: Row, row: Row) -> bool:
 
 def _component(cell: str) -> str | None:
     found = read_header(cell.strip())
-    return found.input if found and KINDS.get(found.input) == "composition" else None
+    return found.input if found and kind_of(found.input) == "composition" else None
 
 
 def _cells(row: Row, width: int) -> list[str]:
@@ -106,7 +105,7 @@ def _header_and_units(rows: Sequence[Row], at: int, width: int) -> tuple[list[st
     elif _holds_names_above(upper, header):
         header, lower, first = upper, header, at + 1
         banded = [
-            not a or (bool(units.words(b)) and not _unit_of(a, b))
+            not a or (bool(words(b)) and not _unit_of(a, b))
             for a, b in zip(header, lower, strict=True)
         ]
     else:
@@ -119,25 +118,55 @@ def _header_and_units(rows: Sequence[Row], at: int, width: int) -> tuple[list[st
     return [name for name, _ in pairs], [unit for _, unit in pairs], first
 
 
+def _units_in(titles: Sequence[Row]) -> set[units.Unit]:
+    """The composition units, by moles or otherwise, that title cells name."""
+    found = set()
+    for cell in (cell for row in titles for cell in filled(row)[:50]):
+        tokens = words(cell)[:40]
+        runs = ("".join(tokens[i : i + n]) for i in range(len(tokens)) for n in (1, 2, 3, 4))
+        for text in runs:
+            unit = units.find("composition", text)
+            phrase = unit and (unit.scale >= 0.01 or (not unit.scale and len(text) > 10))
+            if unit and phrase and (unit.basis or units.says_moles(text)):
+                found.add(unit)
+    return found
+
+
 def _from_titles(titles: Sequence[Row], header: Row, below: Row) -> list[str]:
     """`below`, with the basis that a title or a band gives the components."""
-    text = " ".join(cell for row in titles for cell in row)
+    text, said = " ".join(cell for row in titles for cell in row), _units_in(titles)
     names = list(map(_component, header))
     # A whole analysis shows percent or fraction by its sums, but impurities cannot.
-    percent = _IN_PERCENT.search(text) and {*names} <= {None, *NON_HYDROCARBONS}
+    percent = _IN_PERCENT.search(text) or any(unit.scale == 0.01 for unit in said)
+    percent = percent and {*names} <= {None, *NON_HYDROCARBONS}
+    bases = {unit.basis for unit in said} | ({units.BY_MASS} if _BY_WEIGHT.search(text) else set())
     found = list(below)
     for i in (i for i, name in enumerate(names) if name and not below[i]):
         stated = getattr(read_header(header[i]), "unit", None)
-        if _BY_WEIGHT.search(text) and not _BY_MOLES.search(text):
-            found[i] = "" if stated and "mol" in header[i].lower() else "wt%"
+        if len(bases) == 1 and "" not in bases:
+            if not stated or (
+                stated.scale >= 0.01 and not any(map(units.says_moles, words(header[i])))
+            ):
+                found[i] = (
+                    "LV%"
+                    if units.BY_LIQUID in bases
+                    else "wt%"
+                    if percent and not stated
+                    else "mass"
+                )
         elif percent and not stated:
             found[i] = "mol%"
     return found
 
 
+def components_down_the_rows(rows: Sequence[Row]) -> dict[str, Row]:
+    """The rows that start with a component's name and go on with a number."""
+    numbered = (row for row in map(filled, rows) if any(map(is_number, row[1:])))
+    return {name: row for row in numbered if (name := _component(row[0]))}
+
+
 def _refuse_transposed(rows: Sequence[Row]) -> None:
-    listed = {_component(row[0]) for row in map(filled, rows) if any(map(is_number, row[1:]))}
-    if len(listed - {None}) > 1:
+    if len(components_down_the_rows(rows)) > 1:
         raise InputError(
             "The components run down the rows. zkernel needs a column for each component and a row "
             "for each sample, so transpose the table."
@@ -156,7 +185,7 @@ def find_layout(rows: Sequence[Row], known: frozenset[str], width: int = 0) -> L
     names = [cell or f"column_{i + 1}" for i, cell in enumerate(header)]
     # A text target has one header row, so the units move up into it.
     written = [
-        f"{cell} ({unit})" if units.words(unit) else cell
+        f"{cell} ({unit})" if words(unit) else cell
         for cell, unit in zip(header, below, strict=True)
     ]
     headers = tuple(pair for pair in zip(names, written, strict=True) if pair[0] != pair[1])

@@ -8,7 +8,7 @@ from zkernel.kernels.elementary import INF
 from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import Lanes, any_of, at_most, is_nan, lanes, where
-from zkernel.vocabulary.status import BAD_SUM, INVALID, MISSING, RESCALED
+from zkernel.vocabulary.status import BAD_SUM, INVALID, LEAST_GAP, MISSING, OFF_WHOLE, RESCALED
 
 
 @inline
@@ -34,7 +34,9 @@ def normalise(pack: Pack, args: Args) -> None:
         total, lowest = _survey(pack, first, last)
     error = abs(total - 1) if args[3] else lanes(INF)
     summed, invalid = error <= 0.05 + SLACK, (lowest < 0) | ~(total < INF)
-    status = where(error > 0.01 + SLACK, RESCALED, 0)
+    status = where(
+        error > 0.01 + SLACK, RESCALED | OFF_WHOLE, where(error > LEAST_GAP, OFF_WHOLE, 0)
+    )
     if any_of(invalid | ~summed):
         fault = where((total > 0) & (args[3] != 0), BAD_SUM, MISSING)
         status = where(invalid, INVALID, where(summed, status, fault))

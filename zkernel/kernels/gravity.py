@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from zkernel.kernels import slots as s
-from zkernel.kernels.checks import SLACK, sound
+from zkernel.kernels.checks import SLACK, flag, sound
 from zkernel.kernels.elementary import NAN
+from zkernel.kernels.heptanes import GUESSED_MW
 from zkernel.kernels.jit import inline
 from zkernel.kernels.mixing import (
     COEFFICIENTS,
@@ -21,7 +22,7 @@ from zkernel.kernels.mixing import (
 from zkernel.kernels.pack import Args, Pack, stage
 from zkernel.kernels.simd import Lanes, at_least, at_most, is_nan, where
 from zkernel.vocabulary.components import AIR_MOLAR_MASS, COMPONENTS
-from zkernel.vocabulary.status import APPROXIMATED, BAD_SUM, INVALID
+from zkernel.vocabulary.status import APPROXIMATED, BAD_SUM, DISAGREES, INVALID, OFF_WHOLE
 
 _TC = tuple(COMPONENTS[name].tc for name in ("h2s", "co2", "n2", "h2o"))
 _PC = tuple(COMPONENTS[name].pc for name in ("h2s", "co2", "n2", "h2o"))
@@ -48,7 +49,22 @@ def take_gravity(pack: Pack, args: Args) -> None:
     pack[s.MOLAR_MASS] = where(by_mass, molar_mass, gravity * AIR_MOLAR_MASS)
     # Impurities alone go with a gravity. With hydrocarbons they were meant as an analysis.
     failed = (pack[s.ANALYSIS] == BAD_SUM) & (pack[s.HYDROCARBONS] > 0)
-    pack[s.GRAVITY_STATUS] = where(failed, APPROXIMATED, 0)
+    pack[s.GRAVITY_STATUS] = where(failed, APPROXIMATED | OFF_WHOLE, 0)
+
+
+@stage
+def compare_masses(pack: Pack, args: Args) -> None:
+    """Mark the rows whose given gravity or molar mass is far from the one that was used.
+
+    Argument: how far is too far, as a share.
+    """
+    used = pack[s.MOLAR_MASS]
+    # The heavy end's mass is known less well than the rest, and hardly at all if it is a guess.
+    heavy = pack[s.HEAVY] * where(pack[s.ASSUMED] >= GUESSED_MW, 100, 20)
+    room = args[0] * used + where(sound(pack[s.ANALYSIS]), heavy, 0)
+    far = abs(pack[s.GIVEN_GRAVITY] * AIR_MOLAR_MASS - used) > room
+    far |= abs(pack[s.GIVEN_MOLAR_MASS] - used) > room
+    flag(pack, far & sound(pack[s.STATUS]), DISAGREES)
 
 
 @stage

@@ -7,12 +7,24 @@ from zkernel.kernels.checks import sound
 from zkernel.kernels.elementary import NAN, exp, log, positive, power
 from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
-from zkernel.kernels.simd import Lanes, any_of, is_nan, sqrt, where
+from zkernel.kernels.simd import Lanes, Mask, any_of, is_nan, sqrt, where
 from zkernel.vocabulary.components import COMPONENTS
 from zkernel.vocabulary.status import INVALID
 
 GUESSED_SG, GUESSED_MW = 1, 2
 _OCTANE_MW, _OCTANE_SG = COMPONENTS["c8"].molar_mass, COMPONENTS["c8"].liquid_sg
+
+
+@inline
+def soreide(molar_mass: Lanes) -> Lanes:
+    """A petroleum fraction's liquid gravity."""
+    return 0.2855 + 0.29 * power(molar_mass - 66, 0.13)
+
+
+@inline
+def is_liquid(molar_mass: Lanes, g: Lanes) -> Mask:
+    """The bounds also catch an API gravity, or a density in kg/m³, given as a specific gravity."""
+    return (molar_mass > 66) & (g > 0.4) & (g < 1.5)
 
 
 @inline
@@ -38,16 +50,14 @@ def characterise(pack: Pack, args: Args) -> None:
     molar_mass, g = pack[s.GIVEN_C7_MW], pack[s.GIVEN_C7_SG]
     no_mass, no_g = is_nan(molar_mass), is_nan(g)
     if any_of(no_g):
-        soreide = 0.2855 + 0.29 * power(molar_mass - 66, 0.13)
-        g = where(no_g, where(no_mass, _OCTANE_SG, soreide), g)
+        g = where(no_g, where(no_mass, _OCTANE_SG, soreide(molar_mass)), g)
     molar_mass = where(no_mass, _OCTANE_MW, molar_mass)
     tb = boiling_point(molar_mass, g)
     tc, pc = kesler_lee(tb, g)
-    # The bounds also catch an API gravity, or a density in kg/m³, given as a specific gravity.
-    possible = (molar_mass > 66) & (g > 0.4) & (g < 1.5) & (tc > tb) & positive(pc)
+    possible = is_liquid(molar_mass, g) & (tc > tb) & positive(pc)
     pack[s.C7_MW], pack[s.C7_SG] = where(possible, molar_mass, NAN), g
     pack[s.C7_TB], pack[s.C7_TC], pack[s.C7_PC] = tb, tc, pc
-    pack[s.C7_GUESS] = where(no_mass, GUESSED_MW, where(no_g, GUESSED_SG, 0))
+    pack[s.C7_GUESS] = where(no_mass, GUESSED_MW, where(no_g, GUESSED_SG, pack[s.POOL_GUESS]))
 
 
 @stage

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
@@ -110,7 +111,7 @@ class Program:
             return {}
         linked, run_blocks = self._linked, driver.run_blocks.compiled.ctypes
 
-        def work(task: tuple[NDArray[np.int64], int, int]) -> NDArray[np.int64]:
+        def work(task: tuple[NDArray[np.int64], int, int]) -> dict[int, int]:
             # The closure keeps every array alive, even if the caller is interrupted.
             columns, start, stop = task
             scratch = np.zeros(self.slots * LINE + 8)
@@ -127,10 +128,12 @@ class Program:
                 start,
                 stop,
             )
-            return counts
+            return {int(bits): int(counts[bits]) for bits in np.flatnonzero(counts != 0)}
 
-        totals = np.sum(spread_over_threads(work, _tasks(rows, inputs, outputs)), axis=0)
-        return {int(bits): int(totals[bits]) for bits in np.flatnonzero(totals)}
+        totals: Counter[int] = Counter()
+        for counts in spread_over_threads(work, _tasks(rows, inputs, outputs)):
+            totals.update(counts)
+        return totals
 
 
 def _tasks(

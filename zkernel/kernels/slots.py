@@ -29,6 +29,7 @@ C7_J = _next()
 C7_K = _next()
 C7_ROOT_J = _next()
 C7_GUESS = _next()
+POOL_GUESS = _next()  # the same, for the fractions that were pooled into it
 ASSUMED = _next()
 
 # The status of the analysis, and of the gravity that stands in for it.

@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from zkernel.errors import InputError
+from zkernel.errors import InputError, warn
 from zkernel.table import engine
-from zkernel.table.binding import Field
+from zkernel.table.candidates import Field
 from zkernel.table.cells import Column
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.frames import Frame
@@ -98,6 +98,15 @@ class Stream:
         return tables
 
 
+def _each_part(plan: Plan, stream: Stream) -> Iterator[Computed]:
+    tally = engine.Tally()
+    for part in stream:
+        computed = engine.apply(plan, columns_of(part, plan.reads), len(part))
+        tally.add(computed.tally)
+        yield computed
+    warn(tally.doubts.values())
+
+
 def compute(table: Any, outputs: str | Iterable[str] = ("z",), **options: Any) -> pa.Table:
     """The results for any Arrow stream (pyarrow, Polars, DuckDB), with a status for each row.
 
@@ -111,9 +120,7 @@ def compute(table: Any, outputs: str | Iterable[str] = ("z",), **options: Any) -
         stream, chosen = Stream(table), read_options(options)
         wanted = read_outputs(outputs, chosen)
         plan = make_plan(fields_of(stream.schema), stream.peek, wanted, chosen).checked()
-        computed = (
-            engine.apply(plan, columns_of(part, plan.columns), len(part)) for part in stream
-        )
+        computed = _each_part(plan, stream)
     schema = result_schema(plan)
     return pa.Table.from_batches(
         [pa.record_batch(result_arrays(c), schema=schema) for c in computed], schema

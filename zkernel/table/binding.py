@@ -2,32 +2,56 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
 from zkernel.errors import InputError
+from zkernel.table import advice
+from zkernel.table.candidates import Candidate, Field, find_candidates
 from zkernel.table.options import Options
 from zkernel.vocabulary import components, headers, units
-from zkernel.vocabulary.headers import FOREIGN, KINDS, Header
-from zkernel.vocabulary.units import PLAIN, WEIGHT, Unit
+from zkernel.vocabulary.headers import Header
+from zkernel.vocabulary.inputs import KINDS, kind_of, species_of
+from zkernel.vocabulary.lexicon import words
+from zkernel.vocabulary.units import BY_MASS, FRACTION, PERCENT, PLAIN, Unit
 
 OVERRULED = "overruled"  # the origin of a `composition` unit that contradicts the column's own
-
-
-class Field(NamedTuple):
-    name: str
-    unit: str = ""  # from a units row, or Arrow field metadata
+STATE = ("pressure", "temperature")
+_HYDROCARBONS = frozenset(components.NAMES) - frozenset(components.NON_HYDROCARBONS)
+_PLACES = {name: place for place, name in enumerate(KINDS)}
 
 
 class Binding(NamedTuple):
     input: str
     column: str | None
     constant: float | None
-    unit: Unit | None  # None for a component, until the table's sums settle it
+    unit: Unit | None  # a component's has no scale, or is None, until the table's sums settle it
     origin: str  # where the unit came from
+    less: tuple[str, ...] = ()  # the inputs that its column includes too
+    exactly: str = ""  # the species that its header names, which may be narrower or wider
+    word: str = ""  # its name, if that has a second meaning that nothing has ruled out
+    by_row: bool = False  # whether the basis column gives its unit
+
+    @property
+    def kind(self) -> str:
+        return kind_of(self.input) or ""
+
+    @property
+    def is_part(self) -> bool:
+        """Whether it is a component of the gas."""
+        return species_of(self.input) is not None
+
+    @property
+    def is_bare(self) -> bool:
+        return not (self.unit and self.unit.scale)
+
+    @property
+    def scale(self) -> float:
+        """To the kernels' unit. 0 while it is bare."""
+        of = self.unit and self.unit.basis == units.PER_VOLUME and species_of(self.input)
+        return (self.unit.scale if self.unit else 0.0) / (of.molar_mass if of else 1)
 
 
 @dataclass(frozen=True)
@@ -37,46 +61,23 @@ class Bound:
     problems: tuple[tuple[str, str], ...]  # input, message
 
 
-def how_to_map(name: str, column: str = "NAME") -> str:
-    return f"columns={{{name!r}: {column!r}}} (--column {name}={column})"
+class _NoUnit(InputError):
+    """A pressure or a temperature has no unit. The cure depends on whether the other has one."""
 
 
-def how_to_ignore(name: str) -> str:
-    return f"columns={{{name!r}: None}} (--column {name}=)"
+def is_analysis(inputs: Collection[str]) -> bool:
+    """Whether the components among `inputs` can be a whole analysis, rather than impurities."""
+    if not _HYDROCARBONS.isdisjoint(inputs):
+        return True
+    # With nothing beside them they can only be one, of CO2 say.
+    alone = {"gravity", "molar_mass", "oil_api", "tpc", "ppc"}.isdisjoint(inputs)
+    return alone and any(map(species_of, inputs))
 
 
-def how_to_give_units(given: dict[str, str]) -> str:
-    flags = " ".join(f"--unit {name}={unit}" for name, unit in given.items())
-    return f"units={given} ({flags})"
-
-
-def how_to_give_unit(name: str, example: str = "") -> str:
-    usual = {"pressure": "psia", "temperature": "degF", "composition": "percent"}
-    return how_to_give_units({name: example or usual.get(KINDS[name], "1")})
-
-
-def _candidates(
-    fields: Collection[Field], options: Options
-) -> dict[str, list[tuple[Field, Header]]]:
-    mapped = dict(options.columns)
-    found = defaultdict(list)
-    for field in fields:
-        header = headers.read_header(field.name)
-        if header and field.name not in mapped.values():
-            found[header.input].append((field, header))
-    for lump, iso, normal in (("c4", "ic4", "nc4"), ("c5", "ic5", "nc5")):
-        has_iso = iso in found or mapped.get(iso)
-        is_free = normal not in found and normal not in mapped and lump not in mapped
-        if has_iso and is_free and lump in found and all(h.plain for _, h in found[lump]):
-            found[normal] = found.pop(lump)
-    for name in mapped:
-        found.pop(name, None)
-    if any(field.name == "flash_status" for field in fields):
-        # x_c1 and y_c1 are an earlier flash's results, not the feed.
-        found = defaultdict(
-            list, {n: [c for c in cs if not c[1].phase] or cs for n, cs in found.items()}
-        )
-    return found
+def in_order(name: str) -> tuple[int, int, str]:
+    """Sums run in this order, so the order of a table's columns cannot move a bit."""
+    of = species_of(name)
+    return _PLACES.get(name, len(_PLACES)), of.first if of else 1000, name
 
 
 def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
@@ -91,38 +92,45 @@ def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
     return matches[0]
 
 
-def _mapped(name: str, column: str, fields: Collection[Field]) -> tuple[Field, Header]:
+def _mapped(name: str, column: str, fields: Collection[Field], read: Collection[str]) -> Candidate:
     field = find_column(column, name, fields)
     own = headers.read_header(field.name)
-    if own and own.unit and not own.unknown_unit and KINDS.get(own.input) == KINDS[name]:
-        return field, Header(name, own.unit)
-    return field, headers.read_as(name, field.name)
+    parts = own.named.parts if own and name in own.named.parts else ()
+    less = tuple(part for part in parts if part != name and part in read)
+    if own and own.unit and not own.unknown_unit and kind_of(own.input) == kind_of(name):
+        return Candidate(field, Header(name, own.unit), less)
+    return Candidate(field, headers.read_as(name, field.name), less)
 
 
-def _stated(name: str, field: Field, header: Header) -> tuple[Unit | None, str]:
+def _stated(name: str, one: Candidate) -> tuple[Unit | None, str]:
     """The unit that the table itself gives a column."""
-    below = units.find(KINDS[name], field.unit) if units.words(field.unit) else None
-    unknown = header.unknown_unit or (field.unit if units.words(field.unit) and not below else "")
-    if unknown:
+    kind, column, above = kind_of(name) or "", one.field.name, one.header.unit
+    if one.odd_unit:
+        leave = "" if name in STATE else f", or leave it out with {advice.to_ignore(name)}"
         raise InputError(
-            f"Column {field.name!r} looks like {name}, but {unknown!r} is not a unit that zkernel "
-            f"reads for it ({units.EXAMPLES[KINDS[name]]}). Convert it, state its unit with "
-            f"{how_to_give_unit(name)}, or leave it out with {how_to_ignore(name)}."
+            f"Column {column!r} looks like {name}, but {one.odd_unit!r} is not a unit that zkernel "
+            f"reads for it ({units.EXAMPLES[kind]}). If it is one of those, state it with "
+            f"{advice.UNITS}. If not, convert it{leave}."
         )
-    if header.unit and below and header.unit[1:4] != below[1:4]:
-        raise InputError(
-            f"Column {field.name!r} is marked both {header.unit.name} and {below.name}. "
-            f"Say which with {how_to_give_unit(name)}."
-        )
-    unit = header.unit or below
-    return unit and headers.in_gauge(field.name, unit), "header" if header.unit else "table"
+    below = units.find(kind, one.field.unit) if words(one.field.unit) else None
+    unit = above or below
+    if above and below:
+        unit = units.merged(above, below)
+        if unit is None:
+            raise InputError(
+                f"Column {column!r} is marked both {above.name} and {below.name}. Say which, as in "
+                f"{advice.to_give_units({name: above.name})}."
+            )
+    if unit and not (unit.scale or unit.basis):
+        unit = None
+    return unit and headers.in_gauge(column, unit), "header" if above else "table"
 
 
 def _optional_unit(name: str, options: Options) -> tuple[Unit | None, Unit | None]:
     """The unit that the options give this input itself, and the one that they give its kind."""
-    given, kind = dict(options.units), KINDS[name]
+    given, kind = dict(options.units), kind_of(name) or ""
     general = given.get(kind) if kind == "composition" else None
-    if "system" in given and name in ("pressure", "temperature"):
+    if "system" in given and name in STATE:
         general = units.SYSTEMS[given["system"]][kind]
     elif "system" in given and name in ("ppc", "tpc"):
         # Nobody keeps a pseudocritical temperature in °F or °C.
@@ -132,98 +140,123 @@ def _optional_unit(name: str, options: Options) -> tuple[Unit | None, Unit | Non
 
 
 def _checked(binding: Binding) -> Binding:
-    name, kind = binding.input, KINDS[binding.input]
+    name, kind = binding.input, kind_of(binding.input)
     what = (
         f"Column {binding.column!r}" if binding.column is not None else f"The constant for {name}"
     )
-    if binding.unit is WEIGHT:
+    if binding.unit and binding.unit.basis == units.BY_LIQUID:
         raise InputError(
-            f"{what} is in weight percent or fraction (or by liquid volume), and zkernel reads "
-            "only moles. Convert it: divide each weight by its molar mass, then normalise."
+            f"{what} is by liquid volume, and zkernel reads moles or mass. Convert it: multiply "
+            "each volume by its liquid's density, then normalise, and mark the columns as wt%."
         )
-    if binding.unit is None and kind in ("pressure", "temperature"):
-        example = f"'{binding.column} (UNIT)'" if binding.column else f"'{binding.constant:g} UNIT'"
-        raise InputError(
-            f"{what} has no unit. Write {example} with one of {units.EXAMPLES[kind]}; or give "
-            f"{how_to_give_unit(name)}; or units='field' (--units field) for psia and degF."
-        )
+    if binding.unit is None and kind in STATE:
+        raise _NoUnit(what)
     return binding if binding.unit or kind == "composition" else binding._replace(unit=PLAIN)
 
 
-def _from_column(name: str, field: Field, header: Header, options: Options) -> Binding:
+def _no_units(lacking: dict[str, str], bindings: Iterable[Binding]) -> str:
+    """One message, so that its one suggestion is enough to run."""
+    field = all(
+        b.unit.name[:4] in ("psi", "psia", "psig", "degF", "degR")
+        for b in bindings
+        if b.unit and b.input in STATE
+    )
+    system = "field" if field else "metric"
+    usual = {**units.SYSTEMS[system], "tpc": "degR" if field else "K"}
+    usual["ppc"] = usual["pressure"]
+    guess = {name: usual[name] for name in lacking}
+    cure = advice.to_give_units(guess)
+    if len(lacking) > 1:
+        cure = f"units={system!r} (--units {system})"
+    known = "; ".join(units.EXAMPLES[kind] for kind in STATE if kind in map(kind_of, lacking))
+    return (
+        " ".join(f"{what} has no unit." for what in lacking.values())
+        + f" For {' and '.join(dict.fromkeys(guess.values()))}, give {cure}. Other units ({known}) "
+        f"go in the header, in brackets, or in {advice.UNITS}."
+    )
+
+
+def _from_column(name: str, one: Candidate, options: Options) -> Binding:
     own, general = _optional_unit(name, options)
-    unit, origin = (own, "option") if own else _stated(name, field, header)
+    unit, origin = (own, "option") if own else _stated(name, one)
     if general and unit is None:
-        unit, origin = headers.in_gauge(field.name, general._replace(unmarked=True)), "option"
+        unit, origin = headers.in_gauge(one.field.name, general._replace(unmarked=True)), "option"
         unit = unit if unit.gauge else general
-    elif general and not own and unit in (units.FRACTION, units.PERCENT):
-        unit, origin = general, "option" if general == unit else OVERRULED
-    return _checked(Binding(name, field.name, None, unit, origin))
+    elif general and unit and unit.basis == BY_MASS and not unit.scale:
+        unit, origin = units.with_scale(unit, general), "option"
+    elif general and not own and unit in (FRACTION, PERCENT):
+        unit, origin = general, "option" if general.scale == unit.scale else OVERRULED
+    word = one.header.word if one.may_differ and not own else ""
+    exactly = one.header.named.exactly
+    return _checked(Binding(name, one.field.name, None, unit, origin, one.less, exactly, word))
 
 
 def _from_constant(name: str, text: str, options: Options) -> Binding:
-    value, unit = units.quantity(text, KINDS[name], name)
+    value, unit = units.quantity(text, kind_of(name) or "", name)
     own, general = _optional_unit(name, options)
     return _checked(Binding(name, None, value, unit or own or general, "option"))
 
 
-def _is_firm(field: Field, header: Header) -> bool:
-    below = units.find("composition", field.unit)
-    return not header.unknown_unit and WEIGHT not in (header.unit, below)
-
-
-def _bind_one(
-    name: str, found: list[tuple[Field, Header]], fields: Collection[Field], options: Options
-) -> Binding | None:
-    if column := dict(options.columns).get(name):
-        found = [_mapped(name, column, fields)]
-    found = [candidate for candidate in found if _is_firm(*candidate)] or found
+def _bind_one(name: str, found: list[Candidate], options: Options) -> Binding | None:
     constant = dict(options.constants).get(name)
     if constant is not None:
         if found:
             raise InputError(
-                f"{name} is given both as a constant and by column {found[0][0].name!r}. Drop the "
-                f"constant, or leave the column out with {how_to_ignore(name)}."
+                f"{name} is given both as a constant and by column {found[0].field.name!r}. Drop "
+                f"the constant, or leave the column out with {advice.to_ignore(name)}."
             )
         return _from_constant(name, constant, options)
+    columns = [one.field.name for one in found]
     if len(found) > 1:
-        names = " and ".join(repr(field.name) for field, _ in found)
+        cure = f"Choose one, as in {advice.to_map({name: columns[0]})}."
         raise InputError(
-            f"Columns {names} both fit {name}. Choose one with "
-            f"{how_to_map(name, found[0][0].name)}."
+            f"Columns {advice.listed(columns)} both fit {name}. "
+            + (cure if columns.count(columns[0]) == 1 else "Rename or remove all but one.")
         )
-    return _from_column(name, *found[0], options) if found else None
+    return _from_column(name, found[0], options) if found else None
+
+
+def _is_wanted(name: str, wanted: frozenset[str], present: Collection[str]) -> bool:
+    """Any other species goes with the usual ones, and a description with its fraction."""
+    if name in KINDS:
+        return name in wanted
+    of = name.rpartition("_")[0]
+    if species_of(name):
+        return "c1" in wanted
+    # With K-values of its own, a fraction cannot be moved into c7plus.
+    return "c1" in wanted and of in present and f"k_{of}" not in wanted
 
 
 @lru_cache(maxsize=64)
 def bind(fields: tuple[Field, ...], options: Options, wanted: frozenset[str]) -> Bound:
     """Bind the `wanted` inputs. Problems are collected, so that `inspect` can show them all."""
-    found = _candidates(fields, options)
-    bindings, notes, problems = [], [], []
-    for name in filter(wanted.__contains__, KINDS):
+    found, notes = find_candidates(fields, options)
+    mapped = {name: column for name, column in options.columns if column and name != "other"}
+    present = {*found, *mapped, *dict(options.constants)}
+    extras = [name for name in found if species_of(name) and name not in KINDS]
+    if extras and not is_analysis(present):
+        columns = (found.pop(name)[0].field.name for name in extras)
+        notes.append(f"Not counted, since there is no whole analysis: {advice.listed(columns)}.")
+        present -= set(extras)
+    bindings, problems, lacking = [], [], {}
+    for name in sorted((n for n in present if _is_wanted(n, wanted, present)), key=in_order):
         try:
-            if binding := _bind_one(name, found.get(name, []), fields, options):
+            some = (
+                [_mapped(name, mapped[name], fields, present)]
+                if name in mapped
+                else found.get(name, [])
+            )
+            if binding := _bind_one(name, some, options):
                 bindings.append(binding)
+        except _NoUnit as error:
+            lacking[name] = str(error)
         except InputError as error:
             problems.append((name, str(error)))
+    problems[:0] = [(name, _no_units(lacking, bindings)) for name in lacking]
 
     used = [binding.column for binding in bindings if binding.column is not None]
     for column in sorted({column for column in used if used.count(column) > 1}):
         problems.append(("", f"Column {column!r} is given for two inputs. Give each its own."))
     names = {binding.input for binding in bindings}
-    if foreign := ", ".join(repr(field.name) for field, _ in found.get(FOREIGN, [])):
-        if names & {"c6plus", "c7plus"} or not names - set(components.NON_HYDROCARBONS) & set(
-            components.NAMES
-        ):
-            notes.append(
-                f"Not counted as components: {foreign}. Any plus fraction is taken to include them."
-            )
-        else:
-            message = (
-                f"zkernel has no constants for {foreign}, and leaving that out would change the "
-                "gas. Add it into a c7plus column or the nearest component; if the plus fraction "
-                "can stand for heptanes plus, use "
-                f"{how_to_map('c7plus', found[FOREIGN][0][0].name)}."
-            )
-            problems.append(("", message))
-    return Bound(tuple(bindings), tuple(notes), tuple(problems))
+    whole = (b._replace(less=tuple(filter(names.__contains__, b.less))) for b in bindings)
+    return Bound(tuple(whole), tuple(notes), tuple(problems))

@@ -4,30 +4,25 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from functools import lru_cache
-from math import inf
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from zkernel.errors import InputError
-from zkernel.kernels import checks
 from zkernel.kernels import slots as s
-from zkernel.kernels.program import Chunk, Program
+from zkernel.kernels.program import Chunk
 from zkernel.kernels.rachford_rice import PHASES
-from zkernel.recipes.flash import Flash
-from zkernel.recipes.gas import add_limits, allocate_inputs
+from zkernel.recipes.lumping import ROW_MASS, ROW_SCALE
 from zkernel.recipes.rules import LABELS
-from zkernel.recipes.z import add_finish, add_z
-from zkernel.table import cells, evidence
-from zkernel.table.binding import how_to_give_units
+from zkernel.table import cells, row_checks, watch
 from zkernel.table.cells import Column, Unreadable
-from zkernel.table.outputs import OUTPUTS, jobs
-from zkernel.table.plan import ASSUMED, Plan
-from zkernel.vocabulary import status, units
-from zkernel.vocabulary.headers import KINDS
+from zkernel.table.plan import Plan
+from zkernel.table.programs import STRAYS, jobs_of
+from zkernel.table.values import basis, evidence
+from zkernel.table.values.sample import Peek, amounts_in, windows
+from zkernel.vocabulary import status
 
 
 class Labels(NamedTuple):
@@ -44,9 +39,11 @@ class Tally:
     rows: int = 0
     counts: dict[str, Counter[str]] = field(default_factory=dict)  # by status column
     unreadable: dict[str, Unreadable] = field(default_factory=dict)  # by input column
+    doubts: dict[str, str] = field(default_factory=dict)  # that only the rows raised, by subject
 
     def add(self, other: Tally) -> None:
         self.rows += other.rows
+        self.doubts = other.doubts | self.doubts
         for name, counts in other.counts.items():
             self.counts.setdefault(name, Counter()).update(counts)
         for name, found in other.unreadable.items():
@@ -66,142 +63,37 @@ class Computed(NamedTuple):
     tally: Tally
 
 
-class _Job(NamedTuple):
-    status: str
-    program: Program
-    inputs: dict[str, int]
-    results: dict[tuple[str, str], int]  # (output, component) -> slot
-
-
 def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
     """The plan's inputs, still in their own units."""
     loaded = Loaded({}, {}, {})
-    for name, column, constant, unit, _ in plan.bindings:
-        if column is None:
-            values = np.broadcast_to(np.array(constant, np.float64), rows)
-        elif (text := cells.text_of(batch[column])) is None:
-            values = cells.numeric(batch[column], column)
+    for b in plan.bindings:
+        words = None
+        if b.column is None:
+            values = np.broadcast_to(np.array(b.constant, np.float64), rows)
+        elif b.input == ROW_MASS:
+            values, scales, words = basis.read(batch[b.column], b.column)
+            loaded.inputs[ROW_SCALE] = cells.chunks(scales)
+        elif (text := cells.text_of(batch[b.column])) is None:
+            values = cells.numeric(batch[b.column], b.column)
         else:
-            percent = 0.01 / unit.scale if unit and KINDS[name] == "composition" else None
-            values, words = cells.parse(text, plan.style, column, percent)
-            loaded.parsed[column] = values
-            if words:
-                loaded.unreadable[column] = words
-        loaded.inputs[name] = cells.chunks(values)
+            percent = 0.01 / b.scale if b.is_part else None
+            values, words = cells.parse(text, plan.style, b.column, percent)
+            loaded.parsed[b.column] = values
+        if words:
+            loaded.unreadable[b.column or ""] = words
+        loaded.inputs[b.input] = cells.chunks(values)
     if loaded.unreadable:
         evidence.refuse_other_units(plan.bindings, batch, loaded.parsed)
     return loaded
 
 
-def begin(plan: Plan) -> tuple[Program, dict[str, int]]:
-    """A program that has converted the plan's inputs to the kernels' units, and their slots."""
-    program = Program()
-    slots = allocate_inputs(program, plan.gas)
-    conversions = [
-        (slots[name], slots[name], unit.scale, units.offset(unit, plan.options.atmosphere))
-        for name, _, _, unit, _ in plan.bindings
-        if unit and name in slots
-    ]
-    program.add_each(checks.convert, [item for item in conversions if item[2:] != (1, 0)])
-    return program, slots
-
-
-def _assumed_fractions(plan: Plan) -> list[str]:
-    return [b.input for b in plan.bindings if b.origin == ASSUMED and plan.gas.weighed]
-
-
-def watch_fractions(program: Program, plan: Plan, slots: Mapping[str, int]) -> None:
-    add_limits(
-        program, [(slots[name], -inf, 1) for name in _assumed_fractions(plan)], status.OVER_ONE
-    )
-
-
-def check_fractions(plan: Plan, counts: Mapping[int, int]) -> None:
-    if any(bits & status.OVER_ONE for bits in counts):
-        bare = _assumed_fractions(plan)
-        # A unit for the whole composition would overrule the columns that state their own.
-        names = ["composition"] if set(bare) >= set(plan.gas.components) else bare
-        raise InputError(
-            f"With no unit, {', '.join(bare)} beside a gravity must be mole fractions, but a value "
-            "is above 1. If they are in percent, say so with "
-            f"{how_to_give_units(dict.fromkeys(names, 'percent'))}."
-        )
-
-
-def _end(
-    program: Program, plan: Plan, slots: Mapping[str, int], results: Mapping[tuple[str, str], int]
-) -> None:
-    if plan.plus_is_rough:
-        add_limits(program, [(slots["c6plus"], -inf, 0)], status.APPROXIMATED)
-    add_finish(
-        program,
-        {
-            slot: -1 if name in ("mixing", "phase") else np.nan
-            for (name, _), slot in results.items()
-        },
-    )
-    scales = ((slot, OUTPUTS[name].form(plan.system).scale) for (name, _), slot in results.items())
-    program.add_each(
-        checks.convert, [(slot, slot, scale, 0) for slot, scale in scales if scale != 1]
-    )
-
-
-def _z_job(plan: Plan) -> _Job:
-    program, slots = begin(plan)
-    results = {
-        (name, ""): OUTPUTS[name].slot for name in plan.outputs if OUTPUTS[name].job in ("z", "gas")
-    }
-    o = plan.options
-    solve = "z" in jobs(plan.outputs)
-    add_z(
-        program,
-        plan.gas,
-        slots,
-        results.values(),
-        o.method,
-        o.mixing,
-        o.correction,
-        plan.standard_conditions,
-        solve,
-    )
-    watch_fractions(program, plan, slots)
-    _end(program, plan, slots, results)
-    return _Job("z_status", program, slots, results)
-
-
-def _flash_job(plan: Plan) -> _Job:
-    program, slots = begin(plan)
-    method, stages = plan.options.k_values, plan.options.stages
-    flash = Flash(program, plan.gas, slots, method)
-    flash.add_feed(needs_heptanes=method == "wilson" or bool(stages))
-    results = {
-        (name, ""): OUTPUTS[name].slot for name in plan.outputs if OUTPUTS[name].job == "train"
-    }
-    if "flash" in jobs(plan.outputs):
-        flash.add_flash(compositions="x" in plan.outputs or "y" in plan.outputs)
-        for name in (name for name in plan.outputs if OUTPUTS[name].job == "flash"):
-            slot = OUTPUTS[name].slot
-            if slot < 0:
-                results |= {
-                    (name, part): getattr(flash.own, name) + i for i, part in enumerate(flash.names)
-                }
-            elif stages:  # the train would write over it
-                results[name, ""] = program.allocate(1)
-                program.add_each(checks.convert, [(results[name, ""], slot, 1, 0)])
-            else:
-                results[name, ""] = slot
-        if method == "columns":
-            slots = slots | {f"k_{name}": flash.own.k + i for i, name in enumerate(flash.names)}
-    if stages:
-        flash.add_train(stages, plan.standard_conditions)
-    _end(program, plan, slots, results)
-    return _Job("flash_status", program, slots, results)
-
-
-@lru_cache(maxsize=64)
-def _jobs(plan: Plan) -> list[_Job]:
-    builders = {"z_status": _z_job, "flash_status": _flash_job}
-    return [builders[result.output](plan) for result in plan.results if result.output in builders]
+def _strays(plan: Plan, batch: Mapping[str, Column], rows: int) -> list[Chunk]:
+    """1 in the rows that hold any of a stray column."""
+    found = np.zeros(rows)
+    for name in plan.strays:
+        if (values := amounts_in(batch[name], plan.style, name, sure=True)) is not None:
+            found[values > 0] = 1
+    return cells.chunks(found)
 
 
 def _relabel(values: NDArray[np.int16], words: Mapping[int, str]) -> Labels:
@@ -224,8 +116,10 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
     """Run `plan` over `rows` rows. Without `statuses` they are counted but not stored."""
     loaded = load(plan, batch, rows)
     tally = Tally(rows, unreadable=loaded.unreadable)
+    if plan.strays:
+        loaded.inputs[STRAYS] = _strays(plan, batch, rows)
     found: dict[tuple[str, str], Any] = {}
-    for job in _jobs(plan):
+    for job in jobs_of(plan):
         slots = job.results | ({(job.status, ""): s.STATUS} if statuses else {})
         coded = ("mixing", "phase", job.status)
         arrays: dict[tuple[str, str], NDArray[Any]] = {
@@ -235,7 +129,16 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
         counts = job.program.run(
             rows, inputs, [(slots[key], arrays[key]) for key in slots], count=True
         )
-        check_fractions(plan, counts)
+        row_checks.check_fractions(plan, counts, batch)
+        off = plan.watched and any(bits & (status.OFF_WHOLE | status.BAD_SUM) for bits in counts)
+        if off and (strays := watch.later_strays(plan, batch)):
+            wiser = replace(plan, strays=(*plan.strays, *strays.columns), watched=())
+            computed = apply(wiser, batch, rows, statuses)
+            if "other" not in dict(plan.options.columns):
+                computed.tally.doubts[repr(strays.columns)] = strays.doubts[0]
+            return computed
+        if any(bits & status.DISAGREES for bits in counts):
+            tally.doubts["masses"] = row_checks.disagreement(plan)
         words = {
             bits: status.label(bits) for bits in sorted(counts, key=lambda b: b & ~status.HIDDEN)
         }
@@ -252,3 +155,14 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
     return Computed(
         {name: found[key] for name, key in keys.items() if key in found}, loaded.parsed, tally
     )
+
+
+def rehearsed(plan: Plan, peek: Peek) -> Plan:
+    """`plan`, with the doubts that only running it on the table's first rows would raise."""
+    worth_it = row_checks.masses(plan) and plan.reads and not plan.problems
+    window = next(windows(peek, plan.reads), {}) if worth_it else {}
+    try:
+        found = apply(plan, window, len(window[plan.reads[0]])).tally.doubts if window else {}
+    except InputError as error:
+        return replace(plan, problems=(str(error),))
+    return replace(plan, doubts=(*plan.doubts, *found.values()))

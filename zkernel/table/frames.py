@@ -10,23 +10,26 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from zkernel.errors import RowWarning
+from zkernel.errors import RowWarning, warn
 from zkernel.table import engine
-from zkernel.table.binding import Field
+from zkernel.table.candidates import Field
 from zkernel.table.cells import Column
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.options import column_name, read_options
 from zkernel.table.outputs import read_outputs
 from zkernel.table.plan import Plan, make_plan
+from zkernel.table.values.sample import FIRST_ROWS
 from zkernel.vocabulary import numerals
 
 
-def _column_at(frame: pd.DataFrame, place: int) -> Column:
+def _column_at(frame: pd.DataFrame, place: int, rows: int | None = None) -> Column:
     # pandas' private way in, while it lasts: making a Series costs more than solving 500 rows.
     values = getattr(frame, "_get_column_array", lambda place: None)(place)
     if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
-        return values
-    series = frame.iloc[:, place]
+        return values[:rows]
+    if isinstance(values, pd.arrays.ArrowExtensionArray):
+        return values.__arrow_array__()[:rows]
+    series = frame.iloc[:rows, place]
     if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiu":
         return series.to_numpy()
     try:
@@ -58,15 +61,29 @@ class Frame:
         return {name: self._read[name] for name in (self._places if names is None else names)}
 
     def peek(self, names: Sequence[str] | None) -> Iterator[Mapping[str, Column]]:
-        yield self.columns(names)
+        """The first rows come apart, since converting a whole column of objects is slow."""
+        first = {
+            n: _column_at(self._frame, self._places[n], FIRST_ROWS) for n in names or self._places
+        }
+        if len(self) <= FIRST_ROWS:
+            self._read |= first
+        yield first
+        if len(self) > FIRST_ROWS:
+            yield {name: column[FIRST_ROWS:] for name, column in self.columns(names).items()}
 
-    def plan(self, outputs: str | Iterable[str], options: Mapping[str, Any]) -> Plan:
+    def plan(
+        self, outputs: str | Iterable[str], options: Mapping[str, Any], whole: bool = True
+    ) -> Plan:
+        """Without `whole`, the plan will serve other rows too."""
         chosen = read_options(options)
         index = tuple(name for name in self._frame.index.names if isinstance(name, str))
-        return make_plan(self.fields, self.peek, read_outputs(outputs, chosen), chosen, index=index)
+        wanted, rows = read_outputs(outputs, chosen), len(self) if whole else None
+        return make_plan(self.fields, self.peek, wanted, chosen, index=index, rows=rows)
 
     def apply(self, plan: Plan, statuses: bool = True) -> Computed:
-        return engine.apply(plan, self.columns(plan.columns), len(self), statuses)
+        computed = engine.apply(plan, self.columns(plan.reads), len(self), statuses)
+        warn(computed.tally.doubts.values())
+        return computed
 
     def results(self, plan: Plan, z_alone: bool) -> pd.DataFrame | pd.Series:
         convert = _to_z if z_alone else _to_frame

@@ -5,11 +5,15 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from zkernel.errors import WARNING
 from zkernel.recipes.gas import rule_of
+from zkernel.table import advice
 from zkernel.table.binding import Binding
 from zkernel.table.outputs import jobs
-from zkernel.table.plan import ASSUMED, Plan
+from zkernel.table.plan import Plan
+from zkernel.table.values.reading import ASSUMED, SUMS
 from zkernel.vocabulary.components import SPLITS
+from zkernel.vocabulary.species import POOL
 from zkernel.vocabulary.units import ATMOSPHERE
 
 
@@ -36,17 +40,32 @@ class Inspection:
         ]
 
     def __repr__(self) -> str:
+        return "\n".join(
+            filter(None, [self._without_warnings(), section("Warnings", warnings_in(self.assumed))])
+        )
+
+    def _without_warnings(self) -> str:
         methods = (f"{name} {_brief(value)}" for name, value in self.methods.items())
         sections = {
             "Inputs": self._inputs(),
             "Methods": [", ".join(methods)],
-            "Assumed": self.assumed,
+            "Assumed": notes_in(self.assumed),
             "Ignored": [", ".join(map(repr, self.ignored))] if self.ignored else [],
             "Missing or unclear": self.missing,
         }
-        return "\n".join(
-            "\n  ".join([f"{title}:", *lines]) for title, lines in sections.items() if lines
-        )
+        return "\n".join(section(title, lines) for title, lines in sections.items() if lines)
+
+
+def section(title: str, lines: list[str]) -> str:
+    return "\n  ".join([f"{title}:", *lines]) if lines else ""
+
+
+def warnings_in(lines: list[str]) -> list[str]:
+    return [line.removeprefix(WARNING) for line in lines if line.startswith(WARNING)]
+
+
+def notes_in(lines: list[str]) -> list[str]:
+    return [line for line in lines if not line.startswith(WARNING)]
 
 
 def _brief(value: Any) -> str:
@@ -61,7 +80,8 @@ def _source(binding: Binding) -> dict[str, Any]:
     unit = binding.unit.name if binding.unit else "?"
     if binding.column is None:
         return {"constant": binding.constant, "unit": unit}
-    return {"column": binding.column, "unit": unit}
+    less = {"less": list(binding.less)} if binding.less else {}
+    return {"column": binding.column, "unit": unit, **less}
 
 
 def _methods(plan: Plan) -> dict[str, Any]:
@@ -85,24 +105,41 @@ def _methods(plan: Plan) -> dict[str, Any]:
     return methods | {"output_units": plan.system}
 
 
+def _about_lumps(plan: Plan) -> list[str]:
+    analysis, said = plan.analysis, []
+    columns = {binding.input: binding.column or binding.input for binding in plan.bindings}
+    for one, _, _, _, less, _ in analysis.listed:
+        if less:
+            said.append(f"{one.name} is {columns[one.name]!r} less {', '.join(less)}.")
+        if one.name in SPLITS:
+            shares = " + ".join(f"{share:.0%} {name}" for name, share in SPLITS[one.name].items())
+            where = ", in rows that do not describe it" * (one in analysis.pooled)
+            said.append(f"{one.name} is taken as {shares}{where}.")
+        elif one.stands_as not in (one.name, POOL):
+            said.append(f"{one.name} {'stands in' if one.rough else 'counts'} as {one.stands_as}.")
+    if any(column.by_mass or column.by_row for column in analysis.listed):
+        said.append("Amounts by mass are converted to moles.")
+    if analysis.pooled:
+        names = advice.listed(columns[one.name] for one in analysis.pooled)
+        said.append(f"Lumped into c7plus, with their moles and mass: {names}.")
+    return said
+
+
 def _assumptions(plan: Plan) -> list[str]:
-    inputs, said = plan.gas.inputs, [*plan.doubts, *plan.notes]
-    for name, _, _, unit, origin in plan.bindings:
+    inputs, said = plan.analysis.inputs, [*(WARNING + doubt for doubt in plan.doubts), *plan.notes]
+    for name, _, _, unit, origin, *_ in plan.bindings:
         if unit and unit.unmarked:
             said.append(f"{name} in plain {unit.name} is taken as absolute.")
         elif unit and unit.gauge:
             said.append(f"{name} is gauge; the atmosphere is {plan.options.atmosphere:.10g} psia.")
-        elif unit and origin == "sums":
-            said.append(
-                f"Components with no unit are in mole {unit.name}, from the first rows' sums."
-            )
+        elif unit and origin == SUMS:
+            scale = unit.name if unit.basis else f"mole {unit.name}"
+            said.append(f"Components with no unit are in {scale}, from the first rows' sums.")
         elif origin == ASSUMED:
             said.append("Components with no unit are taken as mole fractions.")
     if plan.style.decimal == ",":
         said.append("The decimal mark is a comma.")
-    for lump in filter(inputs.__contains__, SPLITS):
-        shares = " + ".join(f"{share:.0%} {name}" for name, share in SPLITS[lump].items())
-        said.append(f"{lump} is taken as {shares}.")
+    said += _about_lumps(plan)
     if "c7plus" in inputs and (
         jobs(plan.outputs) != {"flash"} or plan.options.k_values == "wilson"
     ):

@@ -11,7 +11,7 @@ from zkernel.recipes.flash import K_VALUES
 from zkernel.recipes.gas import CORRECTIONS, Mixing, read_mixing
 from zkernel.recipes.z import METHODS
 from zkernel.vocabulary import units
-from zkernel.vocabulary.headers import KINDS, component_name
+from zkernel.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, component_name, kind_of
 from zkernel.vocabulary.units import ATMOSPHERE
 
 
@@ -56,12 +56,14 @@ def _by_input(option: str, given: Any, *extra: str) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         raise InputError(f"{option} must be a dict keyed by input, such as {{'pressure': ...}}.")
     allowed = [*extra, *(name for name in KINDS if not name.startswith("k_"))]
-    return {
-        key
-        if key in KINDS
-        else component_name(str(key)) or one_of(f"input in {option}", key, allowed): value
-        for key, value in given.items()
-    }
+    return {_input(option, key, allowed): value for key, value in given.items()}
+
+
+def _input(option: str, key: object, allowed: list[str]) -> str:
+    name = key if isinstance(key, str) and key in KINDS else component_name(str(key)) or str(key)
+    if kind_of(name) and name != SUM and not name.startswith(HEAVIEST_PLUS):
+        return name
+    return one_of(f"input in {option}", key, allowed)
 
 
 def _units(given: Any) -> dict[str, str]:
@@ -72,7 +74,7 @@ def _units(given: Any) -> dict[str, str]:
         if name == "system":
             chosen[name] = one_of("unit system", text, units.SYSTEMS)
         else:
-            units.parse(KINDS.get(name, "composition"), text, name)
+            units.parse(kind_of(name) or "composition", text, name)
     return chosen
 
 
@@ -120,6 +122,11 @@ def read_options(given: Mapping[str, Any]) -> Options:
         chosen["units"] = tuple(_units(chosen["units"]).items())
     if "constants" in chosen:
         pairs = _by_input("constants", chosen["constants"]).items()
+        if {"basis", "other"} & {name for name, _ in pairs}:
+            raise InputError(
+                "basis and other can only be columns. For an analysis that is all by mass, give "
+                "units={'composition': 'mass'}, or the same with --unit."
+            )
         chosen["constants"] = tuple((name, _constant(value)) for name, value in pairs)
     if chosen.get("estimate_gravity", False) not in (True, False):
         raise InputError(

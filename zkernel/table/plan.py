@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain, count
 from typing import NamedTuple
 
-from zkernel.errors import InputError
+from zkernel.errors import InputError, warn
 from zkernel.recipes.flash import feed_names
 from zkernel.recipes.gas import Gas, require_gravity_rule
+from zkernel.recipes.lumping import Analysis, Listed
 from zkernel.recipes.z import NEED_MASS
-from zkernel.table import doubts, evidence
-from zkernel.table.binding import Binding, Field, bind, how_to_give_unit, how_to_map
+from zkernel.table import advice
+from zkernel.table.binding import STATE, Binding, bind, is_analysis
+from zkernel.table.candidates import Field
 from zkernel.table.options import Options
 from zkernel.table.outputs import OUTPUTS, jobs
-from zkernel.vocabulary import components, units
-from zkernel.vocabulary.headers import KINDS
+from zkernel.table.values import doubts, evidence
+from zkernel.table.values.reading import Reading
+from zkernel.table.values.sample import FIRST_ROWS, Peek, Sample, windows
+from zkernel.vocabulary import components, hints, units
+from zkernel.vocabulary.headers import read_as, read_header
+from zkernel.vocabulary.inputs import KINDS, species_of
 from zkernel.vocabulary.numerals import Style
 
-_HYDROCARBONS = frozenset(components.NAMES) - frozenset(components.NON_HYDROCARBONS)
-_STATE = ("pressure", "temperature")
-ASSUMED = "assumed"  # the origin of a fraction that nothing confirmed
+_EXAMPLES = {"pressure": "1000 psia", "temperature": "100 degF"}
 
 
 class Result(NamedTuple):
@@ -48,7 +52,10 @@ class Plan:
     notes: tuple[str, ...]
     doubts: tuple[str, ...]  # notes that matter enough to be warnings too
     problems: tuple[str, ...]
-    plus_is_rough: bool  # c6plus takes its fixed split, though the table describes it
+    gas: Gas  # as the kernels see it
+    rough: tuple[str, ...]  # a row is approximated where it has any of these inputs
+    strays: tuple[str, ...]  # or any of these columns
+    watched: tuple[str, ...]  # the columns that later rows may show to be strays
     settled: bool  # False if the rows that were seen could not tell percent from fraction
 
     @property
@@ -56,8 +63,13 @@ class Plan:
         return [binding.column for binding in self.bindings if binding.column is not None]
 
     @property
-    def gas(self) -> Gas:
-        return _gas(self.bindings)
+    def reads(self) -> list[str]:
+        """`columns`, and those that are only checked."""
+        return list(dict.fromkeys([*self.columns, *self.strays, *self.watched]))
+
+    @property
+    def analysis(self) -> Analysis:
+        return _analysis(self.bindings)
 
     @property
     def standard_conditions(self) -> tuple[float, float]:
@@ -66,29 +78,40 @@ class Plan:
     def checked(self) -> Plan:
         if self.problems:
             raise InputError("\n".join(self.problems))
-        for doubt in self.doubts:
-            warnings.warn(doubt, UserWarning, stacklevel=4)
+        warn(self.doubts)
         return self
 
 
-def _gas(bindings: Iterable[Binding]) -> Gas:
-    inputs = frozenset(binding.input for binding in bindings)
-    return Gas(inputs, analysed=not _HYDROCARBONS.isdisjoint(inputs) or _is_all_there_is(inputs))
+@lru_cache(maxsize=64)
+def _analysis(bindings: tuple[Binding, ...]) -> Analysis:
+    listed = (
+        Listed(
+            of,
+            b.scale,
+            by_mass=bool(b.unit and b.unit.basis == units.BY_MASS),
+            by_row=b.by_row,
+            less=b.less,
+            pure=b.exactly == f"n{b.input}",
+        )
+        for b in bindings
+        if (of := species_of(b.input))
+    )
+    return Analysis(tuple(listed), frozenset(binding.input for binding in bindings))
 
 
-def _is_all_there_is(inputs: frozenset[str]) -> bool:
-    """Non-hydrocarbons with nothing beside them can only be a whole analysis, of CO2 say."""
-    others = {"gravity", "molar_mass", "oil_api", "tpc", "ppc"}
-    return not inputs & others and not inputs.isdisjoint(components.NAMES)
+def _gas(bindings: tuple[Binding, ...], named: Iterable[str] = ()) -> Gas:
+    """The components that the headers `named` stay, so no value changes the result columns."""
+    analysis = _analysis(bindings)
+    return Gas(analysis.engine_inputs.union(named), is_analysis(analysis.inputs))
 
 
 def _wanted(outputs: Sequence[str], options: Options) -> tuple[frozenset[str], set[str]]:
     """The inputs that the outputs can use, and those among them that they must have."""
     todo = jobs(outputs)
     needed = (
-        set(_STATE) if "z" in todo or ("flash" in todo and options.k_values != "columns") else set()
+        set(STATE) if "z" in todo or ("flash" in todo and options.k_values != "columns") else set()
     )
-    wanted = {*components.NAMES, "c7plus_mw", "c7plus_sg"}
+    wanted = {*components.NAMES, "c7plus_mw", "c7plus_sg", "basis"}
     if todo & {"z", "gas"}:
         wanted |= {"gravity", "molar_mass"} | (
             {"tpc", "ppc"} if options.method != "coker" else set()
@@ -100,21 +123,33 @@ def _wanted(outputs: Sequence[str], options: Options) -> tuple[frozenset[str], s
     return frozenset(wanted | needed), needed
 
 
-def _lacking(name: str) -> str:
-    example = {"pressure": "'1000 psia'", "temperature": "'100 degF'"}.get(name, "VALUE")
-    return (
-        f"No column holds {name}. Name it with {how_to_map(name)}, or give one value for every row "
-        f"with constants={{{name!r}: {example}}} (--set {name}={example})."
+def _lacking(name: str, fields: Sequence[Field] = ()) -> str:
+    alike = [field for field in fields if name in STATE and hints.measures(name, *field)]
+    usable = [f.name for f in alike if read_as(name, f.name).unit or units.find(name, f.unit)]
+    start = f"No column holds {name}."
+    if alike:
+        start += (
+            f" It may be {advice.listed(field.name for field in alike).replace(' and ', ' or ')}."
+        )
+    if usable:
+        return f"{start} Name the one that is meant, as in {advice.to_map({name: usable[0]})}."
+    if alike:
+        return f"{start} Name it in {advice.COLUMNS}, and its unit in {advice.UNITS}."
+    # A made-up state is a what-if, but a made-up gas is just a wrong number.
+    how = (
+        f"as in {advice.to_set(name, _EXAMPLES[name])}"
+        if name in STATE
+        else f"in {advice.CONSTANTS}"
     )
+    return f"{start} Name its column in {advice.COLUMNS}, or give one value for every row {how}."
 
 
-def _check_gas(gas: Gas, outputs: Sequence[str], options: Options) -> None:
+def _check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], options: Options) -> None:
     todo, given = jobs(outputs), gas.inputs & {"tpc", "ppc"}
     if todo & {"flash", "train"}:
         if not gas.analysed:
             raise InputError(
-                "A flash needs a composition (c1, c2, ...). Name its columns with "
-                f"{how_to_map('c1')}."
+                f"A flash needs a composition (c1, c2, ...). Name its columns in {advice.COLUMNS}."
             )
         lacking = [f"k_{name}" for name in gas.components if f"k_{name}" not in gas.inputs]
         if options.k_values == "columns" and lacking:
@@ -129,10 +164,13 @@ def _check_gas(gas: Gas, outputs: Sequence[str], options: Options) -> None:
         raise InputError(f"tpc and ppc go together. {_lacking(other)}")
     if not (gas.analysed or gas.weighed):
         if not given:
+            oil = any((h := read_header(field.name)) and h.input == "oil_api" for field in fields)
             raise InputError(
                 "No column describes the gas. It needs a composition (c1, c2, co2, ...), a gravity "
-                f"or molar_mass, or tpc and ppc. {_lacking('gravity')} With only an oil gravity, "
-                "use estimate_gravity=True (--estimate-gravity)."
+                f"or molar_mass, or tpc and ppc. Name such columns in {advice.COLUMNS}, or give "
+                f"values for every row in {advice.CONSTANTS}."
+                + oil
+                * " To estimate it from the oil's, use estimate_gravity=True (--estimate-gravity)."
             )
         if options.mixing != "auto":
             raise InputError(
@@ -144,42 +182,6 @@ def _check_gas(gas: Gas, outputs: Sequence[str], options: Options) -> None:
             )
     if not gas.analysed:
         require_gravity_rule(options.mixing)
-
-
-def _settle(
-    bindings: Sequence[Binding], peek: evidence.Peek, style: Style
-) -> tuple[tuple[Binding, ...], Style, bool]:
-    """Give every component a unit, and the table its decimal mark."""
-    names = [binding.column for binding in bindings if binding.column is not None]
-    texts = evidence.distinct_text(next(evidence.windows(peek, names), {}))
-    style = evidence.settle_decimal(texts, peek, style)
-    bindings = [
-        b._replace(unit=units.PERCENT, origin="cells")
-        if b.unit is None
-        and any(cell.rstrip().endswith("%") for cell in texts.get(b.column or "", ()))
-        else b
-        for b in bindings
-    ]
-    parts = [binding for binding in bindings if KINDS[binding.input] == "composition"]
-    analysed = _gas(bindings).analysed
-    scale = evidence.settle_scale(parts, peek, style) if analysed else None
-    in_percent = any((b.unit or scale) == units.PERCENT for b in parts if b.column is not None)
-    if loose := [b.input for b in parts if in_percent and b.unit is None and b.constant]:
-        raise InputError(
-            f"The table is in percent, so give the constant for {loose[0]} a unit: '2 percent'."
-        )
-    if in_percent and not analysed and (bare := [b for b in parts if b.unit is None and b.column]):
-        raise InputError(
-            f"Column {bare[0].column!r} has no unit, beside others in percent. Say whether it is "
-            f"in percent or a fraction, with {how_to_give_unit(bare[0].input)}."
-        )
-    unit, origin = (scale, "sums") if scale else (units.FRACTION, ASSUMED)
-    settled = bool(scale) or not analysed or all(binding.unit for binding in parts)
-    return (
-        tuple(b if b.unit else b._replace(unit=unit, origin=origin) for b in bindings),
-        style,
-        settled,
-    )
 
 
 def _system(fields: tuple[Field, ...], options: Options) -> str:
@@ -216,7 +218,7 @@ def _free_name(name: str, taken: set[str]) -> str:
 
 def make_plan(
     fields: tuple[Field, ...],
-    peek: evidence.Peek,
+    peek: Peek,
     outputs: tuple[str, ...],
     options: Options,
     *,
@@ -224,28 +226,39 @@ def make_plan(
     notes: Sequence[str] = (),
     beside_inputs: bool = False,
     index: tuple[str, ...] = (),
+    rows: int | None = None,
 ) -> Plan:
     """Plan a table. Call `checked` before running it.
 
     With `beside_inputs`, the results are named so as not to clash with the table's own columns.
-    `index` names what a frame holds outside its columns.
+    `index` names what a frame holds outside its columns. `rows` is the table's length, if known.
     """
     wanted, needed = _wanted(outputs, options)
     bound = bind(fields, options, wanted)
-    bindings, settled = bound.bindings, True
     style = (style or Style())._replace(decimal=options.decimal)
     troubled = {name for name, _ in bound.problems}
     problems = list(dict.fromkeys(message for _, message in bound.problems))[:4]
-    gas = _gas(bindings)
-    problems += [_lacking(name) for name in sorted(needed - gas.inputs - troubled)]
+    gas = _gas(bound.bindings)
+    problems += [_lacking(name, fields) for name in sorted(needed - gas.inputs - troubled)]
+    sample = Sample(next(windows(peek, None), {}), style, rows is not None and rows <= FIRST_ROWS)
+    reading = Reading(bound.bindings, fields, sample, peek, options, index)
     try:
-        if troubled <= set(_STATE):
-            _check_gas(gas, outputs, options)
-        bindings, style, settled = _settle(bindings, peek, style)
+        names = [
+            b.column for b in bound.bindings if b.column in sample.window and b.input != "basis"
+        ]
+        texts = evidence.distinct_text(
+            {name: sample.window[name] for name in names if name is not None}
+        )
+        sample.style = evidence.settle_decimal(texts, peek, style)
+        if troubled <= set(STATE):
+            reading.settle(texts)
+            _check_gas(_gas(tuple(reading.bindings)), fields, outputs, options)
     except InputError as error:
-        problems.append(str(error))
+        # What is unread may be the whole cause.
+        problems += [str(error), *(reading.doubts if reading.strays else ())]
+    bindings = tuple(reading.bindings)
 
-    system, notes = _system(fields, options), [*notes, *bound.notes]
+    system, notes = _system(fields, options), [*notes, *bound.notes, *reading.notes]
     results = _results(outputs, system, feed_names(gas.components, options.k_values))
     taken = {field.name for field in fields} if beside_inputs else set()
     for i, result in enumerate(results):
@@ -256,18 +269,29 @@ def make_plan(
             )
     used = {binding.column for binding in bindings}
     ignored = tuple(field.name for field in fields if field.name not in used)
-    described = doubts.plus_descriptions(tuple(field.name for field in fields))
+    inputs = frozenset(binding.input for binding in bindings)
+    rough = ["temperature"] if reading.all_rough else []
+    if idle := doubts.idle_descriptions(fields, inputs):
+        reading.doubts.append(
+            f"{advice.listed(idle)} has no effect, since no column is that fraction. If it "
+            "describes another, name it as that one's _mw or _sg, such as c6plus_mw, in "
+            f"{advice.COLUMNS}."
+        )
+        rough += inputs & {"c6plus"}
     return Plan(
         outputs,
         options,
         bindings,
-        style,
+        sample.style,
         system,
         tuple(results),
         ignored,
         tuple(notes),
-        doubts.find(bindings, ignored + index, described, options),
+        tuple(reading.doubts),
         tuple(problems),
-        bool(described) and "c6plus" in gas.inputs and "c7plus" not in gas.inputs,
-        settled,
+        _gas(bindings, gas.components),
+        tuple(rough),
+        reading.strays,
+        reading.watched,
+        reading.settled,
     )

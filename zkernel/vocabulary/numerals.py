@@ -56,6 +56,10 @@ def _bare(cell: str) -> str:
     return _tidy(cell).lstrip("<=≤").removesuffix("%").strip()
 
 
+def is_blank(cell: str) -> bool:
+    return _tidy(cell) in BLANKS
+
+
 def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(_bare(cell)) for pattern in _NUMBER.values())
 

@@ -10,13 +10,17 @@ RESCALED = 64
 APPROXIMATED = 128
 NO_LIQUID = 256
 NO_GAS = 512
-# The last two are counted but never shown.
+# The rest are counted but never shown.
 FALLBACK = 1024  # the row left the fast path
 OVER_ONE = 2048  # an impurity that was taken as a fraction is above 1
+OFF_WHOLE = 4096  # the analysis is at least LEAST_GAP from the whole
+DISAGREES = 8192  # its composition, gravity and molar mass are not those of one gas
+
+LEAST_GAP = 0.0009  # rounding can explain less
 
 NO_VALUE = MISSING | INVALID | BAD_SUM | NOT_CONVERGED
-HIDDEN = FALLBACK | OVER_ONE
-COMBINATIONS = 4096
+HIDDEN = FALLBACK | OVER_ONE | OFF_WHOLE | DISAGREES
+COMBINATIONS = 16384
 
 _WORDS = {
     MISSING: "missing",

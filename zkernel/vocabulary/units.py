@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
+from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 from zkernel.errors import InputError
+from zkernel.vocabulary.lexicon import any_of, lexicon, squash
 
 PA_PER_PSI = 6894.757293168361
 PSI_PER_BAR = 1e5 / PA_PER_PSI
@@ -21,7 +23,9 @@ SYSTEMS = {
 EXAMPLES = {
     "pressure": "psia, psig, bara, barg, Pa, kPa, kPag, MPa, MPag, atm, kg/cm2",
     "temperature": "degF, degC, K, degR",
-    "composition": "fraction, percent, ppm",
+    "composition": "fraction, percent, ppm, wt%, kg/kg, ppmw, mg/m3, gr/100scf, lb/MMscf",
+    "liquid_gravity": "g/cm3, kg/m3, or none",
+    "basis": "none: its cells are units",
     "number": "none: it is a plain number",
     "molar_mass": "g/mol, lb/lbmol",
     "api": "API",
@@ -34,90 +38,140 @@ class Unit(NamedTuple):
     offset: float = 0.0
     gauge: bool = False
     unmarked: bool = False  # says neither absolute nor gauge
+    basis: str = ""  # of a composition that is not by moles
 
 
+BY_MASS, BY_LIQUID, PER_VOLUME = "mass", "liquid volume", "mass in a standard volume"
 FRACTION, PERCENT, PLAIN = Unit("fraction"), Unit("percent", 0.01), Unit("")
-WEIGHT = Unit("weight or liquid-volume")
+_LITRES_PER_MOLE = {"15 degC": 23.64483, "0 degC": 22.41397}  # of an ideal gas at one atmosphere
+_SCF_PER_LBMOL = 379.48
+_SPELLINGS = lexicon().section("units")
+_AMOUNTS = lexicon().meanings("amounts")
+_AMOUNT = any_of(_AMOUNTS)
+# The first of these that a unit names is its scale: "mole fraction, %" is in percent.
+_SCALES = (PERCENT, Unit("ppm", 1e-6), Unit("ppb", 1e-9), FRACTION)
 
 
-def words(text: str) -> list[str]:
-    """Lower-case words and numbers, with case, accents, subscripts and punctuation gone."""
-    text = unicodedata.normalize("NFKD", re.sub("[°º˚]", " deg ", text)).lower()
-    for sign, word in (("%", " percent "), ("+", " plus "), ("γ", " gamma ")):
-        text = text.replace(sign, word)
-    return re.findall(r"[^\W_]+", "".join(ch for ch in text if not unicodedata.combining(ch)))
+def _spellings(name: str) -> set[str]:
+    return {squash(name), *_SPELLINGS.get(name, ())}
+
+
+def _table(known: dict[str, Unit]) -> dict[str, Unit]:
+    return {text: unit for name, unit in known.items() for text in _spellings(name)}
+
+
+def as_gauge(unit: Unit) -> Unit:
+    return Unit(unit.name + "g", unit.scale, gauge=True)
 
 
 def _pressures() -> dict[str, Unit]:
-    table = {}
-    for names, pascals in (
-        (("psi",), PA_PER_PSI),
-        (("bar", "bars"), 1e5),
-        (("mbar",), 100),
-        (("Pa", "pascal"), 1),
-        (("kPa",), 1e3),
-        (("MPa",), 1e6),
-        (("atm",), 101325),
-        (("kg/cm2", "kgf/cm2", "ksc"), 98066.5),
-    ):
-        name, scale = names[0], pascals / PA_PER_PSI
-        for spelling in map("".join, map(words, names)):
-            table[spelling] = Unit(name, scale, unmarked=name not in ("Pa", "atm"))
-            for mark in ("a", "abs", "absolute"):
-                table[spelling + mark] = Unit(name + "a", scale)
-            for mark in ("g", "ga", "gauge", "gage"):
-                table[spelling + mark] = Unit(name + "g", scale, gauge=True)
-    return table | {"baru": table["barg"]}  # barü
+    pascals = {"psi": PA_PER_PSI, "bar": 1e5, "mbar": 100, "Pa": 1, "kPa": 1e3, "MPa": 1e6}
+    table: dict[str, Unit] = {}
+    for name, size in (pascals | {"atm": 101325, "kg/cm2": 98066.5}).items():
+        unit = Unit(name, size / PA_PER_PSI, unmarked=name not in ("Pa", "atm"))
+        absolute, gauge = Unit(name + "a", unit.scale), as_gauge(unit)
+        table |= _table({name: unit, absolute.name: absolute, gauge.name: gauge})
+        for text in _spellings(name):
+            table |= {text + mark: absolute for mark in _spellings("a") | lexicon()["absolute"]}
+            table |= {text + mark: gauge for mark in _spellings("g") | lexicon()["gauge"]}
+    return table
 
 
 def _temperatures() -> dict[str, Unit]:
-    units = {
-        Unit("degF", 1, 459.67): ("f", "fahrenheit"),
-        Unit("degC", 1.8, 491.67): ("c", "celsius", "centigrade"),
-        Unit("K", 1.8): ("k", "kelvin"),
-        Unit("degR"): ("r", "rankine"),
-    }
-    # ø and � are what is left of a degree sign after a wrong code page.
-    degrees = ("", "deg", "degree", "degrees", "grad", "o", "ø", "adeg")
-    return {d + name: unit for unit, names in units.items() for name in names for d in degrees}
+    known = (Unit("degF", 1, 459.67), Unit("degC", 1.8, 491.67), Unit("K", 1.8), Unit("degR"))
+    table = _table({unit.name: unit for unit in known})
+    return {deg + text: unit for text, unit in table.items() for deg in ("", *_spellings("deg"))}
+
+
+def by_mass(unit: Unit) -> Unit:
+    return Unit(f"mass {unit.name}".strip(), unit.scale, basis=BY_MASS)
 
 
 def _compositions() -> dict[str, Unit]:
-    amounts = {
-        FRACTION: ("fraction", "fractions", "frac", "fract", "fr"),
-        PERCENT: ("percent", "percentage", "pct", "pcnt", "pc", "perc"),
-        Unit("ppm", 1e-6): ("ppm", "ppmv"),
-    }
-    table = {"molmol": FRACTION, "mf": FRACTION, "percentvv": PERCENT, "percentmolmol": PERCENT}
-    weights = ("wt", "w", "weight", "mass", "ww", "lv", "liqvol", "liquidvolume")
-    for unit, names in amounts.items():
-        for name in names:
-            for basis in ("", "mol", "mole", "molar", "moles", "vol", "volume"):
-                table[basis + name] = table[name + basis] = table[f"{name}by{basis}"] = unit
-            for basis in weights:
-                table[basis + name] = table[name + basis] = table[f"{name}by{basis}"] = WEIGHT
-    return table | dict.fromkeys(("wt", "weight", "mass", "kgkg"), WEIGHT)
+    """Those that are not put together from parts. PER_VOLUME scales give grams per mole of gas."""
+    sm3, nm3 = (litres / 1000 for litres in _LITRES_PER_MOLE.values())
+    grams = {"mg/m3": sm3 / 1000, "mg/Nm3": nm3 / 1000, "g/m3": sm3, "g/Nm3": nm3}
+    grams |= {"gr/100scf": _SCF_PER_LBMOL / 7000 / 100, "lb/MMscf": _SCF_PER_LBMOL / 1e6}
+    ppm = _SCALES[1]
+    known = {"mol/mol": FRACTION, "ppm": ppm, "kg/kg": by_mass(FRACTION), "ppmw": by_mass(ppm)}
+    known |= {"mass percent": by_mass(PERCENT)}
+    return _table(known | {name: Unit(name, g, basis=PER_VOLUME) for name, g in grams.items()})
 
 
-def _plain(spellings: str) -> dict[str, Unit]:
-    return dict.fromkeys(spellings.split(), PLAIN)
+def _parts(text: str) -> set[str]:
+    found = _AMOUNT.findall(text)
+    return {_AMOUNTS[part] for part in found} if "".join(found) == text else set()
+
+
+def _amount(text: str) -> Unit | None:
+    """A unit such as "wt %". One that gives only the basis has the scale 0."""
+    parts = _parts(text)
+    unit = next((unit for unit in _SCALES if unit.name in parts), Unit("", 0))
+    if "liquid" in parts:
+        return Unit(BY_LIQUID, unit.scale, basis=BY_LIQUID)
+    if "mass" in parts:
+        return None if parts & {"mole", "volume"} else by_mass(unit)
+    return unit if unit.scale or parts & {"mole", "share"} else None
+
+
+def says_moles(text: str) -> bool:
+    """Whether the unit `text` is by moles in so many words, as "mol %" is and "%" is not."""
+    text = squash(text)
+    return text in _spellings("mol/mol") or bool(_parts(text) & {"mole", "volume"})
 
 
 _UNITS = {
     "pressure": _pressures(),
     "temperature": _temperatures(),
     "composition": _compositions(),
-    "number": _plain(
-        "air air1 air10 air100 air1000 water1 water10 reltoair relativetoair 1 dimensionless "
-        "unitless none sg gcc gcm3 6060 6060degf 6060f fraction ratio"
-    ),
-    "molar_mass": _plain("gmol gmole ggmol kgkmol kgkgmol lblbmol lblbmole lbmlbmol lbmol"),
-    "api": _plain("api degapi deg degreesapi"),
+    "number": _table(dict.fromkeys(("number", "g/cc", "g/cm3"), PLAIN)),
+    "molar_mass": _table({"g/mol": PLAIN}),
+    "api": dict.fromkeys(("api", "degapi", "deg", "degreesapi"), PLAIN),
+    "basis": {},
 }
+_UNITS["liquid_gravity"] = _UNITS["number"] | _table({"kg/m3": Unit("kg/m3", 1e-3)})
 
 
+@lru_cache(maxsize=4096)
 def find(kind: str, text: str) -> Unit | None:
-    return _UNITS[kind].get("".join(words(text)))
+    text = squash(text)
+    return _UNITS[kind].get(text) or (_amount(text) if kind == "composition" else None)
+
+
+def is_unit(text: str) -> bool:
+    """Whether squashed `text` is a unit of any kind."""
+    return any(text in table for table in _UNITS.values()) or _amount(text) is not None
+
+
+def within(kind: str, tokens: list[str]) -> tuple[Unit | None, list[str]]:
+    """The longest run of `tokens` that is a unit, and the tokens before it."""
+    runs = (run for run in combinations(range(len(tokens) + 1), 2) if run[1] - run[0] < 7)
+    for start, stop in sorted(runs, key=lambda run: (run[0] - run[1], -run[0])):
+        text = "".join(tokens[start:stop])
+        # A letter or two is a unit only at the end.
+        if (len(text) > 2 or stop == len(tokens)) and (unit := find(kind, text)):
+            return unit, tokens[:start]
+    return None, tokens
+
+
+def differs(found: Unit, used: Unit) -> bool:
+    gauge = used.gauge if found.unmarked else found.gauge
+    return (found.scale, found.offset, gauge) != (used.scale, used.offset, used.gauge)
+
+
+def merged(first: Unit, second: Unit) -> Unit | None:
+    """The unit that a header and a units row give together, or None if they disagree."""
+    if first.scale and second.scale and first[1:4] != second[1:4]:
+        return None
+    if first.basis and second.basis and first.basis != second.basis:
+        return None
+    scaled, other = (first, second) if first.scale else (second, first)
+    return with_scale(other, scaled) if other.basis != BY_LIQUID else other
+
+
+def with_scale(unit: Unit | None, scale: Unit) -> Unit:
+    """`scale`, which is percent or fraction, on the basis of `unit`."""
+    return by_mass(scale) if unit and unit.basis == BY_MASS and not scale.basis else scale
 
 
 def parse(kind: str, text: str, of: str) -> Unit:

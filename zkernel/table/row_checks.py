@@ -1,0 +1,68 @@
+"""Checks that the kernels make on every row, and what to say when one fails."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from math import inf
+
+from zkernel.errors import InputError
+from zkernel.kernels import gravity
+from zkernel.kernels.program import Program
+from zkernel.recipes.gas import add_limits
+from zkernel.table import advice
+from zkernel.table.binding import Binding
+from zkernel.table.cells import Column
+from zkernel.table.plan import Plan
+from zkernel.table.values import evidence
+from zkernel.table.values.reading import ASSUMED
+from zkernel.table.values.sample import Sample
+from zkernel.vocabulary import status
+
+_DISAGREEMENT = 0.03  # real and ideal gravity, rounding and a lab's scatter stay within this
+
+
+def _assumed_fractions(plan: Plan) -> list[Binding]:
+    return [b for b in plan.bindings if b.origin == ASSUMED and plan.gas.weighed]
+
+
+def watch_fractions(program: Program, plan: Plan, inputs: Mapping[str, int]) -> None:
+    limits = [(inputs[b.input], -inf, 1) for b in _assumed_fractions(plan)]
+    add_limits(program, limits, status.OVER_ONE)
+
+
+def check_fractions(plan: Plan, counts: Mapping[int, int], batch: Mapping[str, Column]) -> None:
+    if any(bits & status.OVER_ONE for bits in counts):
+        bare = _assumed_fractions(plan)
+        # A unit for the whole composition would overrule the columns that state their own.
+        every = len(bare) == len(plan.analysis.listed)
+        raise InputError(
+            f"With no unit, {', '.join(b.input for b in bare)} beside a gravity must be mole "
+            "fractions, but a value is above 1. Give the unit, as in "
+            f"{evidence.advise_units(bare, Sample(batch, plan.style), every)}."
+        )
+
+
+def masses(plan: Plan) -> list[Binding]:
+    """The gravity and molar mass that a row may give besides the one that it uses."""
+    given = [b for b in plan.bindings if b.input in ("gravity", "molar_mass")]
+    return given if plan.gas.analysed or len(given) > 1 else []
+
+
+def watch_masses(program: Program, plan: Plan) -> None:
+    if masses(plan):
+        program.add(gravity.compare_masses, _DISAGREEMENT)
+
+
+def disagreement(plan: Plan) -> str:
+    given = masses(plan)
+    names = ["the composition"] if plan.gas.analysed else []
+    names += [f"the constant {b.input}" if b.column is None else repr(b.column) for b in given]
+    cure = "Check which is this gas's."
+    if len(names) == 2 and given[-1].column is not None:
+        option = advice.to_ignore(given[-1].input)
+        cure = f"If {names[1]} is not this gas's, leave it out with {option}."
+    return (
+        f"In some rows {', '.join(names[:-1])} and {names[-1]} disagree: the molar masses that "
+        f"they give are over {100 * _DISAGREEMENT:g} % apart. Each row uses the first of these "
+        f"that it has. {cure}"
+    )

@@ -1,0 +1,160 @@
+"""A column that says, row by row, whether the analysis is by moles or by mass, and in what unit."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
+from math import inf, nan
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from zkernel.errors import InputError
+from zkernel.table import advice, cells
+from zkernel.table.binding import Binding
+from zkernel.table.candidates import Field
+from zkernel.table.cells import Column, Unreadable
+from zkernel.table.values.sample import Array, Peek, Sample, windows
+from zkernel.vocabulary import numerals, units
+from zkernel.vocabulary.lexicon import lexicon, squash, words
+from zkernel.vocabulary.units import BY_MASS, FRACTION, PERCENT, PLAIN
+
+_SCALES = (0, PERCENT.scale, FRACTION.scale)
+
+
+@lru_cache(maxsize=1024)
+def _meaning(cell: str) -> tuple[float, float]:
+    """Whether it is by mass, and its scale: NaN for what it does not say, infinity for a word."""
+    if numerals.is_blank(cell):
+        return nan, nan
+    tokens = [word for word in words(cell[:60]) if word not in lexicon()["of_components"]]
+    text = "".join(tokens)
+    if len(text) < 3 and text.isascii() and text != "wt":  # more likely a code
+        return nan, inf
+    unit = units.find("composition", text)
+    if unit is None or unit.basis not in ("", BY_MASS):
+        return (0, nan) if units.says_moles(text) else (nan, inf)
+    by_mass = 1 if unit.basis else 0 if units.says_moles(text) else nan
+    return by_mass, unit.scale or nan
+
+
+def read(column: Column, name: str) -> tuple[Array, Array, Unreadable | None]:
+    """Each row's `_meaning`. The scale of a word is infinity, so its row is invalid."""
+    text = cells.text_of(column)
+    if text is None:
+        if not np.isnan(cells.numbers(column, numerals.Style(), name)).all():
+            raise InputError(
+                f"Column {name!r} is given as the basis, but holds no units such as wt%."
+            )
+        text = pa.nulls(len(column), pa.string())
+    text = text.fill_null("")
+    distinct = text.unique()
+    places = np.asarray(pc.index_in(text, distinct))
+    meanings = np.array([_meaning(cell) for cell in distinct.to_pylist()]).reshape(-1, 2)
+    by_mass, scale = meanings[:, 0][places], meanings[:, 1][places]
+    odd = np.flatnonzero(np.isinf(scale))
+    return (
+        by_mass,
+        scale,
+        Unreadable(len(odd), text[int(odd[0])].as_py()[:40]) if len(odd) else None,
+    )
+
+
+@lru_cache(maxsize=8192)
+def _subject(header: str) -> str | None:
+    """What the column is the unit of: "" for "Units", "h2s" for "H2S unit", None for "Well"."""
+    tokens, names = words(header), lexicon()["basis"]
+    if squash(header) in names:
+        return ""
+    if names.isdisjoint(tokens):
+        return None
+    return "".join(word for word in tokens if word not in names | lexicon()["analysis"])
+
+
+def _first_cells(column: Column, count: int) -> list[str]:
+    text = cells.text_of(column)
+    found = [] if text is None else text.drop_null()[:count].unique().to_pylist()
+    return [cell for cell in found if not numerals.is_blank(cell)]
+
+
+def _cells(name: str, sample: Sample, peek: Peek) -> list[str]:
+    """Its distinct cells, if they may be units."""
+    column = sample.window[name]
+    if isinstance(column, np.ndarray) and _subject(name) != "":
+        return []
+    if _subject(name) is None:
+        first = _first_cells(column, 1)
+        return _first_cells(column, sample.rows) if first and _meaning(first[0])[1] != inf else []
+    found = _first_cells(column, sample.rows)
+    if not found and _subject(name) == "":  # it may be filled in only where the rule is broken
+        later = (_first_cells(window[name], 1 << 16) for window in windows(peek, [name]))
+        found = next(filter(None, later), [])
+    return found
+
+
+def _states_basis(binding: Binding, fields: Collection[Field]) -> bool:
+    below = next((field.unit for field in fields if field.name == binding.column), "")
+    named = map(units.says_moles, words(f"{binding.column} {below}"))
+    return bool(binding.unit and binding.unit.basis) or any(named)
+
+
+def _follows(binding: Binding) -> bool:
+    """Traces in ppm or mg/m³ keep their own unit."""
+    return binding.is_part and binding.column is not None and binding.scale in _SCALES
+
+
+def with_basis(bindings: Sequence[Binding]) -> list[Binding]:
+    """`bindings`, with the components marked that the basis column, if any, speaks for."""
+    has_one = any(binding.input == "basis" for binding in bindings)
+    return [b._replace(by_row=True) if has_one and _follows(b) else b for b in bindings]
+
+
+def _other_unit(name: str, found: Collection[str], of: Binding) -> Iterator[str]:
+    """A column such as "H2S unit" is not read, so it must not say something else than is used."""
+    said = {units.find(of.kind, cell) for cell in found}
+    used = of.unit or (FRACTION if of.is_part else None)
+    others = [unit for unit in said if unit and unit.scale and used and units.differs(unit, used)]
+    if others:
+        cure = f"State it with {advice.to_give_units({of.input: others[0].name})}."
+        yield (
+            f"{name!r} says {others[0].name}, but is not read as the unit of {of.column!r}. "
+            + (cure if len(said) == 1 else "Convert its rows to one unit.")
+        )
+
+
+def _is_explicit(cell: str) -> bool:
+    """ "Mass" alone may be about a flow rate, but "wt %" and "mole" are about an analysis."""
+    by_mass, scale = _meaning(cell)
+    return by_mass == 0 or (by_mass == 1 and scale > 0)
+
+
+def find(
+    bindings: Sequence[Binding], fields: Collection[Field], sample: Sample, peek: Peek
+) -> tuple[Binding | None, list[str]]:
+    """The basis column, known by its cells, and doubts about columns that may be one."""
+    used = {binding.column: binding for binding in bindings}
+    followers = list(filter(_follows, bindings))
+    chosen, doubts = None, list[str]()
+    for name in (name for name in sample.window if name not in used):
+        if not (found := _cells(name, sample, peek)):
+            continue
+        subject = _subject(name)
+        if subject and (
+            owners := [f.name for f in fields if squash(f.name.partition("(")[0]) == subject]
+        ):
+            doubts += _other_unit(name, found, used[owners[0]]) if owners[0] in used else ()
+            continue
+        known = [cell for cell in found if _meaning(cell)[1] != inf]
+        masses = {_meaning(cell)[0] for cell in known} & {0, 1}
+        if not followers or 2 * len(known) < len(found) or not (masses or subject == ""):
+            continue
+        stated = {int(bool(b.unit and b.unit.basis)) for b in followers if _states_basis(b, fields)}
+        if (subject == "" or any(map(_is_explicit, known))) and not (stated or chosen):
+            chosen = Binding("basis", name, None, PLAIN, "cells")
+        elif (other := masses - (stated or {0})) and any(len(cell) > 2 for cell in known):
+            doubts.append(
+                f"{name!r} says that some rows are by {'mass' if 1 in other else 'moles'}, but is "
+                f"not read. If that is about the analysis, name it as basis in {advice.COLUMNS}."
+            )
+    return chosen, doubts

@@ -1,0 +1,180 @@
+"""Strays: unread columns that would close an analysis's sum, and read ones that spoil it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from zkernel.table import advice
+from zkernel.table.candidates import Field
+from zkernel.table.values import closure
+from zkernel.table.values.amounts import Amounts
+from zkernel.table.values.clues import Clues
+from zkernel.table.values.sample import Array
+from zkernel.vocabulary import hints
+from zkernel.vocabulary.components import NON_HYDROCARBONS
+from zkernel.vocabulary.species import BUILTIN
+from zkernel.vocabulary.status import LEAST_GAP
+from zkernel.vocabulary.units import Unit
+
+# Often measured apart from the rest, and so in another unit.
+TRACES = ("h2s", "h2o", "he", "h2", "o2", "ar", "co")
+
+
+class Strays(NamedTuple):
+    """Columns that make a row `approximated` where they are above 0, and what to say of them."""
+
+    columns: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+
+
+class Search:
+    """`unread` are the columns that may be components. Those with no unit are in `scale`."""
+
+    def __init__(
+        self, amounts: Amounts, scale: Unit, analysed: bool, unread: Sequence[Field]
+    ) -> None:
+        self.amounts, self.scale, self.analysed, self.unread = amounts, scale, analysed, unread
+        self.rows = amounts.analysed_rows() if analysed else np.ones(amounts.sample.rows, bool)
+        self.shares = amounts.shares(scale)[:, self.rows]
+        self.total = self.shares.sum(axis=0)
+
+    def _unread_shares(self) -> dict[str, Array]:
+        found = {}
+        for name, below in self.unread:
+            if (values := self.amounts.sample.unread(name)) is not None:
+                own = hints.unit_in("composition", name, below)
+                scale = own.scale if own and own.scale else self.amounts.scales(self.scale)
+                found[name] = (values * scale)[self.rows]
+        return found
+
+    def strays(
+        self, order: Sequence[str] | None, gravity: Callable[[], Array | None]
+    ) -> Strays | None:
+        """`order` is that of the table's columns. With `gravity`, it helps to tell what one is."""
+        if names := self._spoilers():
+            return self._about_spoilers(names)
+        columns = self._closers(order or ())
+        return self._about_closers(columns, order or columns, gravity()) if columns else None
+
+    def _closers(self, order: Sequence[str]) -> list[str]:
+        gap = 1 - self.total
+        if not self.unread or not (gap >= LEAST_GAP).any():
+            return []
+        columns = self._unread_shares()
+        unlikely = set(filter(hints.is_unrelated, columns))
+        give = np.minimum(0.25 * gap, 0.01)
+        if self.analysed:
+            # Whole percents are more often a count or a code.
+            unlikely |= {n for n, line in columns.items() if np.allclose(line, line.round(2))}
+            read = {part.column for part in self.amounts.parts}
+            places = [i for i, name in enumerate(order) if name in read] or [0]
+            inner = order[places[0] : places[-1]]
+            return closure.explain(gap, columns, give, unlikely, inner) or self._subtotal(
+                gap, columns
+            )
+        # Beside a gravity the gap is most of the gas, and almost any column would fit in it.
+        columns = {n: line for n, line in columns.items() if n not in unlikely and line.max() < 1}
+        if not any(
+            0.4 * gap.mean() <= line.mean() <= gap.mean() + 0.01 for line in columns.values()
+        ):
+            return []
+        if not self.total.any():
+            found = closure.explain(gap, columns, 0.1 * give)
+            return found if len(found) > 2 else []
+        found = closure.explain(gap, columns, np.minimum(give, 0.25 * self.total))
+        # Shares that make a whole by themselves, such as oil and water, are another whole.
+        alone = np.sum([columns[name] for name in found], axis=0) - 1
+        return found if found and np.median(abs(alone)) > np.median(abs(alone + self.total)) else []
+
+    def _subtotal(self, gap: Array, columns: dict[str, Array]) -> list[str]:
+        """A column that is the missing gas together with one that is read."""
+        read = [
+            line
+            for name, line in zip(self.amounts.names, self.shares, strict=True)
+            if name in NON_HYDROCARBONS
+        ]
+        if len(np.unique(gap.round(7))) < 2:
+            return []
+        for name, line in columns.items():
+            if line.max() < 0.9 and any(
+                closure.explain(gap, {name: line - part}, gap, [name]) for part in read
+            ):
+                return [name]
+        return []
+
+    def _spoilers(self) -> list[str]:
+        """Inputs, not columns."""
+        excess = self.total - 1
+        if not self.analysed or not (excess >= LEAST_GAP).any():
+            return []
+        varied = len(np.unique(excess.round(7))) >= 3
+        columns = {
+            part.input: line
+            for part, line in zip(self.amounts.parts, self.shares, strict=True)
+            if part.column is not None and part.is_bare and part.input != "c1"
+            if varied or part.input in NON_HYDROCARBONS or part.input not in BUILTIN
+        }
+        unlikely = [name for name in columns if name in BUILTIN and name not in TRACES]
+        return closure.explain(excess, columns, np.minimum(0.1 * excess, 0.01), unlikely)
+
+    def undecided(self) -> tuple[str, ...]:
+        """The columns that these rows do not rule out, since they hold next to nothing here."""
+        parts = zip(self.amounts.parts, self.shares, strict=True)
+        lines = {
+            b.column: line for b, line in parts if b.column and b.is_bare and b.input in TRACES
+        }
+        lines |= self._unread_shares()
+        return tuple(name for name, line in lines.items() if not (abs(line) >= LEAST_GAP).any())
+
+    def _sums(self, change: Array) -> str:
+        row = int(np.argmax(abs(change) * (abs(self.total + change - 1) < 0.02)))
+        return f"from {100 * self.total[row]:.4g} % to {100 * (self.total + change)[row]:.4g} %"
+
+    def _about_spoilers(self, names: Sequence[str]) -> Strays:
+        at = [self.amounts.names.index(name) for name in names]
+        columns = tuple(self.amounts.parts[i].column or "" for i in at)
+        traces = {name: "ppm" for name in names if name in TRACES or name not in BUILTIN}
+        cure = f"State each unit in {advice.UNITS}"
+        if len(traces) == len(names):
+            cure += f"; for ppm, give {advice.to_give_units(traces)}"
+        message = (
+            f"The analysis is whole without {advice.listed(columns)}: its sum would go "
+            f"{self._sums(-self.shares[at].sum(axis=0))}. A column with no unit is read as "
+            f"{self.scale.name} like the rest, so the rows that hold any are approximated at best. "
+            f"{cure}."
+        )
+        return Strays(columns, (message,))
+
+    def _about_closers(
+        self, columns: Sequence[str], order: Sequence[str], gravity: Array | None
+    ) -> Strays:
+        shares = self._unread_shares()
+        added = np.minimum(sum(shares[name] for name in columns), 1.35 * (1 - self.total))
+        gravity = (
+            gravity[self.rows]
+            if gravity is not None and self.analysed and not columns[1:]
+            else None
+        )
+        clues = Clues(self.amounts.parts, self.shares, order, gravity)
+        known = {name: c for c in columns if (name := clues.component(c, shares[c]))}
+        it, verb = ("they", "are") if columns[1:] else ("it", "is")
+        if len(known) == len(columns):
+            cure = f"If {it} {verb} {', '.join(known)}, give {advice.to_map(known)}."
+        else:
+            cure = "".join(f"{column!r} looks like {name}. " for name, column in known.items()) + (
+                f"Name the component of each in {advice.COLUMNS}. For one that zkernel does not "
+                f"know, give {advice.to_map({'other': columns[0]})}."
+            )
+        message = (
+            f"Not read: {advice.listed(columns)}. Yet {it} would close the analysis, whose sum "
+            f"would go {self._sums(added)}. The rows that hold any are approximated at best. {cure}"
+        )
+        return Strays(tuple(columns), (message,))
+
+
+def together(found: Collection[Strays]) -> Strays:
+    columns = dict.fromkeys(column for one in found for column in one.columns)
+    return Strays(tuple(columns), tuple(doubt for one in found for doubt in one.doubts))

@@ -1,0 +1,112 @@
+"""What a header that names no input still suggests about its column."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from functools import cache, lru_cache
+from itertools import pairwise
+
+from zkernel.vocabulary import units
+from zkernel.vocabulary.components import NON_HYDROCARBONS
+from zkernel.vocabulary.headers import read_header
+from zkernel.vocabulary.inputs import component_name
+from zkernel.vocabulary.lexicon import lexicon, words
+from zkernel.vocabulary.species import BUILTIN
+
+_BRACKET = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
+_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
+_SLIPS = {"c02": "co2", "h20": "h2o"}  # a zero typed for an O
+
+
+@lru_cache(maxsize=8192)
+def _tokens(header: str) -> tuple[str, ...]:
+    found = words(_HUMP.sub(" ", header[:200]))
+    return tuple(word for word in found if word not in lexicon()["fillers"])
+
+
+def _has(header: str, spellings: set[str]) -> bool:
+    """Chinese has no spaces, so there a spelling of two characters or more may be inside a word."""
+    tokens = _tokens(header)
+    joined = [word for word in tokens if word > "\u4e00"]
+    return not spellings.isdisjoint(tokens) or any(
+        len(text) > 1 and text in word for word in joined for text in spellings
+    )
+
+
+@lru_cache(maxsize=8192)
+def is_unrelated(header: str) -> bool:
+    """Whether it is known to be no part of an analysis, as a depth or a rate is."""
+    return _has(header, lexicon()["unrelated"])
+
+
+@lru_cache(maxsize=8192)
+def components_in(header: str) -> frozenset[str]:
+    tokens = _tokens(header)
+    pieces = (*tokens, *map("".join, pairwise(tokens)))
+    found = {_SLIPS.get(piece) or component_name(piece) for piece in pieces}
+    whole = lexicon().section("components")
+    found |= {name for name in NON_HYDROCARBONS if _has(header, whole[name])}
+    return frozenset(filter(None, found))
+
+
+@cache
+def _spellings() -> dict[str, str]:
+    texts = [*lexicon().meanings("components"), *lexicon().meanings("chemistry")]
+    texts += [
+        form + text for text in texts if "ut" in text or "ent" in text for form in ("iso", "n")
+    ]
+    named = {text: component_name(text) for text in texts if len(text) > 4}
+    return {text: name for text, name in named.items() if name in BUILTIN and name}
+
+
+@lru_cache(maxsize=8192)
+def nearest_component(header: str) -> str | None:
+    """The component whose name `header` nearly is: a slip, or a language that is not listed."""
+    tokens = list(_tokens(_BRACKET.sub(" ", header)))
+    text = "".join(units.within("composition", tokens)[1])
+    close = difflib.get_close_matches(text, _spellings(), 1, 0.78) if len(text) > 4 else []
+    return _spellings()[close[0]] if close else None
+
+
+def unit_in(kind: str, header: str, below: str = "") -> units.Unit | None:
+    """The unit of this kind that ends `header`, or fills a bracket in it, or stands `below` it."""
+    tokens = words(header[:200])
+    last, before = units.within(kind, tokens[-3:])
+    ends = last and units.find(kind, "".join(tokens[-3:][len(before) :])) and len(tokens[-1]) > 2
+    texts = [below, *_BRACKET.findall(header[:200])]
+    found = [units.find(kind, text) for text in texts if kind != "temperature" or len(text) > 1]
+    if kind == "temperature" and tokens[-2:-1] == ["deg"]:
+        ends = True
+    return next(filter(None, found), last if ends and "1/" not in header else None)
+
+
+@lru_cache(maxsize=8192)
+def measures(kind: str, header: str, below: str = "") -> bool:
+    """Whether it may be the gas's own pressure or temperature, as a dew point is not."""
+    named = {word for word in lexicon().section("quantities")[kind] if len(word) > 1}
+    likely = _has(header, named | lexicon()[kind + "s"]) or unit_in(kind, header, below)
+    return bool(likely) and not _has(header, lexicon()["other_quantities"] | lexicon()["basis"])
+
+
+def has_two_meanings(word: str) -> bool:
+    return word in _rivals()
+
+
+@cache
+def _rivals() -> dict[str, set[str]]:
+    found = {"".join(words(k)): v for k, v in lexicon().section("two_meanings").items()}
+    return {k: lexicon()["produced"] if v == {"produced"} else v for k, v in found.items()}
+
+
+def is_rival(word: str, header: str) -> bool:
+    """Whether a column called `header` shows that `word`, beside it, has its other meaning."""
+    tokens = set(_tokens(_BRACKET.sub(" ", header)))
+    rest = tokens - _rivals()[word] - lexicon()["rates"] - lexicon()["other_units"]
+    return not rest and not _rivals()[word].isdisjoint(tokens) and read_header(header) is None
+
+
+def is_other_unit(text: str) -> bool:
+    """Whether `text` is the unit of a rate, a time or a compressibility."""
+    tokens = {word for word in words(text) if not word.isdigit()}
+    return bool(tokens) and tokens <= lexicon()["other_units"]

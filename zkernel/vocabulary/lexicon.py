@@ -1,0 +1,91 @@
+"""Text as comparable words, and the word lists in `words/`, a file for each language."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+# Cyrillic letters that look like Latin ones, so that СО2 is CO2 on either keyboard.
+_LOOK_ALIKES = str.maketrans("аверкмностух", "abepkmhoctyx")
+_SIGNS = (("%", " percent "), ("+", " plus "), ("γ", " gamma "))
+_DEGREE = re.compile("[°º˚]")
+_NORMAL = re.compile(r"\bн(?=[\s.-]+[^\W\d]|[сc]\d)")  # the н of н-С4 is an n, not an H
+_HAN = "\u4e00-\u9fff"
+_WORD = re.compile(rf"[{_HAN}]+|[^\W_{_HAN}]+")
+
+
+def words(text: str) -> list[str]:
+    """Lower-case words and numbers, with case, accents, subscripts and punctuation gone."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKD", _DEGREE.sub(" deg ", text)).casefold()
+        text = "".join(ch for ch in text if not unicodedata.combining(ch))
+        text = _NORMAL.sub("n", text).translate(_LOOK_ALIKES)
+    for sign, word in _SIGNS:
+        text = text.replace(sign, word)
+    return _WORD.findall(text.lower())
+
+
+def squash(text: str) -> str:
+    return "".join(words(text))
+
+
+def splits(text: str) -> Iterator[tuple[str, str]]:
+    """Every way to cut `text` in two, in either order. One piece may be empty."""
+    for cut in range(len(text)):
+        yield text[cut:], text[:cut]
+        yield text[:cut], text[cut:]
+
+
+def any_of(spellings: Iterable[str]) -> re.Pattern[str]:
+    """A pattern that finds the longest of `spellings` first."""
+    return re.compile("|".join(sorted(spellings, key=len, reverse=True)))
+
+
+class Lexicon:
+    """Word lists, merged. Every spelling is squashed."""
+
+    def __init__(self, paths: Iterable[Path]) -> None:
+        self._lists: dict[str, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
+        files = [tomllib.loads(path.read_text("utf-8")) for path in paths]
+        fillers = {
+            squash(word) for file in files for word in file["words"].get("fillers", "").split(";")
+        }
+        for file in files:
+            self._add_alkanes(file["words"])
+            for section, entries in file.items():
+                for key, text in entries.items():
+                    for tokens in filter(None, map(words, text.split(";"))):
+                        # "Dióxido de carbono" must match once a header has lost its fillers.
+                        kept = [word for word in tokens if word not in fillers] or tokens
+                        self._lists[section][key] |= {"".join(tokens), "".join(kept)}
+                    self._lists[section].setdefault(key, set())
+
+    def _add_alkanes(self, entries: dict[str, str]) -> None:
+        """Each alkane's names go under its formula."""
+        plural, singular = (words(entries.get(key, "")) for key in ("plural", "singular"))
+        for n, names in enumerate(entries.pop("alkanes", "").split(";"), 1):
+            formula = f"c{n}h{2 * n + 2}"
+            for name in filter(None, map(squash, names.split("/"))):
+                self._lists["chemistry"][formula] |= {name + end for end in ("", *singular)}
+                self._lists["chemistry"][formula + "s"] |= {name + end for end in plural}
+
+    def section(self, name: str) -> dict[str, set[str]]:
+        return self._lists[name]
+
+    def meanings(self, section: str) -> dict[str, str]:
+        """The key that each spelling in `section` stands under."""
+        return {word: key for key, found in self._lists[section].items() for word in found}
+
+    def __getitem__(self, key: str) -> set[str]:
+        """A list from the section `words`."""
+        return self._lists["words"][key]
+
+
+@cache
+def lexicon(language: str = "*") -> Lexicon:
+    return Lexicon(sorted(Path(__file__).with_name("words").glob(f"{language}.toml")))
