@@ -67,6 +67,9 @@ def test_a_table_in_another_language(language):
         "Толуол": "toluene",
         "ppm C6": "c6",
         "Gauge temperature": "temperature",
+        "% mole nC4": "nc4",
+        "SG C7 (60/60)": "c7_sg",
+        "C1 (2)": "c1",
         "C10-13": "c10_c13",
         "C21 to C40": "c21_c40",
         "Hexatriacontanes plus (C36+)": "c36plus",
@@ -84,7 +87,6 @@ def test_names(header, name):
     [
         "C1/C2",
         "C7/C8",
-        "C1 (2)",
         "y_C1_2",
         "d13C1",
         "Methanol",
@@ -96,6 +98,13 @@ def test_names(header, name):
 )
 def test_what_only_looks_like_a_name(header):
     assert read_header(header) is None
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"), {"C2 (mol/mol)": "fraction", "C2 percentage molar": "percent"}.items()
+)
+def test_a_unit_made_of_parts(header, unit):
+    assert read_header(header).unit.name == unit
 
 
 def test_neqsims_pseudocomponent_is_not_in_percent():

@@ -6,6 +6,7 @@ import os
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import inf, nan
 
 from zkernel.errors import InputError, one_of
@@ -126,7 +127,7 @@ class Gas:
     inputs: frozenset[str]
     analysed: bool  # whether the components can be a whole analysis, rather than impurities
 
-    @property
+    @cached_property
     def components(self) -> tuple[str, ...]:
         return tuple(name for name in c.NAMES if name in self.inputs)
 

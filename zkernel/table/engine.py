@@ -91,7 +91,7 @@ def _strays(plan: Plan, batch: Mapping[str, Column], rows: int) -> list[Chunk]:
     """1 in the rows that hold any of a stray column."""
     found = np.zeros(rows)
     for name in plan.strays:
-        if (values := amounts_in(batch[name], plan.style, name, sure=True)) is not None:
+        if (values := amounts_in(batch[name], plan.style, name)) is not None:
             found[values > 0] = 1
     return cells.chunks(found)
 

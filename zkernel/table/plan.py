@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, count
@@ -99,13 +99,15 @@ def _analysis(bindings: tuple[Binding, ...]) -> Analysis:
     return Analysis(tuple(listed), frozenset(binding.input for binding in bindings))
 
 
-def _gas(bindings: tuple[Binding, ...], named: Iterable[str] = ()) -> Gas:
+@lru_cache(maxsize=64)
+def _gas(bindings: tuple[Binding, ...], named: tuple[str, ...] = ()) -> Gas:
     """The components that the headers `named` stay, so no value changes the result columns."""
     analysis = _analysis(bindings)
     return Gas(analysis.engine_inputs.union(named), is_analysis(analysis.inputs))
 
 
-def _wanted(outputs: Sequence[str], options: Options) -> tuple[frozenset[str], set[str]]:
+@lru_cache(maxsize=64)
+def _wanted(outputs: tuple[str, ...], options: Options) -> tuple[frozenset[str], set[str]]:
     """The inputs that the outputs can use, and those among them that they must have."""
     todo = jobs(outputs)
     needed = (

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from zkernel.vocabulary import units
@@ -29,6 +30,7 @@ _ODD_UNITS = {
     "pressure": r"\b(?:ksi|[km]psi|psf|[hg]pa|(?:mm|in) ?(?:hg|h2o)|torr|atu)[ag]?\b",
 }
 _NOT_MOLES = re.compile(f"(.+?) ({_ODD_UNITS['composition']})")
+_CARBONS = re.compile(r"c\d+$")
 _LETTER = re.compile(r"[^\W\d_]")
 # What only punctuation tells, spelt out before the punctuation goes.
 _SPELT_OUT = [
@@ -38,7 +40,6 @@ _SPELT_OUT = [
         (r"^(C[6-9]|C\d\d)_PC$", r"\1"),  # NeqSim's pseudocomponent, not percent
         (r"(C\d+)\s*[/:]\s*(?=n?C\d+\b)", r"\1 over "),  # a ratio, not a range
         (r"\b([cс](?:[4-9]|\d\d))\s*[-–]\s*(?=\d)", r"\1-C"),  # C10-13
-        (r"([cс]\d+)[\W_]*?[ _(-](?=\d)", r"\1 no "),  # "C1 (2)" is not C12
         (r"\bC2=(?!\s*\d)", "ethylene"),
         (r"\bC3=(?!\s*\d)", "propylene"),
         (r"C4=(?!\s*\d)", "butene"),
@@ -57,19 +58,23 @@ def _named(known: Names, text: str, unit_text: str = "") -> Header | None:
 
 
 def _match(known: Names, tokens: list[str]) -> Header | None:
-    text = "".join(tokens)
-    if header := _named(known, text):
+    text, gaps = "".join(tokens), list(accumulate(map(len, tokens)))
+    # "C1 (2)" is not C12: a name ends where a carbon number meets another number.
+    pairs = zip(gaps, pairwise(tokens), strict=False)
+    end = next((gap for gap, (a, b) in pairs if _CARBONS.search(a) and b[0].isdigit()), len(text))
+    if end == len(text) and (header := _named(known, text)):
         return header
-    gaps = {len("".join(tokens[:i])) for i in range(len(tokens))}
-    for cut in range(len(text) - 1, 0, -1):
+    # With no gap, a short name and a short unit are too likely something else: Tc, Tr, Pa.
+    inside = (cut for cut in range(len(text) - 1, 0, -1) if cut > 3 or len(text) - cut > 2)
+    found = []
+    for cut in dict.fromkeys([*gaps[-2::-1], *inside]):
         left, right = text[:cut], text[cut:]
-        # With no gap, a short name and a short unit are too likely something else: Tc, Tr, Pa.
-        if cut in gaps or len(left) > 3 or len(right) > 2:
-            if units.is_unit(right) and (header := _named(known, left, right)):
-                return header
-            if units.find("composition", left) and (header := _with_unit_first(known, left, right)):
-                return header
-    return None
+        if cut <= end and units.is_unit(right):
+            found.append(_named(known, left, right))
+        if end == len(text) and units.is_unit(left):
+            found.append(_with_unit_first(known, left, right))
+    # The first "mol" of "mol/mol" could go with the name, which would lose the unit.
+    return max(filter(None, found), key=lambda one: bool(one.unit and one.unit.scale), default=None)
 
 
 def _with_unit_first(known: Names, unit_text: str, text: str) -> Header | None:

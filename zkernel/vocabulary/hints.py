@@ -69,6 +69,7 @@ def nearest_component(header: str) -> str | None:
     return _spellings()[close[0]] if close else None
 
 
+@lru_cache(maxsize=8192)
 def unit_in(kind: str, header: str, below: str = "") -> units.Unit | None:
     """The unit of this kind that ends `header`, or fills a bracket in it, or stands `below` it."""
     tokens = words(header[:200])
@@ -99,6 +100,7 @@ def _rivals() -> dict[str, set[str]]:
     return {k: lexicon()["produced"] if v == {"produced"} else v for k, v in found.items()}
 
 
+@lru_cache(maxsize=8192)
 def is_rival(word: str, header: str) -> bool:
     """Whether a column called `header` shows that `word`, beside it, has its other meaning."""
     tokens = set(_tokens(_BRACKET.sub(" ", header)))

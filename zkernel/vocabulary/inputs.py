@@ -156,14 +156,14 @@ def input_of(found: Species) -> str:
 
 
 @cache
-def names(language: str = "*") -> Names:
+def names(language: str) -> Names:
     return Names(language)
 
 
 @lru_cache(maxsize=1024)
 def species_of(name: str) -> Species | None:
     """The species whose input is called exactly `name`."""
-    found = BUILTIN.get(name) or names().species(squash(name))
+    found = BUILTIN.get(name) or names("*").species(squash(name))
     return found if found and found.name == name else None
 
 
@@ -180,5 +180,5 @@ def kind_of(name: str) -> str | None:
 
 
 def component_name(text: str) -> str | None:
-    found = names().species(squash(text))
+    found = names("*").species(squash(text))
     return found and input_of(found)

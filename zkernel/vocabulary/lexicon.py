@@ -86,6 +86,11 @@ class Lexicon:
         return self._lists["words"][key]
 
 
-@cache
 def lexicon(language: str = "*") -> Lexicon:
+    """That of one language's file, or of them all."""
+    return _loaded(language)
+
+
+@cache
+def _loaded(language: str) -> Lexicon:
     return Lexicon(sorted(Path(__file__).with_name("words").glob(f"{language}.toml")))

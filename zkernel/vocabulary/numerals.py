@@ -60,6 +60,11 @@ def is_blank(cell: str) -> bool:
     return _tidy(cell) in BLANKS
 
 
+def is_amount(cell: str) -> bool:
+    """A number, or a trace."""
+    return is_number(cell) or bool(_TRACE.fullmatch(_tidy(cell)))
+
+
 def is_number(cell: str) -> bool:
     return any(pattern.fullmatch(_bare(cell)) for pattern in _NUMBER.values())
 

@@ -9,7 +9,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from zkernel.errors import InputError
-from zkernel.vocabulary.lexicon import any_of, lexicon, squash
+from zkernel.vocabulary.lexicon import lexicon, squash
 
 PA_PER_PSI = 6894.757293168361
 PSI_PER_BAR = 1e5 / PA_PER_PSI
@@ -47,7 +47,6 @@ _LITRES_PER_MOLE = {"15 degC": 23.64483, "0 degC": 22.41397}  # of an ideal gas 
 _SCF_PER_LBMOL = 379.48
 _SPELLINGS = lexicon().section("units")
 _AMOUNTS = lexicon().meanings("amounts")
-_AMOUNT = any_of(_AMOUNTS)
 # The first of these that a unit names is its scale: "mole fraction, %" is in percent.
 _SCALES = (PERCENT, Unit("ppm", 1e-6), Unit("ppb", 1e-9), FRACTION)
 
@@ -98,9 +97,14 @@ def _compositions() -> dict[str, Unit]:
     return _table(known | {name: Unit(name, g, basis=PER_VOLUME) for name, g in grams.items()})
 
 
+@lru_cache(maxsize=4096)
 def _parts(text: str) -> set[str]:
-    found = _AMOUNT.findall(text)
-    return {_AMOUNTS[part] for part in found} if "".join(found) == text else set()
+    """What the spellings that `text` is made of stand for. Nothing, unless all of it is read."""
+    for cut in range(len(text) if len(text) < 40 else 0, 0, -1):
+        part, rest = _AMOUNTS.get(text[:cut]), text[cut:]
+        if part and (not rest or _parts(rest)):
+            return {part} | _parts(rest)
+    return set()
 
 
 def _amount(text: str) -> Unit | None:

@@ -15,7 +15,7 @@ from zkernel.table import advice, cells
 from zkernel.table.binding import Binding
 from zkernel.table.candidates import Field
 from zkernel.table.cells import Column, Unreadable
-from zkernel.table.values.sample import Array, Peek, Sample, windows
+from zkernel.table.values.sample import Array, Peek, Sample, first_cells, windows
 from zkernel.vocabulary import numerals, units
 from zkernel.vocabulary.lexicon import lexicon, squash, words
 from zkernel.vocabulary.units import BY_MASS, FRACTION, PERCENT, PLAIN
@@ -72,24 +72,20 @@ def _subject(header: str) -> str | None:
     return "".join(word for word in tokens if word not in names | lexicon()["analysis"])
 
 
-def _first_cells(column: Column, count: int) -> list[str]:
+def _distinct(column: Column) -> list[str]:
     text = cells.text_of(column)
-    found = [] if text is None else text.drop_null()[:count].unique().to_pylist()
+    found = [] if text is None else text.unique().drop_null().to_pylist()
     return [cell for cell in found if not numerals.is_blank(cell)]
 
 
 def _cells(name: str, sample: Sample, peek: Peek) -> list[str]:
     """Its distinct cells, if they may be units."""
-    column = sample.window[name]
-    if isinstance(column, np.ndarray) and _subject(name) != "":
+    column, subject = sample.window[name], _subject(name)
+    if subject is None and all(_meaning(cell)[1] == inf for cell in first_cells(column) or ()):
         return []
-    if _subject(name) is None:
-        first = _first_cells(column, 1)
-        return _first_cells(column, sample.rows) if first and _meaning(first[0])[1] != inf else []
-    found = _first_cells(column, sample.rows)
-    if not found and _subject(name) == "":  # it may be filled in only where the rule is broken
-        later = (_first_cells(window[name], 1 << 16) for window in windows(peek, [name]))
-        found = next(filter(None, later), [])
+    found = _distinct(column)
+    if not found and subject == "":  # it may be filled in only where the rule is broken
+        found = next(filter(None, (_distinct(later[name]) for later in windows(peek, [name]))), [])
     return found
 
 
@@ -134,7 +130,6 @@ def find(
 ) -> tuple[Binding | None, list[str]]:
     """The basis column, known by its cells, and doubts about columns that may be one."""
     used = {binding.column: binding for binding in bindings}
-    followers = list(filter(_follows, bindings))
     chosen, doubts = None, list[str]()
     for name in (name for name in sample.window if name not in used):
         if not (found := _cells(name, sample, peek)):
@@ -145,6 +140,7 @@ def find(
         ):
             doubts += _other_unit(name, found, used[owners[0]]) if owners[0] in used else ()
             continue
+        followers = list(filter(_follows, bindings))
         known = [cell for cell in found if _meaning(cell)[1] != inf]
         masses = {_meaning(cell)[0] for cell in known} & {0, 1}
         if not followers or 2 * len(known) < len(found) or not (masses or subject == ""):

@@ -65,8 +65,9 @@ def about_impurities(
     """Unread headers that mention an impurity which no column gives."""
     for field in unread:
         header, mentioned = read_header(field.name), hints.components_in(field.name)
-        if not (analysed or mentioned or header) and sample.unread(field.name) is not None:
-            mentioned = frozenset(filter(None, [hints.nearest_component(field.name)]))
+        near = None if analysed or mentioned or header else hints.nearest_component(field.name)
+        if near and sample.unread(field.name) is not None:
+            mentioned = frozenset([near])
         for name in sorted(wanting & mentioned):
             if header is None or header.input == name:
                 cure = f"name it in {advice.COLUMNS}, with its unit"
@@ -120,7 +121,8 @@ def about_fractions(amounts: Amounts, gravity: np.ndarray | None) -> Iterator[st
         slack = np.where(total < 0.5, 0.01, 0.04)
         return np.asarray((gravity * AIR_MOLAR_MASS < (1 - slack) * least) | (total > 1.001))
 
-    if (too_light(units.FRACTION) & ~too_light(units.PERCENT)).mean() > 0.2:
+    light = too_light(units.FRACTION)
+    if light.any() and (light & ~too_light(units.PERCENT)).mean() > 0.2:
         bare = [part for part in amounts.parts if part.is_bare and part.column]
         if bare:
             cure = advice.to_give_units({part.input: "percent" for part in bare})

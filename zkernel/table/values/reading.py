@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,14 @@ from zkernel.vocabulary.units import FRACTION, PERCENT, Unit
 
 ASSUMED = "assumed"  # the origin of a fraction that nothing confirmed
 SUMS = "sums"
+
+
+@lru_cache(maxsize=64)
+def _with_scale(bindings: tuple[Binding, ...], scale: Unit, origin: str) -> list[Binding]:
+    return [
+        b._replace(unit=units.with_scale(b.unit, scale), origin=origin) if b.is_bare else b
+        for b in bindings
+    ]
 
 
 @dataclass
@@ -76,10 +85,10 @@ class Reading:
         self._raise_doubts(amounts, scale, [one for one in unread if one.name not in self.strays])
 
     def _take_units_from_cells(self, texts: Mapping[str, list[str]]) -> None:
+        marked = [n for n, cells in texts.items() if any(c.rstrip().endswith("%") for c in cells)]
         bindings = [
             b._replace(unit=units.with_scale(b.unit, PERCENT), origin="cells")
-            if b.is_bare
-            and any(cell.rstrip().endswith("%") for cell in texts.get(b.column or "", ()))
+            if b.column in marked and b.is_bare
             else b
             for b in self.bindings
         ]
@@ -167,10 +176,7 @@ class Reading:
             )
         unit, origin = (scale, SUMS) if scale else (FRACTION, ASSUMED)
         self.settled = bool(scale) or not self._analysed or not amounts.bare.any()
-        self.bindings = [
-            b._replace(unit=units.with_scale(b.unit, unit), origin=origin) if b.is_bare else b
-            for b in self.bindings
-        ]
+        self.bindings = _with_scale(tuple(self.bindings), unit, origin)
 
     def _raise_doubts(self, amounts: Amounts, scale: Unit | None, unread: list[Field]) -> None:
         bindings, sample, analysed = self.bindings, self.sample, self._analysed

@@ -22,29 +22,31 @@ Peek = Callable[[Sequence[str] | None], Iterable[Mapping[str, Column]]]
 FIRST_ROWS = 1024
 
 
-def windows(peek: Peek, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
+def windows(peek: Peek, names: Sequence[str] | None) -> Iterator[Mapping[str, Column]]:
     """Slices that start small, since the first usually settles everything."""
     size = FIRST_ROWS
     for batch in peek(names):
         start, rows = 0, min(map(len, batch.values()), default=0)
+        if 0 < rows <= size:  # slicing would cost a small table more than its z does
+            yield batch
+            start = rows
         while start < rows:
             yield {name: column[start : start + size] for name, column in batch.items()}
             start, size = start + size, min(4 * size, 1 << 16)
 
 
-def amounts_in(column: Column, style: Style, name: str, sure: bool = False) -> Array | None:
-    """A column that no header names, read as if it were a component. None if it holds no numbers.
+def first_cells(column: Column) -> list[str] | None:
+    """The first few that are not blank, or None if the column does not hold text."""
+    if (text := cells.text_of(column)) is None:
+        return None
+    found = text[:4].to_pylist()
+    found = found if all(found) else text.drop_null()[:8].to_pylist()
+    return [cell for cell in dict.fromkeys(found) if not numerals.is_blank(cell)]
 
-    Text that starts with words is passed over, unless it is `sure` to hold numbers.
-    """
+
+def amounts_in(column: Column, style: Style, name: str) -> Array | None:
+    """A column that no header names, read as a component is. None if it cannot hold numbers."""
     try:
-        if not sure and (text := cells.text_of(column)) is not None:
-            first = text.drop_null()[:8].to_pylist()
-            if first and not any(
-                np.isfinite(numerals.read(c, style, name, 1.0)) or numerals.is_blank(c)
-                for c in first
-            ):
-                return None
         return cells.numbers(column, style, name, 1.0)
     except (InputError, pa.ArrowException):
         return None
@@ -59,13 +61,12 @@ class Sample:
         self._read: dict[str, Array | None] = {}
 
     def unread(self, column: str) -> Array | None:
-        """With 0 for what is blank or not a number."""
+        """With 0 for what is blank or not a number. None for a column of words or dates."""
         if column not in self._read:
-            found = (
-                amounts_in(self.window[column], self.style, column)
-                if column in self.window
-                else None
-            )
+            values = self.window.get(column)
+            first = None if values is None else first_cells(values)
+            wordy = values is None or (first and not any(map(numerals.is_amount, first)))
+            found = None if wordy else amounts_in(values, self.style, column)
             self._read[column] = None if found is None else np.where(np.isfinite(found), found, 0)
         return self._read[column]
 
@@ -73,5 +74,7 @@ class Sample:
         """In the column's own unit, with NaN for a blank and infinity for a word."""
         if binding.column is None or not self.rows:
             return np.full(self.rows, binding.constant, np.float64)
+        if isinstance(column := self.window[binding.column], np.ndarray):
+            return np.asarray(column, np.float64)
         percent = 0.01 / (binding.scale or 0.01) if binding.is_part else None
-        return cells.numbers(self.window[binding.column], self.style, binding.column, percent)
+        return cells.numbers(column, self.style, binding.column, percent)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -36,11 +37,14 @@ class Search:
     def __init__(
         self, amounts: Amounts, scale: Unit, analysed: bool, unread: Sequence[Field]
     ) -> None:
-        self.amounts, self.scale, self.analysed, self.unread = amounts, scale, analysed, unread
+        self.amounts, self.scale, self.analysed = amounts, scale, analysed
+        # Beside a gravity the gap is most of the gas, and almost any column would fit in it.
+        self.unread = [field for field in unread if analysed or not hints.is_unrelated(field.name)]
         self.rows = amounts.analysed_rows() if analysed else np.ones(amounts.sample.rows, bool)
         self.shares = amounts.shares(scale)[:, self.rows]
         self.total = self.shares.sum(axis=0)
 
+    @cached_property
     def _unread_shares(self) -> dict[str, Array]:
         found = {}
         for name, below in self.unread:
@@ -63,23 +67,21 @@ class Search:
         gap = 1 - self.total
         if not self.unread or not (gap >= LEAST_GAP).any():
             return []
-        columns = self._unread_shares()
+        columns = self._unread_shares
         unlikely = set(filter(hints.is_unrelated, columns))
         give = np.minimum(0.25 * gap, 0.01)
         if self.analysed:
             # Whole percents are more often a count or a code.
-            unlikely |= {n for n, line in columns.items() if np.allclose(line, line.round(2))}
+            unlikely |= {n for n, line in columns.items() if abs(line - line.round(2)).max() < 1e-9}
             read = {part.column for part in self.amounts.parts}
             places = [i for i, name in enumerate(order) if name in read] or [0]
             inner = order[places[0] : places[-1]]
             return closure.explain(gap, columns, give, unlikely, inner) or self._subtotal(
                 gap, columns
             )
-        # Beside a gravity the gap is most of the gas, and almost any column would fit in it.
-        columns = {n: line for n, line in columns.items() if n not in unlikely and line.max() < 1}
-        if not any(
-            0.4 * gap.mean() <= line.mean() <= gap.mean() + 0.01 for line in columns.values()
-        ):
+        columns = {name: line for name, line in columns.items() if line.max() < 1}
+        most = gap.sum()
+        if not any(0.4 * most <= line.sum() <= 1.01 * most for line in columns.values()):
             return []
         if not self.total.any():
             found = closure.explain(gap, columns, 0.1 * give)
@@ -96,12 +98,12 @@ class Search:
             for name, line in zip(self.amounts.names, self.shares, strict=True)
             if name in NON_HYDROCARBONS
         ]
-        if len(np.unique(gap.round(7))) < 2:
+        if np.ptp(gap) < 1e-7:
             return []
         for name, line in columns.items():
-            if line.max() < 0.9 and any(
-                closure.explain(gap, {name: line - part}, gap, [name]) for part in read
-            ):
+            parts = (part for part in read if np.median(abs(line - part - gap)) < LEAST_GAP)
+            fits = (line >= gap - LEAST_GAP).mean() > 0.5 and 0 < line.max() < 0.9
+            if fits and any(closure.explain(gap, {name: line - p}, gap, [name]) for p in parts):
                 return [name]
         return []
 
@@ -126,7 +128,7 @@ class Search:
         lines = {
             b.column: line for b, line in parts if b.column and b.is_bare and b.input in TRACES
         }
-        lines |= self._unread_shares()
+        lines |= self._unread_shares
         return tuple(name for name, line in lines.items() if not (abs(line) >= LEAST_GAP).any())
 
     def _sums(self, change: Array) -> str:
@@ -151,7 +153,7 @@ class Search:
     def _about_closers(
         self, columns: Sequence[str], order: Sequence[str], gravity: Array | None
     ) -> Strays:
-        shares = self._unread_shares()
+        shares = self._unread_shares
         added = np.minimum(sum(shares[name] for name in columns), 1.35 * (1 - self.total))
         gravity = (
             gravity[self.rows]
