@@ -38,7 +38,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         "--unit",
         action="append",
         metavar="INPUT=UNIT",
-        help="an input's unit: pressure=barg, composition=percent",
+        help="an input's unit: pressure=barg, composition=percent, h2s=mg/m3",
     )
     add(
         "--units",
