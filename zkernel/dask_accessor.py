@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
@@ -17,18 +17,31 @@ if TYPE_CHECKING:
     from zkernel.table.plan import Plan
 
 
-def _plan(first: pd.DataFrame, outputs: tuple[str, ...], options: dict[str, Any]) -> Plan:
-    from zkernel.table.frames import Frame
+class _Later:
+    """A frame's later partitions. Only the plan's task computes them, and only as far as it must.
 
-    return Frame(first).plan(outputs, options, whole=False).checked()
+    As that task's dependencies they would all be held in memory until it had run.
+    """
+
+    def __init__(self, frame: Any) -> None:
+        self._frame = frame
+
+    def partitions(self, start: int) -> Iterator[pd.DataFrame]:
+        return (self._frame.partitions[i].compute() for i in range(start, self._frame.npartitions))
 
 
-def _partition(part: pd.DataFrame, plan: Plan, options: dict[str, Any], z_alone: bool) -> Any:
+def _plan(
+    first: pd.DataFrame, later: _Later, outputs: tuple[str, ...], options: dict[str, Any]
+) -> Plan:
+    from zkernel.table.frames import plan_partitions
+
+    return plan_partitions(first, later.partitions, outputs, options).checked()
+
+
+def _partition(part: pd.DataFrame, plan: Plan, z_alone: bool) -> Any:
     from zkernel.kernels.threads import single_threaded
     from zkernel.table.frames import Frame
 
-    if not plan.settled:  # the first partition held no analysis to tell percent from fraction
-        plan = _plan(part, plan.outputs, options)
     with single_threaded():  # Dask already has a task on every core
         return Frame(part).results(plan, z_alone)
 
@@ -48,8 +61,9 @@ class DaskGasAccessor(Doors):
         draft = empty.plan(outputs, options).checked()
         options = {**options, "mixing": draft.options.mixing}  # workers need not see a rule's file
         meta = clear_known_categories(empty.results(draft, z_alone))
-        plan = delayed(_plan)(self._frame.partitions[0].to_delayed()[0], draft.outputs, options)
-        return self._frame.map_partitions(_partition, plan, options, z_alone, meta=meta)
+        first = self._frame.partitions[0].to_delayed()[0]
+        plan = delayed(_plan)(first, _Later(self._frame), draft.outputs, options)
+        return self._frame.map_partitions(_partition, plan, z_alone, meta=meta)
 
 
 def _register() -> None:

@@ -2,17 +2,24 @@
 
 from __future__ import annotations
 
+import errno
 import os
+import shutil
+import tempfile
 import threading
+import time
 import uuid
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 import filelock
 
 from zkernel.errors import InputError
+
+READER_WAIT = 10  # seconds, for a pipe
 
 
 class WriteError(InputError):
@@ -45,9 +52,51 @@ def _flushed(path: Path) -> Iterator[None]:
         os.fsync(file.fileno())
 
 
+def is_stream(path: str | os.PathLike[str]) -> bool:
+    """A pipe or a device, which must be written to and not replaced."""
+    place = Path(path)
+    is_descriptor = os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+    return is_descriptor or (place.exists() and not (place.is_file() or place.is_dir()))
+
+
+def _open_stream(path: str | os.PathLike[str]) -> IO[bytes]:
+    """A plain open would wait for ever on a pipe that nobody reads."""
+    deadline, hurry = time.monotonic() + READER_WAIT, getattr(os, "O_NONBLOCK", 0)
+    while True:
+        try:
+            descriptor = os.open(path, os.O_WRONLY | os.O_APPEND | hurry)
+            break
+        except OSError as error:
+            if error.errno != errno.ENXIO:
+                raise
+            if time.monotonic() > deadline:
+                raise WriteError(
+                    f"Nothing reads the pipe {path}. Start its reader first."
+                ) from None
+            time.sleep(0.05)
+    if hurry:
+        os.set_blocking(descriptor, True)
+    return open(descriptor, "wb")
+
+
+@contextmanager
+def _poured_into(path: str | os.PathLike[str]) -> Iterator[Path]:
+    try:
+        with _open_stream(path) as stream, tempfile.TemporaryDirectory() as folder:
+            yield (draft := Path(folder, "draft"))
+            with draft.open("rb") as file:
+                shutil.copyfileobj(file, stream)
+    except OSError as error:
+        raise cannot_write(path, error) from error
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str], drafts: Path | None = None) -> Iterator[Path]:
     """Yield a draft to write, beside `path` or in `drafts`. It replaces `path` only on success."""
+    if is_stream(path):
+        with _poured_into(path) as draft:
+            yield draft
+        return
     final = Path(os.path.realpath(path))
     draft = (drafts or final.parent) / f".{final.name}.{uuid.uuid4().hex[:12]}.draft"
     try:

@@ -11,7 +11,7 @@ import pytest
 import zkernel as zk
 from tests.support import close, gases, one_row, same
 from zkernel.bulk import parts
-from zkernel.io import sql
+from zkernel.io import sqlite as sql
 from zkernel.io.secrets import redact
 
 POSTGRES = os.environ.get("ZKERNEL_TEST_POSTGRES")

@@ -20,6 +20,7 @@ from zkernel.table import cells, engine, row_checks
 from zkernel.table.cells import Column
 from zkernel.table.plan import Plan
 from zkernel.table.programs import begin
+from zkernel.vocabulary.numerals import EXACT
 
 Array = NDArray[np.float64]
 Result = TypeVar("Result")
@@ -61,6 +62,7 @@ class Tried(NamedTuple):
         coded = column.combine_chunks().dictionary_encode(null_encoding="encode")
         values = coded.dictionary.to_pylist()
         words = ["(blank)" if value is None or value != value else str(value) for value in values]
+        words = [word.removeprefix(EXACT) for word in words]
         return np.asarray(coded.indices, np.int64), words
 
 

@@ -1,20 +1,27 @@
-"""One input's batches, with their results beside them."""
+"""One input's batches, with their results beside them, in the columns that all inputs share."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from zkernel.bulk import schemas
 from zkernel.bulk.planning import Planned
+from zkernel.bulk.schemas import Key
 from zkernel.errors import InputError
+from zkernel.io import footers, formats
 from zkernel.io.base import Dialect
+from zkernel.io.texts import TEXT, as_text
 from zkernel.table import engine, inspection
 from zkernel.table.arrow import columns_of, result_arrays, result_schema
+from zkernel.table.cells import unmarked
 from zkernel.table.engine import Tally
 from zkernel.table.plan import Plan
 from zkernel.version import __version__
@@ -22,6 +29,7 @@ from zkernel.version import __version__
 FORMAT_VERSION = 1
 
 
+@lru_cache(maxsize=64)
 def describe(plan: Plan) -> dict[str, Any]:
     """What decides the numbers. Resuming compares it, so it must read the same in every release."""
     seen = inspection.inspect(plan)
@@ -41,25 +49,40 @@ class Conversion:
     plan: Plan
     schema: pa.Schema
     dialect: Dialect
-    kept: tuple[str, ...]
+    own: tuple[str, ...]  # those of the schema's columns that this input fills
     reads: tuple[str, ...] | None  # None for every column
     as_numbers: frozenset[str]
+    marked: frozenset[str]  # see `Dialect`
+    respelt: frozenset[str]  # inputs whose text may not have the target's decimal mark
 
     def apply(self, table: pa.Table, tally: Tally) -> pa.Table:
         computed = engine.apply(self.plan, columns_of(table, self.plan.reads), len(table))
         tally.add(computed.tally)
-        arrays = [
-            _finite(computed.parsed[name]) if name in self.as_numbers else column
-            for name, column in zip(table.column_names, table.columns, strict=True)
-            if name in self.kept
-        ]
-        return pa.Table.from_arrays([*arrays, *result_arrays(computed)], schema=self.schema)
+        columns = dict(zip(schemas.keys(table.column_names), table.columns, strict=True))
+        for key, column in columns.items():
+            if key[0] in self.as_numbers:
+                columns[key] = _finite(computed.parsed[key[0]])
+                continue
+            if key[0] in self.marked:
+                columns[key] = column = unmarked(column)
+            if key[0] in self.respelt and key[0] in computed.parsed:
+                columns[key] = _respelt(column, computed.parsed[key[0]], self.dialect.decimal)
+        columns |= zip(schemas.keys(computed.columns), result_arrays(computed), strict=True)
+        wanted = zip(schemas.keys(self.schema.names), self.schema.types, strict=True)
+        arrays = [schemas.conformed(columns.get(key), kind, len(table)) for key, kind in wanted]
+        return pa.Table.from_arrays(arrays, schema=self.schema)
 
 
 def _finite(values: Any) -> Any:
     array = values if isinstance(values, pa.Array | pa.ChunkedArray) else pa.array(values)
     finite = pc.is_finite(array)
     return array if pc.all(finite).as_py() else pc.if_else(finite, array, None)
+
+
+def _respelt(cells: Any, values: Any, decimal: str) -> Any:
+    """The numbers with another decimal mark, and the words as they were."""
+    numbers = pc.replace_substring(_finite(values).cast(TEXT), ".", decimal)
+    return pc.coalesce(numbers, as_text(cells))
 
 
 def check_keep(keep: Sequence[str] | None, found: Sequence[Planned]) -> None:
@@ -71,38 +94,122 @@ def check_keep(keep: Sequence[str] | None, found: Sequence[Planned]) -> None:
         )
 
 
-def conversion(
-    planned: Planned, keep: Sequence[str] | None, typed: bool, in_folder: bool = False
-) -> Conversion:
+def _numbers(planned: Planned) -> frozenset[str]:
+    return frozenset(b.column for b in planned.plan.bindings if b.column and b.input != "basis")
+
+
+def _own_fields(planned: Planned, kept: Callable[[str], bool], typed: bool) -> dict[Key, pa.Field]:
     """With `typed`, the input columns that were text only for want of types become numbers."""
-    plan, schema = planned.plan, planned.schema
-    in_path = planned.path_columns if in_folder else ()
-    fields = [f for f in schema if (keep is None or f.name in keep) and f.name not in in_path]
-    kept = tuple(field.name for field in fields)
-    numbers = {binding.column for binding in plan.bindings if binding.input != "basis"}
-    as_numbers = planned.dialect.untyped & numbers if typed else frozenset[str]()
-    by_cells = {b.column: b.unit.name for b in plan.bindings if b.unit and b.origin == "cells"}
-    for i, field in enumerate(fields):
+    as_numbers = planned.dialect.untyped & _numbers(planned) if typed else ()
+    units = {b.column: b.unit.name for b in planned.plan.bindings if b.unit and b.origin == "cells"}
+    fields = {}
+    for key, field in zip(schemas.keys(planned.schema.names), planned.schema, strict=True):
         if field.name in as_numbers:
-            fields[i] = pa.field(
-                field.name,
-                pa.float64(),
-                metadata={"unit": by_cells[field.name]}
-                if field.name in by_cells
-                else field.metadata,
-            )
-    # pandas' own metadata describes columns that --keep may have dropped.
-    metadata = {
-        key: value
-        for key, value in (schema.metadata or {}).items()
-        if keep is None or key != b"pandas"
-    }
-    record = {"format_version": FORMAT_VERSION, "version": __version__, "plan": describe(plan)}
-    metadata[b"zkernel"] = json.dumps(record).encode()
-    reads = None if keep is None else (*kept, *plan.reads) or (schema.names[0],)
-    dialect = replace(planned.dialect, decimal=plan.style.decimal or ".")
-    if not planned.dialect.untyped:
-        dialect = replace(dialect, decimal=plan.options.decimal or ".")
-    return Conversion(
-        plan, pa.schema([*fields, *result_schema(plan)], metadata), dialect, kept, reads, as_numbers
+            metadata = {"unit": units[field.name]} if field.name in units else field.metadata
+            field = pa.field(field.name, pa.float64(), metadata=metadata)
+        if kept(field.name):
+            fields[key] = field
+    return fields
+
+
+def _scan(
+    found: Sequence[Planned],
+    owns: Sequence[dict[Key, pa.Field]],
+    key: Key,
+    picks: Callable[[pa.Field], bool],
+) -> Iterator[Any]:
+    for planned, own in zip(found, owns, strict=True):
+        # A column that becomes numbers holds any float, and a bad file is named when it is run.
+        if key in own and picks(own[key]) and own[key] in planned.schema:
+            with suppress(InputError):
+                yield from (table.column(key[1]) for table in planned.open().batches([key[0]]))
+
+
+def _unit(field: pa.Field) -> bytes | None:
+    return (field.metadata or {}).get(b"unit")
+
+
+def _refuse_two_units(found: Sequence[Planned], owns: Sequence[dict[Key, pa.Field]]) -> None:
+    first: dict[Key, tuple[Planned, bytes | None]] = {}
+    for planned, own in zip(found, owns, strict=True):
+        for key, field in own.items():
+            other, unit = first.setdefault(key, (planned, _unit(field)))
+            if unit != _unit(field):
+                raise InputError(
+                    f"Column {key[0]!r} has one unit in {other.input.name} and another in "
+                    f"{planned.input.name}, so they do not fit in one table. Write to a folder."
+                )
+
+
+def _dialect(found: Sequence[Planned]) -> Dialect:
+    """The target is written as the first input was."""
+    first, plan = found[0].dialect, found[0].plan
+    decimal = plan.style.decimal if first.untyped else plan.options.decimal
+    return replace(
+        first,
+        decimal=decimal or ".",
+        untyped=frozenset().union(*(planned.dialect.untyped for planned in found)),
+        numbers=frozenset().union(*map(_numbers, found)),
+        headers=tuple(dict(pair for planned in found for pair in planned.dialect.headers).items()),
     )
+
+
+def conversions(
+    found: Sequence[Planned], keep: Sequence[str] | None, target: str | None, notes: list[str]
+) -> list[Conversion]:
+    """One for each input. `target` is a format, or None for a folder of Parquet parts."""
+    typed, dialect = target is None or target in formats.TYPED, _dialect(found)
+
+    def is_kept(planned: Planned, name: str) -> bool:
+        return (keep is None or name in keep) and bool(target or name not in planned.path_columns)
+
+    owns = [_own_fields(planned, partial(is_kept, planned), typed) for planned in found]
+    if target:
+        _refuse_two_units(found, owns)
+    merged = schemas.merge(owns, partial(_scan, found, owns), target or "parquet", notes)
+    plans = dict.fromkeys(planned.plan for planned in found)
+    results = {field.name: field for plan in plans for field in result_schema(plan)}
+    footer = footers.carried(
+        [planned.schema for planned in found],
+        pa.schema(merged.values()),
+        len(found) == 1 and bool(target),
+    )
+    made: dict[Any, Conversion] = {}  # thousands of files share a few
+    each = []
+    for planned, own in zip(found, owns, strict=True):
+        plan, numbers = planned.plan, _numbers(planned)
+        # Each part of a folder keeps its own units.
+        units = tuple((key, _unit(field)) for key, field in own.items())
+        if (like := (plan, planned.dialect, units)) not in made:
+            fields = merged | {
+                key: merged[key].with_metadata({b"unit": unit})
+                for key, unit in units
+                if unit and unit != _unit(merged[key])
+            }
+            record = {
+                "format_version": FORMAT_VERSION,
+                "version": __version__,
+                "plan": describe(plan),
+            }
+            metadata = footer | {b"zkernel": json.dumps(record).encode()}
+            kept = tuple(name for name, _ in own)
+            differs = (plan.style.decimal or dialect.decimal) != dialect.decimal
+            respelt = (
+                numbers
+                if differs
+                else numbers & planned.dialect.marked
+                if dialect.decimal != "."
+                else ()
+            )
+            made[like] = Conversion(
+                plan,
+                pa.schema([*fields.values(), *results.values()], metadata),
+                dialect,
+                (*kept, *(result.name for result in plan.results)),
+                None if keep is None else (*kept, *plan.reads) or (planned.schema.names[0],),
+                planned.dialect.untyped & numbers if typed else frozenset(),
+                planned.dialect.marked,
+                frozenset(() if typed or not dialect.untyped else respelt),
+            )
+        each.append(made[like])
+    return each

@@ -2,104 +2,46 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
-import warnings
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from zkernel import files
-from zkernel.bulk import parts
-from zkernel.bulk.convert import Conversion, conversion, describe
+from zkernel.bulk import parts, resume, workers
+from zkernel.bulk.convert import conversions
 from zkernel.bulk.journal import FOLDER, Journal
 from zkernel.bulk.planning import Planned
-from zkernel.bulk.sources import File
+from zkernel.bulk.resume import Job
 from zkernel.bulk.summary import Progress
-from zkernel.errors import InputError, require
-from zkernel.io.secrets import redact
-from zkernel.kernels.threads import thread_count
+from zkernel.errors import InputError
 from zkernel.table.engine import Tally
-
-
-@contextmanager
-def _workers(scheduler: str | None) -> Iterator[tuple[Executor, int]]:
-    """An executor, and how many parts to keep on it."""
-    if scheduler is None:
-        with ThreadPoolExecutor(thread_count(), thread_name_prefix="zkernel-part") as pool:
-            yield pool, thread_count()
-        return
-    distributed = require("distributed", "dask")
-    try:
-        client = distributed.Client(scheduler, timeout=15, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(
-            f"No Dask scheduler answers at {redact(scheduler)}. Start one with `dask scheduler`, "
-            "or leave out --scheduler."
-        ) from None
-    with client, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")  # rows read here have no other way
-        try:
-            client.wait_for_workers(1, timeout=120)
-            yield client.get_executor(pure=False), 2 * sum(client.nthreads().values())
-        except (distributed.KilledWorker, TimeoutError) as error:
-            raise InputError(
-                f"The Dask cluster lost its workers ({error}). Mend that, then use --resume."
-            ) from None
-
-
-def _digest(each: Conversion) -> str:
-    record = {"plan": describe(each.plan), "columns": each.schema.names}
-    return hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()[:32]
+from zkernel.table.row_checks import NotFractions
 
 
 class FolderRun:
-    def __init__(self, target: Path, failed: dict[str, str], progress: Progress) -> None:
-        self.target, self.failed, self.progress = target, failed, progress
+    def __init__(
+        self, target: Path, failed: dict[str, str], notes: list[str], progress: Progress
+    ) -> None:
+        self.target, self.failed, self.notes, self.progress = target, failed, notes, progress
         self.tally, self.written, self.resumed = Tally(), 0, 0
-        self._running: dict[Future[Any], tuple[Planned, dict[str, str]]] = {}
-
-    def _refuse(self, cause: str) -> InputError:
-        return files.WriteError(
-            f"Cannot resume {self.target}: {cause}. Restore that, or write to a new folder."
-        )
-
-    def _check_resumable(self, jobs: Sequence[tuple[Planned, str, Conversion]]) -> None:
-        current = {planned.input.relative: (planned, each) for planned, _, each in jobs}
-        for source, fingerprint, plan in {
-            (f.source, f.fingerprint, f.plan) for f in self.journal.finished.values()
-        }:
-            if source not in current:
-                raise self._refuse(f"the finished input {source} has changed or is gone")
-            planned, each = current[source]
-            if isinstance(planned.input, File) and planned.input.fingerprint() != fingerprint:
-                raise self._refuse(f"the finished input {source} has changed")
-            if _digest(each) != plan:
-                raise self._refuse("the options have changed since the first run")
-
-    def _count(self, part: str) -> None:
-        self.tally.add(self.journal.finished[part].tally)
-        self.progress(self.journal.finished[part].tally.rows)
+        self._running: dict[Future[Any], tuple[Planned, dict[str, Any]]] = {}
+        self._new: set[str] = set()  # the parts that this run wrote
+        self._not_fractions: str | None = None  # the input that showed it
 
     def _collect(self, down_to: int) -> None:
         while len(self._running) > down_to:
-            # The timeout lets Ctrl-C through on Windows.
-            for future in wait(self._running, 1, FIRST_COMPLETED).done:
+            # The timeout also lets Ctrl-C through on Windows.
+            if not (done := wait(self._running, 1, FIRST_COMPLETED).done):
+                self._workers.check()
+            for future in done:
                 planned, record = self._running.pop(future)
                 with self._blaming(planned):
                     tally, size, planned.notes[len(planned.notes) :] = future.result()
-                    self.journal.add(
-                        **record,
-                        size=size,
-                        rows=tally.rows,
-                        counts=tally.counts,
-                        unreadable=tally.unreadable,
-                        **({"doubts": tally.doubts} if tally.doubts else {}),
-                    )
-                    self.written += 1
-                    self._count(record["finished"])
+                    self.journal.finish(record, size, tally)
+                    self._new.add(record["finished"])
+                    self.progress(tally.rows)
 
     @contextmanager
     def _blaming(self, planned: Planned) -> Iterator[None]:
@@ -111,55 +53,67 @@ class FolderRun:
         except InputError as error:
             name = planned.input.name
             self.failed[name] = str(error) if name in str(error) else f"{name}: {error}"
+            if isinstance(error, NotFractions):
+                self._not_fractions = name
 
-    def _submit(
-        self, planned: Planned, stem: str, each: Conversion, executor: Executor, width: int
-    ) -> None:
-        source, plan = planned.input.relative, _digest(each)
-        whole = planned.input.fingerprint() if isinstance(planned.input, File) else None
-        names = [parts.part_name(stem, i) for i in range(self.journal.parts_of.get(source, 0))]
-        if not (whole and names and all(map(self.journal.is_done, names))):
-            names = []
-            for part in parts.cut(planned, stem, each):
-                names.append(part.name)
-                fingerprint = whole or parts.digest(part.source)
-                if (
-                    before := self.journal.finished.get(part.name)
-                ) and before.fingerprint != fingerprint:
-                    raise self._refuse(
-                        "rows that were finished have changed, or come in another order"
-                    )
-                if not self.journal.is_done(part.name):
-                    self._collect(width - 1)
-                    self.journal.add(started=part.name)
-                    record = {
-                        "finished": part.name,
-                        "source": source,
-                        "fingerprint": fingerprint,
-                        "plan": plan,
-                    }
-                    self._running[executor.submit(parts.write, part, self.target.absolute())] = (
-                        planned,
-                        record,
-                    )
-            if parts.is_streamed(planned):
-                if {name for name, f in self.journal.finished.items() if f.source == source} - set(
-                    names
-                ):
-                    raise self._refuse("rows that were finished are gone")
-                self.journal.add(source=source, parts=len(names))
+    def _start(self, job: Job, part: parts.Part, fingerprint: str) -> None:
+        self._collect(self._workers.width - 1)
+        self.journal.add(started=part.name, of=job.source)
+        record = {"finished": part.name, "source": job.source, "fingerprint": fingerprint}
+        future = self._workers.executor.submit(parts.write, part, self.target.absolute())
+        self._running[future] = (job.planned, record | {"plan": job.plan, "made": job.made})
+
+    def _submit(self, job: Job) -> None:
+        journal, source, names = self.journal, job.source, []
+        was_complete, before = journal.is_complete(source), journal.parts_from(source)
+        if job.fingerprint and was_complete and all(map(journal.is_done, before)):
+            return
+        for part in parts.cut(job.planned, job.stem, job.conversion):
+            names.append(part.name)
+            fingerprint = job.fingerprint or parts.digest(part.source)
+            done = journal.finished.get(part.name)
+            changed = done is not None and done.fingerprint != fingerprint
+            if changed and was_complete:
+                cause = "rows that were finished have changed, or come in another order"
+                raise resume.refusal(self.target, cause)
+            if changed or not journal.is_done(part.name):
+                self._start(job, part, fingerprint)
+        if (gone := before - set(names)) and was_complete:
+            raise resume.refusal(self.target, "rows that were finished are gone")
+        journal.drop(gone)
+        if names != [parts.part_name(job.stem)]:
+            journal.add(source=source, parts=len(names))
+
+    def _write(self, jobs: Sequence[Job]) -> None:
+        for job in jobs:
+            with self._blaming(job.planned):
+                self._submit(job)
+        self._collect(0)
+        # What one input has shown about its units puts the same guess in doubt in the others.
+        for job in jobs if self._not_fractions else ():
+            if job.planned.plan.guesses_fractions:
+                self.journal.drop(self.journal.parts_from(job.source))
+                self.failed.setdefault(
+                    job.planned.input.name, job.planned.in_doubt(str(self._not_fractions))
+                )
+
+    def _sum_up(self) -> None:
+        kept = {n: done for n, done in self.journal.finished.items() if self.journal.is_done(n)}
+        for done in kept.values():
+            self.tally.add(done.tally)
+        self.written = len(kept.keys() & self._new)
+        self.resumed = len(kept) - self.written
+        self.notes += resume.about_versions(kept)
 
     def run(
         self,
         found: Sequence[Planned],
         keep: Sequence[str] | None,
-        resume: bool,
+        call: str,
+        resuming: bool,
         scheduler: str | None,
     ) -> None:
-        jobs = [
-            (p, stem, conversion(p, keep, typed=True, in_folder=True))
-            for p, stem in zip(found, parts.stems(found), strict=True)
-        ]
+        """`call` stands for the user's options."""
         state = self.target / FOLDER
         others = self.target.is_dir() and any(path != state for path in self.target.iterdir())
         if others and not state.is_dir():
@@ -167,28 +121,34 @@ class FolderRun:
                 f"{self.target} already holds files that zkernel did not write. Choose a new or "
                 "empty folder."
             )
-        with _workers(scheduler) as (executor, width):
+        each = zip(
+            found, parts.stems(found), conversions(found, keep, None, self.notes), strict=True
+        )
+        jobs = [Job(*facts, call) for facts in each]
+        with workers.started(scheduler) as self._workers:
             try:
                 state.mkdir(parents=True, exist_ok=True)
             except OSError as error:
                 raise files.cannot_write(self.target, error) from error
             with files.exclusive(state / "lock", self.target):
-                self.journal = Journal(self.target)
-                if self.journal.finished and not resume:
+                self.journal = journal = Journal(self.target)
+                if journal.finished and not resuming:
                     raise InputError(
                         f"{self.target} holds an earlier run. Finish it with --resume, or choose a "
                         "new folder."
                     )
-                self._check_resumable(jobs)
-                self.journal.clear_unfinished()
-                for part in filter(self.journal.is_done, self.journal.finished):
-                    self.resumed += 1
-                    self._count(part)
+                resume.drop_stale_parts(journal, jobs, self.failed)
+                journal.clear_unfinished()
+                self.progress(
+                    sum(
+                        done.tally.rows
+                        for n, done in journal.finished.items()
+                        if journal.is_done(n)
+                    )
+                )
                 try:
-                    for job in jobs:
-                        with self._blaming(job[0]):
-                            self._submit(*job, executor, width)
-                    self._collect(0)
+                    self._write(jobs)
                 finally:
                     if scheduler is None:
-                        executor.shutdown(cancel_futures=True)  # before the lock goes
+                        self._workers.executor.shutdown(cancel_futures=True)  # before the lock goes
+                self._sum_up()

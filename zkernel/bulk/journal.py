@@ -7,7 +7,9 @@ from __future__ import annotations
 
 import json
 import os
-from collections import Counter
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +20,7 @@ from zkernel.table.cells import Unreadable
 from zkernel.table.engine import Tally
 
 FOLDER = "_zkernel"  # dataset readers skip names that start with an underscore
+_NUMBERED = re.compile(r"-\d{5,}\.parquet$")
 _HEADER = {"format": "zkernel-resume", "format_version": 1}
 
 
@@ -28,14 +31,16 @@ class Finished:
     plan: str
     size: int
     tally: Tally
+    made: dict[str, Any]  # how, beyond `plan`; empty in a record of 0.1.0
 
 
 class Journal:
     def __init__(self, target: Path) -> None:
         self.target, self.path = target, target / FOLDER / "journal.jsonl"
         self.started: set[str] = set()
+        self._from: dict[str, set[str]] = defaultdict(set)  # each input's parts, finished or not
         self.finished: dict[str, Finished] = {}
-        self.parts_of: dict[str, int] = {}  # for inputs that are cut into parts as they are read
+        self.parts_of: dict[str, int] = {}  # for inputs that were cut into numbered parts
         if self.path.exists():
             self._read()
 
@@ -58,6 +63,11 @@ class Journal:
         if "started" in record:
             self.started.add(record["started"])
             self.finished.pop(record["started"], None)
+            if record.get("dropped"):
+                self._from[record["of"]].discard(record["started"])
+                self.parts_of.pop(record["of"], None)
+            elif "of" in record:
+                self._from[record["of"]].add(record["started"])
         elif "parts" in record:
             self.parts_of[record["source"]] = record["parts"]
         else:
@@ -65,7 +75,10 @@ class Journal:
             unreadable = {name: Unreadable(*pair) for name, pair in record["unreadable"].items()}
             facts = {key: record[key] for key in ("source", "fingerprint", "plan", "size")}
             tally = Tally(record["rows"], counts, unreadable, record.get("doubts", {}))
-            self.finished[record["finished"]] = Finished(**facts, tally=tally)
+            self.finished[record["finished"]] = Finished(
+                **facts, tally=tally, made=record.get("made", {})
+            )
+            self._from[record["source"]].add(record["finished"])
 
     def add(self, **record: Any) -> None:
         try:
@@ -77,6 +90,38 @@ class Journal:
         except OSError as error:
             raise files.cannot_write(self.path, error) from error
         self._take(record)
+
+    def finish(self, record: dict[str, Any], size: int, tally: Tally) -> None:
+        counted = {"rows": tally.rows, "counts": tally.counts, "unreadable": tally.unreadable}
+        self.add(**record, size=size, **counted, doubts=tally.doubts)
+
+    def drop(self, parts: Iterable[str]) -> None:
+        """Each is on record as unfinished first, so a crash leaves nothing that counts."""
+        for part in list(parts):
+            self.add(started=part, of=self.finished[part].source, dropped=True)
+            self._delete(part)
+
+    def parts_from(self, source: str) -> set[str]:
+        return {
+            p
+            for p in self._from[source]
+            if p in self.finished and self.finished[p].source == source
+        }
+
+    def is_complete(self, source: str) -> bool:
+        """Whether the input is known to have been finished to its last row."""
+        parts = self.parts_from(source)
+        if source in self.parts_of:
+            return len(parts) == self.parts_of[source]
+        return len(parts) == 1 and not _NUMBERED.search(min(parts)[len(source.partition(".")[0]) :])
+
+    def is_cut_short(self, source: str) -> bool:
+        """Whether it is known not to have been. 0.1.0 did not always record either."""
+        parts = self.parts_from(source)
+        if source in self.parts_of or any(self.finished[part].made for part in parts):
+            return not self.is_complete(source)
+        stems = {_NUMBERED.sub("", part) for part in parts if _NUMBERED.search(part)}
+        return any(_NUMBERED.sub("", part) in stems for part in self.started - self.finished.keys())
 
     def is_done(self, part: str) -> bool:
         """Finished, and still there."""
@@ -91,5 +136,8 @@ class Journal:
         for draft in self.path.parent.glob(".*.draft"):
             draft.unlink(missing_ok=True)
         for part in self.started - self.finished.keys():
-            if (self.target / part).resolve().is_relative_to(self.target.resolve()):
-                (self.target / part).unlink(missing_ok=True)
+            self._delete(part)
+
+    def _delete(self, part: str) -> None:
+        if (self.target / part).resolve().is_relative_to(self.target.resolve()):
+            (self.target / part).unlink(missing_ok=True)

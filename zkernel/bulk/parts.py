@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from zkernel.bulk.planning import Planned
 from zkernel.bulk.sources import File
 from zkernel.io import formats, parquet
 from zkernel.io.base import Dialect, MemoryReader
+from zkernel.io.texts import as_text
 from zkernel.kernels.threads import single_threaded
 from zkernel.table.engine import Tally
 
@@ -38,25 +40,32 @@ class Part:
 
 
 def stems(found: Sequence[Planned]) -> list[str]:
-    """Each input's path without its suffix, unless two would then write the same part."""
+    """Each input's path without its suffix, unless its parts would clash or be out of order."""
     names = [planned.input.relative for planned in found]
-    short = [name[: len(name) - len(formats.suffix_of(name) or "")] for name in names]
-    counts, cut = (
-        Counter(short),
-        {
-            stem
-            for stem, p in zip(short, found, strict=True)
-            if is_streamed(p) or len(_ranges(p)) > 1
-        },
-    )
-    return [
-        name if counts[stem] > 1 or (stem[:-6] in cut and stem[-5:].isdecimal()) else stem
-        for name, stem in zip(names, short, strict=True)
-    ]
+    chosen = [name[: len(name) - len(formats.suffix_of(name) or "")] for name in names]
+    numbered = [is_streamed(planned) or len(_ranges(planned)) > 1 for planned in found]
+    counts = Counter(chosen)
+    chosen = [name if counts[stem] > 1 else stem for name, stem in zip(names, chosen, strict=True)]
+
+    def span(i: int) -> list[str]:
+        return [part_name(chosen[i], number if numbered[i] else None) for number in (0, 99_999)]
+
+    i = 1
+    while i < len(names):
+        if span(i - 1)[1] >= span(i)[0] and chosen[i - 1 : i + 1] != names[i - 1 : i + 1]:
+            chosen[i - 1 : i + 1] = names[i - 1 : i + 1]
+            i = max(i - 1, 1)  # the longer name may now be out of order with the one before
+        else:
+            i += 1
+    return chosen
 
 
-def part_name(stem: str, number: int) -> str:
-    return f"{stem}-{number:05}.parquet"
+def part_name(stem: str, number: int | None = None) -> str:
+    return f"{stem}.parquet" if number is None else f"{stem}-{number:05}.parquet"
+
+
+def is_of(part: str, stem: str) -> bool:
+    return re.fullmatch(r"(-\d{5,})?\.parquet", part.removeprefix(stem)) is not None
 
 
 def is_streamed(planned: Planned) -> bool:
@@ -99,7 +108,7 @@ def cut(planned: Planned, stem: str, conversion: Conversion) -> Iterator[Part]:
                 for i, groups in enumerate(ranges)
             )
         else:
-            yield Part(f"{stem}.parquet", conversion, planned.input)
+            yield Part(part_name(stem), conversion, planned.input)
         return
     reader, number = planned.open(), -1
     for number, table in enumerate(_slices(reader.batches(conversion.reads))):
@@ -114,7 +123,8 @@ def digest(table: pa.Table) -> str:
     hashed = hashlib.sha256()
     for column in table.columns:
         # Only the values count: not how they were batched, nor the bytes under a null.
-        values = np.asarray(column.drop_null())
+        values = column.drop_null()
+        values = np.asarray(as_text(values) if pa.types.is_nested(values.type) else values)
         hashed.update(np.asarray(column.is_null()).tobytes())
         hashed.update(
             repr(values.tolist()).encode() if values.dtype == object else values.tobytes()

@@ -1,11 +1,17 @@
-"""A plan for each input of a source."""
+"""A plan for each input of a source. The source means the same however it is cut into files.
+
+A file is read by its own decimal mark and its own sums, where it shows them. Where it does not, the
+other files speak for it. Files that are then alike share one plan, made as if they were one table.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
@@ -13,12 +19,15 @@ from zkernel.bulk.sources import Input, Source
 from zkernel.bulk.summary import HOW_TO_PICK_FILES
 from zkernel.errors import WARNING, InputError
 from zkernel.io.base import Dialect, Reader, ReadOptions
-from zkernel.table import engine
+from zkernel.table import advice, engine
 from zkernel.table.arrow import columns_of, fields_of
 from zkernel.table.cells import Column
 from zkernel.table.options import Options, read_options
 from zkernel.table.plan import Plan, make_plan
+from zkernel.table.values.reading import ASSUMED, SUMS
+from zkernel.table.values.sample import FIRST_ROWS
 from zkernel.vocabulary.numerals import Style
+from zkernel.vocabulary.units import FRACTION, PERCENT, Unit
 
 _READ_OPTIONS = ("sheet", "encoding", "table", "query")
 
@@ -30,9 +39,8 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOpt
         name.strip().lower() for name in (*dict(options.columns).values(), *named) if name
     )
     reading = {key: str(given[key]) for key in _READ_OPTIONS if given.get(key) is not None}
-    return ReadOptions(
-        **reading, known=known, constants=frozenset(dict(options.constants))
-    ), options
+    constants = frozenset(dict(options.constants))
+    return ReadOptions(**reading, known=known, constants=constants), options
 
 
 @dataclass
@@ -45,9 +53,19 @@ class Planned:
     rows: int | None
     group_rows: Sequence[int]
     path_columns: tuple[str, ...]
+    sheet: str | None
     notes: list[str]
     reader: Reader | None  # kept only when it is the one input: a workbook's holds all its rows
     plan: Plan = None  # type: ignore[assignment]
+    is_empty: bool = False
+    is_like_the_rest: bool = True  # in its columns and their types
+
+    @classmethod
+    def of(cls, item: Input) -> Planned:
+        r = item.open()
+        return cls(
+            item, r.schema, r.dialect, r.rows, r.group_rows, r.path_columns, r.sheet, r.notes, r
+        )
 
     def open(self) -> Reader:
         return self.reader or self.input.open()
@@ -56,74 +74,163 @@ class Planned:
         """Only the first rows."""
         return (columns_of(head, names) for head in [self.open().head()] if head is not None)
 
+    def in_doubt(self, other: str) -> str:
+        bare = [b for b in self.plan.bindings if b.origin == ASSUMED]
+        columns = advice.listed(binding.column for binding in bare)
+        return (
+            f"{self.input.name}: Nothing in it shows whether {columns} "
+            f"is in percent or a fraction, and {other} is not in fractions. Put the unit in the "
+            f"header, or in {advice.UNITS}."
+        )
 
-def _plan(
-    group: Sequence[Planned], outputs: tuple[str, ...], options: Options, notes: Sequence[str]
-) -> Plan:
-    """One plan for inputs that make one table."""
-    heads: dict[int, pa.Table | None] = {}
 
-    def tables(i: int, names: Sequence[str] | None) -> Iterator[pa.Table]:
-        if i not in heads:
-            heads[i] = group[i].open().head()
-        if (head := heads[i] if i == 0 else heads.pop(i)) is None:
-            return
-        yield head
-        skip = len(head)
-        for table in group[i].open().batches(names):
-            yield table.slice(min(skip, len(table)))
-            skip = max(skip - len(table), 0)
+class _Habits(NamedTuple):
+    """How an input writes its numbers."""
 
-    def peek(names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
-        for i in range(len(group)):
-            # In a dataset, a corrupt file is named when its turn comes.
-            with suppress(*([InputError] if len(group) > 1 else [])):
-                yield from (columns_of(table, names) for table in tables(i, names))
+    style: Style
+    scale: Unit | None = None
 
-    first = group[0]
-    style = Style(doubts_points=first.dialect.separator not in (None, ","))
-    return make_plan(
-        fields_of(first.schema),
-        peek,
-        outputs,
-        options,
-        style=style,
-        notes=notes,
-        beside_inputs=True,
-    )
+
+def _own_habits(planned: Planned) -> _Habits:
+    return _Habits(Style(doubts_points=planned.dialect.separator not in (None, ",")))
+
+
+class _Rows:
+    """The rows of some inputs, as one table. A corrupt one is named when its turn comes to run."""
+
+    def __init__(self, group: Sequence[Planned]) -> None:
+        self._group, self._heads, rows = group, list[pa.Table | None](), 0
+        while rows < FIRST_ROWS and len(self._heads) < len(group):
+            head = None
+            with self._guard():
+                head = group[len(self._heads)].open().head()
+            self._heads.append(head)
+            rows += 0 if head is None else len(head)
+        self.is_empty = rows == 0
+
+    def _guard(self) -> Any:
+        return suppress(*([InputError] if self._group[1:] else []))
+
+    def _rest(self, i: int, names: Sequence[str] | None) -> Iterator[pa.Table]:
+        head = self._heads[i] if i < len(self._heads) else None
+        skip = 0 if head is None else len(head)
+        with self._guard():
+            for table in self._group[i].open().batches(names):
+                yield table.slice(min(skip, len(table)))
+                skip = max(skip - len(table), 0)
+
+    def peek(self, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
+        heads = [head for head in self._heads if head is not None]
+        first = [pa.concat_tables(heads)] if heads else []
+        rest = (self._rest(i, names) for i in range(len(self._group)))
+        return (columns_of(table, names) for table in chain(first, chain.from_iterable(rest)))
+
+
+class _Planner:
+    def __init__(self, outputs: tuple[str, ...], options: Options, notes: Sequence[str]) -> None:
+        self.outputs, self.options, self.notes = outputs, options, notes
+        self.taken: Collection[str] = ()  # the names that no result may have
+        self._plans: dict[Plan, Plan] = {}  # thousands of files share a few
+
+    def plan(self, group: Sequence[Planned], habits: _Habits) -> None:
+        rows = _Rows(group)
+        plan = make_plan(
+            fields_of(group[0].schema),
+            rows.peek,
+            self.outputs,
+            self.options,
+            style=habits.style,
+            scale=habits.scale,
+            notes=self.notes,
+            taken=self.taken or group[0].schema.names,
+        )
+        if not plan.problems:  # one dataset has one set of result columns
+            self.options = replace(self.options, output_units=plan.system)
+        for planned in group:
+            planned.plan = self._plans.setdefault(plan, plan)
+            planned.is_empty |= rows.is_empty
+
+
+class _Evidence:
+    """What the inputs of a dataset have shown, each by itself."""
+
+    def __init__(self, found: Sequence[Planned]) -> None:
+        self._marks: dict[str | None, set[str]] = defaultdict(set)  # by separator
+        self._scales: dict[str, dict[Unit, Planned]] = defaultdict(dict)  # by input
+        for planned in found:
+            if planned.plan.style.decimal:
+                self._marks[planned.dialect.separator].add(planned.plan.style.decimal)
+            for b in planned.plan.bindings:
+                if b.is_part and (b.origin in (SUMS, "cells") or b.input in planned.plan.over_one):
+                    is_whole = b.scale == 1 and b.origin != ASSUMED
+                    self._scales[b.input].setdefault(FRACTION if is_whole else PERCENT, planned)
+
+    def _style(self, planned: Planned) -> Style:
+        own, separator = _own_habits(planned).style, planned.dialect.separator
+        if planned.plan.style.decimal:
+            return own._replace(decimal=planned.plan.style.decimal)
+        marks = self._marks[separator] or set().union(*self._marks.values())
+        # Commas between cells make a decimal comma unlikely, whatever other kinds of file have.
+        if len(marks) == 1 and (self._marks[separator] or marks != {separator}):
+            return own._replace(decimal=min(marks))
+        return own._replace(doubts_points=own.doubts_points or len(marks) > 1)
+
+    def habits(self, planned: Planned) -> _Habits:
+        """Raises if the others only put its units in doubt."""
+        plan, style = planned.plan, self._style(planned)
+        own = next((b.scale for b in plan.bindings if b.origin == SUMS), None)
+        if own:
+            return _Habits(style, FRACTION if own == 1 else PERCENT)
+        bare = [b.input for b in plan.bindings if b.origin == ASSUMED]
+        shown = {unit: by for name in bare for unit, by in self._scales[name].items()}
+        if len(shown) == 1 and all(
+            by.plan.gas.analysed == plan.gas.analysed is True for by in shown.values()
+        ):
+            return _Habits(style, next(iter(shown)))
+        if PERCENT in shown and plan.gas.weighed and not (planned.is_empty or plan.over_one):
+            raise InputError(planned.in_doubt(shown[PERCENT].input.name))
+        return _Habits(style)
+
+
+def _settle_together(found: list[Planned], failed: dict[str, str], planner: _Planner) -> None:
+    evidence, groups = _Evidence(found), defaultdict(list)
+    planner.taken = {name for planned in found for name in planned.schema.names}
+    layouts = set()
+    for planned in found:
+        layout = (fields_of(planned.schema), tuple(map(str, planned.schema.types)))
+        layouts.add(layout)
+        try:
+            nullable = tuple(field.nullable for field in planned.schema)
+            by_cells = tuple(b.input for b in planned.plan.bindings if b.origin == "cells")
+            groups[evidence.habits(planned), layout, nullable, by_cells].append(planned)
+        except InputError as error:
+            failed[planned.input.name] = str(error)
+    for (habits, *_), group in groups.items():
+        planner.plan(group, habits)
+        if group[0].plan.problems and group[1:]:  # one of them may be the cause
+            for planned in group:
+                planner.plan([planned], habits)
+    for planned in found:
+        planned.is_like_the_rest = len(layouts) == 1
 
 
 def plan_source(
     source: Source, outputs: tuple[str, ...], options: Options
 ) -> tuple[list[Planned], dict[str, str]]:
     """The inputs that opened, with plans that may have problems, and why the rest did not."""
-    found, failed = [], {}
-    groups: dict[Any, list[Planned]] = {}
+    found, failed, several = [], {}, len(source.inputs) > 1
+    planner = _Planner(outputs, options, source.notes)
     for item in source.inputs:
         try:
-            r = item.open()
+            planned = Planned.of(item)
+            planner.plan([planned], _own_habits(planned))
         except InputError as error:
             failed[item.name] = str(error)
             continue
-        kept = r if len(source.inputs) == 1 else None
-        found.append(
-            Planned(item, r.schema, r.dialect, r.rows, r.group_rows, r.path_columns, r.notes, kept)
-        )
-        groups.setdefault((fields_of(r.schema), r.dialect.separator), []).append(found[-1])
-    for group in groups.values():
-        shared = _plan(group, outputs, options, source.notes)
-        if not shared.problems:
-            # One dataset has one set of result columns.
-            options = replace(options, output_units=shared.system)
-        for planned in group:
-            planned.plan = shared
-            if planned.dialect.separator and len(group) > 1:
-                # Each text file has its own decimal mark and scale, if it shows them.
-                own = _plan([planned], outputs, options, source.notes)
-                planned.plan = (
-                    own if own.settled or shared.problems else replace(shared, style=own.style)
-                )
-    return found, failed
+        found.append(replace(planned, reader=None) if several else planned)
+    if several:
+        _settle_together(found, failed, planner)
+    return [planned for planned in found if planned.input.name not in failed], failed
 
 
 def rehearse(found: Sequence[Planned]) -> None:

@@ -12,7 +12,9 @@ from zkernel import files
 from zkernel.bulk import planning, single, sources
 from zkernel.bulk.convert import check_keep, describe
 from zkernel.bulk.folder import FolderRun
+from zkernel.bulk.journal import FOLDER
 from zkernel.bulk.planning import Planned
+from zkernel.bulk.resume import digest_of_call
 from zkernel.bulk.summary import Incomplete, Progress, Summary
 from zkernel.errors import WARNING, InputError, warn
 from zkernel.io import formats
@@ -57,10 +59,15 @@ def _target(target: Place) -> tuple[Path | None, bool]:
 
 def refuse_overwrite(source: sources.Source, path: Place) -> None:
     """An output must not be an input, nor lie where the next run would read it as one."""
+    inside = Path(path).resolve() if Path(path, FOLDER).is_dir() else None
     for item in source.inputs:
-        if item.local and files.same_file(item.local, path):
+        if item.local and (
+            files.same_file(item.local, path)
+            or (inside and item.local.resolve().is_relative_to(inside))
+        ):
             raise InputError(
-                f"The output {os.fspath(path)} is the same file as the input. Choose another name."
+                f"The output {os.fspath(path)} is the same file as an input, or holds one. Choose "
+                "another name."
             )
     is_table = formats.format_of(os.fspath(path)) or not Path(path).suffix or Path(path).is_dir()
     if source.folder and is_table and Path(path).resolve().is_relative_to(source.folder.resolve()):
@@ -70,8 +77,8 @@ def refuse_overwrite(source: sources.Source, path: Place) -> None:
         )
 
 
-def _notes(found: Sequence[Planned], tally: Tally) -> list[str]:
-    notes = [WARNING + doubt for doubt in tally.doubts.values()]
+def _notes(found: Sequence[Planned], tally: Tally, of_target: list[str]) -> list[str]:
+    notes = [*(WARNING + doubt for doubt in tally.doubts.values()), *of_target]
     said = set(found[0].plan.doubts)
     for planned in found:
         notes += [
@@ -122,7 +129,8 @@ def run(
         raise InputError(
             "--resume and --scheduler work part by part. Give a folder as the target, such as out/."
         )
-    with sources.opened(source, read_options) as opened:
+    own, notes = path.resolve() if path and (path / FOLDER).is_dir() else None, list[str]()
+    with sources.opened(source, read_options, own) as opened:
         for place in filter(None, (path, also_writes)):
             refuse_overwrite(opened, place)
         found, failed = planning.plan_source(opened, wanted, chosen)
@@ -131,11 +139,11 @@ def run(
         sizes = [planned.rows for planned in found]
         progress = on_start(None if None in sizes else sum(filter(None, sizes)))
         if path and is_folder:
-            folder = FolderRun(path, failed, progress)
-            folder.run(found, kept, resume, scheduler)
+            folder = FolderRun(path, failed, notes, progress)
+            folder.run(found, kept, digest_of_call(chosen, wanted, kept), resume, scheduler)
             tally, parts = folder.tally, (folder.written, folder.resumed)
         else:
-            tally, parts = single.run(found, path, kept, progress), (0, 0)
+            tally, parts = single.run(found, path, kept, notes, progress), (0, 0)
     counts = {name: dict(words.most_common()) for name, words in tally.counts.items()}
     where, seconds = str(path or "standard output"), time.perf_counter() - started
     summary = Summary(
@@ -145,7 +153,7 @@ def run(
         seconds,
         counts,
         inspection.inspect(found[0].plan),
-        _notes(found, tally),
+        _notes(found, tally, notes),
         *parts,
         failed,
     )

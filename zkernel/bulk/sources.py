@@ -20,7 +20,7 @@ import pyarrow as pa
 import pyarrow.fs
 
 from zkernel.errors import InputError
-from zkernel.io import formats, sql
+from zkernel.io import formats, postgres, sqlite
 from zkernel.io.base import Reader, ReadOptions, reading
 from zkernel.io.secrets import redact
 
@@ -39,7 +39,7 @@ class _Partitioned(Reader):
             inner.dialect,
             inner.notes,
         )
-        self.group_rows = inner.group_rows
+        self.group_rows, self.sheet = inner.group_rows, inner.sheet
         self.path_columns = tuple(name for name, _ in self._keys)
         for name, value in self._keys:
             self.schema = self.schema.append(pa.field(name, value.type))
@@ -102,11 +102,23 @@ class Database:
         return redact(self.uri)
 
     def open(self) -> Reader:
-        return sql.open_database(self.uri, self.options)
+        kind = postgres.PostgresReader if self._is_server else sqlite.SqliteReader
+        return kind(self.uri, self.options)
+
+    @property
+    def _is_server(self) -> bool:
+        return self.uri.lower().startswith("postgres") and "://" in self.uri
 
     @property
     def local(self) -> Path | None:
-        return None if self.uri.lower().startswith("postgres") else sql.sqlite_path(self.uri)
+        return None if self._is_server else sqlite.path_of(self.uri)
+
+
+def _is_database(source: str) -> bool:
+    scheme = source.partition(":")[0].lower() if ":" in source else ""
+    return scheme in ("sqlite", "postgresql", "postgres") or source.lower().endswith(
+        sqlite.SUFFIXES
+    )
 
 
 Input = File | Database
@@ -161,7 +173,9 @@ def _listing(filesystem: Any, base: str, pattern: str | None) -> list[Any]:
     ]
 
 
-def _dataset(shown: str, filesystem: Any, path: str, options: ReadOptions) -> Source:
+def _dataset(
+    shown: str, filesystem: Any, path: str, options: ReadOptions, own: Path | None
+) -> Source:
     info = filesystem.get_file_info(path)
     if info.is_file:
         return Source(
@@ -180,6 +194,8 @@ def _dataset(shown: str, filesystem: Any, path: str, options: ReadOptions) -> So
         if info.is_file
     }
     visible = sorted(name for name in infos if not re.search(r"(^|/)(\.|~\$|_[^=/]*(/|$))", name))
+    if own and pattern and isinstance(filesystem, pyarrow.fs.LocalFileSystem):
+        visible = [n for n in visible if not Path(infos[n].path).resolve().is_relative_to(own)]
     wanted = [name for name in visible if formats.format_of(name)]
     if not pattern and any(formats.format_of(name) in formats.TYPED for name in wanted):
         wanted = [name for name in wanted if not name.lower().endswith(".txt")]  # a README
@@ -210,8 +226,8 @@ def _dataset(shown: str, filesystem: Any, path: str, options: ReadOptions) -> So
     )
 
 
-def _resolve(source: str, shown: str, options: ReadOptions) -> Source:
-    if sql.is_database(source):
+def _resolve(source: str, shown: str, options: ReadOptions, own: Path | None = None) -> Source:
+    if _is_database(source):
         return Source(shown, [Database(source, options)])
     if options.table is not None or options.query is not None:
         raise InputError(
@@ -226,14 +242,17 @@ def _resolve(source: str, shown: str, options: ReadOptions) -> Source:
                 pyarrow.fs.LocalFileSystem(),
                 Path(source).expanduser().absolute().as_posix(),
             )
-        return _dataset(shown, filesystem, path, options)
+        return _dataset(shown, filesystem, path, options, own)
     except (pa.ArrowException, OSError) as error:
         cause = redact(str(error), source)
     raise InputError(f"Cannot open {shown}: {cause}. Check the address and your access to it.")
 
 
 @contextmanager
-def opened(source: str | os.PathLike[str], options: ReadOptions) -> Iterator[Source]:
+def opened(
+    source: str | os.PathLike[str], options: ReadOptions, own: Path | None = None
+) -> Iterator[Source]:
+    """A glob passes over the folder `own`, which holds this run's earlier output."""
     if not isinstance(source, str | os.PathLike):
         raise InputError(
             f"The source must be a path or a URI, not a {type(source).__name__}. For a table in "
@@ -241,7 +260,7 @@ def opened(source: str | os.PathLike[str], options: ReadOptions) -> Iterator[Sou
         )
     source = os.fspath(source)
     if source != "-" and not (os.path.exists(source) and Path(source).is_fifo()):
-        yield _resolve(source, redact(source), options)
+        yield _resolve(source, redact(source), options, own)
         return
     # Planning reads the first rows twice, which a pipe does not allow.
     with tempfile.TemporaryDirectory() as folder:

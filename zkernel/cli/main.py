@@ -8,12 +8,14 @@ import os
 import signal
 import sys
 import threading
+import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from zkernel.cli import parser
 from zkernel.errors import InputError
+from zkernel.io.secrets import redact
 
 
 class _ToStandardError(logging.Handler):
@@ -47,36 +49,61 @@ def _sample(name: str) -> str:
     return (folder / f"{name}.csv").read_text()
 
 
+def _run(argv: Sequence[str]) -> int:
+    args = parser.build().parse_args(argv)
+    if args.command == "sample":
+        print(_sample(args.name), end="")
+        return 0
+    options = parser.options_of(args)
+
+    from zkernel.cli import commands
+    from zkernel.kernels.threads import set_threads
+
+    if args.threads is not None:
+        set_threads(args.threads)
+    return int(getattr(commands, args.command)(args, options))
+
+
+def _give_up_on_standard_output() -> None:
+    """Or Python would try to flush it again on its way out, and fail aloud."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def _explain(error: BaseException) -> tuple[int, str]:
+    """The exit status, and the message."""
+    if isinstance(error, InputError):
+        return 2, str(error)
+    if isinstance(error, KeyboardInterrupt):
+        return 130, "interrupted. No partial file was left; --resume finishes a folder."
+    if isinstance(error, BrokenPipeError):  # as in `zkernel run IN - | head`
+        return 0, ""
+    if isinstance(error, OSError):
+        return 2, f"{error}. Check the paths, their permissions and the free space."
+    if isinstance(error, MemoryError):
+        return 2, "out of memory. Free some, or use fewer threads (--threads)."
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    cause = " ".join(str(error).split())[:400]
+    return 2, (
+        f"unexpected {type(error).__name__} at {Path(frame.filename).name}:{frame.lineno}: "
+        f"{cause}. This is a fault in zkernel. Please report it, with the command."
+    )
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    argv = sys.argv[1:] if argv is None else argv
     try:
         with _as_a_program():
-            args = parser.build().parse_args(argv)
-            if args.command == "sample":
-                print(_sample(args.name), end="")
-                return 0
-            options = parser.options_of(args)
-
-            from zkernel.cli import commands
-            from zkernel.kernels.threads import set_threads
-
-            if args.threads is not None:
-                set_threads(args.threads)
-            return int(getattr(commands, args.command)(args, options))
-    except InputError as error:
-        print(f"zkernel: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print(
-            "zkernel: interrupted. No partial file was left; --resume finishes a folder.",
-            file=sys.stderr,
-        )
-        return 130
-    except BrokenPipeError:  # as in `zkernel run IN - | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except OSError as error:
-        print(
-            f"zkernel: {error}. Check the paths, their permissions and the free space.",
-            file=sys.stderr,
-        )
-        return 2
+            code = _run(argv)
+            sys.stdout.flush()
+            return code
+    except (Exception, KeyboardInterrupt) as error:
+        code, message = _explain(error)
+    _give_up_on_standard_output()
+    for argument in argv:
+        message = redact(message, argument)
+    if message:
+        print(f"zkernel: {message}", file=sys.stderr)
+    return code

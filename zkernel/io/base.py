@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+import pandas as pd
 import pyarrow as pa
 
 from zkernel.errors import InputError
@@ -13,6 +14,9 @@ from zkernel.errors import InputError
 MAX_COLUMNS = 5_000
 MAX_CELL = 1_000_000  # bytes
 BATCH_ROWS = 1 << 17
+
+# This registers pandas' Arrow types. Without them a file's periods would be read as bare integers.
+pa.array(pd.period_range("2000", periods=1, freq="D").array)
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,8 @@ class Dialect:
     decimal: str = "."
     bom: bool = False
     untyped: frozenset[str] = frozenset()  # columns that are text only for want of types
+    marked: frozenset[str] = frozenset()  # text columns whose true numbers start with `EXACT`
+    numbers: frozenset[str] = frozenset()  # columns that are known to hold numbers
     headers: tuple[tuple[str, str], ...] = ()  # column -> its header in a text target
 
 
@@ -44,6 +50,7 @@ class Reader:
     dialect = Dialect()
     group_rows: Sequence[int] = ()  # the rows in each piece that can be read on its own
     path_columns: tuple[str, ...] = ()  # the columns that come from a Hive path
+    sheet: str | None = None
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -55,6 +62,9 @@ class Reader:
 
     def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
         raise NotImplementedError
+
+    def cancel(self) -> None:
+        """Give up a read that another thread is waiting on."""
 
     def head(self, columns: Sequence[str] | None = None) -> pa.Table | None:
         """Some of the first rows, cheaply."""

@@ -7,6 +7,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import IO
 
+import numpy as np
+
 from zkernel.errors import InputError
 from zkernel.io.base import MAX_CELL, damaged
 
@@ -74,9 +76,18 @@ def too_long(name: str) -> InputError:
     )
 
 
-def _open_quote(block: bytes, separator: bytes) -> int:
+def _quotes_pair_up(block: bytes, separator: bytes) -> bool:
+    """A quick proof that all are closed: every other one starts a cell, or doubles a quote."""
+    data = np.frombuffer(b"\n" + block, np.uint8)
+    quotes = np.flatnonzero(data == ord('"'))
+    return len(quotes) % 2 == 0 and bool(
+        np.isin(data[quotes[::2] - 1], list(b'\r\n"' + separator)).all()
+    )
+
+
+def open_quote(block: bytes, separator: bytes) -> int:
     """Where a quoted cell starts that `block` does not close, or -1."""
-    if b'"' in block and block.count(b'"') % 2:
+    if b'"' in block and not _quotes_pair_up(block, separator):
         # A quote inside a cell, as in 5 1/2" casing, opens nothing.
         for cell in re.finditer(
             rb"(?<![^\r\n" + re.escape(separator) + rb'])"(?:[^"]++|"")*+("?)', block
@@ -101,13 +112,13 @@ def whole_records(
         waiting += block
         if len(waiting) > BLOCK_BYTES // 2:
             cut = _line_start(waiting, len(waiting) - 65536)
-            while (quote := _open_quote(whole := waiting[:cut], separator)) >= 0:
+            while (quote := open_quote(whole := waiting[:cut], separator)) >= 0:
                 cut = _line_start(waiting, quote)
             if cut:
                 yield whole, False
                 waiting = waiting[cut:]
             elif len(waiting) > 2 * BLOCK_BYTES:
                 raise too_long(name)
-    if _open_quote(waiting, separator) >= 0:
+    if open_quote(waiting, separator) >= 0:
         raise damaged(name, "a text table", "a quote is never closed")
     yield waiting.rstrip(b"\x1a"), True

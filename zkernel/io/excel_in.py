@@ -18,11 +18,12 @@ from zkernel.errors import WARNING, InputError, require
 from zkernel.io import layout, sheets
 from zkernel.io.base import MAX_CELL, Dialect, MemoryReader, ReadOptions, check_width, reading
 from zkernel.io.decoding import too_long
-from zkernel.vocabulary.numerals import as_text
+from zkernel.vocabulary.numerals import EXACT, as_text
 
 MAX_UNPACKED = 2 << 30
 _MAX_RATIO = 200  # real sheets pack about 10 to 1
-_UNCALCULATED = re.compile(rb"</f>\s*(<v\s*/>|<v></v>|</c>)")
+_FORMULA_END = rb"(</f>|<f [^<>]*/>)\s*"
+_NO_VALUE = rb"<v\s*/>|<v></v>|</c>"
 
 
 def _check_size(name: str, archive: zipfile.ZipFile) -> None:
@@ -35,16 +36,24 @@ def _check_size(name: str, archive: zipfile.ZipFile) -> None:
         )
 
 
-def _has_uncalculated(archive: zipfile.ZipFile) -> bool:
-    """A formula that no spreadsheet has run has no value, and would pass for a blank."""
+def _has_placeholders(archive: zipfile.ZipFile) -> bool:
+    """A library that cannot calculate writes 0 for a formula, and asks the spreadsheet to do it."""
+    name = "xl/workbook.xml"
+    book = archive.read(name) if name in archive.namelist() else b""
+    return re.search(rb'fullCalcOnLoad="(1|true)"', book) is not None
+
+
+def _has_uncalculated(archive: zipfile.ZipFile, placeholders: bool) -> bool:
+    """A formula that no spreadsheet has run would pass for a blank, or for 0."""
+    pattern = re.compile(_FORMULA_END + b"(" + _NO_VALUE + b"|<v>0</v>" * placeholders + b")")
     for name in archive.namelist():
         if name.startswith("xl/worksheets/") and name.endswith(".xml"):
             with archive.open(name) as file:
                 tail = b""
                 while block := file.read(1 << 22):
-                    if _UNCALCULATED.search(tail + block):
+                    if pattern.search(tail + block):
                         return True
-                    tail = block[-32:]
+                    tail = block[-200:]
     return False
 
 
@@ -52,13 +61,13 @@ def _value(cell: Any) -> Any:
     value = cell.value
     if type(value) in (int, float) and (style := cell.number_format) != "General":
         if "%" in re.sub(r'"[^"]*"|\\.|_.', "", style):
-            return f"{as_text((Decimal(repr(value)) * 100).normalize() + 0)}%"
+            return f"{EXACT}{(Decimal(repr(value)) * 100).normalize() + 0}%"
         if isinstance(value, int) and re.fullmatch("00+", style):
             return str(value).zfill(len(style))
     return value
 
 
-def _rows(sheet: Any, formulas: Any = None) -> Iterator[list[Any]]:
+def _rows(sheet: Any, formulas: Any = None, placeholders: bool = False) -> Iterator[list[Any]]:
     sheet.reset_dimensions()  # some writers state them wrongly
     written: Any = ()
     if formulas is not None:
@@ -67,8 +76,9 @@ def _rows(sheet: Any, formulas: Any = None) -> Iterator[list[Any]]:
     for cells, sources in zip_longest(sheet.iter_rows(), written, fillvalue=()):
         row = [_value(cell) for cell in cells]
         for i, source in enumerate(sources):
-            if row[i] is None and cells[i].data_type == "n":
-                row[i] = source
+            unknown = cells[i].value is None or (placeholders and cells[i].value == 0)
+            if unknown and cells[i].data_type == "n" and source not in (None, 0):
+                row[i] = getattr(source, "text", source)
         while row and (row[-1] is None or not str(row[-1]).strip()):
             row.pop()
         yield row
@@ -76,7 +86,8 @@ def _rows(sheet: Any, formulas: Any = None) -> Iterator[list[Any]]:
 
 def _texts(rows: Sequence[list[Any]], width: int = 0) -> list[list[str]]:
     return [
-        ["" if cell is None else str(cell) for cell in row] + [""] * (width - len(row))
+        ["" if cell is None else str(cell).removeprefix(EXACT) for cell in row]
+        + [""] * (width - len(row))
         for row in rows
     ]
 
@@ -86,6 +97,7 @@ def _choose(name: str, book: Any, options: ReadOptions) -> tuple[str, list[str]]
     titles = [sheet.title for sheet in book.worksheets]
     if options.sheet is not None:
         return sheets.by_option(name, titles, options.sheet), []
+    titles = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"] or titles
     heads = {title: _texts(list(islice(_rows(book[title]), layout.HEAD_ROWS))) for title in titles}
     return sheets.choose(heads, options)
 
@@ -111,7 +123,7 @@ def _column(name: str, cells: list[Any]) -> tuple[pa.Array, bool]:
 
 def _load(
     name: str, opener: Callable[[], Any], options: ReadOptions
-) -> tuple[list[list[Any]], list[str]]:
+) -> tuple[str, list[list[Any]], list[str]]:
     openpyxl = require("openpyxl", "excel")
     faults = (
         zipfile.BadZipFile,
@@ -128,13 +140,14 @@ def _load(
         _check_size(name, archive)
         book = openpyxl.load_workbook(file, read_only=True, data_only=True)
         title, notes = _choose(name, book, options)
+        placeholders = _has_placeholders(archive)
         formulas = (
             openpyxl.load_workbook(file, read_only=True)[title]
-            if _has_uncalculated(archive)
+            if _has_uncalculated(archive, placeholders)
             else None
         )
         rows: list[list[Any]] = []
-        for row in _rows(book[title], formulas):
+        for row in _rows(book[title], formulas, placeholders):
             check_width(name, len(row))
             if row or (rows and rows[-1]):
                 rows.append(row)
@@ -144,13 +157,14 @@ def _load(
         )
     if formulas:
         notes.append(
-            "Some formulas have never been calculated. Open and save the workbook in a spreadsheet."
+            f"{WARNING}Some formulas have never been calculated, and are read as text. Open the "
+            "workbook in a spreadsheet, recalculate it and save it."
         )
-    return rows, notes
+    return title, rows, notes
 
 
 def read(name: str, opener: Callable[[], Any], options: ReadOptions) -> MemoryReader:
-    rows, notes = _load(name, opener, options)
+    title, rows, notes = _load(name, opener, options)
     head = _texts(rows[: layout.HEAD_ROWS])
     width = max(map(len, rows[layout.find_header(head, options.known)[1] :]))
     try:
@@ -171,6 +185,9 @@ def read(name: str, opener: Callable[[], Any], options: ReadOptions) -> MemoryRe
         name for name, (_, loose) in zip(found.names, columns, strict=True) if loose
     )
     table = pa.table([array for array, _ in columns], schema=schema)
-    reader = MemoryReader(name, table, Dialect(untyped=untyped, headers=found.headers))
+    reader = MemoryReader(
+        name, table, Dialect(untyped=untyped, marked=untyped, headers=found.headers)
+    )
+    reader.sheet = title
     reader.notes = list(chain(notes, found.notes, layout.about_the_end(tail, closing)))
     return reader

@@ -60,14 +60,20 @@ def open_file(
 
 
 def write_file(
-    path: Path, suffix: str, schema: pa.Schema, tables: Iterable[pa.Table], dialect: Dialect
+    path: Path,
+    suffix: str,
+    schema: pa.Schema,
+    tables: Iterable[pa.Table],
+    dialect: Dialect,
+    notes: list[str],
 ) -> None:
+    """What the user should know of it is added to `notes`."""
     kind = SUFFIXES[suffix]
     if kind == "text":
         if suffix.startswith(".tsv") or (suffix.startswith(".txt") and not dialect.separator):
             dialect = replace(dialect, separator="\t")
-        text_out.write(path, schema, tables, dialect, zipped=suffix.endswith(".gz"))
+        text_out.write(path, schema, tables, dialect, notes, suffix.endswith(".gz"))
     elif kind == "xlsx":
-        excel_out.write(path, schema, tables, dialect)
+        excel_out.write(path, schema, tables, dialect, notes)
     else:
         (parquet if kind == "parquet" else ipc).write(path, schema, tables)

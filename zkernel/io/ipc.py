@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from zkernel.io.base import BATCH_ROWS, Reader, check_width, reading, select
+from zkernel.io.base import BATCH_ROWS, Reader, check_width, damaged, reading, select
 from zkernel.io.parquet import distinct_names
+
+_END = b"\xff" * 4 + bytes(4)
 
 
 class IpcReader(Reader):
@@ -20,6 +22,8 @@ class IpcReader(Reader):
         self._opener, self._stream = opener, stream
         with reading(name, "an Arrow IPC file"), opener() as source:
             self.schema = self._open(source).schema
+            if stream and source.read_at(8, source.size() - 8) != _END:
+                raise damaged(name, "a whole Arrow stream", "it has no end marker")
         check_width(name, len(self.schema))
 
     def _open(self, source: Any) -> Any:
@@ -37,30 +41,46 @@ class IpcReader(Reader):
                     yield table.slice(start, BATCH_ROWS)
 
 
+class _Words:
+    """One dictionary for all of a column's batches, made in one pass over theirs."""
+
+    def __init__(self, kind: pa.DataType) -> None:
+        self._kind, self._starts = kind, list[int]()
+        self._seen, self._start = [pa.array([], kind.value_type)], 0
+
+    def add(self, column: Any) -> None:
+        if not column.dictionary.equals(self._seen[-1]):
+            self._start += len(self._seen[-1])
+            self._seen.append(column.dictionary)
+        self._starts.append(self._start)
+
+    @cached_property
+    def _all(self) -> Any:
+        words = pa.concat_arrays(self._seen)
+        coded = getattr(words, "storage", words).dictionary_encode(null_encoding="encode")
+        return coded.indices, coded.dictionary.cast(words.type)
+
+    def recoded(self, column: Any, batch: int) -> Any:
+        codes, words = self._all
+        own = codes[self._starts[batch] :].take(column.indices).cast(self._kind.index_type)
+        return pa.DictionaryArray.from_arrays(own, words, ordered=self._kind.ordered, safe=False)
+
+
 def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
     """An IPC file allows one dictionary to a column, so batches wait on disk until it is known."""
-    words: dict[int, Any] = {
-        i: pa.array([], f.type.value_type)
-        for i, f in enumerate(schema)
-        if pa.types.is_dictionary(f.type)
-    }
+    coded = {i: _Words(kind) for i, kind in enumerate(schema.types) if pa.types.is_dictionary(kind)}
     with tempfile.TemporaryFile(dir=path.parent) as spool:
         with pa.ipc.new_stream(spool, schema) as writer:
             for batch in (batch for table in tables for batch in table.to_batches()):
                 writer.write_batch(batch)
-                words = {
-                    i: pa.concat_arrays([seen, batch.column(i).dictionary]).unique()
-                    for i, seen in words.items()
-                }
+                for i, words in coded.items():
+                    words.add(batch.column(i))
         spool.seek(0)
         schema = distinct_names(schema)
         with pa.ipc.new_file(str(path), schema) as writer:
-            for batch in pa.ipc.open_stream(spool):
-                columns = batch.columns
-                for i, dictionary in words.items():
-                    kind = columns[i].type
-                    codes = pc.index_in(columns[i].dictionary, dictionary).take(columns[i].indices)
-                    columns[i] = pa.DictionaryArray.from_arrays(
-                        codes.cast(kind.index_type), dictionary, ordered=kind.ordered
-                    )
+            for number, batch in enumerate(pa.ipc.open_stream(spool)):
+                columns = [
+                    coded[i].recoded(column, number) if i in coded else column
+                    for i, column in enumerate(batch.columns)
+                ]
                 writer.write_batch(pa.record_batch(columns, schema=schema))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import inspect
 import mmap
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from zkernel.io.base import BATCH_ROWS, Reader, check_width, reading, select
+from zkernel.io.texts import is_plain
 
 _GROUP_ROWS, _GROUP_BYTES = 1 << 20, 1 << 27
 _HUGE_GROUP = 1 << 22
@@ -22,6 +23,19 @@ _HUGE_GROUP = 1 << 22
 _PAGES: dict[str, Any] = {}
 if "max_rows_per_page" in inspect.signature(pq.ParquetWriter).parameters:
     _PAGES["max_rows_per_page"] = BATCH_ROWS
+
+
+def _int96_unit(source: Any, file: Any, groups: Sequence[int] | None) -> str | None:
+    """Spark's old timestamps are read in nanoseconds, which would wrap outside 1677–2262."""
+    leaves = (file.schema.column(i) for i in range(len(file.schema)))
+    if paths := [leaf.path for leaf in leaves if leaf.physical_type == "INT96"]:
+        coarse = pq.ParquetFile(source, coerce_int96_timestamp_unit="us")
+        for batch in coarse.iter_batches(BATCH_ROWS, groups and list(groups), paths):
+            try:
+                batch.cast(file.read_row_groups([], paths).schema)
+            except pa.ArrowInvalid:
+                return "us"
+    return None
 
 
 class ParquetReader(Reader):
@@ -32,7 +46,10 @@ class ParquetReader(Reader):
         self._opener, self._groups, self._local = opener, groups, local
         with reading(name, "a Parquet file"), opener() as source:
             file = pq.ParquetFile(source)
-            self.schema, self._metadata = file.schema_arrow, file.metadata
+            self._metadata, self._int96 = file.metadata, _int96_unit(source, file, groups)
+            if self._int96:
+                file = pq.ParquetFile(source, coerce_int96_timestamp_unit=self._int96)
+            self.schema = file.schema_arrow
         check_width(name, len(self.schema))
         self.group_rows = [self._metadata.row_group(i).num_rows for i in range(file.num_row_groups)]
         self.rows = sum(
@@ -57,6 +74,7 @@ class ParquetReader(Reader):
             file = pq.ParquetFile(
                 pa.BufferReader(mapped) if mapped else source,
                 metadata=self._metadata,
+                coerce_int96_timestamp_unit=self._int96,
                 pre_buffer=False,
                 buffer_size=0 if mapped else 1 << 18,
                 page_checksum_verification=True,
@@ -77,14 +95,23 @@ class ParquetReader(Reader):
 
 def distinct_names(schema: pa.Schema) -> pa.Schema:
     """pandas and DuckDB cannot open a file that has two columns of one name."""
-    seen: Counter[str] = Counter()
-    fields = []
-    for field in schema:
-        fields.append(
-            field.with_name(f"{field.name}.{seen[field.name]}") if seen[field.name] else field
-        )
-        seen[field.name] += 1
-    return pa.schema(fields, schema.metadata)
+    taken, names = set(schema.names), dict[str, None]()
+    for name in schema.names:
+        free = (f"{name}.{n}" for n in count(1) if f"{name}.{n}" not in taken)
+        new = next(free) if name in names else name
+        taken.add(new)
+        names[new] = None
+    return pa.schema(map(pa.Field.with_name, schema, names), schema.metadata)
+
+
+def can_hold(kind: pa.DataType) -> bool:
+    if is_plain(kind):
+        return True
+    try:
+        pq.write_table(pa.table([pa.nulls(1, kind)], ["a"]), pa.BufferOutputStream())
+    except pa.ArrowException:
+        return False
+    return True
 
 
 def _row_groups(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:

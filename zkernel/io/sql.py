@@ -1,30 +1,67 @@
-"""SQLite and PostgreSQL through ADBC: read-only, and streamed."""
+"""Reading a database through ADBC: read-only, streamed, and never deaf to Ctrl-C."""
 
 from __future__ import annotations
 
+import queue
+import threading
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import suppress
 from typing import Any
 
 import pyarrow as pa
 
 from zkernel.errors import InputError, require
-from zkernel.io.base import BATCH_ROWS, Dialect, Reader, ReadOptions, check_width
+from zkernel.io.base import Reader, ReadOptions, check_width, select
 from zkernel.io.secrets import redact
 
-SQLITE_SUFFIXES = (".db", ".sqlite", ".sqlite3")
 
-
-def is_database(source: str) -> bool:
-    scheme = source.partition(":")[0].lower() if ":" in source else ""
-    return scheme in ("sqlite", "postgresql", "postgres") or source.lower().endswith(
-        SQLITE_SUFFIXES
-    )
-
-
-def _quoted(name: str) -> str:
+def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
+
+
+class _Statement(threading.Thread):
+    """A driver can wait for minutes inside one call, so it gets a thread that we can leave."""
+
+    def __init__(self, reader: SqlReader, text: str) -> None:
+        super().__init__(name="zkernel-sql", daemon=True)
+        self.items: queue.Queue[Any] = queue.Queue(1)  # the schema, batches, and None or an error
+        self._reader, self._text, self._cursor, self._wanted = reader, text, None, True
+        self._closing = threading.Lock()
+
+    def _put(self, item: Any) -> bool:
+        while self._wanted:
+            with suppress(queue.Full):
+                self.items.put(item, timeout=0.05)
+                return True
+        return False
+
+    def _stream(self, cursor: Any) -> None:
+        self._reader.prepare(cursor)
+        cursor.execute(self._text)
+        batches = cursor.fetch_record_batch()
+        self._put(batches.schema)
+        for batch in batches:
+            if not self._put(batch):
+                return
+
+    def run(self) -> None:
+        try:
+            with self._reader.connect() as connection, connection.cursor() as self._cursor:
+                try:
+                    self._stream(self._cursor)
+                finally:
+                    with self._closing:
+                        self._cursor = None
+            self._put(None)
+        except Exception as error:
+            self._put(error)
+
+    def stop(self) -> None:
+        self._wanted = False
+        with self._closing, suppress(Exception):  # not every driver can cancel
+            if cursor := self._cursor:
+                cursor.adbc_cancel()
+        self.join(2)
 
 
 class SqlReader(Reader):
@@ -32,165 +69,74 @@ class SqlReader(Reader):
 
     def __init__(self, uri: str, options: ReadOptions) -> None:
         super().__init__(redact(uri))
-        self._uri = uri
+        self._uri, self._cancelled = uri, False
         if (options.table is None) == (options.query is None):
             raise InputError(
                 f"{self.name} is a database. Say what to read with either --table or --query."
             )
         if options.query is not None:
-            sources = [f"(\n{options.query.strip().rstrip(';')}\n) AS source"]
+            sources = [f"(\n{options.query.strip().rstrip(';')}\n)"]
         else:
             table = str(options.table)
             sources = list(
-                dict.fromkeys([_quoted(table), ".".join(map(_quoted, table.split(".", 1)))])
+                dict.fromkeys([quoted(table), ".".join(map(quoted, table.split(".", 1)))])
             )
         for self._source in sources:
             try:
-                self.schema = self._describe()
+                schema, *_ = self._execute(f"SELECT * FROM {self._source} AS source LIMIT 0")
                 break
             except InputError:
                 if self._source is sources[-1]:
                     raise
-        check_width(self.name, len(self.schema))
+        check_width(self.name, len(schema))
+        self._describe(schema)
 
-    def _connect(self) -> Any:
+    def connect(self) -> Any:
         raise NotImplementedError
 
-    def _prepare(self, cursor: Any) -> None:
+    def prepare(self, cursor: Any) -> None:
         raise NotImplementedError
 
-    def _describe(self) -> pa.Schema:
+    def _describe(self, found: pa.Schema) -> None:
+        """Set `schema`, from the one that the driver has `found`."""
         raise NotImplementedError
-
-    def _rows(self, names: Sequence[str], limit: int | None) -> Iterator[pa.RecordBatch]:
-        raise NotImplementedError
-
-    def _execute(self, statement: str) -> Iterator[Any]:
-        """Yield the result's schema, and then its batches."""
-        with self._cursor() as cursor:
-            self._prepare(cursor)
-            cursor.execute(statement)
-            reader = cursor.fetch_record_batch()
-            yield reader.schema
-            yield from reader
-
-    @contextmanager
-    def _cursor(self) -> Iterator[Any]:
-        manager = require("adbc_driver_manager", "sql")
-        try:
-            with self._connect() as connection, connection.cursor() as cursor:
-                yield cursor
-            return
-        except (manager.Error, pa.ArrowException, OSError) as error:
-            cause = " ".join(redact(str(error), self._uri).split())[:400]
-        # Raised out here, so that the driver's own error, password and all, is not attached to it.
-        raise InputError(
-            f"Cannot read {self.name}: {cause.rstrip('.')}. Check the address, the login, and the "
-            "table or query."
-        )
 
     def _tables(self, columns: Sequence[str] | None, limit: int | None) -> Iterator[pa.Table]:
-        schema = pa.schema(
-            field for field in self.schema if columns is None or field.name in columns
-        )
-        schema = schema if len(schema) else pa.schema([self.schema.field(0)])
-        for batch in filter(len, self._rows(schema.names, limit)):
-            arrays = [getattr(column, "storage", column) for column in batch.columns]
-            yield pa.table(arrays, names=schema.names).cast(schema)
+        """At least these columns."""
+        raise NotImplementedError
+
+    def cancel(self) -> None:
+        self._cancelled = True
+
+    def _execute(self, text: str) -> Iterator[Any]:
+        """Yield the result's schema, and then its batches."""
+        manager = require("adbc_driver_manager", "sql")
+        statement, item = _Statement(self, text), None
+        statement.start()
+        try:
+            while not self._cancelled:
+                with suppress(queue.Empty):
+                    item = statement.items.get(timeout=0.1)
+                    if item is None or isinstance(item, Exception):
+                        break
+                    yield item
+            else:
+                raise InputError(f"The reading of {self.name} was stopped.")
+        finally:
+            statement.stop()
+        if isinstance(item, manager.Error | pa.ArrowException | OSError | UnicodeError):
+            # The driver's own error, password and all, is not attached to this one.
+            cause = " ".join(redact(str(item), self._uri).split())[:400].rstrip(".")
+            raise InputError(
+                f"Cannot read {self.name}: {cause}. Check the address, the login, and the table or "
+                "query."
+            )
+        if item is not None:
+            raise item
 
     def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
-        return self._tables(columns, None)
+        return (select(table, columns) for table in self._tables(columns, None) if len(table))
 
     def head(self, columns: Sequence[str] | None = None) -> pa.Table | None:
-        tables = list(self._tables(columns, 4096))
-        return pa.concat_tables(tables) if tables else None
-
-
-class PostgresReader(SqlReader):
-    def _connect(self) -> Any:
-        return require("adbc_driver_postgresql.dbapi", "sql").connect(self._uri, autocommit=True)
-
-    def _prepare(self, cursor: Any) -> None:
-        # A synchronised scan may start mid-table, and a resumed run must see the same order.
-        for setting in ("default_transaction_read_only = on", "synchronize_seqscans = off"):
-            cursor.execute(f"SET {setting}")
-
-    def _describe(self) -> pa.Schema:
-        schema, *_ = self._execute(f"SELECT * FROM {self._source} LIMIT 0")
-        # NUMERIC arrives as its exact text.
-        numeric = [
-            f.name
-            for f in schema
-            if b"numeric" in (f.metadata or {}).values() or "numeric" in str(f.type)
-        ]
-        self.dialect = Dialect(untyped=frozenset(numeric))
-        return pa.schema(
-            (field.name, getattr(field.type, "storage_type", field.type)) for field in schema
-        )
-
-    def _rows(self, names: Sequence[str], limit: int | None) -> Iterator[pa.RecordBatch]:
-        stream = self._execute(
-            f"SELECT {', '.join(map(_quoted, names))} FROM {self._source} LIMIT {limit or 'ALL'}"
-        )
-        next(stream)
-        return stream
-
-
-def sqlite_path(uri: str) -> Path:
-    """`sqlite:///here.db` is relative and `sqlite:////data/a.db` absolute; either is found."""
-    path = uri[len("sqlite:") :].removeprefix("//") if uri.lower().startswith("sqlite:") else uri
-    spellings = [path] if path == uri else [path.removeprefix("/"), path]
-    found = next((Path(spelling) for spelling in spellings if Path(spelling).is_file()), None)
-    if found is None:
-        raise InputError(f"There is no SQLite database at {redact(uri)}. Check the path.")
-    return found.resolve()
-
-
-class SqliteReader(SqlReader):
-    """A SQLite column can hold any type in any row, but the driver settles on what it sees first.
-
-    So one scan finds each column's widest type, and every read starts with a made-up row of those.
-    """
-
-    _SEEDS = ((pa.int64(), "0"), (pa.float64(), "0.5"), (pa.string(), "''"), (pa.binary(), "x'00'"))
-
-    def _connect(self) -> Any:
-        return require("adbc_driver_sqlite.dbapi", "sql").connect(
-            sqlite_path(self._uri).as_uri() + "?mode=ro"
-        )
-
-    def _prepare(self, cursor: Any) -> None:
-        cursor.adbc_statement.set_options(**{"adbc.sqlite.query.batch_rows": str(BATCH_ROWS)})
-
-    def _describe(self) -> pa.Schema:
-        names = list(self._execute(f"SELECT * FROM {self._source} LIMIT 0"))[0].names  # noqa: RUF015
-        rank = "max(CASE typeof({}) WHEN 'real' THEN 1 WHEN 'text' THEN 2 WHEN 'blob' THEN 3 END)"
-        ranks = ", ".join(rank.format(_quoted(name)) for name in names)
-        _, batch = self._execute(f"SELECT count(*), {ranks} FROM {self._source}")
-        self.rows, *widest = (column[0].as_py() or 0 for column in batch.columns)
-        return pa.schema(
-            (name, self._SEEDS[rank][0]) for name, rank in zip(names, widest, strict=True)
-        )
-
-    def _rows(self, names: Sequence[str], limit: int | None) -> Iterator[pa.RecordBatch]:
-        kinds = [self.schema.field(name).type for name in names]
-        # The driver would cut a real in a text column to seven digits; quote() keeps them all.
-        exact = "CASE typeof({0}) WHEN 'real' THEN quote({0}) ELSE {0} END"
-        picked = (
-            (exact if kind == pa.string() else "{0}").format(_quoted(name))
-            for name, kind in zip(names, kinds, strict=True)
-        )
-        seeds = ", ".join(dict(self._SEEDS)[kind] for kind in kinds)
-        stream = self._execute(
-            f"SELECT {seeds} UNION ALL SELECT * FROM (SELECT {', '.join(picked)} FROM "
-            f"{self._source} LIMIT {limit or -1})"
-        )
-        next(stream)
-        yield next(stream).slice(1)
-        yield from stream
-
-
-def open_database(uri: str, options: ReadOptions) -> SqlReader:
-    return (
-        PostgresReader if uri.lower().startswith("postgres") and "://" in uri else SqliteReader
-    )(uri, options)
+        tables = list(filter(len, self._tables(columns, 4096)))
+        return select(pa.concat_tables(tables), columns) if tables else None

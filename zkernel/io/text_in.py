@@ -32,13 +32,15 @@ from zkernel.io.base import (
 
 _SEPARATORS = (",", ";", "\t", "|")
 _NONE = "\x1f"  # for a table of one column
+_CUT_QUOTE = re.compile(r' +"[^"]*')
 _SPACES = (rb"[ \t]{2,}", rb"[ \t]+")
 
 
-def _records(text: bytes, separator: str) -> Any:
+def _records(text: bytes, separator: str, padded: bool = True) -> Any:
+    """With `padded`, spaces after a separator are dropped, so a quote may follow them."""
     csv.field_size_limit(max(csv.field_size_limit(), 1 << 25))
     lines = io.StringIO(text.decode(errors="ignore"), newline="")
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=padded)
 
 
 def _tabbed(text: bytes, gap: bytes) -> bytes:
@@ -152,7 +154,7 @@ class TextReader(Reader):
         rows: list[list[str]] = [next(_records(line, self._separator), []) for line in lines]
         kept = len(rows) - layout.closing_notes(rows, len(self.schema))
         body = block[: len(block) - sum(map(len, lines[kept:]))]
-        if body.count(b'"') % 2 != block.count(b'"') % 2 and body.count(b'"') % 2:
+        if body != block and decoding.open_quote(body, self._separator.encode()) >= 0:
             return block  # those lines are the end of a quoted cell
         for note in layout.about_the_end(rows, len(rows) - kept):
             self.note(note)
@@ -187,7 +189,10 @@ class TextReader(Reader):
     def _parse_ragged(self, block: bytes, done: int, last: bool) -> pa.Table:
         """pyarrow can only drop a row of another width, so such a block takes this slower way."""
         width, rows = len(self.schema), list[list[str]]()
-        for row in filter(layout.filled, _records(block, self._separator)):
+        records = list(_records(block, self._separator, padded=False))
+        if b' "' in block and any(_CUT_QUOTE.fullmatch(cell) for row in records for cell in row):
+            records = _records(block, self._separator)
+        for row in filter(layout.filled, records):
             if row[0].startswith("#") and len(row) != self._cells:
                 self.note("Skipped lines that start with #.")
                 continue

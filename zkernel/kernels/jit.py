@@ -9,6 +9,7 @@ import shutil
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -69,6 +70,18 @@ def _cache_folder() -> Path | None:
     return None
 
 
+def _seals(folder: Path) -> dict[Path, Path]:
+    """Each cached file, and the empty file whose name vouches for its bytes.
+
+    Numba runs whatever it finds. Seals go by content, so processes that race need no lock.
+    """
+    found = {}
+    for path in folder.glob("*/*.nb[ic]"):
+        with suppress(OSError):
+            found[path] = folder / f"{hashlib.sha256(path.read_bytes()).hexdigest()[:32]}.ok"
+    return found
+
+
 class _Announcer(event.Listener):
     """Logs once per process, when the cache first fails to spare us a compile."""
 
@@ -127,8 +140,14 @@ class Kernel:
         folder = root / self.name.removeprefix("zkernel.kernels.")
         usual, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
-            return self.compile(cached=True)
-        except Exception:  # a damaged cache can raise anything; a real fault raises again below
+            for path, seal in _seals(folder).items():
+                if not seal.exists():
+                    path.unlink(missing_ok=True)
+            function = self.compile(cached=True)
+            for seal in () if function.cache_hits else _seals(folder).values():
+                seal.touch()
+            return function
+        except Exception:  # a cache can fail in any way; a real fault raises again below
             shutil.rmtree(folder, ignore_errors=True)
             return self.compile()
         finally:

@@ -50,6 +50,11 @@ def text_of(column: Column) -> Column | None:
     )
 
 
+def unmarked(text: Column) -> Column:
+    """Without the marks on its true numbers."""
+    return pc.utf8_ltrim(text, numerals.EXACT)
+
+
 def parse(
     text: Column, style: Style, name: str, percent: float | None
 ) -> tuple[Column, Unreadable | None]:
@@ -62,7 +67,8 @@ def parse(
     try:
         return tidy.cast(pa.float64()), None
     except pa.ArrowInvalid:
-        tidy = pc.ascii_trim_whitespace(tidy)
+        exact = pc.starts_with(text, numerals.EXACT)
+        tidy = pc.if_else(exact, unmarked(text), pc.ascii_trim_whitespace(tidy))
     simple = pc.match_substring_regex(tidy, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$").fill_null(
         True
     )
@@ -73,7 +79,9 @@ def parse(
     found = read[np.asarray(pc.index_in(odd, distinct))]
     values[~np.asarray(simple)] = found
     words = np.flatnonzero(np.isinf(found))
-    return values, Unreadable(len(words), odd[int(words[0])].as_py()[:40]) if len(words) else None
+    return values, Unreadable(len(words), unmarked(odd)[int(words[0])].as_py()[:40]) if len(
+        words
+    ) else None
 
 
 def numeric(column: Column, name: str) -> Column:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from zkernel.table.engine import Computed, Labels
 from zkernel.table.options import column_name, read_options
 from zkernel.table.outputs import read_outputs
 from zkernel.table.plan import Plan, make_plan
-from zkernel.table.values.sample import FIRST_ROWS
+from zkernel.table.values.sample import FIRST_ROWS, Peek
 from zkernel.vocabulary import numerals
 
 
@@ -72,13 +72,13 @@ class Frame:
             yield {name: column[FIRST_ROWS:] for name, column in self.columns(names).items()}
 
     def plan(
-        self, outputs: str | Iterable[str], options: Mapping[str, Any], whole: bool = True
+        self, outputs: str | Iterable[str], options: Mapping[str, Any], peek: Peek | None = None
     ) -> Plan:
-        """Without `whole`, the plan will serve other rows too."""
+        """With `peek`, the frame is only the start of the table that it shows."""
         chosen = read_options(options)
         index = tuple(name for name in self._frame.index.names if isinstance(name, str))
-        wanted, rows = read_outputs(outputs, chosen), len(self) if whole else None
-        return make_plan(self.fields, self.peek, wanted, chosen, index=index, rows=rows)
+        wanted, rows = read_outputs(outputs, chosen), None if peek else len(self)
+        return make_plan(self.fields, peek or self.peek, wanted, chosen, index=index, rows=rows)
 
     def apply(self, plan: Plan, statuses: bool = True) -> Computed:
         computed = engine.apply(plan, self.columns(plan.reads), len(self), statuses)
@@ -88,6 +88,26 @@ class Frame:
     def results(self, plan: Plan, z_alone: bool) -> pd.DataFrame | pd.Series:
         convert = _to_z if z_alone else _to_frame
         return convert(self.apply(plan, statuses=not z_alone), self._frame.index)
+
+
+def plan_partitions(
+    first: pd.DataFrame,
+    later: Callable[[int], Iterator[pd.DataFrame]],
+    outputs: tuple[str, ...],
+    options: Mapping[str, Any],
+) -> Plan:
+    """The plan that the partitions would get as one frame. `later` yields them from a number on."""
+    start, rest = [first], later(1)
+    while sum(map(len, start)) < FIRST_ROWS and (part := next(rest, None)) is not None:
+        start.append(part)
+    frame = Frame(pd.concat(start) if start[1:] else first)
+
+    def peek(names: Sequence[str] | None) -> Iterator[Mapping[str, Column]]:
+        yield from frame.peek(names)
+        for part in later(len(start)):
+            yield Frame(part).columns(names)
+
+    return frame.plan(outputs, options, peek)
 
 
 def _to_frame(computed: Computed, index: pd.Index) -> pd.DataFrame:

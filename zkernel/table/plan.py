@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, count
@@ -19,7 +19,7 @@ from zkernel.table.candidates import Field
 from zkernel.table.options import Options
 from zkernel.table.outputs import OUTPUTS, jobs
 from zkernel.table.values import doubts, evidence
-from zkernel.table.values.reading import Reading
+from zkernel.table.values.reading import ASSUMED, Reading
 from zkernel.table.values.sample import FIRST_ROWS, Peek, Sample, windows
 from zkernel.vocabulary import components, hints, units
 from zkernel.vocabulary.headers import read_as, read_header
@@ -56,7 +56,12 @@ class Plan:
     rough: tuple[str, ...]  # a row is approximated where it has any of these inputs
     strays: tuple[str, ...]  # or any of these columns
     watched: tuple[str, ...]  # the columns that later rows may show to be strays
-    settled: bool  # False if the rows that were seen could not tell percent from fraction
+    over_one: tuple[str, ...]  # inputs that are taken as fractions, though a first row is above 1
+
+    @property
+    def guesses_fractions(self) -> bool:
+        """Whether a gravity's impurities are taken as fractions, with nothing to confirm it."""
+        return self.gas.weighed and any(binding.origin == ASSUMED for binding in self.bindings)
 
     @property
     def columns(self) -> list[str]:
@@ -213,7 +218,7 @@ def _results(outputs: Sequence[str], system: str, flashed: Sequence[str]) -> lis
     return results
 
 
-def _free_name(name: str, taken: set[str]) -> str:
+def _free_name(name: str, taken: Collection[str]) -> str:
     others = chain([name, f"{name}_calc"], (f"{name}_calc{n}" for n in count(2)))
     return next(other for other in others if other not in taken)
 
@@ -225,25 +230,27 @@ def make_plan(
     options: Options,
     *,
     style: Style | None = None,
+    scale: units.Unit | None = None,
     notes: Sequence[str] = (),
-    beside_inputs: bool = False,
+    taken: Collection[str] = (),
     index: tuple[str, ...] = (),
     rows: int | None = None,
 ) -> Plan:
     """Plan a table. Call `checked` before running it.
 
-    With `beside_inputs`, the results are named so as not to clash with the table's own columns.
+    `style` and `scale` are what the rest of a dataset has settled. No result gets a `taken` name.
     `index` names what a frame holds outside its columns. `rows` is the table's length, if known.
     """
     wanted, needed = _wanted(outputs, options)
     bound = bind(fields, options, wanted)
-    style = (style or Style())._replace(decimal=options.decimal)
+    style = style or Style()
+    style = style._replace(decimal=options.decimal or style.decimal)
     troubled = {name for name, _ in bound.problems}
     problems = list(dict.fromkeys(message for _, message in bound.problems))[:4]
     gas = _gas(bound.bindings)
     problems += [_lacking(name, fields) for name in sorted(needed - gas.inputs - troubled)]
     sample = Sample(next(windows(peek, None), {}), style, rows is not None and rows <= FIRST_ROWS)
-    reading = Reading(bound.bindings, fields, sample, peek, options, index)
+    reading = Reading(bound.bindings, fields, sample, peek, options, index, scale)
     try:
         names = [
             b.column for b in bound.bindings if b.column in sample.window and b.input != "basis"
@@ -262,7 +269,6 @@ def make_plan(
 
     system, notes = _system(fields, options), [*notes, *bound.notes, *reading.notes]
     results = _results(outputs, system, feed_names(gas.components, options.k_values))
-    taken = {field.name for field in fields} if beside_inputs else set()
     for i, result in enumerate(results):
         if result.name in taken:
             results[i] = result._replace(name=_free_name(result.name, taken))
@@ -295,5 +301,5 @@ def make_plan(
         tuple(rough),
         reading.strays,
         reading.watched,
-        reading.settled,
+        reading.over_one,
     )

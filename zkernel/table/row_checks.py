@@ -21,6 +21,10 @@ from zkernel.vocabulary import status
 _DISAGREEMENT = 0.03  # real and ideal gravity, rounding and a lab's scatter stay within this
 
 
+class NotFractions(InputError):
+    """Impurities with no unit were taken as fractions, and a row shows that they are not."""
+
+
 def _assumed_fractions(plan: Plan) -> list[Binding]:
     return [b for b in plan.bindings if b.origin == ASSUMED and plan.gas.weighed]
 
@@ -35,7 +39,7 @@ def check_fractions(plan: Plan, counts: Mapping[int, int], batch: Mapping[str, C
         bare = _assumed_fractions(plan)
         # A unit for the whole composition would overrule the columns that state their own.
         every = len(bare) == len(plan.analysis.listed)
-        raise InputError(
+        raise NotFractions(
             f"With no unit, {', '.join(b.input for b in bare)} beside a gravity must be mole "
             "fractions, but a value is above 1. Give the unit, as in "
             f"{evidence.advise_units(bare, Sample(batch, plan.style), every)}."

@@ -16,10 +16,11 @@ from zkernel.table.values.amounts import Amounts
 from zkernel.table.values.reading import SUMS
 from zkernel.table.values.sample import FIRST_ROWS, Sample, amounts_in
 from zkernel.table.values.strays import Search, Strays
+from zkernel.vocabulary.numerals import EXACT
 from zkernel.vocabulary.status import LEAST_GAP
 from zkernel.vocabulary.units import FRACTION, PERCENT
 
-_NOT_ZERO = r"^\s*[\d.,]*[1-9][\d.,]*([eE][-+]?\d+)?\s*%?\s*$"
+_NOT_ZERO = "^" + EXACT + r"?\s*[\d.,]*[1-9][\d.,]*([eE][-+]?\d+)?\s*%?\s*$"
 
 
 def _rows_with_any(plan: Plan, name: str, column: Column) -> NDArray[np.intp]:

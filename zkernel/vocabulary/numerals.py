@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from decimal import Decimal
 from typing import NamedTuple
 
 from zkernel.errors import InputError
@@ -29,6 +30,8 @@ BLANKS = frozenset(
         "\\n",
     )
 )
+# Starts a true number in a column that also holds text, so that no decimal mark applies to it.
+EXACT = "\u2063"
 _TRACE = re.compile(r"(<=?|≤)\s*[\d.,]+(e[-+]?\d+)?\s*(%|ppmv?)?|trace|tr\.?|n\.?d\.?|bdl|nil")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
@@ -66,6 +69,7 @@ def is_amount(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
+    cell = cell.removeprefix(EXACT)
     return any(pattern.fullmatch(_bare(cell)) for pattern in _NUMBER.values())
 
 
@@ -93,6 +97,8 @@ def read(cell: str, style: Style, column: str, percent: float | None) -> float:
 
     For a component, `percent` is 1 % in the column's own unit; only there is a trace 0.
     """
+    if cell.startswith(EXACT):
+        return read(cell[1:], Style("."), column, percent)
     text, scale = _tidy(cell), 1.0
     if text in BLANKS:
         return math.nan
@@ -111,8 +117,7 @@ def read(cell: str, style: Style, column: str, percent: float | None) -> float:
 
 
 def as_text(value: object) -> str | None:
-    """A cell of a column that mixes numbers and text. A true number never reads as thousands."""
+    """A cell of a column that mixes numbers and text."""
     if value is None:
         return None
-    text = str(value)
-    return text + "0" if not isinstance(value, str) and _AMBIGUOUS.fullmatch(text) else text
+    return EXACT + str(value) if isinstance(value, float | Decimal) else str(value)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
 from zkernel.errors import InputError
 from zkernel.table import advice, cells
@@ -36,6 +37,18 @@ def _marks(texts: Iterable[list[str]]) -> Counter[str]:
     return Counter(filter(None, shown))
 
 
+def _later_marks(peek: Peek, names: list[str]) -> Counter[str]:
+    """Those in the first rows of these columns that show any. A "2.500" there depends on it."""
+    for window in windows(peek, names):
+        texts = (text for text in map(cells.text_of, window.values()) if text is not None)
+        marked = (
+            text.filter(pc.match_substring_regex(text, r"^[^\x{2063}].*[.,]")) for text in texts
+        )
+        if marks := _marks(text.unique().to_pylist() for text in marked):
+            return marks
+    return Counter()
+
+
 def settle_decimal(texts: Mapping[str, list[str]], peek: Peek, style: Style) -> Style:
     """`texts` are the first distinct cells of the input columns that hold text."""
     if style.decimal or not texts:
@@ -51,6 +64,10 @@ def settle_decimal(texts: Mapping[str, list[str]], peek: Peek, style: Style) -> 
             ),
             None,
         )
+        if not marks and not all(
+            cell.startswith(numerals.EXACT) for cs in texts.values() for cell in cs
+        ):
+            marks = _later_marks(peek, list(texts))
         for window in () if marks else windows(peek, None):
             others = {n: cs for n, cs in window.items() if n in texts or not _LABELS & {*words(n)}}
             marks = _marks(distinct_text(others).values())

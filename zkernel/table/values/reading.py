@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
@@ -43,12 +44,13 @@ class Reading:
     peek: Peek
     options: Options
     index: tuple[str, ...] = ()
+    scale: Unit | None = None  # percent or fraction, if that is settled already
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     strays: tuple[str, ...] = ()  # a row is approximated where one of these columns is above 0
     watched: tuple[str, ...] = ()  # the columns that later rows may show to be strays
     all_rough: bool = False
-    settled: bool = True  # False if the rows could not tell percent from fraction
+    over_one: tuple[str, ...] = ()
 
     @property
     def _analysed(self) -> bool:
@@ -70,9 +72,9 @@ class Reading:
         self._take_units_from_cells(texts)
         amounts = self._take_out_misfits(Amounts(self.bindings, self.sample))
         analysed, unread = self._analysed, self._unread()
-        scale = (
-            by_sums(amounts, self.bindings, self.peek) if analysed and amounts.bare.any() else None
-        )
+        scale = None
+        if analysed and amounts.bare.any():
+            scale = self.scale or by_sums(amounts, self.bindings, self.peek)
         search, found, scale = self._find_strays(amounts, scale, unread)
         strays = self._accept_others(
             found, doubts.unread_gas(unread, amounts.names, self.sample, analysed)
@@ -175,7 +177,9 @@ class Reading:
                 f"{evidence.advise_units(bare, self.sample)}."
             )
         unit, origin = (scale, SUMS) if scale else (FRACTION, ASSUMED)
-        self.settled = bool(scale) or not self._analysed or not amounts.bare.any()
+        if not scale:
+            above = (amounts.raw > 1).any(axis=1) & amounts.bare
+            self.over_one = tuple(compress(amounts.names, above))
         self.bindings = _with_scale(tuple(self.bindings), unit, origin)
 
     def _raise_doubts(self, amounts: Amounts, scale: Unit | None, unread: list[Field]) -> None:

@@ -1,0 +1,161 @@
+"""Which of a folder's finished parts a resumed run keeps.
+
+A part stays if this run would write the same one. Otherwise it is written again, unless the user
+has changed an option or a finished input, which is more likely a mistake and is refused.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import asdict
+from functools import cached_property
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from zkernel import files
+from zkernel.bulk import parts
+from zkernel.bulk.convert import Conversion, describe
+from zkernel.bulk.journal import Finished, Journal
+from zkernel.bulk.planning import Planned
+from zkernel.bulk.sources import File
+from zkernel.errors import WARNING, InputError
+from zkernel.table import advice
+from zkernel.table.options import Options
+from zkernel.version import __version__
+
+
+def _digest(record: Any) -> str:
+    return hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def digest_of_call(options: Options, outputs: Sequence[str], keep: Sequence[str] | None) -> str:
+    return _digest([asdict(options), outputs, keep])
+
+
+class Job:
+    """An input, and what the journal says of each part that is made from it."""
+
+    def __init__(self, planned: Planned, stem: str, conversion: Conversion, call: str) -> None:
+        self.planned, self.stem, self.conversion, self.call = planned, stem, conversion, call
+        self.source = planned.input.relative
+
+    @cached_property
+    def fingerprint(self) -> str | None:
+        """A database has none. Its rows are compared, part by part."""
+        return self.planned.input.fingerprint() if isinstance(self.planned.input, File) else None
+
+    @cached_property
+    def plan(self) -> str:
+        return _digest({"plan": describe(self.conversion.plan), "columns": self.conversion.own})
+
+    @cached_property
+    def made(self) -> dict[str, Any]:
+        plan, read, schema = (
+            self.conversion.plan,
+            self.planned.input.options,
+            self.conversion.schema,
+        )
+        columns = [(field.name, str(field.type), field.nullable) for field in schema]
+        return {
+            "version": __version__,
+            "call": self.call,
+            "sheet": self.planned.sheet,
+            "layout": _digest([columns, read.encoding, plan.strays]),
+            # What was only a default may be given later, to mend another input.
+            "guesses": {"decimal": not plan.style.decimal, "inputs": plan.guesses_fractions},
+        }
+
+
+def refusal(target: object, cause: str) -> InputError:
+    return files.WriteError(
+        f"Cannot resume {target}: {cause}. Restore that, or write to a new folder."
+    )
+
+
+def _had_other_options(journal: Journal, part: str, job: Job) -> bool:
+    """For a part whose plan differs: whether the user changed it, and not the data or a release."""
+    before, options = journal.finished[part].made, job.planned.plan.options
+    if before.get("call") == job.call:
+        return False
+    try:  # the part itself says how it was made
+        old = json.loads(pq.read_schema(journal.target / part).metadata[b"zkernel"])["plan"]
+    except (OSError, pa.ArrowException, KeyError, TypeError, ValueError):
+        return True
+    new = json.loads(json.dumps(describe(job.conversion.plan)))
+    changed = {key for key in new if old.get(key) != new[key]}  # none, if only --keep has
+    if before:
+        return not changed or not all(before["guesses"].get(key) for key in changed)
+    # 0.1.0 recorded no options, and read some columns differently.
+    given = {name for pairs in (options.columns, options.units) for name, _ in pairs}
+    inputs = [
+        (old["inputs"].get(name, {}), new["inputs"].get(name, {}), name in given)
+        for name in old["inputs"] | new["inputs"]
+    ]
+    return (
+        not changed
+        or bool(changed & {"methods", "atmosphere_psia"})
+        or _asked_for(old) != _asked_for(new)
+        or bool(options.decimal and "decimal" in changed)
+        or any(
+            a != b and (by_user or "constant" in a | b or (a and b and options.units))
+            for a, b, by_user in inputs
+        )
+    )
+
+
+def _asked_for(plan: dict[str, Any]) -> set[str]:
+    """The outputs, whichever components and free names their columns have."""
+    return {re.sub(r"^([kxy])_.*|_calc\d*$", r"\1", name) for name in plan["outputs"]}
+
+
+def _is_stale(journal: Journal, names: Sequence[str], job: Job) -> bool:
+    part, done = names[0], journal.finished[names[0]]
+    if job.fingerprint not in (None, done.fingerprint):
+        if journal.is_complete(job.source):
+            raise refusal(journal.target, f"the finished input {job.source} has changed")
+        return True
+    other_sheet = done.made.get("sheet", job.planned.sheet) != job.planned.sheet
+    if other_sheet or (done.plan != job.plan and _had_other_options(journal, part, job)):
+        raise refusal(journal.target, "the options have changed since the first run")
+    if done.plan != job.plan or not all(parts.is_of(name, job.stem) for name in names):
+        return True
+    if done.made:
+        return bool(done.made["layout"] != job.made["layout"])
+    # 0.1.0 gave each part its own columns, and did not record the sheet or the encoding.
+    unknown = job.planned.sheet is not None or job.planned.input.options.encoding is not None
+    return unknown or not job.planned.is_like_the_rest
+
+
+def drop_stale_parts(journal: Journal, jobs: Sequence[Job], failed: Collection[str]) -> None:
+    """Nothing is dropped unless the whole folder can resume."""
+    current, by_source = {job.source: job for job in jobs}, defaultdict(list)
+    for name, done in journal.finished.items():
+        by_source[done.source].append(name)
+    stale = []
+    for source, names in by_source.items():
+        if source in current:
+            stale += names if _is_stale(journal, names, current[source]) else []
+        elif journal.is_cut_short(source):
+            stale += names
+        else:
+            cause = "cannot be read now" if source in failed else "has changed or is gone"
+            raise refusal(journal.target, f"the finished input {source} {cause}")
+    journal.drop(stale)
+
+
+def about_versions(kept: dict[str, Finished]) -> list[str]:
+    by_version = defaultdict(list)
+    for name, done in sorted(kept.items()):
+        by_version[done.made.get("version", "0.1.0")].append(name)
+    return [
+        f"{WARNING}{len(names)} part(s) were made by an earlier version, zkernel {version}, whose "
+        f"numbers may differ: {advice.listed(names)}. To make them again, delete them and resume."
+        for version, names in by_version.items()
+        if version != __version__
+    ]

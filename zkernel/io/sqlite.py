@@ -1,0 +1,97 @@
+"""SQLite, where any column can hold any type in any row."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from zkernel.errors import InputError, require
+from zkernel.io.base import BATCH_ROWS, Dialect
+from zkernel.io.secrets import redact
+from zkernel.io.sql import SqlReader, quoted
+from zkernel.io.texts import as_text
+from zkernel.vocabulary.numerals import EXACT
+
+SUFFIXES = (".db", ".sqlite", ".sqlite3")
+_SEEDS = {pa.int64(): "0", pa.float64(): "0.5", pa.string(): "''", pa.binary(): "x'00'"}
+# A letter for what a cell holds. L is an integer too long for a float.
+_KIND = (
+    "CASE typeof({0}) WHEN 'integer' THEN CASE WHEN {0} BETWEEN -9007199254740992 AND "
+    "9007199254740992 THEN 'i' ELSE 'L' END "
+    "WHEN 'null' THEN NULL ELSE substr(typeof({0}), 1, 1) END"
+)
+_MIXED = (
+    f"CASE typeof({{0}}) WHEN 'real' THEN '{EXACT}' || quote({{0}}) "
+    "WHEN 'blob' THEN '\\x' || lower(hex({0})) ELSE CAST({0} AS TEXT) END"
+)
+
+
+def path_of(uri: str) -> Path:
+    """`sqlite:///here.db` is relative and `sqlite:////data/a.db` absolute; either is found."""
+    path = uri[len("sqlite:") :].removeprefix("//") if uri.lower().startswith("sqlite:") else uri
+    spellings = [path] if path == uri else [path.removeprefix("/"), path]
+    found = next((Path(spelling) for spelling in spellings if Path(spelling).is_file()), None)
+    if found is None:
+        raise InputError(f"There is no SQLite database at {redact(uri)}. Check the path.")
+    return found.resolve()
+
+
+def _type(kinds: set[str]) -> pa.DataType:
+    """The one that loses none of them."""
+    for held, kind in (("iL", pa.int64()), ("ir", pa.float64()), ("b", pa.binary())):
+        if kinds <= set(held):
+            return kind
+    return pa.string()
+
+
+def _valid(column: pa.Array) -> pa.Array:
+    """SQLite does not check that its text is UTF-8."""
+    try:
+        column.validate(full=True)
+        return column
+    except pa.ArrowInvalid:
+        return as_text(column.view(pa.binary())).cast(pa.string())
+
+
+class SqliteReader(SqlReader):
+    """The driver settles on the types that it sees first.
+
+    So one scan finds what each column holds, and every read starts with a made-up row of its type.
+    """
+
+    def connect(self) -> Any:
+        uri = path_of(self._uri).as_uri() + "?mode=ro"
+        return require("adbc_driver_sqlite.dbapi", "sql").connect(uri)
+
+    def prepare(self, cursor: Any) -> None:
+        cursor.adbc_statement.set_options(**{"adbc.sqlite.query.batch_rows": str(BATCH_ROWS)})
+
+    def _describe(self, found: pa.Schema) -> None:
+        surveys = (f"group_concat(DISTINCT {_KIND.format(quoted(name))})" for name in found.names)
+        _, batch = self._execute(f"SELECT count(*), {', '.join(surveys)} FROM {self._source}")
+        self.rows, *letters = (column[0].as_py() for column in batch.columns)
+        held = {n: set(text or "") - {","} for n, text in zip(found.names, letters, strict=True)}
+        self.schema = pa.schema((name, _type(kinds)) for name, kinds in held.items())
+        mixed = [f.name for f in self.schema if f.type == pa.string() and len(held[f.name]) > 1]
+        self.dialect = Dialect(marked=frozenset(mixed))
+        for name in mixed:
+            self.note(f"Column {name!r} holds values of several types, so it is read as text.")
+
+    def _tables(self, columns: Sequence[str] | None, limit: int | None) -> Iterator[pa.Table]:
+        # Always every column: for fewer, SQLite may go by an index, and so in another order.
+        picked = (
+            _MIXED.format(quoted(name)) if name in self.dialect.marked else quoted(name)
+            for name in self.schema.names
+        )
+        seeds = ", ".join(_SEEDS[kind] for kind in self.schema.types)
+        stream = self._execute(
+            f"SELECT {seeds} UNION ALL SELECT * FROM (SELECT {', '.join(picked)} FROM "
+            f"{self._source} LIMIT {limit or -1})"
+        )
+        next(stream)
+        for number, batch in enumerate(stream):
+            arrays = [_valid(column[0 if number else 1 :]) for column in batch.columns]
+            yield pa.Table.from_arrays(arrays, schema=self.schema)

@@ -1,0 +1,69 @@
+"""Any column as faithful text, for a target that cannot hold its type."""
+
+from __future__ import annotations
+
+import json
+import uuid
+from contextlib import suppress
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+TEXT = pa.large_string()
+_WRITTEN_PLAINLY = (
+    pa.types.is_null,
+    pa.types.is_boolean,
+    pa.types.is_integer,
+    pa.types.is_floating,
+    pa.types.is_decimal,
+    pa.types.is_date,
+    pa.types.is_time,
+    pa.types.is_timestamp,
+    pa.types.is_string,
+    pa.types.is_large_string,
+    pa.types.is_string_view,
+)
+
+
+def is_plain(kind: pa.DataType) -> bool:
+    """Whether it is a number, a date or text, which every target can show."""
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    return any(test(kind) for test in _WRITTEN_PLAINLY)
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, bytes):
+        with suppress(UnicodeDecodeError):
+            if (text := value.decode()).isprintable():
+                return text
+        return "\\x" + value.hex()
+    if isinstance(value, pa.MonthDayNano):  # ISO 8601
+        seconds = f"{abs(value.nanoseconds) // 10**9}.{abs(value.nanoseconds) % 10**9:09}"
+        sign = "-" if value.nanoseconds < 0 else ""
+        return f"P{value.months}M{value.days}DT{sign}{seconds.rstrip('0').rstrip('.')}S"
+    if isinstance(value, list | tuple | dict):
+        return json.dumps(value, default=_cell, ensure_ascii=False)
+    return str(value)
+
+
+def _values(column: pa.Array) -> list[Any]:
+    name = getattr(column.type, "extension_name", "")
+    if name.startswith("pandas."):  # periods and intervals, whose storage means nothing alone
+        values = column.type.to_pandas_dtype().__from_arrow__(column)
+        return [None if pd.isna(value) else value for value in values]
+    if name == "arrow.uuid":
+        return [value and uuid.UUID(bytes=value) for value in column.storage.to_pylist()]
+    return list(getattr(column, "storage", column).to_pylist())
+
+
+def as_text(column: Any) -> Any:
+    """An Arrow array, chunked or not. Each cell's text depends on that cell alone."""
+    if isinstance(column, pa.ChunkedArray):
+        return pa.chunked_array(map(as_text, column.chunks), TEXT)
+    if pa.types.is_dictionary(column.type):
+        return as_text(column.dictionary).take(column.indices)
+    if is_plain(column.type):
+        with suppress(pa.ArrowNotImplementedError, pa.ArrowInvalid):
+            return column.cast(TEXT)
+    return pa.array([None if value is None else _cell(value) for value in _values(column)], TEXT)
