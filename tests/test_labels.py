@@ -1,5 +1,6 @@
 """The array functions match labelled arguments by label, and never strip a unit."""
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pint
@@ -26,8 +27,10 @@ Q = pint.UnitRegistry().Quantity
         K.assign(c2=1.0).rename(columns={"c1": "Methane"}),
         xr.DataArray(K.iloc[::-1, ::-1], dims=["row", "part"]),
         pl.from_pandas(K.iloc[:, ::-1]),
+        dd.from_pandas(K.iloc[:, ::-1], 2),
+        [row[::-1] for _, row in K.iterrows()],
     ],
-    ids=["reversed", "prefixed", "more_of_them", "xarray", "polars"],
+    ids=["reversed", "prefixed", "more_of_them", "xarray", "polars", "dask", "rows"],
 )
 def test_feeds_and_k_values(k):
     for found, expected in zip(zk.rachford_rice(Z, k), SPLIT, strict=True):
@@ -47,6 +50,11 @@ def test_a_frames_own_labels_order_the_components():
     y, names = Z.set_axis(["c1", "c3", "heavy"], axis=1), ["c1", "c3", "c7plus"]
     mass = pd.Series([120, 200], Z.index)
     same(*(zk.pseudocritical(y, names, c7plus_mw=m) for m in (mass[::-1], mass.to_numpy())))
+
+
+def test_polars_frames_of_states():
+    ppr, tpr = pl.DataFrame({"a": [1.0], "b": [5.0]}), pl.DataFrame({"b": [2.0], "a": [1.5]})
+    same(zk.z_dak(ppr, tpr), zk.z_dak([[1, 5]], [[1.5, 2]]))
 
 
 def test_series_of_states():
@@ -105,7 +113,7 @@ class Foreign(np.ndarray):
 
 @pytest.mark.parametrize(
     "p",
-    [Q(100, "m"), np.ones(2).view(Foreign), xr.DataArray([100.0], attrs={"units": "bar"})],
+    [Q(100, "m"), np.ones(2).view(Foreign), xr.DataArray([100.0], attrs={"units": "hPa"})],
     ids=["not_a_pressure", "another_library", "attrs"],
 )
 def test_other_quantities_are_refused(p):

@@ -131,6 +131,9 @@ def call(core: Core, out: Any = None, count: int = 1, **given: tuple[Any, str]) 
     with_xarray = _of("xarray", "DataArray", args) and any(
         isinstance(a, pd.Series | pd.DataFrame) for a in args
     )
+    tables = [a for a in args if hasattr(a, "__arrow_c_stream__") and hasattr(a, "columns")]
+    if tables[1:] and not all(isinstance(table, pd.DataFrame) for table in tables):
+        args = list(matched({}, dict(zip(given, args, strict=True))).values())
     if out is not None or with_xarray:  # then no library aligns them all
         plain = matched({}, dict(zip(given, args, strict=True)))
         if out is not None:

@@ -36,18 +36,23 @@ class _Labelled:
     """An argument's values, with any labels of its rows and of its components."""
 
     def __init__(self, name: str, value: Any, has_components: bool) -> None:
+        listed = isinstance(value, list | tuple) and value and isinstance(value[0], pd.Series)
+        if listed and has_components:
+            value = pd.DataFrame(list(value))
+        elif hasattr(value, "npartitions") and hasattr(value, "index"):  # Dask's
+            value = value.compute()
         self.name, self.values = name, value
         self.rows: Any = None
         self.components: Any = None
         if isinstance(value, pd.DataFrame):
-            self.rows, self.components = value.index, value.columns
+            self.rows, self.components = None if listed else value.index, value.columns
         elif isinstance(value, pd.Series):
             setattr(self, "components" if has_components else "rows", value.index)
         elif is_xarray(value):
             axes = [value.indexes.get(dim) for dim in value.dims]
             self.components = axes.pop() if has_components and axes else None
             self.rows = axes[0] if len(axes) == 1 else None
-        elif has_components and hasattr(value, "__arrow_c_stream__") and hasattr(value, "columns"):
+        elif hasattr(value, "__arrow_c_stream__") and hasattr(value, "columns"):
             self.components = pd.Index(getattr(value, "column_names", None) or value.columns)
 
     def take(self, places: Any, axis: int) -> None:

@@ -43,7 +43,8 @@ def _check_attribute(value: Any, unit: str, name: str) -> None:
     """Arithmetic may leave such a label behind, so it is not trusted enough to convert by."""
     text, kind = str(value.attrs.get("units", value.attrs.get("unit", ""))), _UNITS[unit][1]
     stated = units.find(kind, text.replace("_", " "))
-    if stated and stated.scale and (stated.scale, stated.offset, stated.gauge) != (1, 0, False):
+    unknown = stated is None and text.strip() and unit in ("psia", "degR")
+    if unknown or (stated and stated.scale and stated[1:4] != (1, 0, False)):
         raise _refuse(name, f"{text}, by its attrs", unit)
 
 

@@ -83,6 +83,8 @@ SHEETS = {
     "Bare": {"C1": 88, "C2": 9, "CO2": 3},
     "Full": STATE | {"C1": 88, "C2": 9, "CO2": 3},
     "Wider": STATE | {"C1": 88, "C2": 8, "C3": 1, "CO2": 3},
+    "Nearly": STATE | {"C1": 86, "C2": 9, "CO2": 3},
+    "Cuts": {"C7": 40, "C8": 30, "C9+": 30},
     "Heavy end": {"Specific gravity": 0.79, "Molecular weight": 145},
 }
 
@@ -92,7 +94,12 @@ SHEETS = {
     [
         (list(SHEETS), {}, "Full"),
         (["Gravity", "Bare"], {}, "Gravity"),
-        (["Heavy end", "Bare"], {"pressure": "2000 psia", "temperature": "150 degF"}, "Bare"),
+        (["Nearly", "Full"], {}, "Nearly"),
+        (
+            ["Heavy end", "Cuts", "Bare"],
+            {"pressure": "2000 psia", "temperature": "150 degF"},
+            "Bare",
+        ),
     ],
 )
 def test_the_first_full_analysis_that_can_run_is_read(titles, constants, chosen):

@@ -91,7 +91,8 @@ def test_names(header, name):
         "d13C1",
         "Methanol",
         "Methane number",
-        "Densité",
+        "Densidade",
+        "Rest",
         "Плотность",
         "Decanter",
     ],
@@ -105,6 +106,12 @@ def test_what_only_looks_like_a_name(header):
 )
 def test_a_unit_made_of_parts(header, unit):
     assert read_header(header).unit.name == unit
+
+
+@pytest.mark.parametrize("cell", ["менее 0,001", "отсутствует", "не обн.", "trazas", "未检出"])
+def test_next_to_none_in_other_languages(cell):
+    table = pd.DataFrame({"p_psia": [2000], "t_degf": 150, "C1": 90, "C2": 10})
+    assert quiet(table.assign(He=cell)).equals(quiet(table))
 
 
 def test_neqsims_pseudocomponent_is_not_in_percent():

@@ -74,10 +74,12 @@ def test_fractions_are_lumped_by_moles_mass_and_volume():
 
 
 def test_c6plus_keeps_its_split_in_rows_that_do_not_describe_it():
-    table = with_rest(**{"C6+": 5}).reindex([0] * 4).assign(**{"C6+ MW": [np.nan, 100, 0, -5]})
+    table = (
+        with_rest(**{"C6+": 5}).reindex([0] * 5).assign(**{"C6+ MW": [np.nan, 100, 0, -999, 30]})
+    )
     found = quiet(table, OUTPUTS)
-    close(found.z[:1], quiet(with_rest(c6plus=5)).z, 1e-14)
-    assert list(found.z_status[2:]) == ["invalid"] * 2
+    close(found.z.iloc[[0, 2, 3]], quiet(with_rest(c6plus=5)).z[0], 1e-14)
+    assert found.z_status.iloc[4] == "invalid"
 
 
 @pytest.mark.parametrize(
@@ -143,6 +145,12 @@ def test_an_olefin_stands_in_as_its_alkane(olefin, alkane):
         ({"N2": 5, "N2+CO2": 8}, {"N2": 5}),
         ({"Inerts": 8}, {"N2": 5}),
         ({"Inerts": 5}, {"N2": 5}),
+        ({"C3": 4, "Inerts": 1}, {"C3": 4, "N2": 1}),
+        ({"C3": 5, "Acid gas": 12}, {"C3": 5}),
+        ({"N2 & CO2": 8}, {"N2": 5}),
+        ({"Total C6+": 5}, {"C6+": 5}),
+        ({"C6+": 5, "C6+ total": 5}, {"C6+": 5}),
+        ({"C6+": 5, "C6+ relative density": 3.2176}, {"C6+": 5, "C6+ MW": 3.2176 * 28.9625}),
         ({"CO2 + H2S (mol %)": 8}, {"H2S": 5}),
         ({"N2": 4, "O2+Ar": 1}, {"N2": 4, "O2": 1}),
         ({"C6+": 5, "C7+": 3}, {"C6": 2, "C7+": 3}),
@@ -159,6 +167,17 @@ def test_an_olefin_stands_in_as_its_alkane(olefin, alkane):
 )
 def test_nothing_is_counted_twice(listed, meant):
     close(numbers(with_rest(**listed)), numbers(with_rest(**meant)), 1e-13)
+
+
+@pytest.mark.parametrize("first_rows", [(1, 1, 1), (1500, 0, 0), (0, 1500, 0), (0, 0, 1500)])
+@pytest.mark.parametrize(
+    ("total", "parts"), [({"C4": 5}, {"iC4": 2, "nC4": 3}), ({"C6+": 5}, {"C6": 2, "C7+": 3})]
+)
+def test_each_row_may_give_a_subtotal_or_its_parts_or_both(total, parts, first_rows):
+    rows = pd.concat([with_rest(**total), with_rest(**parts), with_rest(**total, **parts)])
+    table = rows.iloc[[*np.repeat([0, 1, 2], first_rows), 0, 1, 2]]
+    expected = pd.concat([numbers(with_rest(**side)) for side in (total, parts, parts)])
+    close(numbers(table)[-3:], expected, 1e-13)
 
 
 def test_rings_beside_a_plus_fraction_count_where_the_sum_needs_them():
@@ -228,6 +247,7 @@ def test_by_mass_as_a_title_or_an_option_says(both, title):
         ("Basis", ("Mole", "Weight"), (100, 100)),
         ("Kind", ("mole fraction", "wt %"), (1, 100)),
         ("Einheit", ("Mol-%", "Gew.-%"), (100, 100)),
+        ("Reported as", ("mole", "mass"), (100, 100)),
         ("Basis", (None, "mass"), (100, 100)),
     ],
 )
@@ -247,6 +267,15 @@ def test_by_mass_as_a_column_says_row_by_row(both, header, words, scales):
     assert pd.read_parquet("said.parquet")[header].iloc[-1] == words[1]
 
 
+def test_a_basis_written_once_for_each_block_is_pointed_out():
+    table = with_rest(C3=5).reindex([0] * 4).assign(Basis=["mol%", None, "wt%", None])
+    assert "is blank in some rows" in said(table)[1][0]
+
+
+def test_an_analysis_by_liquid_volume_gets_no_value():
+    assert list(quiet(with_rest(C3=5, Basis="LV%")).z_status) == ["invalid"]
+
+
 def test_a_row_with_an_unknown_basis_is_invalid():
     table = one_row(**GAS, C3=5).reindex([0] * 3).assign(Basis=["mol%", "wt%", "LV%"])
     assert list(quiet(table).z_status) == ["ok", "ok", "invalid"]
@@ -258,6 +287,12 @@ def test_a_row_with_an_unknown_basis_is_invalid():
         ({"Sulfur": 1.2, "Sulfur unit": "wt%"}, False),
         ({"Unit": "Train 2"}, False),
         ({"Allocation": "mass"}, True),
+        ({"Meter type": "Mass"}, True),
+        ({"Sulfur content": 60, "Sulfur unit": "wt%"}, False),
+        ({"Sulfur": 1.2, "Unit": "wt%"}, True),
+        ({"Hg": 3, "Unit": "ppm"}, False),
+        ({"Operator": "MOL"}, False),
+        ({"Total (wt%)": 100}, True),
     ],
 )
 def test_other_columns_of_units_are_not_the_basis(columns, warns):

@@ -16,10 +16,12 @@ def table(*parts):
 @pytest.mark.parametrize(
     ("gas", "others"),
     [
-        ({"SG": 0.7}, {"Oil rate (bbl/d)": 300, "Water": [0, 0.04, 0.09]}),
-        ({"SG": 0.7}, {"Gas": 4e5, "Water (%)": [0, 4, 9]}),
-        ({"SG": 0.7}, {"Aceite": 300, "Agua": 0.2}),
-        ({"SG": 0.7}, {"Нефть": 300, "Вода": 0.2}),
+        ({"SG": 0.7}, {"Oil rate (bbl/d)": 300, "MMscfd": 4, "Water": [0, 0.04, 0.09]}),
+        ({"SG": 0.7}, {"Oil": 300, "Gas": 4e5, "Water (%)": [0, 4, 9]}),
+        ({"SG": 0.7}, {"Aceite": 300, "Gas": 4e5, "Agua": 0.2}),
+        ({"SG": 0.7}, {"Нефть": 300, "Газ": 4e5, "Вода": 0.2}),
+        ({"SG": 0.7, "CO2": 0.02}, {"Acid gas": 12}),
+        ({"SG": 0.7}, {"Well": pd.Series(["W\udce9"] * 3, dtype=object)}),
         ({"SG": 0.7}, {"Water (m3/d)": 0.2}),
         ({"SG": 0.7}, {"Water": 350}),
         ({"SG": 0.7}, {"Bo": 1.3, "Co": 1.2e-5}),
@@ -43,12 +45,20 @@ def test_the_other_meaning_changes_nothing(gas, others):
         ({"SG": 0.7, "Water": 0.02}, 0.02),
         ({"SG": 0.7, "Gas": "lean", "Water": 0.02}, 0.02),
         ({"SG": 0.7, "Oil": 300, "Water (mol %)": 2}, 0.02),
+        ({"SG": 0.7, "CO2": 0, "H2O": 0.02, "Gas rate": 300}, 0.02),
         ({"C1": 98, "Oil": 300, "Water": 2}, 0.02),
     ],
 )
 def test_water_that_fits_is_read(columns, h2o):
     gas = {"gravity": 0.7} if "SG" in columns else {"c1": 1 - h2o}
     close(quiet(table(STATE, columns)).z, quiet(table(STATE, gas, {"h2o": h2o})).z, 1e-14)
+
+
+@pytest.mark.parametrize("rate", ["Gas", "Oil rate", "Production"])
+def test_water_beside_just_one_rate_is_left_out_with_a_warning(rate):
+    found, (message,) = said(table(STATE, {"SG": 0.7, rate: 42, "Water": 0.04}))
+    assert "'Water' is not the gas's h2o" in message
+    close(found.z, quiet(table(STATE, {"SG": 0.7})).z, 0)
 
 
 @pytest.mark.parametrize(
@@ -59,6 +69,11 @@ def test_water_that_fits_is_read(columns, h2o):
         ({"t": [100, 200, 300], "p": [4200, 3900, 3500]}, True),
         ({"T": [2019, 2020, 2021], "p": 3000}, True),
         ({"T": [60, 90, 120], "p": 3000, "Gp": [1, 2, 3]}, True),
+        ({"t": [3, 2, 1, 0], "p": [3500, 3700, 3900, 4200]}, True),
+        ({"t": [2, 4, 8, 16], "p": [3200, 3500, 3700, 3750]}, True),
+        ({"t": [3], "p": 3500, "Gp": 4}, True),
+        ({"T": [0, 10, 20] * 2, "p": [50] * 3 + [100] * 3}, False),
+        ({"T": [40, 41, 43], "p": [50, 52, 51], "Qg": [10, 11, 9]}, False),
         ({"t": [0, 50, 100], "p": 3000}, False),
         ({"t": [100, 150, 200], "p": [1000, 2000, 3000]}, False),
         ({"t": 180, "p": [4200, 3900, 3500], "Gp": [1, 2, 3]}, False),
@@ -90,6 +105,12 @@ def test_a_constant_takes_the_place_of_t():
         ("Outlet (°C)", True),
         ("inlet_degf", True),
         ("BHT", True),
+        ("P_out", True),
+        ("Kopfdruck", True),
+        ("P/Z (psia)", False),
+        ("PI (bbl/d/psi)", False),
+        ("HCDP (degF)", False),
+        ("P90", False),
         ("Dew point pressure (psia)", False),
         ("Base pressure (psia)", False),
         ("Ambient temperature (°F)", False),

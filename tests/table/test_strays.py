@@ -142,6 +142,28 @@ def test_unread_columns_settle_percent_beside_a_gravity():
     assert list(found.z_status) == ["approximated"]
 
 
+def test_unread_columns_need_not_sum_exactly_to_settle_percent():
+    found, _ = said(one_row(SG=0.75, N2=0.15, CO2=0.08, Aaa=73.9, Bbb=14.5, Ccc=11.27))
+    close(found.z, quiet(one_row(n2=0.0015, co2=0.0008, gravity=0.75)).z, 1e-14)
+
+
+def test_a_column_next_to_an_analysis_that_was_not_normalised():
+    table = pd.DataFrame({"C1": [84, 84.4, 84.2], "C2": 10, "CO2": 5, "Zware": [0.8, 0.9, 0.6]})
+    assert "'Zware'" in said(table.assign(p_psia=900, t_degf=99))[1][0]
+
+
+def test_traces_with_no_unit_beside_an_analysis_that_is_nearly_whole():
+    _, (message,) = said(one_row(C1=84.97, C2=10, CO2=5, H2S=1.2, H2O=3.2))
+    assert "whole without 'H2S' and 'H2O'" in message
+
+
+def test_one_component_in_two_columns_that_fill_each_others_blanks():
+    table = pd.DataFrame({"SG": 0.7, "H2S (mol%)": [np.nan, 5], "H2S (mg/m3)": [72000, np.nan]})
+    found, (message,) = said(table.assign(p_psia=900, t_degf=99))
+    assert "'H2S (mg/m3)' is not read" in message
+    assert list(found.z_status) == ["approximated", "ok"]
+
+
 def test_percents_that_sum_to_one_without_their_methane():
     found, (message,) = said(one_row(N2=0.5, CO2=0.2, C2=0.3, Aaa=99.0))
     assert "--column c1=Aaa" in message

@@ -168,7 +168,7 @@ def read(name: str, opener: Callable[[], Any], options: ReadOptions) -> MemoryRe
     head = _texts(rows[: layout.HEAD_ROWS])
     width = max(map(len, rows[layout.find_header(head, options.known)[1] :]))
     try:
-        found = layout.find_layout(head, options.known, width)
+        found = layout.find_layout(head, options.known, width, title)
     except InputError as error:
         raise InputError(
             " ".join([str(error), *(n.removeprefix(WARNING) for n in notes)])

@@ -173,15 +173,20 @@ def _refuse_transposed(rows: Sequence[Row]) -> None:
         )
 
 
-def find_layout(rows: Sequence[Row], known: frozenset[str], width: int = 0) -> Layout:
-    """`width` is how many columns hold data, if that may be more than have a header."""
+def find_layout(
+    rows: Sequence[Row], known: frozenset[str], width: int = 0, title: str = ""
+) -> Layout:
+    """`width` is how many columns hold data, if that may be more than have a header.
+
+    A sheet's `title` counts as a row above its table.
+    """
     (convincing, _, _), at = find_header(rows, known)
     if not convincing:
         _refuse_transposed(rows)
     width = max(width, max(i + 1 for i, cell in enumerate(rows[at]) if cell.strip()))
     header, below, first = _header_and_units(rows, at, width)
     bands = [cell for cell in rows[at] if cell.strip() not in (*header, *below)]
-    below = _from_titles([*rows[:at], bands], header, below)
+    below = _from_titles([[title], *rows[:at], bands], header, below)
     names = [cell or f"column_{i + 1}" for i, cell in enumerate(header)]
     # A text target has one header row, so the units move up into it.
     written = [

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from zkernel.kernels import slots as s
-from zkernel.kernels.elementary import INF, positive
+from zkernel.kernels.elementary import INF, NAN, positive
 from zkernel.kernels.heptanes import GUESSED_MW, GUESSED_SG, is_liquid, soreide
 from zkernel.kernels.jit import inline
 from zkernel.kernels.pack import Args, Pack, stage
@@ -16,6 +16,8 @@ FRACTION_SLOTS = 6
 # The pool's slots. The last two are the moles whose properties are guessed.
 MOLES, MASS, VOLUME, NO_MW, NO_SG = range(5)
 POOL_SLOTS = 5
+# A subtotal this near the sum of its parts is a copy of it.
+COPY_SHARE, COPY_ROUNDING = 0.02, 1.5e-4
 _HEXANE = COMPONENTS["c6"].molar_mass
 
 
@@ -38,12 +40,25 @@ def rescale(pack: Pack, args: Args) -> None:
 
 @stage
 def subtract(pack: Pack, args: Args) -> None:
-    """Take its listed parts from a subtotal. Argument: its slot. Items: a part's slot."""
+    """Take its listed parts from a subtotal.
+
+    Arguments: its slot; whether nothing is left of it where it is a copy of their sum; and whether
+    they are taken from it elsewhere. Items: a part's slot.
+    """
     total = rest = pack[args[0]]
-    for i in range(int(args[1])):
-        rest -= pack[args[2 + i]]
+    for i in range(int(args[3])):
+        rest -= pack[args[4 + i]]
+    copy = (abs(rest) <= COPY_SHARE * total + COPY_ROUNDING) & (rest != total) & (args[1] != 0)
     # A blank subtotal adds nothing, and rounding may leave one a little short of its parts.
-    pack[args[0]] = where((total == 0) | (rest > -0.001), at_least(rest, 0), INF)
+    rest = where((total == 0) | (rest > -0.001), at_least(rest, 0), INF) if args[2] else total
+    pack[args[0]] = where(copy & (total < INF), 0, rest)
+
+
+@stage
+def cover(pack: Pack, args: Args) -> None:
+    """Drop a subtotal's parts in the rows that have it. Argument: its slot. Items: a part's slot."""
+    for i in range(int(args[1])):
+        pack[args[2 + i]] = where(pack[args[0]] > 0, 0, pack[args[2 + i]])
 
 
 @stage
@@ -55,6 +70,10 @@ def describe(pack: Pack, args: Args) -> None:
     """
     at = args[0]
     mw, sg = pack[at + GIVEN_MW], pack[at + GIVEN_SG]
+    # A chromatograph gives the vapour's gravity against air, and a database 0 or −999 for none.
+    vapour = (sg > 2.3) & (sg < 8)
+    mw = where(mw > 0, mw, where(vapour, sg * AIR_MOLAR_MASS, NAN))
+    sg = where((sg > 0) & ~vapour, sg, NAN)
     no_mw, no_sg = is_nan(mw), is_nan(sg)
     pooled = ~no_mw | ~no_sg | (pack[args[1]] > 0)
     if any_of(no_sg & ~no_mw):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from math import nan
 from typing import NamedTuple
@@ -21,6 +22,15 @@ ROW_MASS, ROW_SCALE = "basis", "basis_scale"  # the inputs that a basis column b
 _PROPERTIES = {"mw": lumping.GIVEN_MW, "sg": lumping.GIVEN_SG}
 
 
+class Overlap(Enum):
+    """How a row is counted that has both a subtotal and the columns that it may include."""
+
+    LESS = "the subtotal counts less its parts"
+    REST = "likewise, and as nothing if it is just their sum"
+    COPY = "it counts as nothing if it is just their sum, and else in full"
+    WHOLE = "it counts in full, and the parts do not"
+
+
 class Listed(NamedTuple):
     """One column of an analysis."""
 
@@ -30,6 +40,7 @@ class Listed(NamedTuple):
     by_row: bool = False  # a basis column overrules the two above
     less: tuple[str, ...] = ()  # the columns that it includes
     pure: bool = False  # n-heptane, not the whole C7 cut
+    overlap: Overlap = Overlap.LESS
 
 
 @dataclass(frozen=True)
@@ -116,10 +127,13 @@ class Analysis:
         if ROW_SCALE in inputs:
             items = [(amounts[c.species.name], c.scale) for c in self.listed if c.by_row]
             program.add_each(lumping.rescale, items, inputs[ROW_SCALE])
-        for c in self.listed:
-            program.add_each(
-                lumping.subtract, [(amounts[n],) for n in c.less], amounts[c.species.name]
-            )
+        for c in sorted(self.listed, key=lambda c: len(c.less)):  # the inner subtotals first
+            parts, total = [(amounts[name],) for name in c.less], amounts[c.species.name]
+            if c.overlap is Overlap.WHOLE:
+                program.add_each(lumping.cover, parts, total)
+            else:
+                how = (c.overlap is not Overlap.LESS, c.overlap is not Overlap.COPY)
+                program.add_each(lumping.subtract, parts, total, *how)
         described = self._add_descriptions(program, inputs)
         if any(c.by_mass or c.by_row for c in self.listed):
             self._add_to_moles(program, gas, inputs, described)
@@ -171,7 +185,7 @@ class Analysis:
                 by_mass,
                 by_row and inputs[ROW_MASS],
             )
-            for one, _, by_mass, by_row, _, _ in self.listed
+            for one, _, by_mass, by_row, *_ in self.listed
         ]
         program.add_each(lumping.to_moles, items, gas.analysed)
 

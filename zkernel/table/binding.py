@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from zkernel.errors import InputError
+from zkernel.recipes.lumping import Overlap
 from zkernel.table import advice
 from zkernel.table.candidates import Candidate, Field, find_candidates
 from zkernel.table.options import Options
@@ -33,6 +34,7 @@ class Binding(NamedTuple):
     exactly: str = ""  # the species that its header names, which may be narrower or wider
     word: str = ""  # its name, if that has a second meaning that nothing has ruled out
     by_row: bool = False  # whether the basis column gives its unit
+    overlap: Overlap = Overlap.LESS
 
     @property
     def kind(self) -> str:
@@ -106,7 +108,8 @@ def _stated(name: str, one: Candidate) -> tuple[Unit | None, str]:
     """The unit that the table itself gives a column."""
     kind, column, above = kind_of(name) or "", one.field.name, one.header.unit
     if one.odd_unit:
-        leave = "" if name in STATE else f", or leave it out with {advice.to_ignore(name)}"
+        needed = name in STATE or name in _HYDROCARBONS
+        leave = "" if needed else f", or leave it out with {advice.to_ignore(name)}"
         raise InputError(
             f"Column {column!r} looks like {name}, but {one.odd_unit!r} is not a unit that zkernel "
             f"reads for it ({units.EXAMPLES[kind]}). If it is one of those, state it with "

@@ -68,6 +68,7 @@ def _best(name: str, found: list[Candidate], fields: Collection[Field]) -> list[
             not one.odd_unit,
             by_moles,
             one.is_usual,
+            not one.header.named.total,
             not weak,
             weak and one.field.name.isupper(),
         )

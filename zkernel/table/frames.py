@@ -21,26 +21,50 @@ from zkernel.table.plan import Plan, make_plan
 from zkernel.table.values.sample import FIRST_ROWS, Peek
 from zkernel.vocabulary import numerals
 
+_NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal")
+
 
 def _column_at(frame: pd.DataFrame, place: int, rows: int | None = None) -> Column:
     # pandas' private way in, while it lasts: making a Series costs more than solving 500 rows.
     values = getattr(frame, "_get_column_array", lambda place: None)(place)
-    if isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
-        return values[:rows]
+    values = frame.iloc[:, place].array if values is None else values
     if isinstance(values, pd.arrays.ArrowExtensionArray):
         return values.__arrow_array__()[:rows]
-    series = frame.iloc[:rows, place]
-    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "fiu":
-        return series.to_numpy()
+    plain = isinstance(values.dtype, np.dtype) or type(values) is pd.arrays.NumpyExtensionArray
+    cells = np.asarray(values)[:rows] if plain else values[:rows]
+    if plain and cells.dtype.kind in "fiu":
+        return cells
     try:
-        if series.dtype == object:
-            kind = pd.api.types.infer_dtype(series)
-            if kind in ("floating", "integer", "mixed-integer-float", "decimal", "empty"):
-                return series.to_numpy(np.float64, na_value=np.nan)
-        return pa.array(series, from_pandas=True)
+        kind = pd.api.types.infer_dtype(cells) if cells.dtype == object else ""
+        if kind == "empty":
+            return np.full(len(cells), np.nan)
+        if kind in _NUMBERS:
+            return np.where(pd.isna(cells), np.nan, cells).astype(np.float64)
+        return pa.array(cells, from_pandas=True)
     except (pa.ArrowException, OverflowError, TypeError, ValueError):
-        cells = series.astype(object).where(series.notna(), None)
-        return pa.array(map(numerals.as_text, cells), pa.large_string())
+        texts = (
+            None if blank else numerals.as_text(cell)
+            for cell, blank in zip(cells, pd.isna(cells), strict=True)
+        )
+        return pa.array(
+            (text and text.encode(errors="replace").decode() for text in texts), pa.large_string()
+        )
+
+
+class _OnDemand(Mapping[str, Column]):
+    """Some of a frame's columns. One that is only watched is seldom needed."""
+
+    def __init__(self, frame: Frame, names: Sequence[str]) -> None:
+        self._frame, self._names = frame, names
+
+    def __getitem__(self, name: str) -> Column:
+        return self._frame.columns([name])[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 class Frame:
@@ -81,7 +105,8 @@ class Frame:
         return make_plan(self.fields, peek or self.peek, wanted, chosen, index=index, rows=rows)
 
     def apply(self, plan: Plan, statuses: bool = True) -> Computed:
-        computed = engine.apply(plan, self.columns(plan.reads), len(self), statuses)
+        batch = _OnDemand(self, plan.reads) if plan.watched else self.columns(plan.reads)
+        computed = engine.apply(plan, batch, len(self), statuses)
         warn(computed.tally.doubts.values())
         return computed
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from zkernel.errors import WARNING
 from zkernel.recipes.gas import rule_of
+from zkernel.recipes.lumping import Overlap
 from zkernel.table import advice
 from zkernel.table.binding import Binding
 from zkernel.table.outputs import jobs
@@ -80,7 +81,9 @@ def _source(binding: Binding) -> dict[str, Any]:
     unit = binding.unit.name if binding.unit else "?"
     if binding.column is None:
         return {"constant": binding.constant, "unit": unit}
-    less = {"less": list(binding.less)} if binding.less else {}
+    less = (
+        {"less": list(binding.less)} if binding.less and binding.overlap is not Overlap.COPY else {}
+    )
     return {"column": binding.column, "unit": unit, **less}
 
 
@@ -108,9 +111,11 @@ def _methods(plan: Plan) -> dict[str, Any]:
 def _about_lumps(plan: Plan) -> list[str]:
     analysis, said = plan.analysis, []
     columns = {binding.input: binding.column or binding.input for binding in plan.bindings}
-    for one, _, _, _, less, _ in analysis.listed:
-        if less:
-            said.append(f"{one.name} is {columns[one.name]!r} less {', '.join(less)}.")
+    for one, _, _, _, less, _, overlap in analysis.listed:
+        if less and overlap is not Overlap.COPY:
+            how = "alone counts" if overlap is Overlap.WHOLE else f"less those counts as {one.name}"
+            inside = advice.listed(columns[name] for name in less)
+            said.append(f"{columns[one.name]!r} includes {inside}, so it {how}.")
         if one.name in SPLITS:
             shares = " + ".join(f"{share:.0%} {name}" for name, share in SPLITS[one.name].items())
             where = ", in rows that do not describe it" * (one in analysis.pooled)

@@ -96,6 +96,7 @@ def _analysis(bindings: tuple[Binding, ...]) -> Analysis:
             by_mass=bool(b.unit and b.unit.basis == units.BY_MASS),
             by_row=b.by_row,
             less=b.less,
+            overlap=b.overlap,
             pure=b.exactly == f"n{b.input}",
         )
         for b in bindings

@@ -28,7 +28,7 @@ def _rows_with_any(plan: Plan, name: str, column: Column) -> NDArray[np.intp]:
     if (text := cells.text_of(column)) is not None:
         some = np.asarray(pc.match_substring_regex(text, _NOT_ZERO).fill_null(False))
     else:
-        values = amounts_in(column, plan.style, name)
+        values = column if isinstance(column, np.ndarray) else amounts_in(column, plan.style, name)
         some = np.zeros(0, bool) if values is None else values >= LEAST_GAP
     rows = np.flatnonzero(some)
     return rows[:: len(rows) // FIRST_ROWS + 1]

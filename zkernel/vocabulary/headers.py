@@ -40,6 +40,9 @@ _SPELT_OUT = [
         (r"^(C[6-9]|C\d\d)_PC$", r"\1"),  # NeqSim's pseudocomponent, not percent
         (r"(C\d+)\s*[/:]\s*(?=n?C\d+\b)", r"\1 over "),  # a ratio, not a range
         (r"\b([cс](?:[4-9]|\d\d))\s*[-–]\s*(?=\d)", r"\1-C"),  # C10-13
+        (r"\b(C\d\d)_(?=\d\d$)", r"\1-C"),
+        ("&", " and "),
+        ("#(?=/)", "lb"),
         (r"\bC2=(?!\s*\d)", "ethylene"),
         (r"\bC3=(?!\s*\d)", "propylene"),
         (r"C4=(?!\s*\d)", "butene"),
@@ -104,6 +107,11 @@ def read_header(text: str, language: str = "*") -> Header | None:
         text = pattern.sub(spelt, text)
     known = names(language)
     tokens = [word for word in words(text) if word not in known.words["fillers"]]
+    is_word = known.words["not_names"] & {*tokens[:1]} and not re.match(
+        r"\W*[A-Z][a-z]+[A-Z]", text
+    )
+    if is_word and not units.within("temperature", tokens[1:])[0]:
+        return None
     if header := _match(known, tokens):
         return header
     fewer = [word for word in tokens if word not in known.words["of_components"]]

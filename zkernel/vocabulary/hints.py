@@ -16,6 +16,7 @@ from zkernel.vocabulary.species import BUILTIN
 
 _BRACKET = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
+_PER = re.compile(r"[\d(\[][^/(\[]*/[^/]*$")  # a unit that ends another, as in bbl/d/psi
 _SLIPS = {"c02": "co2", "h20": "h2o"}  # a zero typed for an O
 
 
@@ -79,7 +80,7 @@ def unit_in(kind: str, header: str, below: str = "") -> units.Unit | None:
     found = [units.find(kind, text) for text in texts if kind != "temperature" or len(text) > 1]
     if kind == "temperature" and tokens[-2:-1] == ["deg"]:
         ends = True
-    return next(filter(None, found), last if ends and "1/" not in header else None)
+    return next(filter(None, found), last if ends and not _PER.search(header) else None)
 
 
 @lru_cache(maxsize=8192)
@@ -87,7 +88,14 @@ def measures(kind: str, header: str, below: str = "") -> bool:
     """Whether it may be the gas's own pressure or temperature, as a dew point is not."""
     named = {word for word in lexicon().section("quantities")[kind] if len(word) > 1}
     likely = _has(header, named | lexicon()[kind + "s"]) or unit_in(kind, header, below)
-    return bool(likely) and not _has(header, lexicon()["other_quantities"] | lexicon()["basis"])
+    tokens, own = words(_BRACKET.sub(" ", header[:200])), read_header(header)
+    # P_out and P2, but not P90 or t.
+    lettered = len(tokens) == 2 and kind[0] in tokens and not lexicon()["ends"].isdisjoint(tokens)
+    lettered |= bool(re.fullmatch(kind[0] + "[1-3]", "".join(tokens)))
+    named_so = own and own.input == kind and own.word != "t"
+    return bool(likely or lettered or named_so) and not _has(
+        header, lexicon()["other_quantities"] | lexicon()["basis"]
+    )
 
 
 def has_two_meanings(word: str) -> bool:
@@ -104,8 +112,10 @@ def _rivals() -> dict[str, set[str]]:
 def is_rival(word: str, header: str) -> bool:
     """Whether a column called `header` shows that `word`, beside it, has its other meaning."""
     tokens = set(_tokens(_BRACKET.sub(" ", header)))
-    rest = tokens - _rivals()[word] - lexicon()["rates"] - lexicon()["other_units"]
-    return not rest and not _rivals()[word].isdisjoint(tokens) and read_header(header) is None
+    rivals, rates = _rivals()[word], lexicon()["rates"]
+    signs = rivals | rates if rivals is lexicon()["produced"] else rivals
+    rest = tokens - signs - rates - lexicon()["other_units"]
+    return not rest and not signs.isdisjoint(tokens) and read_header(header) is None
 
 
 def is_other_unit(text: str) -> bool:

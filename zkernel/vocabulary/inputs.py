@@ -40,6 +40,7 @@ class Named(NamedTuple):
     plain: bool = False  # "butane", which is n-butane beside an isobutane column
     parts: tuple[str, ...] = ()  # of a SUM
     density: bool = False  # a density is a gravity only with a unit
+    total: bool = False  # "Total C6+", which yields to a plain "C6+"
 
 
 class Names:
@@ -55,6 +56,7 @@ class Names:
         places = words["places"] | words["absolute"] | words["gauge"]
         self._beside = dict.fromkeys(("pressure", "temperature"), places)
         self._beside |= dict.fromkeys(("gravity", "molar_mass"), words["of_gas"])
+        self._and = re.compile(rf"(?<=[\ds])(?:{any_of(words['and']).pattern})(?=[chn])")
         # German and Chinese join these to the name.
         joined = [word for word in words["fillers"] if len(word) > 4 or not word.isascii()]
         self._joined = re.compile(f"(?:{any_of(joined).pattern})$")
@@ -108,15 +110,22 @@ class Names:
         if not found and bare[:1] in ("x", "y", "z"):
             found, phase = self.species(bare[1:]), bare[0]
         if not found:
-            return self._sum(bare)
+            return self._sum(bare) or self._total(bare)
         name = input_of(found)
         plain = name in ("c4", "c5") and not self._in_english(bare).endswith("s")
         return Named(name, found.name, phase, plain)
+
+    def _total(self, text: str) -> Named | None:
+        """ "Total C6+" is C6+, but "Total CO2" is more likely an emission."""
+        rests = (rest for label, rest in splits(text) if label in self.words["sums"])
+        found = next(filter(None, map(self._species, rests)), None)
+        return Named(found.name, found.name, total=True) if found and found.group else None
 
     def _sum(self, text: str) -> Named | None:
         for key, parts in (("inerts", ("n2", "co2")), ("acid_gas", ("co2", "h2s"))):
             if text in self.words[key]:
                 return Named(SUM, parts=parts)
+        text = self._and.sub("plus", text)
         if "plus" not in text:
             return None
         for label, rest in splits(text):

@@ -6,9 +6,11 @@ import math
 import re
 import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 from typing import NamedTuple
 
 from zkernel.errors import InputError
+from zkernel.vocabulary.lexicon import lexicon, squash
 
 BLANKS = frozenset(
     (
@@ -63,9 +65,17 @@ def is_blank(cell: str) -> bool:
     return _tidy(cell) in BLANKS
 
 
+def _is_trace(text: str) -> bool:
+    if _TRACE.fullmatch(text):
+        return True
+    word = squash(re.sub(r"[\d.,%]", " ", text[:40]))
+    return word in lexicon()["below" if re.search(r"\d", text) else "traces"]
+
+
+@lru_cache(maxsize=1024)
 def is_amount(cell: str) -> bool:
     """A number, or a trace."""
-    return is_number(cell) or bool(_TRACE.fullmatch(_tidy(cell)))
+    return is_number(cell) or _is_trace(_tidy(cell))
 
 
 def is_number(cell: str) -> bool:
@@ -103,7 +113,7 @@ def read(cell: str, style: Style, column: str, percent: float | None) -> float:
     if text in BLANKS:
         return math.nan
     if percent is not None:
-        if _TRACE.fullmatch(text):
+        if _is_trace(text):
             return 0.0
         if text.endswith("%"):
             text, scale = text[:-1].strip(), percent

@@ -90,6 +90,7 @@ def _compositions() -> dict[str, Unit]:
     """Those that are not put together from parts. PER_VOLUME scales give grams per mole of gas."""
     sm3, nm3 = (litres / 1000 for litres in _LITRES_PER_MOLE.values())
     grams = {"mg/m3": sm3 / 1000, "mg/Nm3": nm3 / 1000, "g/m3": sm3, "g/Nm3": nm3}
+    grams |= {"ug/m3": sm3 / 1e6, "g/100m3": sm3 / 100}
     grams |= {"gr/100scf": _SCF_PER_LBMOL / 7000 / 100, "lb/MMscf": _SCF_PER_LBMOL / 1e6}
     ppm = _SCALES[1]
     known = {"mol/mol": FRACTION, "ppm": ppm, "kg/kg": by_mass(FRACTION), "ppmw": by_mass(ppm)}

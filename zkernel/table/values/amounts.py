@@ -7,11 +7,17 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from zkernel.kernels.lumping import COPY_ROUNDING, COPY_SHARE
+from zkernel.recipes.lumping import Overlap
 from zkernel.table.binding import Binding
 from zkernel.table.values import basis
 from zkernel.table.values.sample import FIRST_ROWS, Array, Peek, Sample, windows
 from zkernel.vocabulary.components import NON_HYDROCARBONS
 from zkernel.vocabulary.units import FRACTION, PERCENT, Unit
+
+
+def is_copy(total: Array, added: Array) -> NDArray[np.bool_]:
+    return (added > 0) & (abs(total - added) <= COPY_SHARE * total + COPY_ROUNDING)
 
 
 class Amounts:
@@ -46,11 +52,22 @@ class Amounts:
             if part.by_row and self.row_scales is not None:
                 own = np.isfinite(self.row_scales)
                 shares[i, own] = self.raw[i, own] * self.row_scales[own]
-        for i, part in enumerate(self.parts):
+        for part in sorted(self.parts, key=lambda part: len(part.less)):
             if part.less:
-                less = shares[[self.names.index(name) for name in part.less]].sum(axis=0)
-                shares[i] = np.maximum(shares[i] - less, 0)
+                self._count_once(shares, part)
         return shares
+
+    def _count_once(self, shares: Array, total: Binding) -> None:
+        """As the kernels do."""
+        own, inside = shares[self.names.index(total.input)], list(map(self.names.index, total.less))
+        added = shares[inside].sum(axis=0)
+        if total.overlap is Overlap.WHOLE:
+            shares[inside] *= own <= 0
+            return
+        if total.overlap is not Overlap.LESS:
+            own[is_copy(own, added)] = 0
+        if total.overlap is not Overlap.COPY:
+            own[:] = np.maximum(own - added, 0)
 
     def is_too_large_for_fractions(self) -> bool:
         """Whatever the sums are. Only hydrocarbons count, since a trace may be in ppm."""

@@ -16,7 +16,8 @@ from zkernel.table.binding import Binding
 from zkernel.table.candidates import Field
 from zkernel.table.cells import Column, Unreadable
 from zkernel.table.values.sample import Array, Peek, Sample, first_cells, windows
-from zkernel.vocabulary import numerals, units
+from zkernel.vocabulary import hints, numerals, units
+from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.lexicon import lexicon, squash, words
 from zkernel.vocabulary.units import BY_MASS, FRACTION, PERCENT, PLAIN
 
@@ -30,13 +31,20 @@ def _meaning(cell: str) -> tuple[float, float]:
         return nan, nan
     tokens = [word for word in words(cell[:60]) if word not in lexicon()["of_components"]]
     text = "".join(tokens)
+    if not text:  # "dry"
+        return nan, nan
     if len(text) < 3 and text.isascii() and text != "wt":  # more likely a code
         return nan, inf
     unit = units.find("composition", text)
-    if unit is None or unit.basis not in ("", BY_MASS):
-        return (0, nan) if units.says_moles(text) else (nan, inf)
+    if unit is None or unit.basis not in ("", BY_MASS) or unit.scale not in _SCALES:
+        return (0, nan) if unit is None and units.says_moles(text) else (nan, inf)
     by_mass = 1 if unit.basis else 0 if units.says_moles(text) else nan
     return by_mass, unit.scale or nan
+
+
+def _is_liquid(cell: str) -> bool:
+    unit = units.find("composition", cell[:60])
+    return bool(unit and unit.basis == units.BY_LIQUID)
 
 
 def read(column: Column, name: str) -> tuple[Array, Array, Unreadable | None]:
@@ -72,6 +80,15 @@ def _subject(header: str) -> str | None:
     return "".join(word for word in tokens if word not in names | lexicon()["analysis"])
 
 
+@lru_cache(maxsize=8192)
+def _is_a_kind(header: str) -> bool:
+    """Whether it is as vague as "Type" or "Composition type"."""
+    tokens = set(words(header))
+    return (
+        bool(tokens & lexicon()["kinds"]) and tokens <= lexicon()["kinds"] | lexicon()["analysis"]
+    )
+
+
 def _distinct(column: Column) -> list[str]:
     text = cells.text_of(column)
     found = [] if text is None else text.unique().drop_null().to_pylist()
@@ -81,6 +98,8 @@ def _distinct(column: Column) -> list[str]:
 def _cells(name: str, sample: Sample, peek: Peek) -> list[str]:
     """Its distinct cells, if they may be units."""
     column, subject = sample.window[name], _subject(name)
+    if subject is None and _is_a_kind(name):
+        subject = ""
     if subject is None and all(_meaning(cell)[1] == inf for cell in first_cells(column) or ()):
         return []
     found = _distinct(column)
@@ -119,35 +138,81 @@ def _other_unit(name: str, found: Collection[str], of: Binding) -> Iterator[str]
         )
 
 
-def _is_explicit(cell: str) -> bool:
-    """ "Mass" alone may be about a flow rate, but "wt %" and "mole" are about an analysis."""
-    by_mass, scale = _meaning(cell)
-    return by_mass == 0 or (by_mass == 1 and scale > 0)
+def _is_sure(name: str, known: Collection[str], fields: Sequence[Field], sample: Sample) -> bool:
+    """Whether a column of units is the analysis's. Taking another's would change every number."""
+    subject, meanings = _subject(name), list(map(_meaning, known))
+    if subject is None:  # "Mass" may be a kind of meter, and "MOL" an operator
+        both = any(by_mass == 1 for by_mass, _ in meanings) and not hints.is_unrelated(name)
+        by_name = (_is_a_kind(name) or both) and any("mol" in squash(cell) for cell in known)
+        return by_name or any(by_mass in (0, 1) and scale > 0 for by_mass, scale in meanings)
+    at = [field.name for field in fields].index(name)
+    before = fields[at - 1].name if at else ""
+    # As in "Sulfur, Unit".
+    owned = not read_header(before) and not hints.is_unrelated(before)
+    owned = owned and "basis" not in squash(name) and sample.unread(before) is not None
+    return subject == "" and not (owned and len(known) == 1)
+
+
+def _about_blanks(name: str, sample: Sample) -> Iterator[str]:
+    """Merged cells come out as one word and then blanks."""
+    by_mass, scale, _ = read(sample.window[name], name)
+    marked = by_mass[~np.isnan(by_mass)]
+    after_mass = np.isnan(by_mass[1:]) & np.isnan(scale[1:]) & (by_mass[:-1] == 1)
+    if after_mass.any() and (by_mass[0] == 1 or 0 in marked):
+        yield (
+            f"{name!r} is blank in some rows, which are read as moles. If they go with the row "
+            "above, fill them in."
+        )
+
+
+def _about_totals(followers: Sequence[Binding], fields: Sequence[Field]) -> Iterator[str]:
+    for name, below in fields:
+        unit = hints.unit_in("composition", name, below)
+        is_total = (
+            unit and not lexicon()["sums"].isdisjoint(words(name)[:1]) and len(words(name)) < 4
+        )
+        if (
+            unit
+            and unit.basis == BY_MASS
+            and is_total
+            and followers[1:]
+            and not any(_states_basis(b, fields) for b in followers)
+        ):
+            yield (
+                f"{name!r} is by mass, but the analysis is read as moles. If it is by mass too, "
+                f"give {advice.to_give_units({'composition': 'mass'})}."
+            )
 
 
 def find(
-    bindings: Sequence[Binding], fields: Collection[Field], sample: Sample, peek: Peek
+    bindings: Sequence[Binding], fields: Sequence[Field], sample: Sample, peek: Peek
 ) -> tuple[Binding | None, list[str]]:
     """The basis column, known by its cells, and doubts about columns that may be one."""
     used = {binding.column: binding for binding in bindings}
-    chosen, doubts = None, list[str]()
-    for name in (name for name in sample.window if name not in used):
+    followers = list(filter(_follows, bindings))
+    unread = [field for field in fields if field.name not in used and field.name in sample.window]
+    chosen, doubts = None, list(_about_totals(followers, unread))
+    for name, _ in unread:
         if not (found := _cells(name, sample, peek)):
             continue
         subject = _subject(name)
-        if subject and (
-            owners := [f.name for f in fields if squash(f.name.partition("(")[0]) == subject]
-        ):
+        owners = [
+            f.name
+            for f in fields
+            if subject and f.name != name and squash(f.name).startswith(subject)
+        ]
+        if owners and "basis" not in squash(name):
             doubts += _other_unit(name, found, used[owners[0]]) if owners[0] in used else ()
             continue
-        followers = list(filter(_follows, bindings))
-        known = [cell for cell in found if _meaning(cell)[1] != inf]
+        known = [cell for cell in found if _meaning(cell)[1] != inf or _is_liquid(cell)]
         masses = {_meaning(cell)[0] for cell in known} & {0, 1}
-        if not followers or 2 * len(known) < len(found) or not (masses or subject == ""):
+        says = masses or any(_meaning(cell)[1] > 0 for cell in known)
+        if not (followers and says) or 2 * len(known) < len(found):
             continue
         stated = {int(bool(b.unit and b.unit.basis)) for b in followers if _states_basis(b, fields)}
-        if (subject == "" or any(map(_is_explicit, known))) and not (stated or chosen):
+        if not (stated or chosen) and _is_sure(name, known, fields, sample):
             chosen = Binding("basis", name, None, PLAIN, "cells")
+            doubts += _about_blanks(name, sample)
         elif (other := masses - (stated or {0})) and any(len(cell) > 2 for cell in known):
             doubts.append(
                 f"{name!r} says that some rows are by {'mass' if 1 in other else 'moles'}, but is "

@@ -35,6 +35,11 @@ def _choices(count: int) -> list[tuple[int, ...]]:
     return sorted(found, key=lambda choice: (len(choice), choice))
 
 
+def _follows(gap: Array, total: Array) -> bool:
+    """A column that varies while the gap does not is only of the same size."""
+    return bool(len(gap) < 4 or total.std() <= 2 * gap.std() + _ROUNDING)
+
+
 def _tracks(gap: Array, total: Array) -> bool:
     """Among many rows whose sums scatter: it is the size of the gap, and moves with it."""
     size = np.median(total)
@@ -56,16 +61,13 @@ def _is_convincing(gap: Array, total: Array, give: Array | None, lone: bool) -> 
     if rows.sum() < 3 and not rows.all() and np.median(miss[~rows]) > 0.5 * total[rows].max():
         return False
     gap, total, miss = gap[rows], total[rows], miss[rows]
-    if (miss <= _ROUNDING).mean() >= _MOST_ROWS:
+    different = len(np.unique(total.round(7)))
+    if (miss <= (_ROUNDING if give is not None or different > 2 else 1e-6)).mean() >= _MOST_ROWS:
         return True
     if give is None:
         return False
-    # A column that varies while the gap does not is only of the same size.
-    follows = total.std() <= 2 * gap.std() + _ROUNDING
-    enough = lone or len(np.unique(total.round(7))) >= 3
-    return bool(enough and follows and (miss <= give[rows]).mean() >= _MOST_ROWS) or _tracks(
-        gap, total
-    )
+    close = (lone or different > 2) and (miss <= give[rows]).mean() >= _MOST_ROWS
+    return bool(close and _follows(gap, total)) or _tracks(gap, total)
 
 
 def explain(
@@ -74,10 +76,12 @@ def explain(
     give: Array,
     unlikely: Collection[str] = (),
     inner: Collection[str] = (),
+    apart: bool = False,
 ) -> list[str]:
     """The `columns` that add up to `gap`, if any do.
 
     The `unlikely` ones must do so exactly. Those `inner` to the analysis need only halve it.
+    With `apart`, the columns are few and often go together, so several need be no closer than one.
     """
     if not (gap >= LEAST_GAP).any():
         return []
@@ -92,9 +96,11 @@ def explain(
     for _, choice, total in sorted(scored, key=lambda item: item[0])[:4]:
         chosen = [names[i] for i in choice]
         likely = not any(name in unlikely for name in chosen)
-        if _is_convincing(gap, total, give if likely else None, len(chosen) == 1):
+        if _is_convincing(gap, total, give if likely else None, len(chosen) == 1 or apart):
             return chosen
-        halves = np.median(abs(gap - total)[total > 0]) <= 0.5 * np.median(gap[total > 0])
-        if likely and halves and total.max() >= LEAST_GAP and set(chosen) <= set(inner):
+        rows = total > 0
+        halves = np.median(abs(gap - total)[rows]) <= 0.4 * np.median(gap[rows])
+        inside = likely and total.max() >= LEAST_GAP and set(chosen) <= set(inner)
+        if inside and halves and _follows(gap[rows], total[rows]):
             return chosen
     return []

@@ -13,6 +13,7 @@ from zkernel.vocabulary import hints
 from zkernel.vocabulary.components import AIR_MOLAR_MASS, HEAVY, LIGHT
 from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.inputs import species_of
+from zkernel.vocabulary.lexicon import words
 from zkernel.vocabulary.species import BUILTIN
 
 _ALKANES = (*LIGHT, *HEAVY)
@@ -53,7 +54,8 @@ class Clues:
         header, mentioned = read_header(column), hints.components_in(column)
         if header:
             return header.input if species_of(header.input) else None
-        if len(mentioned) > 1:
+        # m_C1 is likely a mass, and would be read as moles.
+        if len(mentioned) > 1 or hints.is_unrelated(column) or words(column)[:1] == ["m"]:
             return None
         named = next(iter(mentioned), None) or hints.nearest_component(column)
         if named and not self._is_read(named):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
@@ -83,18 +83,35 @@ def about_impurities(
                 )
 
 
+def _fills_blanks(column: str, used: Binding, sample: Sample) -> bool:
+    """Whether `column` gives a component in rows where the column that is `used` does not."""
+    values = sample.unread(column)
+    return values is not None and bool((np.isnan(sample.of(used)) & (values > 0)).any())
+
+
 def unread_gas(
-    unread: Iterable[Field], inputs: Collection[str], sample: Sample, analysed: bool
+    unread: Iterable[Field], inputs: Mapping[str, Binding], sample: Sample, analysed: bool
 ) -> Strays:
     """Columns that their headers show to be part of the gas, whatever the sums say."""
     found = {}
     for name, below in unread:
         header = read_header(name)
         unit = None if header or analysed else hints.unit_in("composition", name, below)
-        if header and header.input == SUM and not set(header.named.parts) <= set(inputs):
+        if header and header.input == SUM and len(set(header.named.parts) - set(inputs)) > 1:
             parts = " and ".join(part for part in header.named.parts if part not in inputs)
             found[name] = f"nothing tells its {parts} apart", "Give each part its own column"
-        elif unit and "mol" in squash(name + below) and not hints.components_in(name):
+        elif (
+            header and header.input in inputs and _fills_blanks(name, inputs[header.input], sample)
+        ):
+            found[name] = (
+                f"another column is {header.input}",
+                "Put all its rows in one unit and column",
+            )
+        elif (
+            unit
+            and "mol" in squash(name + below)
+            and not (hints.components_in(name) or hints.is_unrelated(name))
+        ):
             values = sample.unread(name)
             if values is not None and (values * unit.scale >= LEAST_GAP).any():
                 found[name] = "its name is not known", f"Name its component in {advice.COLUMNS}"

@@ -6,12 +6,14 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
+from zkernel.errors import WARNING
 from zkernel.table import advice
 from zkernel.table.binding import Binding
 from zkernel.table.candidates import Field
 from zkernel.table.values.amounts import Amounts
-from zkernel.table.values.sample import Sample
+from zkernel.table.values.sample import Array, Sample
 from zkernel.vocabulary import hints
+from zkernel.vocabulary.lexicon import squash
 from zkernel.vocabulary.units import Unit
 
 
@@ -19,6 +21,13 @@ def rivals(binding: Binding, fields: Collection[Field], sample: Sample) -> list[
     """The columns of numbers that suggest its other meaning."""
     names = [field.name for field in fields if hints.is_rival(binding.word, field.name)]
     return [name for name in names if sample.unread(name) is not None]
+
+
+def _is_among_impurities(binding: Binding, amounts: Amounts, fields: Collection[Field]) -> bool:
+    """A formula beside others, or a name next to one."""
+    order, others = [f.name for f in fields], {b.column for b in amounts.parts if b != binding}
+    at = order.index(binding.column or "")
+    return bool(others if binding.word == "h2o" else others & {*order[max(at - 1, 0) : at + 2]})
 
 
 def _misfit(binding: Binding, amounts: Amounts, scale: Unit | None, beside: bool) -> bool:
@@ -31,10 +40,22 @@ def _misfit(binding: Binding, amounts: Amounts, scale: Unit | None, beside: bool
     shares = amounts.shares(scale)
     rows = amounts.analysed_rows() & (shares[at] != 0)
     own, excess = shares[at, rows], shares[:, rows].sum(axis=0) - 1
-    if not rows.any() or np.median(abs(excess - own) / abs(own)) > 0.25:
+    if not rows.any():
         return False
+    if beside:  # then the sum must need it
+        return bool(abs(excess).mean() > 0.5 * abs(excess - own).mean())
     # A little of it on top of a whole analysis may be water, measured apart.
-    return beside or bool(binding.is_bare and np.median(abs(own)) > 0.25)
+    apart = np.median(abs(excess - own) / abs(own)) <= 0.25
+    return bool(apart and binding.is_bare and np.median(abs(own)) > 0.25)
+
+
+def is_no_sum(label: Binding, amounts: Amounts) -> bool:
+    """Beside a gravity: whether a column such as "Acid gas" is too small or large to be one."""
+    own, parts = (
+        amounts.raw[[*map(amounts.names.index, n)]].sum(axis=0) for n in ([label.input], label.less)
+    )
+    largest = 100 if label.scale or (parts > 1).any() else 1
+    return bool(len(own) and ((own < parts) | (own > largest)).mean() > 0.5)
 
 
 def set_aside(
@@ -45,18 +66,44 @@ def set_aside(
     for b in bindings:
         beside = rivals(b, fields, amounts.sample) if b.word and amounts.sample.rows else []
         if b.word and b.is_part and amounts.sample.rows:
+            beside = (
+                []
+                if _is_among_impurities(b, amounts, fields) and b.input == "h2o" and not beside[1:]
+                else beside
+            )
             unfit = _misfit(b, amounts, scale, bool(beside))
         else:
             unfit = bool(beside) and b.input == "gravity"
         if unfit and not any(b.input in other.less for other in bindings):
             why = f"Beside {advice.listed(beside)}" if beside else "By its values"
+            # One neighbour is thin evidence against a column that could be what it says.
+            thin = WARNING if len(beside) == 1 and b.input == "h2o" and scale is None else ""
             notes.append(
-                f"{why}, {b.column!r} is not the gas's {b.input}, so it is not read. If it is, "
-                f"name it in {advice.COLUMNS}."
+                f"{thin}{why}, {b.column!r} is not the gas's {b.input}, so it is not read. "
+                f"If it is, name it in {advice.COLUMNS}."
             )
         else:
             kept.append(b)
     return kept, notes
+
+
+def _runs_as_time(name: str, t: Array, p: Array, beside: list[str]) -> bool:
+    """A capital T is a temperature by custom, so it takes more to doubt it."""
+    if len(t) == 1:
+        return name == "t" and bool(beside)
+    if t[0] > t[-1]:  # newest first
+        t, p = t[::-1], p[::-1]
+    steps = np.diff(t)
+    counts = 0 <= t[0] <= 1 and np.median(steps) <= 1
+    if name != "t":
+        totalled = any(squash(column) in ("gp", "np", "wp") for column in beside)
+        return bool((steps > 0).all() and (counts or t[0] > 1800 or totalled))
+    if (steps > 0).mean() < 0.6:
+        return False
+    # A sweep of temperatures holds the pressure while it runs.
+    moves = (np.diff(p) != 0).mean() > 0.5
+    depletes = (np.diff(p) < 0).mean() > 0.6 and len(steps) > 1
+    return bool(counts or (moves and 0 <= t[0] <= 5) or depletes or t[0] > 1800 or beside)
 
 
 def about_time(
@@ -65,20 +112,13 @@ def about_time(
     """A doubt, if a `t` with no unit of its own runs on as a time does."""
     state = {b.input: b for b in bindings if b.input in ("pressure", "temperature")}
     t = state.get("temperature")
-    if not (t and t.word and t.column and sample.rows > 1):
+    if not (t and t.word and t.column and sample.rows):
         return None
     values = sample.of(t)
-    known = np.isfinite(values)
+    p = sample.of(state["pressure"]) if "pressure" in state else np.zeros(sample.rows)
+    known = np.isfinite(values) & np.isfinite(p)
     values = values[known]
-    steps = np.diff(values)
-    if not len(steps) or (steps > 0).mean() < 0.6 or (len(steps) > 8 and (steps >= 0).mean() < 0.8):
-        return None
-    p = sample.of(state["pressure"])[known] if "pressure" in state else np.zeros(len(values))
-    with np.errstate(invalid="ignore"):
-        falls, varies = (np.diff(p) < 0).mean() > 0.6, np.ptp(np.nan_to_num(p)) > 0
-    from_zero = 0 <= values[0] <= 1 and (varies or np.median(steps) <= 1)
-    depleting = t.column == "t" and falls and len(steps) > 1
-    if not (from_zero or depleting or values[0] > 1800 or rivals(t, fields, sample)):
+    if not len(values) or not _runs_as_time(t.column, values, p[known], rivals(t, fields, sample)):
         return None
     shown = ", ".join(f"{value:g}" for value in values[:3])
     return (

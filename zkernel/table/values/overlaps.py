@@ -1,6 +1,7 @@
 """Columns that count the same gas twice: a subtotal beside all of its parts, or beside some.
 
-Labs differ on whether C7+ includes the benzene beside it, so the analysis's sum decides.
+Labs differ on whether C7+ includes the benzene beside it, so the analysis's sum decides. Both sides
+stay wherever the kernels can choose between them, since a row may fill in only one.
 """
 
 from __future__ import annotations
@@ -10,9 +11,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from zkernel.recipes.lumping import Overlap
 from zkernel.table import advice
 from zkernel.table.binding import Binding, in_order
-from zkernel.table.values.amounts import Amounts
+from zkernel.table.values.amounts import Amounts, is_copy
 from zkernel.table.values.sample import Array
 from zkernel.vocabulary.inputs import species_of
 from zkernel.vocabulary.species import BUILTIN
@@ -27,101 +29,132 @@ _REMAINDERS = {
     ("c5", "ic5", "neoc5"): "nc5",
     ("c6plus", "c7plus"): "c6",
 }
-_ROUNDING = 1.5e-4
+Parts = dict[str, Binding]
 
 
 @lru_cache(maxsize=64)
 def nested(parts: tuple[Binding, ...]) -> list[tuple[Binding, list[str]]]:
     """Each column that may include others, narrowest first, with those others."""
     found = []
-    for total in parts:
-        own = species_of(total.exactly or total.input)
-        inside = [
-            b.input
-            for b in parts
-            if b != total and own and (of := species_of(b.input)) and own.covers(of)
-        ]
-        if own and inside and total.column is not None:
+    columns = [(b, of) for b in parts if b.column is not None and (of := species_of(b.input))]
+    for total, of in columns:
+        own = species_of(total.exactly) or of
+        if inside := [b.input for b, other in columns if b != total and own.covers(other)]:
             found.append((own.last - own.first, total, inside))
     return [pair[1:] for pair in sorted(found, key=lambda pair: pair[0])]
 
 
+def is_label(part: Binding) -> bool:
+    """Whether it is a sum only by a name such as "Inerts", which may mean something else."""
+    return bool(part.less) and "+" not in (part.column or "")
+
+
 class _Resolver:
-    def __init__(self, amounts: Amounts, scale: Unit, inputs: Collection[str]) -> None:
-        rows = amounts.analysed_rows()
-        self.shares = dict(zip(amounts.names, amounts.shares(scale)[:, rows], strict=True))
-        self.parts, self.inputs = dict(zip(amounts.names, amounts.parts, strict=True)), inputs
+    def __init__(self, bindings: Sequence[Binding], amounts: Amounts, scale: Unit) -> None:
+        self._others = [binding for binding in bindings if not binding.is_part]
+        self._sample, self._scale, self._rows = amounts.sample, scale, amounts.analysed_rows()
+        self.parts: Parts = dict(zip(amounts.names, amounts.parts, strict=True))
+        self._known: dict[tuple[Binding, ...], dict[str, Array]] = {}
         self.notes: list[str] = []
 
-    def _sum(self, names: Collection[str]) -> Array:
-        return np.sum([self.shares[name] for name in names], axis=0)
+    def bindings(self, parts: Parts) -> list[Binding]:
+        kept = (b._replace(less=tuple(n for n in b.less if n in parts)) for b in parts.values())
+        return sorted([*self._others, *kept], key=lambda binding: in_order(binding.input))
 
-    def _gain(self, removed: Array) -> float:
-        """How much nearer the whole the rows come without `removed`: 1 at best, −1 at worst."""
-        excess, rows = self._sum(self.parts) - 1, removed != 0
-        gains = (abs(excess) - abs(excess - removed))[rows] / abs(removed[rows])
-        return float(gains.mean()) if rows.any() else 0.0
+    def _shares(self, parts: Parts) -> dict[str, Array]:
+        if (key := tuple(parts.values())) not in self._known:
+            amounts = Amounts(self.bindings(parts), self._sample)
+            shares = amounts.shares(self._scale)[:, self._rows]
+            self._known[key] = dict(zip(amounts.names, shares, strict=True))
+        return self._known[key]
+
+    def _gain(self, parts: Parts) -> float:
+        """How much nearer the whole the rows come with these parts: 1 at best, −1 at worst."""
+        old, new = (np.sum([*self._shares(p).values()], axis=0) - 1 for p in (self.parts, parts))
+        rows = abs(old - new) > 1e-12
+        return (
+            float(((abs(old) - abs(new))[rows] / abs(old - new)[rows]).mean()) if rows.any() else 0
+        )
+
+    def _without(self, names: Collection[str]) -> Parts:
+        return {name: part for name, part in self.parts.items() if name not in names}
+
+    def _with(self, total: Binding, inside: Sequence[str], overlap: Overlap) -> Parts:
+        return self.parts | {total.input: total._replace(less=tuple(inside), overlap=overlap)}
 
     def _drop(self, names: Collection[str], why: str) -> None:
-        columns = advice.listed(self.parts.pop(name).column for name in names)
-        self.notes.append(f"Not counted: {columns}, {why}.")
+        self.notes.append(
+            f"Not counted: {advice.listed(self.parts[n].column for n in names)}, {why}."
+        )
+        self.parts = self._without(names)
 
-    def drop_copy(self, total: Binding, inside: list[str]) -> None:
-        """Where `total` is just the sum of the others, keep the side whose mass is known better."""
-        own, added = self.shares[total.input], self._sum(inside)
-        both = (own > 0) & (added > 0)
-        alike = abs(own - added)[both] <= 0.02 * own[both] + _ROUNDING
-        if not both.any() or alike.mean() < 0.9 or self._gain(np.where(both, own, 0)) <= 0:
+    def _is_described(self, name: str) -> bool:
+        return any(binding.input == f"{name}_mw" for binding in self._others)
+
+    def check_label(self, part: Binding) -> None:
+        """ "Inerts" beside CO2 may be the nitrogen alone, and "Acid gas" may be a rate."""
+        alone = self._with(part, (), Overlap.LESS)
+        misses = [
+            np.median(abs(np.sum([*self._shares(parts).values()], axis=0) - 1)) + 1e-9 * i
+            for i, parts in enumerate((self.parts, alone, self._without([part.input])))
+        ]
+        if np.argmin(misses) == 1:
+            self.parts = alone
+        elif np.argmin(misses) == 2:
+            self._drop([part.input], "which does not fit the analysis")
+
+    def settle_copy(self, total: Binding, inside: list[str]) -> None:
+        """Where `total` is just the sum of the others, the side with the better mass counts."""
+        shares = self._shares(self.parts)
+        own, added = shares[total.input], np.sum([shares[name] for name in inside], axis=0)
+        both, by_parts = (own > 0) & (added > 0), self._with(total, inside, Overlap.REST)
+        if not both.any() or is_copy(own, added)[both].mean() < 0.9 or self._gain(by_parts) <= 0:
             return
-        described = [f"{name}_mw" in self.inputs for name in (total.input, *inside)]
-        blank = ((own > 0) & (added == 0)).any()
-        if (described[0] and not any(described[1:])) or blank:
-            self._drop(inside, f"which {total.column!r} includes")
+        if self._is_described(total.input) and not any(map(self._is_described, inside)):
+            self.parts = self._with(total, inside, Overlap.WHOLE)
+        elif total.input in BUILTIN or ((own > 0) & ~both).any():
+            self.parts = by_parts
         else:
             self._drop([total.input], "a subtotal of other columns")
 
-    def drop_parts(self, total: Binding, inside: list[str]) -> None:
+    def settle_rest(self, total: Binding, inside: list[str]) -> None:
         """Where `total` is more than the others, it either includes them or stands beside them."""
-        own = species_of(total.exactly or total.input)
-        extras = [name for name in inside if name not in BUILTIN]
-        options = [inside, extras] if extras else [inside]
-        gain, names = max((self._gain(self._sum(names)), names) for names in options)
-        if total.input not in BUILTIN and self._gain(self.shares[total.input]) > max(gain, 0.5):
+        name, extras = total.exactly or total.input, [n for n in inside if n not in BUILTIN]
+        gain, names = max(
+            (self._gain(self._without(some)), some) for some in (inside, extras) if some
+        )
+        rest = _REMAINDERS.get((name, *names))
+        if name not in BUILTIN and self._gain(self._without([total.input])) > max(gain, 0.5):
             self._drop([total.input], "a subtotal of other columns")
-        elif gain > 0.5 and own:
-            rest = _REMAINDERS.get((own.name, *names))
-            if (
-                rest
-                and (rest == total.input or rest not in self.parts)
-                and f"{own.name}_mw" not in self.inputs
-            ):
-                self.shares[rest] = self.shares[total.input] - self._sum(names)
-                del self.parts[total.input]
-                self.parts[rest] = total._replace(input=rest, less=tuple(names), exactly="")
-            else:
-                self._drop(names, f"which {total.column!r} includes")
-        elif extras and total.input in ("c6plus", "c7plus") and self._gain(self._sum(extras)) >= 0:
+        elif (
+            gain > 0.5
+            and rest
+            and rest not in self._without([total.input])
+            and not self._is_described(name)
+        ):
+            remainder = total._replace(input=rest, less=tuple(names), exactly="")
+            self.parts = self._without([total.input]) | {rest: remainder}
+        elif gain > 0.5 and names != extras:
+            self.parts = self._with(total, names, Overlap.WHOLE)
+        elif extras and (
+            gain > 0.5 or (name in ("c6plus", "c7plus") and self._gain(self._without(extras)) >= 0)
+        ):
             self._drop(extras, f"which {total.column!r} is taken to include")
-
-    def check_sum(self, part: Binding) -> None:
-        """ "Inerts" beside CO2 may be the nitrogen alone."""
-        if self._gain(-self._sum(part.less)) > 0.9:
-            self.parts[part.input] = part._replace(less=())
+        elif inside[1:] and self._gain(self._with(total, inside, Overlap.WHOLE)) == 0:
+            # No row here has both sides, so each later row is judged by itself.
+            self.parts = self._with(total, inside, Overlap.COPY)
 
 
 def resolve(
     bindings: Sequence[Binding], amounts: Amounts, scale: Unit
 ) -> tuple[list[Binding], list[str]]:
     """`bindings` with nothing counted twice, and notes on what was left out."""
-    resolver = _Resolver(amounts, scale, [binding.input for binding in bindings])
-    for part in amounts.parts:
-        if part.less and "+" not in (part.column or ""):
-            resolver.check_sum(part)
-    for step in (resolver.drop_copy, resolver.drop_parts):
+    resolver = _Resolver(bindings, amounts, scale)
+    for part in filter(is_label, amounts.parts if amounts.analysed_rows().any() else ()):
+        resolver.check_label(part)
+    for step in (resolver.settle_copy, resolver.settle_rest):
         for total, inside in nested(tuple(amounts.parts)):
-            left = [n for n in inside if n in resolver.parts and resolver.parts[n].column]
+            left = [name for name in inside if name in resolver.parts]
             if left and resolver.parts.get(total.input) == total:
                 step(total, left)
-    kept = [*(binding for binding in bindings if not binding.is_part), *resolver.parts.values()]
-    kept = [b._replace(less=tuple(n for n in b.less if n in resolver.parts)) for b in kept]
-    return sorted(kept, key=lambda binding: in_order(binding.input)), resolver.notes
+    return resolver.bindings(resolver.parts), resolver.notes

@@ -9,7 +9,7 @@ from itertools import compress
 
 import numpy as np
 
-from zkernel.errors import InputError
+from zkernel.errors import WARNING, InputError
 from zkernel.table.binding import Binding, find_column, is_analysis
 from zkernel.table.candidates import Field
 from zkernel.table.options import Options
@@ -77,7 +77,8 @@ class Reading:
             scale = self.scale or by_sums(amounts, self.bindings, self.peek)
         search, found, scale = self._find_strays(amounts, scale, unread)
         strays = self._accept_others(
-            found, doubts.unread_gas(unread, amounts.names, self.sample, analysed)
+            found,
+            doubts.unread_gas(unread, {b.input: b for b in amounts.parts}, self.sample, analysed),
         )
         self.strays = strays.columns
         self.doubts += strays.doubts
@@ -111,10 +112,15 @@ class Reading:
         ):
             found = overlaps.resolve(self.bindings, amounts, amounts.likely_scale())
             amounts = self._rebind(amounts, *found)
+        elif labels := list(filter(overlaps.is_label, amounts.parts)):
+            unfit = [b for b in labels if meanings.is_no_sum(b, amounts)]
+            notes = [f"Not counted: {b.column!r}, which does not fit the gas." for b in unfit]
+            amounts = self._rebind(amounts, [b for b in self.bindings if b not in unfit], notes)
         return amounts
 
     def _rebind(self, amounts: Amounts, bindings: list[Binding], notes: list[str]) -> Amounts:
-        self.notes += notes
+        self.notes += [note for note in notes if not note.startswith(WARNING)]
+        self.doubts += [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
         changed, self.bindings = bindings != self.bindings, bindings
         return Amounts(bindings, self.sample) if changed else amounts
 

@@ -58,6 +58,7 @@ class Sample:
     def __init__(self, window: Mapping[str, Column], style: Style, is_all: bool = False) -> None:
         self.window, self.style, self.is_all = window, style, is_all
         self.rows = min(map(len, window.values()), default=0)
+        self._parsed: dict[tuple[str, float | None], Array] = {}
         self._read: dict[str, Array | None] = {}
 
     def unread(self, column: str) -> Array | None:
@@ -77,4 +78,6 @@ class Sample:
         if isinstance(column := self.window[binding.column], np.ndarray):
             return np.asarray(column, np.float64)
         percent = 0.01 / (binding.scale or 0.01) if binding.is_part else None
-        return cells.numbers(column, self.style, binding.column, percent)
+        if (key := (binding.column, percent)) not in self._parsed:
+            self._parsed[key] = cells.numbers(column, self.style, *key)
+        return self._parsed[key]

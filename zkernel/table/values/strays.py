@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
+from itertools import chain, takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from zkernel.table.values.clues import Clues
 from zkernel.table.values.sample import Array
 from zkernel.vocabulary import hints
 from zkernel.vocabulary.components import NON_HYDROCARBONS
+from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.species import BUILTIN
 from zkernel.vocabulary.status import LEAST_GAP
 from zkernel.vocabulary.units import Unit
@@ -63,35 +65,74 @@ class Search:
         columns = self._closers(order or ())
         return self._about_closers(columns, order or columns, gravity()) if columns else None
 
+    def _beside(self, order: Sequence[str], most: int) -> tuple[list[str], list[str], list[str]]:
+        """The unread numbers that run on before the components, among them, and after them."""
+        columns, read = self._unread_shares, {part.column for part in self.amounts.parts}
+        places = [i for i, name in enumerate(order) if name in read]
+        if not places:
+            return [], [], []
+        unread = {field.name for field in self.unread}
+
+        def run(names: Sequence[str]) -> list[str]:
+            # A gravity between two components does not part them.
+            near = (name for name in names[: most + 1] if name in unread or not read_header(name))
+            return list(takewhile(lambda n: n in columns and not hints.is_unrelated(n), near))[
+                :most
+            ]
+
+        among = [name for name in order[places[0] : places[-1]] if name in columns]
+        return run(order[: places[0]][::-1]), among, run(order[places[-1] + 1 :])
+
     def _closers(self, order: Sequence[str]) -> list[str]:
         gap = 1 - self.total
-        if not self.unread or not (gap >= LEAST_GAP).any():
+        if not self.unread or gap.max(initial=0) < LEAST_GAP:
             return []
-        columns = self._unread_shares
-        unlikely = set(filter(hints.is_unrelated, columns))
-        give = np.minimum(0.25 * gap, 0.01)
-        if self.analysed:
-            # Whole percents are more often a count or a code.
-            unlikely |= {n for n, line in columns.items() if abs(line - line.round(2)).max() < 1e-9}
-            read = {part.column for part in self.amounts.parts}
-            places = [i for i, name in enumerate(order) if name in read] or [0]
-            inner = order[places[0] : places[-1]]
-            return closure.explain(gap, columns, give, unlikely, inner) or self._subtotal(
-                gap, columns
-            )
-        columns = {name: line for name, line in columns.items() if line.max() < 1}
+        if not self.analysed:
+            return self._rest_of_the_gas(gap, order)
+        room = 1.35 * gap.max() + LEAST_GAP
+        if not (
+            columns := {n: line for n, line in self._unread_shares.items() if line.min() < room}
+        ):
+            return self._subtotal(gap)
+        # Whole percents are more often a count or a code.
+        unlikely = [
+            name
+            for name, line in columns.items()
+            if hints.is_unrelated(name) or abs(line - line.round(2)).max() < 1e-9
+        ]
+        inner, give = list(chain(*self._beside(order, 2))), np.minimum(0.25 * gap, 0.01)
+        return closure.explain(gap, columns, give, unlikely, inner) or self._subtotal(gap)
+
+    def _rest_of_the_gas(self, gap: Array, order: Sequence[str]) -> list[str]:
+        """Beside a gravity: the hydrocarbons, under names that are not known."""
+        columns = {name: line for name, line in self._unread_shares.items() if line.max() < 1}
         most = gap.sum()
         if not any(0.4 * most <= line.sum() <= 1.01 * most for line in columns.values()):
             return []
+        give = np.minimum(0.25 * gap, 0.01)
         if not self.total.any():
             found = closure.explain(gap, columns, 0.1 * give)
             return found if len(found) > 2 else []
-        found = closure.explain(gap, columns, np.minimum(give, 0.25 * self.total))
-        # Shares that make a whole by themselves, such as oil and water, are another whole.
-        alone = np.sum([columns[name] for name in found], axis=0) - 1
-        return found if found and np.median(abs(alone)) > np.median(abs(alone + self.total)) else []
+        # A run of columns next to the impurities may miss the whole as any analysis does.
+        before, among, after = self._beside(order, 20)
+        runs = [
+            [*before[:i][::-1], *among, *after[:j]]
+            for i in range(len(before) + 1)
+            for j in range(len(after) + 1)
+        ]
 
-    def _subtotal(self, gap: Array, columns: dict[str, Array]) -> list[str]:
+        def miss(names: list[str], to: Array | float = gap) -> float:
+            return float(
+                np.median(abs(np.sum([self._unread_shares[n] for n in names], axis=0) - to))
+            )
+
+        found = min((run for run in runs if run[1:]), key=miss, default=[])
+        if not found or miss(found) > 0.005:
+            found = closure.explain(gap, columns, np.minimum(give, 0.25 * self.total))
+        # Shares that make a whole by themselves, such as oil and water, are another whole.
+        return found if found and miss(found, 1) > min(miss(found), 2e-4) else []
+
+    def _subtotal(self, gap: Array) -> list[str]:
         """A column that is the missing gas together with one that is read."""
         read = [
             line
@@ -100,9 +141,11 @@ class Search:
         ]
         if np.ptp(gap) < 1e-7:
             return []
-        for name, line in columns.items():
+        for name, line in self._unread_shares.items():
+            if not 0 < line.max() < 0.9 or hints.is_unrelated(name):
+                continue
             parts = (part for part in read if np.median(abs(line - part - gap)) < LEAST_GAP)
-            fits = (line >= gap - LEAST_GAP).mean() > 0.5 and 0 < line.max() < 0.9
+            fits = (line >= gap - LEAST_GAP).mean() > 0.5
             if fits and any(closure.explain(gap, {name: line - p}, gap, [name]) for p in parts):
                 return [name]
         return []
@@ -120,7 +163,10 @@ class Search:
             if varied or part.input in NON_HYDROCARBONS or part.input not in BUILTIN
         }
         unlikely = [name for name in columns if name in BUILTIN and name not in TRACES]
-        return closure.explain(excess, columns, np.minimum(0.1 * excess, 0.01), unlikely)
+        give = np.minimum(np.where(excess > 0.01, 0.2, 0.1) * excess, 0.01)
+        traces = {name: line for name, line in columns.items() if name not in unlikely}
+        found = closure.explain(excess, traces, give, apart=True)
+        return found or closure.explain(excess, columns, give, unlikely)
 
     def undecided(self) -> tuple[str, ...]:
         """The columns that these rows do not rule out, since they hold next to nothing here."""
