@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import signal
 import subprocess
 import sys
 import warnings
@@ -51,6 +52,11 @@ def environment(**extra):
     return os.environ | {"PYTHONPATH": str(ROOT)} | {k: str(v) for k, v in extra.items()}
 
 
+def hear_ctrl_c():
+    """For a child of a shell job, which inherits a deaf ear."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def command(*args, env=None, **options):
     return subprocess.run(
         list(map(str, args)), env=env or environment(), capture_output=True, timeout=240, **options
@@ -66,7 +72,7 @@ def same(found, expected):
     np.testing.assert_array_equal(np.asarray(found), np.asarray(expected))
 
 
-def said(table, outputs=("z", "density"), **options):
+def said(table, /, outputs=("z", "density"), **options):
     """The results, and the warnings that came with them."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
@@ -78,7 +84,7 @@ def said(table, outputs=("z", "density"), **options):
     return found, [str(warning.message) for warning in caught]
 
 
-def quiet(table, outputs=("z", "density"), **options):
+def quiet(table, /, outputs=("z", "density"), **options):
     found, messages = said(table, outputs, **options)
     assert messages == []
     return found

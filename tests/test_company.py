@@ -52,6 +52,12 @@ def test_processes_race_to_fill_a_cache_that_is_then_damaged(tmp_path):
     for path in tmp_path.rglob("*.nbc"):
         path.write_bytes(path.read_bytes()[:99])
     assert run(NUMBA_CACHE_DIR=tmp_path) == (pytest.approx(Z), True)
+    # As a power cut leaves it: the right length, with a block of zeros in the machine code.
+    for path in tmp_path.rglob("*.nbc"):
+        path.write_bytes(path.read_bytes()[:1024] + bytes(1024) + path.read_bytes()[2048:])
+    assert [run(NUMBA_CACHE_DIR=tmp_path) for _ in range(2)] == [
+        (pytest.approx(Z), c) for c in (True, False)
+    ]
 
 
 @posix_only

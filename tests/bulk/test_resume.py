@@ -12,7 +12,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import zkernel as zk
-from tests.support import ZKERNEL, command, environment, gases, posix_only
+from tests.support import ZKERNEL, command, environment, gases, hear_ctrl_c, posix_only
 
 FILES = 40
 
@@ -49,7 +49,7 @@ def test_resume_after_a_signal(dataset, name):
         [*ZKERNEL, "run", dataset, "out/", "--threads", "1"],
         env=environment(),
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=hear_ctrl_c,
     ) as child:
         wait_for_parts(3)
         child.send_signal(signal.SIGSTOP)

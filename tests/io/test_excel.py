@@ -1,4 +1,5 @@
 import datetime
+import re
 import zipfile
 
 import openpyxl
@@ -49,6 +50,25 @@ def test_choosing_a_sheet():
 def test_a_formula_that_was_never_calculated_is_not_a_blank():
     book, _ = workbook(["A", None, 2000, 150, 98, "=100-E4"], ["B", None, 2000, 150, 98, 2])
     assert list(read(book).z_status) == ["invalid", "ok"]
+
+
+def test_a_placeholder_is_not_a_formulas_value():
+    book, _ = workbook(["A", None, 2000, "=80*9/5+32", 98, 2], ["B", None, 2000, 0, 98, 2])
+    book.save("plain.xlsx")
+    with zipfile.ZipFile("plain.xlsx") as plain, zipfile.ZipFile("in.xlsx", "w") as archive:
+        for name in plain.namelist():  # as XlsxWriter leaves it
+            archive.writestr(
+                name, re.sub(rb"</f><v\s*/>|</f><v></v>", b"</f><v>0</v>", plain.read(name))
+            )
+    with pytest.warns(UserWarning, match="never been calculated"):
+        assert zk.process("in.xlsx", "out.csv").counts == {"z_status": {"invalid": 1, "ok": 1}}
+
+
+def test_a_hidden_sheet_is_read_only_by_name():
+    book, sheet = workbook(["old", None, 2000, 150, 85.1, 14.9])
+    book.copy_worksheet(sheet).cell(4, 1, "new")
+    sheet.sheet_state = "hidden"
+    assert [read(book, sheet=name).Well[0] for name in (None, "Gas")] == ["new", "old"]
 
 
 def test_text_stays_text_in_a_workbook():

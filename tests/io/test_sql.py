@@ -1,17 +1,21 @@
+import datetime
 import os
+import signal
 import sqlite3
+import subprocess
+import time
 import uuid
 from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 import zkernel as zk
-from tests.support import close, gases, one_row, same
+from tests.support import ZKERNEL, close, environment, gases, hear_ctrl_c, one_row, posix_only, same
 from zkernel.bulk import parts
-from zkernel.io import sqlite as sql
 from zkernel.io.secrets import redact
 
 POSTGRES = os.environ.get("ZKERNEL_TEST_POSTGRES")
@@ -56,7 +60,7 @@ def test_sqlite_table_and_query(sqlite):
 
 
 def test_sqlite_columns_that_change_type_far_down(sqlite, monkeypatch):
-    monkeypatch.setattr(sql, "BATCH_ROWS", 10)
+    monkeypatch.setattr("zkernel.io.sqlite.BATCH_ROWS", 10)
     sqlite.execute("CREATE TABLE t (p_psia, t_degf, gravity)")
     rows = [(2000, 150, None)] * 50 + [(2000.123456789, 150.5, 0.7), ("shut in", 150, 0.7)]
     sqlite.executemany("INSERT INTO t VALUES (?, ?, ?)", rows)
@@ -80,6 +84,93 @@ def test_sqlite_is_only_read(sqlite, options):
     with pytest.raises(zk.InputError):
         result("lab.db", **options)
     assert Path("lab.db").read_bytes() == before
+
+
+def test_sqlite_columns_of_several_types_lose_nothing(sqlite):
+    sqlite.execute("CREATE TABLE t (a, b, c, p_psia, t_degf, gravity)")
+    rows = [(1, 2**60 + 1, b"\0")] * 9 + [(b"\0\xff", 0.1, None), (14.696, None, None)]
+    sqlite.executemany("INSERT INTO t VALUES (?, ?, ?, 2000, 150, 0.7)", rows)
+    found = result("lab.db", table="t")
+    assert list(found.a[8:]) == ["1", "\\x00ff", "14.696"]
+    assert (list(found.b[8:10]), found.c[0]) == ([str(2**60 + 1), "0.1"], b"\0")
+
+
+@pytest.mark.parametrize("door", ["sqlite", "xlsx", "pandas"])
+def test_true_numbers_beside_text_with_a_decimal_comma(sqlite, door):
+    table = pd.DataFrame(
+        {"p_psia": ["2000,5"] * 30 + ["3.000", 14.696], "t_degf": 150, "gravity": 0.7}
+    )
+    sqlite.execute("CREATE TABLE t (p_psia, t_degf, gravity)")
+    sqlite.executemany("INSERT INTO t VALUES (?, ?, ?)", table.to_numpy().tolist())
+    table.to_excel("in.xlsx", index=False)
+    doors = {
+        "sqlite": lambda: result("lab.db", table="t"),
+        "xlsx": lambda: result("in.xlsx"),
+        "pandas": table.gas.compute,
+    }
+    same(doors[door]().z[29:], table[29:].assign(p_psia=[2000.5, 3000, 14.696]).gas.z())
+
+
+@pytest.mark.parametrize("options", [{"table": "t"}, {"query": "SELECT * FROM t"}])
+def test_sqlite_keeps_its_order_beside_a_covering_index(sqlite, options):
+    sqlite.execute("CREATE TABLE t (note, p_psia, t_degf, gravity)")
+    sqlite.executemany("INSERT INTO t VALUES ('x', ?, 150, 0.7)", [(5000,), (1000,), (3000,)])
+    sqlite.execute("CREATE INDEX state ON t (p_psia, t_degf, gravity)")
+    assert list(result("lab.db", keep="p_psia", **options).p_psia) == [5000, 1000, 3000]
+
+
+GAS = "2000.5 AS p_psia, 180 AS t_degf, 0.7 AS gravity"
+POSTGRES_TYPES = {
+    "'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'::uuid": "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11",
+    "12.34::money": "12.34",
+    "1.10::numeric": "1.10",
+    "'127.0.0.1'::inet": "127.0.0.1",
+    "'12:30+02'::timetz": "12:30:00+02",
+    "interval '2 hours'": "02:00:00",
+    "'infinity'::timestamp": "infinity",
+    "'{{1,2},{3,4}}'::int[]": "{{1,2},{3,4}}",
+    "'{1.10,NULL}'::numeric[]": "{1.10,NULL}",
+    "int4range(1, 5)": "[1,5)",
+    "'{\"a\": 1}'::jsonb": '{"a": 1}',
+    "NULL::uuid": None,
+    "'{1,2}'::int[]": [1, 2],
+    "date '1859-08-27'": datetime.date(1859, 8, 27),
+}
+
+
+def test_postgres_types_are_kept_or_become_their_own_text(postgres):
+    query = f"SELECT {', '.join(f'{value} AS extra' for value in POSTGRES_TYPES)}, {GAS}"
+    notes = zk.process(POSTGRES, "out.parquet", query=query).notes
+    (row,) = pq.read_table("out.parquet").to_pylist()
+    assert list(row.values())[: len(POSTGRES_TYPES)] == list(POSTGRES_TYPES.values())
+    assert "of type uuid" in notes[0]
+
+
+@posix_only
+@pytest.mark.parametrize("row", [1, 20_000])
+@pytest.mark.parametrize("target", ["out.csv", "out/"])
+def test_ctrl_c_is_heard_while_postgres_is_silent(postgres, row, target):
+    from adbc_driver_postgresql import dbapi
+
+    name = f"nap_{uuid.uuid4().hex}"
+    nap = f"CASE WHEN i = {row} THEN pg_sleep(200)::text END AS {name}"
+    args = [
+        "run",
+        POSTGRES,
+        target,
+        "--query",
+        f"SELECT {nap}, {GAS} FROM generate_series(1, 30000) i",
+    ]
+    ask = f"SELECT 1 FROM pg_stat_activity WHERE wait_event = 'PgSleep' AND query LIKE '%{name}%'"
+    with (
+        dbapi.connect(POSTGRES, autocommit=True) as connection,
+        connection.cursor() as cursor,
+        subprocess.Popen([*ZKERNEL, *args], env=environment(), preexec_fn=hear_ctrl_c) as child,
+    ):
+        while child.poll() is None and (cursor.execute(ask), cursor.fetchall())[1] == []:
+            time.sleep(0.05)
+        child.send_signal(signal.SIGINT)
+        assert child.wait(60) == 130
 
 
 def test_postgres_numeric_columns(postgres):

@@ -108,6 +108,22 @@ def test_a_stray_word_far_down_spoils_only_its_row(monkeypatch):
     assert (found.z_status[50_000], found.well.iloc[-1]) == ("invalid", "well\n59999")
 
 
+@pytest.mark.parametrize("pad", [0, 11, 19])
+def test_an_inch_mark_does_not_hide_a_quoted_cell_at_a_blocks_edge(monkeypatch, pad):
+    monkeypatch.setattr(decoding, "BLOCK_BYTES", 1 << 18)
+    rows = (
+        f'5 1/2" casing{"x" * pad},2000,150,0.7\n'
+        + '"first line\nsecond line",2000,150,0.7\n' * 20_000
+    )
+    assert run(GRAVITY + rows).z_status.value_counts().to_dict() == {"ok": 20_001}
+
+
+def test_a_short_row_changes_no_other():
+    head = "p_psia,t_degf,gravity,note\n"
+    assert run(head + "2000,150,0.7,  x\n2000,150,0.7\n").note[0] == "  x"
+    assert run(head + '2000, 150, 0.7, "a, b"\n').note[0] == "a, b"
+
+
 def test_csv_keeps_its_cells_separator_and_decimal_mark():
     lines = [
         "api;date;note;p_bara;t_degc;gravity",

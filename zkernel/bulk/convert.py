@@ -53,20 +53,27 @@ class Conversion:
     reads: tuple[str, ...] | None  # None for every column
     as_numbers: frozenset[str]
     marked: frozenset[str]  # see `Dialect`
-    respelt: frozenset[str]  # inputs whose text may not have the target's decimal mark
+    respelt: frozenset[str]  # numbers that are written as text, with the target's decimal mark
+
+    def _carried(self, name: str, column: Any, parsed: Any) -> Any:
+        """`parsed` is the column as numbers, if it is an input that came as text."""
+        if name in self.as_numbers:
+            return _finite(parsed)
+        if name in self.marked and pa.types.is_string(column.type):
+            column = unmarked(column)
+        if name not in self.respelt:
+            return column
+        numbers = as_text(column if parsed is None else _finite(parsed))
+        return pc.coalesce(
+            pc.replace_substring(numbers, ".", self.dialect.decimal), as_text(column)
+        )
 
     def apply(self, table: pa.Table, tally: Tally) -> pa.Table:
         computed = engine.apply(self.plan, columns_of(table, self.plan.reads), len(table))
         tally.add(computed.tally)
         columns = dict(zip(schemas.keys(table.column_names), table.columns, strict=True))
         for key, column in columns.items():
-            if key[0] in self.as_numbers:
-                columns[key] = _finite(computed.parsed[key[0]])
-                continue
-            if key[0] in self.marked:
-                columns[key] = column = unmarked(column)
-            if key[0] in self.respelt and key[0] in computed.parsed:
-                columns[key] = _respelt(column, computed.parsed[key[0]], self.dialect.decimal)
+            columns[key] = self._carried(key[0], column, computed.parsed.get(key[0]))
         columns |= zip(schemas.keys(computed.columns), result_arrays(computed), strict=True)
         wanted = zip(schemas.keys(self.schema.names), self.schema.types, strict=True)
         arrays = [schemas.conformed(columns.get(key), kind, len(table)) for key, kind in wanted]
@@ -77,12 +84,6 @@ def _finite(values: Any) -> Any:
     array = values if isinstance(values, pa.Array | pa.ChunkedArray) else pa.array(values)
     finite = pc.is_finite(array)
     return array if pc.all(finite).as_py() else pc.if_else(finite, array, None)
-
-
-def _respelt(cells: Any, values: Any, decimal: str) -> Any:
-    """The numbers with another decimal mark, and the words as they were."""
-    numbers = pc.replace_substring(_finite(values).cast(TEXT), ".", decimal)
-    return pc.coalesce(numbers, as_text(cells))
 
 
 def check_keep(keep: Sequence[str] | None, found: Sequence[Planned]) -> None:
@@ -154,6 +155,23 @@ def _dialect(found: Sequence[Planned]) -> Dialect:
     )
 
 
+def _respelt(
+    planned: Planned, own: dict[Key, pa.Field], merged: dict[Key, pa.Field], decimal: str
+) -> frozenset[str]:
+    """One text file must have one decimal mark."""
+    inputs = _numbers(planned) & {name for name, _ in own}
+    if (planned.plan.style.decimal or decimal) == decimal:
+        inputs &= planned.dialect.marked if decimal != "." else set()
+    floats = {
+        field.name
+        for key, field in own.items()
+        if merged[key].type == TEXT
+        and (pa.types.is_floating(field.type) or pa.types.is_decimal(field.type))
+    }
+    as_text_already = {field.name for field in own.values() if "string" in str(field.type)}
+    return frozenset(inputs & as_text_already | floats)
+
+
 def conversions(
     found: Sequence[Planned], keep: Sequence[str] | None, target: str | None, notes: list[str]
 ) -> list[Conversion]:
@@ -180,7 +198,8 @@ def conversions(
         plan, numbers = planned.plan, _numbers(planned)
         # Each part of a folder keeps its own units.
         units = tuple((key, _unit(field)) for key, field in own.items())
-        if (like := (plan, planned.dialect, units)) not in made:
+        types = tuple(str(field.type) for field in own.values())
+        if (like := (plan, planned.dialect, units, types)) not in made:
             fields = merged | {
                 key: merged[key].with_metadata({b"unit": unit})
                 for key, unit in units
@@ -193,14 +212,6 @@ def conversions(
             }
             metadata = footer | {b"zkernel": json.dumps(record).encode()}
             kept = tuple(name for name, _ in own)
-            differs = (plan.style.decimal or dialect.decimal) != dialect.decimal
-            respelt = (
-                numbers
-                if differs
-                else numbers & planned.dialect.marked
-                if dialect.decimal != "."
-                else ()
-            )
             made[like] = Conversion(
                 plan,
                 pa.schema([*fields.values(), *results.values()], metadata),
@@ -209,7 +220,7 @@ def conversions(
                 None if keep is None else (*kept, *plan.reads) or (planned.schema.names[0],),
                 planned.dialect.untyped & numbers if typed else frozenset(),
                 planned.dialect.marked,
-                frozenset(() if typed or not dialect.untyped else respelt),
+                frozenset() if typed else _respelt(planned, own, merged, dialect.decimal),
             )
         each.append(made[like])
     return each

@@ -115,10 +115,12 @@ def _asked_for(plan: dict[str, Any]) -> set[str]:
 
 
 def _is_stale(journal: Journal, names: Sequence[str], job: Job) -> bool:
-    part, done = names[0], journal.finished[names[0]]
+    done = journal.finished[names[0]]
     if job.fingerprint not in (None, done.fingerprint):
         if journal.is_complete(job.source):
             raise refusal(journal.target, f"the finished input {job.source} has changed")
+        return True
+    if (part := next(filter(journal.is_done, names), None)) is None:
         return True
     other_sheet = done.made.get("sheet", job.planned.sheet) != job.planned.sheet
     if other_sheet or (done.plan != job.plan and _had_other_options(journal, part, job)):

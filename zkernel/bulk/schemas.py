@@ -125,6 +125,8 @@ def merge(
     merged = {}
     for key, some in by_key.items():
         kind, why = _common(key, some, scan), "differs in type between the files"
+        if kind is None and target == "text":  # where everything is text
+            kind = TEXT
         held = kind is not None and _HOLDS.get(target, lambda kind: True)(kind)
         if kind is not None and not held:
             kind, why = None, f"is of type {kind}, which the target cannot hold"

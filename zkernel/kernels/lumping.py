@@ -56,7 +56,7 @@ def subtract(pack: Pack, args: Args) -> None:
 
 @stage
 def cover(pack: Pack, args: Args) -> None:
-    """Drop a subtotal's parts in the rows that have it. Argument: its slot. Items: a part's slot."""
+    """Drop a subtotal's parts in rows that have it. Argument: its slot. Items: a part's slot."""
     for i in range(int(args[1])):
         pack[args[2 + i]] = where(pack[args[0]] > 0, 0, pack[args[2 + i]])
 

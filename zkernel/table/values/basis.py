@@ -142,8 +142,9 @@ def _is_sure(name: str, known: Collection[str], fields: Sequence[Field], sample:
     """Whether a column of units is the analysis's. Taking another's would change every number."""
     subject, meanings = _subject(name), list(map(_meaning, known))
     if subject is None:  # "Mass" may be a kind of meter, and "MOL" an operator
-        both = any(by_mass == 1 for by_mass, _ in meanings) and not hints.is_unrelated(name)
-        by_name = (_is_a_kind(name) or both) and any("mol" in squash(cell) for cell in known)
+        moles = [squash(cell) for cell in known if "mol" in squash(cell)]
+        clear = any(by_mass == 1 for by_mass, _ in meanings) or "mol" not in moles
+        by_name = bool(moles) and (_is_a_kind(name) or (clear and not hints.is_unrelated(name)))
         return by_name or any(by_mass in (0, 1) and scale > 0 for by_mass, scale in meanings)
     at = [field.name for field in fields].index(name)
     before = fields[at - 1].name if at else ""
