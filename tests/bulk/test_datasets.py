@@ -16,7 +16,7 @@ import pytest
 
 import zkernel as zk
 from data.generate import COMPONENTS
-from tests.support import close, gases, one_row, quiet, said, same
+from tests.support import close, gases, one_row, posix_only, quiet, said, same
 
 OUTPUTS = ["z", "density"]
 
@@ -64,7 +64,8 @@ def test_one_table_cut_at_random(seed):
     Path("in").mkdir()
     for i, part in enumerate(pieces(rng, table)):
         suffix = rng.choice(list(WRITERS)[: 6 if len(part) < 300 else 5])
-        WRITERS[suffix](part, f"in/{i}{suffix}")
+        shuffled = part[rng.permutation(part.columns)] if rng.random() < 0.3 else part
+        WRITERS[suffix](shuffled, f"in/{i}{suffix}")
     for target in ("out.parquet", "out/"):
         zk.process("in", target, OUTPUTS)
         check(pd.read_parquet(target), table, expected)
@@ -151,6 +152,12 @@ def test_one_files_own_z_renames_the_result_in_all(target):
         ([2**60 + 1], [0.5], pa.large_string(), [str(2**60 + 1), "0.5"]),
         ([7], ["007"], pa.large_string(), ["7", "007"]),
         ([None], [True], pa.bool_(), [None, True]),
+        (
+            pd.array(["2020-01"], "period[M]"),
+            pd.array(["2020-01-02"], "period[D]"),
+            pa.large_string(),
+            ["2020-01", "2020-01-02"],
+        ),
         (pa.array(["a"]).dictionary_encode(), ["b"], pa.string(), ["a", "b"]),
         (
             pa.array([253402214400000], pa.timestamp("ms")),
@@ -195,3 +202,56 @@ def test_a_stray_column_that_one_small_file_could_not_show():
     found, (message,) = said(folder(**{f"{i:02}": table[i : i + 1] for i in range(40)}))
     assert "'Xq7'" in message
     assert all("approximated" in status for status in found.z_status)
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+def test_a_words_meaning_does_not_depend_on_a_files_types_or_order(as_text):
+    first = one_row(c1=90, c2=8, co2=2, Water=0.4)
+    rest = pd.concat([first.assign(Water=350)] * 3, ignore_index=True)
+    second = rest.to_csv(index=False) if as_text else rest.iloc[:, ::-1]
+    same(said(folder(a=first, b=second))[0].z, said(pd.concat([first, rest]))[0].z)
+
+
+@pytest.mark.parametrize(
+    "texts",
+    [
+        ("p,t_degf,gravity / bara,degF, / 99,80,.7", "p,t_degf,gravity / bar,degF, / 99,80,.7"),
+        ("p_psia,t_degf,c1,c2 / 900,80,90%,10%", "p_psia,t_degf,c1,c2 / 900,80,90,10"),
+    ],
+)
+def test_one_unit_that_files_give_in_two_ways(texts):
+    found = quiet(folder(a=texts[0], b=texts[1]))
+    assert found.z[0] == found.z[1]
+
+
+def test_a_file_that_is_only_the_others_header():
+    assert len(quiet(folder(a="p,t,gravity", b="p,t,gravity / bara,degC, / 99,80,.7"))) == 1
+    with pytest.raises(zk.InputError, match=r"c\.csv"):
+        zk.process(folder(c="99,80,.7"), "out.csv")
+
+
+def test_a_fault_far_down_names_its_file():
+    rows = pd.concat([one_row(gravity=0.8, co2=0.1)] * 5000 + [one_row(gravity=0.8, co2=12.0)])
+    with pytest.raises(zk.InputError, match=r"^b\.parquet: "):
+        zk.process(folder(a=one_row(gravity=0.7), b=rows), "out.parquet")
+
+
+@posix_only
+def test_links_neither_repeat_rows_nor_hide_them():
+    folder(a=one_row(gravity=0.7))
+    Path("in/current").symlink_to(".")
+    Path("in/latest.parquet").symlink_to("a.parquet")
+    one_row(gravity=0.8).to_parquet("elsewhere.parquet")
+    Path("in/b.parquet").symlink_to("../elsewhere.parquet")
+    summary = zk.process("in", "out.csv")
+    assert pd.read_csv("out.csv").gravity.tolist() == [0.7, 0.8]
+    assert "links to others: latest.parquet." in repr(summary)
+    Path("elsewhere.parquet").unlink()
+    for source in ("in", "in/*.parquet"):
+        with pytest.raises(zk.InputError, match=r"Cannot open b\.parquet"):
+            zk.process(source, "out.csv")
+
+
+def test_numbered_files_that_sort_out_of_order_are_pointed_out():
+    summary = zk.process(folder(part2=one_row(gravity=0.7), part10=one_row(gravity=0.8)), "out.csv")
+    assert "part10.parquet before part2.parquet" in repr(summary)

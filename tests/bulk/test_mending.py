@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import zkernel as zk
-from tests.support import DATA, INPUTS, one_row, same
+from tests.support import DATA, INPUTS, close, one_row, same
 from zkernel.bulk import parts
 
 NAMES = [
@@ -115,6 +115,79 @@ def test_an_option_that_mends_one_file_does_not_stop_the_resume(text, option):
     with pytest.raises(zk.InputError, match="--resume"):
         zk.process("in", "out/")
     assert zk.process("in", "out/", resume=True, **option).counts == {"z_status": {"ok": 2}}
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("p,t_degf,gravity\n2000,150,0.7", {"units": {"pressure": "psia"}}),
+        (
+            "FBHP,t_degf,gravity\n2000,150,0.7",
+            {"columns": {"pressure": "FBHP"}, "units": {"pressure": "psia"}},
+        ),
+        ("t_degf,gravity\n150,0.7", {"constants": {"pressure": "2000 psia"}}),
+    ],
+)
+def test_an_option_that_mends_one_file_does_not_spoil_the_others(text, options):
+    Path("in").mkdir()
+    Path("in/a.csv").write_text("p_bara,t_degf,gravity\n137.895146,150,0.7\n")
+    Path("in/b.csv").write_text(text + "\n")
+    with pytest.raises(zk.InputError, match="--resume"):
+        zk.process("in", "out/")
+    for target in ("out/", "out.parquet"):
+        with pytest.warns(UserWarning, match="pressure is used only in the files that need it"):
+            zk.process("in", target, resume=target == "out/", **options)
+        close(pd.read_parquet(target).z, one_row(gravity=0.7).gas.z()[0], 1e-8)
+
+
+def test_a_sheet_is_named_only_for_the_workbooks():
+    write("a.csv")
+    one_row(gravity=0.7).to_excel("in/b.xlsx", sheet_name="north", index=False)
+    assert zk.process("in", "out/", sheet="north").rows == 301
+
+
+@pytest.mark.parametrize("by_option", [True, False])
+def test_a_finished_file_that_a_new_one_puts_in_doubt_can_be_mended(by_option):
+    write("a.csv", co2=0.1)
+    zk.process("in", "out/")
+    write("b.csv", co2=5)
+    with pytest.raises(zk.InputError, match=r"a\.csv: Nothing in it shows"):
+        zk.process("in", "out/", resume=True)
+    assert not Path("out/a.parquet").exists()
+    for name, co2 in () if by_option else (("a.csv", 0.1), ("b.csv", 5)):
+        write(name, **{"co2 (%)": co2})
+    units = {"co2": "percent"} if by_option else {}
+    assert zk.process("in", "out/", resume=True, units=units).counts == {"z_status": {"ok": 600}}
+
+
+def test_a_slip_in_the_options_costs_no_finished_part():
+    write("a.csv")
+    write("b.csv", molar_mass=20.3)
+    zk.process("in", "out/")
+    with pytest.raises(zk.InputError, match=r"(?s)do not fit a finished input.*a\.csv"):
+        zk.process("in", "out/", resume=True, columns={"gravity": None})
+    assert zk.process("in", "out/", resume=True).parts_written == 0
+
+
+def test_a_part_that_has_turned_to_zeros_is_written_again():
+    rows = write("a.csv")
+    zk.process("in", "out/")
+    Path("out/a.parquet").write_bytes(bytes(Path("out/a.parquet").stat().st_size))
+    zk.process("in", "out/", resume=True)
+    assert list(pd.read_parquet("out").row) == rows
+
+
+def test_an_earlier_versions_folder_from_a_database():
+    """0.1.0 read this table's mixed column as plain text."""
+    shutil.copytree(DATA / "begun" / "sqlite", "out")
+    with closing(sqlite3.connect("in.db", isolation_level=None)) as connection:
+        connection.execute("CREATE TABLE t(p_psia, t_degf, gravity)")
+        connection.execute("INSERT INTO t VALUES (1000.5, 180, 0.7), ('n/a', 180, 0.7)")
+        with pytest.warns(UserWarning, match=r"zkernel 0\.1\.0"):
+            assert zk.process("in.db", "out/", table="t", resume=True).parts_resumed == 1
+        connection.execute("UPDATE t SET gravity = 0.8")
+    zk.process("in.db", "out/", table="t", resume=True)
+    assert list(pd.read_parquet("out").gravity) == [0.8, 0.8]
 
 
 def test_a_database_that_failed_far_down_resumes_once_it_is_mended(monkeypatch):

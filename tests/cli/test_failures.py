@@ -13,7 +13,7 @@ from pathlib import Path
 import pyarrow as pa
 import pytest
 
-from tests.support import HAMADA, ZKERNEL, environment, gases, posix_only
+from tests.support import HAMADA, ZKERNEL, command, environment, gases, posix_only
 from zkernel import files
 from zkernel.bulk import workers
 from zkernel.bulk.convert import Conversion
@@ -39,6 +39,17 @@ def test_an_arrow_stream_that_is_cut_between_batches(cli):
     os.truncate("in.arrow", cut)
     ran = cli("run", "in.arrow", "out.csv")
     assert (ran.code, "no end marker" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize(("more", "code"), [({}, 0), ({"well": "A"}, 2)])
+def test_arrow_streams_that_are_joined_end_to_end(cli, more, code):
+    with pa.OSFile("in.arrow", "wb") as file:
+        for table in (pa.table(gases(9)), pa.table(gases(9).assign(**more))):
+            with pa.ipc.new_stream(file, table.schema) as writer:
+                writer.write_table(table)
+    ran = cli("run", "in.arrow", "out.csv")
+    assert ran.code == code
+    assert ("different columns" if more else "18 rows") in ran.err
 
 
 @posix_only
@@ -68,6 +79,15 @@ def test_standard_output_that_is_full(args):
     assert (ran.returncode, ran.stderr.splitlines()[-1][:8]) == (2, b"zkernel:")
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize(
+    ("ending", "code"), {"o.csv >&-": 0, "o.csv 2>&-": 0, "- >&-": 2, "o.x 2>/dev/full": 2}.items()
+)
+def test_standard_streams_that_are_closed(ending, code):
+    ran = command("sh", "-c", f'"$@" {ending}', "sh", *ZKERNEL, "run", HAMADA)
+    assert (ran.returncode, b"Traceback" in ran.stderr) == (code, False)
+
+
 @pytest.fixture
 def closed_port():
     with socket.socket() as held:  # bound, so that nothing else answers there
@@ -84,6 +104,8 @@ def test_no_password_is_printed(cli, closed_port, user, mark):
         [uri, "out.csv"],
         ["in.csv", "out.csv", uri],
         [HAMADA, uri],
+        [uri.replace("://", ":/"), "out.csv", "--table", "t"],
+        [uri.partition("://")[2], "out.csv", "--table", "t"],
     ):
         ran = cli("run", *args)
         assert ran.code == 2
@@ -110,8 +132,8 @@ def test_a_dask_cluster_that_dies(cli, monkeypatch, victim):
     with ExitStack() as stack:
         running = {}
         for name, own in flags.items():
-            command = [sys.executable, "-m", f"distributed.cli.dask_{name}", *own, *local]
-            child = subprocess.Popen(command, env=environment(), stderr=subprocess.DEVNULL)
+            line = [sys.executable, "-m", f"distributed.cli.dask_{name}", *own, *local]
+            child = subprocess.Popen(line, env=environment(), stderr=subprocess.DEVNULL)
             running[name] = stack.enter_context(child)
             stack.callback(child.kill)
 

@@ -29,7 +29,7 @@ COLUMNS = {
     "old": (pa.array([dt.datetime(1, 1, 1), None], pa.timestamp("ms")), "0001-01-01 00:00:00.000"),
     "old_day": (pa.array([dt.date(1859, 8, 27), None]), "1859-08-27"),
     "fine": (pa.array([1, None], pa.timestamp("ns")), "1970-01-01 00:00:00.000000001"),
-    "zoned": (pa.array([0, None], pa.timestamp("ms", "+02:00")), "1970-01-01 02:00:00.000+0200"),
+    "zoned": (pa.array([0, None], pa.timestamp("ms", "Etc/GMT-2")), "1970-01-01 02:00:00.000+0200"),
     "exact": (pa.array([Decimal("1.1234567890123456789"), None]), "1.1234567890123456789"),
     "uuid": (pa.array([KEY.bytes, None], pa.uuid()), str(KEY)),
     "bytes": (pa.array([b"\0\xff", None]), "\\x00ff"),
@@ -212,3 +212,100 @@ def test_text_that_a_spreadsheet_would_run_is_pointed_out(cell, runs):
     ):
         zk.process("in.parquet", "out.csv")
     assert pd.read_csv("out.csv", dtype=str).note[3] == cell
+
+
+def as_csv(**columns):
+    feather.write_feather(beside_a_gas(**columns), "in.arrow")
+    zk.process("in.arrow", "out.csv")
+    return pd.read_csv("out.csv", dtype=str).iloc[0]
+
+
+def test_a_fixed_offset_from_utc():
+    text = as_csv(at=pa.array([0], pa.timestamp("ms", "+02:00")))["at"]
+    assert pd.Timestamp(text).isoformat() == "1970-01-01T02:00:00+02:00"
+
+
+@pytest.mark.parametrize(
+    ("cell", "kind", "text"),
+    [
+        (2**31 - 1, pa.date32(), "infinity"),
+        (1 - 2**63, pa.timestamp("us"), "-infinity"),
+        (146_097 * 250, pa.date32(), "101970-01-01"),  # 400 years have 146,097 days
+        ([2**63 - 1, None], pa.list_(pa.timestamp("us")), '["infinity", null]'),
+        ({"for": 2**62}, pa.struct({"for": pa.duration("s")}), f'{{"for": "{2**62} s"}}'),
+    ],
+)
+def test_times_beyond_pythons(cell, kind, text):
+    assert as_csv(when=pa.array([cell], kind))["when"] == text
+
+
+def test_parquets_own_interval():
+    duckdb.sql(
+        "COPY (SELECT 2000 p_psia, 150 t_degf, 0.7 gravity, "
+        "INTERVAL '1 month 2 days 3.5 seconds' gap) TO 'in.parquet'"
+    )
+    zk.process("in.parquet", "out.parquet")
+    assert pq.read_table("out.parquet")["gap"].to_pylist() == ["P1M2DT3.5S"]
+
+
+def test_polars_arrays_of_text_open_in_pandas():
+    pair = pl.Series([["x", "y"]], dtype=pl.Array(pl.String, 2))
+    pl.from_arrow(beside_a_gas(n=[1])).with_columns(pair=pair).write_ipc("in.arrow")
+    zk.process("in.arrow", "out.parquet")
+    assert list(pd.read_parquet("out.parquet").pair[0]) == ["x", "y"]
+
+
+def test_categories_inside_lists_that_differ_between_files():
+    Path("in").mkdir()
+    for word in "ab":
+        tags = pa.array([[word]], pa.list_(pa.dictionary(pa.int32(), pa.string())))
+        pq.write_table(beside_a_gas(tags=tags), f"in/{word}.parquet")
+    assert "inside column 'tags'" in zk.process("in", "out.arrow").notes[0]
+    assert feather.read_table("out.arrow")["tags"].to_pylist() == [["a"], ["b"]]
+
+
+@pytest.mark.parametrize("other", [{}, {"id": 7}, {"id": pd.array([7] * 3, "Int32")}])
+def test_pandas_reads_long_integers_whatever_the_other_files_have(other):
+    Path("in").mkdir()
+    FRAME.assign(**other).to_parquet("in/a.parquet")
+    FRAME.assign(id=pd.array([1, None, 2**60 + 1], "Int64")).to_parquet("in/b.parquet")
+    zk.process("in", "out.parquet")
+    assert int(pd.read_parquet("out.parquet").id[5]) == 2**60 + 1
+
+
+def test_an_index_that_pandas_keeps_in_the_footer(monkeypatch):
+    monkeypatch.setattr("zkernel.bulk.parts.PART_ROWS", 1)
+    frame = FRAME.set_axis(pd.RangeIndex(101, 107, 2, name="sample"))
+    frame.to_parquet("in.parquet", row_group_size=1)
+    for target in ("out/", "out.parquet"):
+        zk.process("in.parquet", target)
+        assert pd.read_parquet(target).index.to_frame()["sample"].tolist() == [101, 103, 105]
+    zk.process("in.parquet", "out.csv", keep="sample")
+    assert pd.read_csv("out.csv")["sample"].tolist() == [101, 103, 105]
+
+
+def test_a_column_that_differs_from_a_result_only_in_case_is_pointed_out():
+    pq.write_table(beside_a_gas(Z=[0.5]), "in.parquet")
+    assert "calls the result z_1" in zk.process("in.parquet", "out.parquet").notes[0]
+    assert duckdb.sql("FROM 'out.parquet'").columns[3:5] == ["Z", "z_1"]
+
+
+def test_a_workbooks_mixed_column_keeps_each_cell():
+    cells = [1 / 3, 12, "12", "n/a", dt.datetime(2020, 1, 2, 3, 4), True, dt.time(5, 6)]
+    book = openpyxl.Workbook()
+    book.active.append(["rate", "p_psia", "t_degf", "gravity"])
+    for cell in cells:
+        book.active.append([cell, 2000, 150, 0.7])
+    book.save("in.xlsx")
+    zk.process("in.xlsx", "out.xlsx")
+    _, *found = (row[0] for row in openpyxl.load_workbook("out.xlsx").active.values)
+    assert [(type(cell), cell) for cell in found] == [(type(cell), cell) for cell in cells]
+
+
+def test_text_from_a_file_with_another_decimal_mark_stays_text_in_a_workbook():
+    Path("in").mkdir()
+    Path("in/a.csv").write_text("oil;p_psia;t_degf;gravity\n12,5;2000;180;0,7\n")
+    Path("in/b.csv").write_text('oil,p_psia,t_degf,gravity\n"1,255",2000,180,0.7\n')
+    zk.process("in", "out.xlsx")
+    _, *found = openpyxl.load_workbook("out.xlsx").active.values
+    assert [(row[0], row[3]) for row in found] == [("12,5", 0.7), ("1,255", 0.7)]

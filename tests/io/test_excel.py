@@ -130,3 +130,9 @@ def test_the_first_full_analysis_that_can_run_is_read(titles, constants, chosen)
         zk.process("in.xlsx", "out.csv", constants=constants)
     assert all((title in str(caught[0].message)) != (title == "Notes") for title in titles)
     assert list(pd.read_csv("out.csv"))[:-2] == list(SHEETS[chosen])
+
+
+def test_a_well_number_keeps_the_dashes_that_its_format_shows():
+    book, sheet = workbook([213304215, None, 2000, 150, 85.1, 14.9])
+    sheet["A4"].number_format = r"00\-000\-00000"
+    assert read(book).Well[0] == "02-133-04215"

@@ -56,7 +56,9 @@ def result(source, **options):
 def test_sqlite_table_and_query(sqlite):
     expected = gases(300).gas.compute("z").z
     same(result("sqlite:///lab.db", table='odd "name"; x').z, expected)
-    same(result("lab.db", query='SELECT * FROM "odd ""name""; x" LIMIT 9;').z, expected[:9])
+    same(
+        result("lab.db", query='SELECT * FROM "odd ""name""; x" LIMIT 9; -- a few').z, expected[:9]
+    )
 
 
 def test_sqlite_columns_that_change_type_far_down(sqlite, monkeypatch):
@@ -171,6 +173,19 @@ def test_ctrl_c_is_heard_while_postgres_is_silent(postgres, row, target):
             time.sleep(0.05)
         child.send_signal(signal.SIGINT)
         assert child.wait(60) == 130
+
+
+def test_postgres_in_another_encoding(postgres):
+    execute, table = postgres
+    name = table.partition(".")[0]
+    execute(f"CREATE DATABASE {name} ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0")
+    query = "SELECT 900 p_psia, 99 t_degf, 0.7 gravity, 'Bj' || chr(248) || 'rn' well"
+    try:
+        assert (
+            result(urlsplit(POSTGRES)._replace(path=name).geturl(), query=query).well[0] == "Bjørn"
+        )
+    finally:
+        execute(f"DROP DATABASE {name} WITH (FORCE)")
 
 
 def test_postgres_numeric_columns(postgres):

@@ -209,3 +209,8 @@ def test_a_header_garbled_by_its_code_page_offers_the_encoding():
     with pytest.raises(zk.InputError, match="--encoding"):
         run(content)
     same(run(content, encoding="gbk").well, ["井"])
+
+
+def test_a_first_row_of_words_is_not_a_row_of_units():
+    Path("in.csv").write_text("p_psia,t_degf,gravity\nshut in,no data,none\n2000,150,0.7\n")
+    assert zk.process("in.csv", "out.csv").rows == 2

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
@@ -52,7 +52,7 @@ class Conversion:
     own: tuple[str, ...]  # those of the schema's columns that this input fills
     reads: tuple[str, ...] | None  # None for every column
     as_numbers: frozenset[str]
-    marked: frozenset[str]  # see `Dialect`
+    marked: frozenset[str]  # see `Dialect`; none for a workbook, whose writer reads the marks
     respelt: frozenset[str]  # numbers that are written as text, with the target's decimal mark
 
     def _carried(self, name: str, column: Any, parsed: Any) -> Any:
@@ -130,27 +130,45 @@ def _unit(field: pa.Field) -> bytes | None:
     return (field.metadata or {}).get(b"unit")
 
 
+def _same_input_unit(name: str, *both: Planned) -> bool:
+    """However each file spells it, or if only an option or a sum gives it."""
+    first, second = (
+        next((b.unit for b in p.plan.bindings if b.column == name), None) for p in both
+    )
+    return bool(first and second and first[1:4] == second[1:4] and first.basis == second.basis)
+
+
 def _refuse_two_units(found: Sequence[Planned], owns: Sequence[dict[Key, pa.Field]]) -> None:
     first: dict[Key, tuple[Planned, bytes | None]] = {}
     for planned, own in zip(found, owns, strict=True):
-        for key, field in own.items():
+        for key, field in () if planned.is_empty else own.items():
             other, unit = first.setdefault(key, (planned, _unit(field)))
-            if unit != _unit(field):
+            if unit != _unit(field) and not _same_input_unit(key[0], planned, other):
                 raise InputError(
                     f"Column {key[0]!r} has one unit in {other.input.name} and another in "
                     f"{planned.input.name}, so they do not fit in one table. Write to a folder."
                 )
 
 
+def _true_text(planned: Planned, decimal: str) -> set[str]:
+    """The text columns in which what looks like a number, with this `decimal` mark, may be none."""
+    text = {field.name for field in planned.schema if "string" in str(field.type)}
+    loose = planned.dialect.untyped - planned.dialect.marked
+    return text - loose if (planned.plan.style.decimal or ".") == decimal else text
+
+
 def _dialect(found: Sequence[Planned]) -> Dialect:
     """The target is written as the first input was."""
     first, plan = found[0].dialect, found[0].plan
-    decimal = plan.style.decimal if first.untyped else plan.options.decimal
+    decimal = (plan.style.decimal if first.untyped else plan.options.decimal) or "."
+    numbers = frozenset().union(*map(_numbers, found))
+    untyped = frozenset().union(*(planned.dialect.untyped for planned in found))
     return replace(
         first,
-        decimal=decimal or ".",
-        untyped=frozenset().union(*(planned.dialect.untyped for planned in found)),
-        numbers=frozenset().union(*map(_numbers, found)),
+        decimal=decimal,
+        untyped=untyped.difference(*(_true_text(planned, decimal) - numbers for planned in found)),
+        marked=frozenset().union(*(planned.dialect.marked for planned in found)),
+        numbers=numbers,
         headers=tuple(dict(pair for planned in found for pair in planned.dialect.headers).items()),
     )
 
@@ -172,6 +190,15 @@ def _respelt(
     return frozenset(inputs & as_text_already | floats)
 
 
+def _about_case(carried: Sequence[str], results: Collection[str]) -> list[str]:
+    return [
+        f"The input has {name!r} and the result is {name.lower()!r}. A tool that ignores case, "
+        f"such as DuckDB, calls the result {name.lower()}_1."
+        for name in carried
+        if name.lower() in results
+    ]
+
+
 def conversions(
     found: Sequence[Planned], keep: Sequence[str] | None, target: str | None, notes: list[str]
 ) -> list[Conversion]:
@@ -187,6 +214,7 @@ def conversions(
     merged = schemas.merge(owns, partial(_scan, found, owns), target or "parquet", notes)
     plans = dict.fromkeys(planned.plan for planned in found)
     results = {field.name: field for plan in plans for field in result_schema(plan)}
+    notes += _about_case([name for name, _ in merged], results) if typed else []
     footer = footers.carried(
         [planned.schema for planned in found],
         pa.schema(merged.values()),
@@ -219,7 +247,7 @@ def conversions(
                 (*kept, *(result.name for result in plan.results)),
                 None if keep is None else (*kept, *plan.reads) or (planned.schema.names[0],),
                 planned.dialect.untyped & numbers if typed else frozenset(),
-                planned.dialect.marked,
+                frozenset() if target == "xlsx" else planned.dialect.marked,
                 frozenset() if typed else _respelt(planned, own, merged, dialect.decimal),
             )
         each.append(made[like])

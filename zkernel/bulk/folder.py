@@ -14,6 +14,7 @@ from zkernel.bulk.convert import conversions
 from zkernel.bulk.journal import FOLDER, Journal
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.resume import Job
+from zkernel.bulk.sources import Input
 from zkernel.bulk.summary import Progress
 from zkernel.errors import InputError
 from zkernel.table.engine import Tally
@@ -73,7 +74,8 @@ class FolderRun:
             fingerprint = job.fingerprint or parts.digest(part.source)
             done = journal.finished.get(part.name)
             changed = done is not None and done.fingerprint != fingerprint
-            if changed and was_complete:
+            # 0.1.0 read some types in another way, so its fingerprints prove no change.
+            if changed and was_complete and journal.finished[part.name].made:
                 cause = "rows that were finished have changed, or come in another order"
                 raise resume.refusal(self.target, cause)
             if changed or not journal.is_done(part.name):
@@ -108,12 +110,13 @@ class FolderRun:
     def run(
         self,
         found: Sequence[Planned],
+        inputs: Sequence[Input],
         keep: Sequence[str] | None,
         call: str,
         resuming: bool,
         scheduler: str | None,
     ) -> None:
-        """`call` stands for the user's options."""
+        """`found` are those of the `inputs` that can run. `call` stands for the user's options."""
         state = self.target / FOLDER
         others = self.target.is_dir() and any(path != state for path in self.target.iterdir())
         if others and not state.is_dir():
@@ -137,7 +140,8 @@ class FolderRun:
                         f"{self.target} holds an earlier run. Finish it with --resume, or choose a "
                         "new folder."
                     )
-                resume.drop_stale_parts(journal, jobs, self.failed)
+                refused = [(i, self.failed[i.name]) for i in inputs if i.name in self.failed]
+                resume.drop_stale_parts(journal, jobs, refused)
                 journal.clear_unfinished()
                 self.progress(
                     sum(

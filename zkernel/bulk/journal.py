@@ -124,13 +124,13 @@ class Journal:
         return any(_NUMBERED.sub("", part) in stems for part in self.started - self.finished.keys())
 
     def is_done(self, part: str) -> bool:
-        """Finished, and still there."""
-        path = self.target / part
-        return (
-            part in self.finished
-            and path.is_file()
-            and path.stat().st_size == self.finished[part].size
-        )
+        """Finished, and still there. A crashed disk can leave a file its size, and zeros."""
+        try:
+            with (self.target / part).open("rb") as file:
+                size = file.seek(-4, os.SEEK_END) + 4
+                return size == self.finished[part].size and file.read() == b"PAR1"
+        except (KeyError, OSError):
+            return False
 
     def clear_unfinished(self) -> None:
         for draft in self.path.parent.glob(".*.draft"):

@@ -21,6 +21,7 @@ from zkernel.io import formats, parquet
 from zkernel.io.base import Dialect, MemoryReader
 from zkernel.io.texts import as_text
 from zkernel.kernels.threads import single_threaded
+from zkernel.table.cells import unmarked
 from zkernel.table.engine import Tally
 
 # Resuming relies on these staying as they are.
@@ -124,6 +125,7 @@ def digest(table: pa.Table) -> str:
     for column in table.columns:
         # Only the values count: not how they were batched, nor the bytes under a null.
         values = column.drop_null()
+        values = unmarked(values) if pa.types.is_string(values.type) else values
         values = np.asarray(as_text(values) if pa.types.is_nested(values.type) else values)
         hashed.update(np.asarray(column.is_null()).tobytes())
         hashed.update(

@@ -10,16 +10,17 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import chain
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from zkernel.bulk.sharing import Fields, Share, shares
 from zkernel.bulk.sources import Input, Source
 from zkernel.bulk.summary import HOW_TO_PICK_FILES
 from zkernel.errors import WARNING, InputError
 from zkernel.io.base import Dialect, Reader, ReadOptions
-from zkernel.table import advice, engine
+from zkernel.io.texts import as_text
+from zkernel.table import advice, cells, engine
 from zkernel.table.arrow import columns_of, fields_of
 from zkernel.table.cells import Column
 from zkernel.table.options import Options, read_options
@@ -53,19 +54,18 @@ class Planned:
     rows: int | None
     group_rows: Sequence[int]
     path_columns: tuple[str, ...]
+    index_column: str | None
     sheet: str | None
     notes: list[str]
     reader: Reader | None  # kept only when it is the one input: a workbook's holds all its rows
     plan: Plan = None  # type: ignore[assignment]
     is_empty: bool = False
-    is_like_the_rest: bool = True  # in its columns and their types
 
     @classmethod
     def of(cls, item: Input) -> Planned:
         r = item.open()
-        return cls(
-            item, r.schema, r.dialect, r.rows, r.group_rows, r.path_columns, r.sheet, r.notes, r
-        )
+        facts = (r.rows, r.group_rows, r.path_columns, r.index_column, r.sheet, r.notes)
+        return cls(item, r.schema, r.dialect, *facts, r)
 
     def open(self) -> Reader:
         return self.reader or self.input.open()
@@ -95,6 +95,21 @@ def _own_habits(planned: Planned) -> _Habits:
     return _Habits(Style(doubts_points=planned.dialect.separator not in (None, ",")))
 
 
+def _joined(pieces: Sequence[Column]) -> Column:
+    """One column, from files that may give it different types."""
+
+    def is_number(piece: Column) -> bool:
+        tests = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_null)
+        return any(test(piece.type) for test in tests)
+
+    if any(piece.type != pieces[0].type for piece in pieces):
+        if all(map(is_number, pieces)):
+            pieces = [cells.numeric(piece, "").cast(pa.float64(), safe=False) for piece in pieces]
+        else:
+            pieces = [cells.marked(as_text(p)) if is_number(p) else as_text(p) for p in pieces]
+    return pa.chunked_array([chunk for piece in pieces for chunk in piece.chunks], pieces[0].type)
+
+
 class _Rows:
     """The rows of some inputs, as one table. A corrupt one is named when its turn comes to run."""
 
@@ -121,29 +136,33 @@ class _Rows:
 
     def peek(self, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
         heads = [head for head in self._heads if head is not None]
-        first = [pa.concat_tables(heads)] if heads else []
-        rest = (self._rest(i, names) for i in range(len(self._group)))
-        return (columns_of(table, names) for table in chain(first, chain.from_iterable(rest)))
+        if each := [columns_of(head, names) for head in heads]:
+            yield {name: _joined([columns[name] for columns in each]) for name in each[0]}
+        for i in range(len(self._group)):
+            yield from (columns_of(table, names) for table in self._rest(i, names))
 
 
 class _Planner:
     def __init__(self, outputs: tuple[str, ...], options: Options, notes: Sequence[str]) -> None:
         self.outputs, self.options, self.notes = outputs, options, notes
         self.taken: Collection[str] = ()  # the names that no result may have
+        self.shares: dict[Fields, Share] = {}
         self._plans: dict[Plan, Plan] = {}  # thousands of files share a few
 
     def plan(self, group: Sequence[Planned], habits: _Habits) -> None:
-        rows = _Rows(group)
+        rows, fields = _Rows(group), fields_of(group[0].schema)
+        options, doubts = self.shares.get(fields, Share(self.options))
         plan = make_plan(
-            fields_of(group[0].schema),
+            fields,
             rows.peek,
             self.outputs,
-            self.options,
+            replace(options, output_units=self.options.output_units),
             style=habits.style,
             scale=habits.scale,
             notes=self.notes,
             taken=self.taken or group[0].schema.names,
         )
+        plan = replace(plan, doubts=plan.doubts + doubts) if doubts else plan
         if not plan.problems:  # one dataset has one set of result columns
             self.options = replace(self.options, output_units=plan.system)
         for planned in group:
@@ -195,14 +214,11 @@ class _Evidence:
 def _settle_together(found: list[Planned], failed: dict[str, str], planner: _Planner) -> None:
     evidence, groups = _Evidence(found), defaultdict(list)
     planner.taken = {name for planned in found for name in planned.schema.names}
-    layouts = set()
     for planned in found:
-        layout = (fields_of(planned.schema), tuple(map(str, planned.schema.types)))
-        layouts.add(layout)
+        headers = tuple(sorted(fields_of(planned.schema)))
+        by_cells = tuple(b.input for b in planned.plan.bindings if b.origin == "cells")
         try:
-            nullable = tuple(field.nullable for field in planned.schema)
-            by_cells = tuple(b.input for b in planned.plan.bindings if b.origin == "cells")
-            groups[evidence.habits(planned), layout, nullable, by_cells].append(planned)
+            groups[evidence.habits(planned), headers, by_cells].append(planned)
         except InputError as error:
             failed[planned.input.name] = str(error)
     for (habits, *_), group in groups.items():
@@ -210,24 +226,29 @@ def _settle_together(found: list[Planned], failed: dict[str, str], planner: _Pla
         if group[0].plan.problems and group[1:]:  # one of them may be the cause
             for planned in group:
                 planner.plan([planned], habits)
-    for planned in found:
-        planned.is_like_the_rest = len(layouts) == 1
 
 
 def plan_source(
     source: Source, outputs: tuple[str, ...], options: Options
 ) -> tuple[list[Planned], dict[str, str]]:
     """The inputs that opened, with plans that may have problems, and why the rest did not."""
-    found, failed, several = [], {}, len(source.inputs) > 1
+    failed, several = dict[str, str](), len(source.inputs) > 1
+
+    def each_alone(planner: _Planner, inputs: Sequence[Input]) -> Iterator[Planned]:
+        for item in inputs:
+            try:
+                planned = Planned.of(item)
+                planner.plan([planned], _own_habits(planned))
+                yield replace(planned, reader=None) if several else planned
+            except InputError as error:
+                failed[item.name] = str(error)
+
     planner = _Planner(outputs, options, source.notes)
-    for item in source.inputs:
-        try:
-            planned = Planned.of(item)
-            planner.plan([planned], _own_habits(planned))
-        except InputError as error:
-            failed[item.name] = str(error)
-            continue
-        found.append(replace(planned, reader=None) if several else planned)
+    found = list(each_alone(planner, source.inputs))
+    if shared := shares({fields_of(planned.schema) for planned in found}, options):
+        planner = _Planner(outputs, options, source.notes)
+        planner.shares = shared
+        found = list(each_alone(planner, [planned.input for planned in found]))
     if several:
         _settle_together(found, failed, planner)
     return [planned for planned in found if planned.input.name not in failed], failed
@@ -245,14 +266,16 @@ def rehearse(found: Sequence[Planned]) -> None:
 def runnable(found: Sequence[Planned], failed: dict[str, str], all_or_none: bool) -> list[Planned]:
     """Those with a sound plan. The others join `failed`, or with `all_or_none` stop the run."""
     several = len(found) + len(failed) > 1
+    sound = [planned for planned in found if not planned.plan.problems]
+    headers = {name for planned in sound for name in planned.schema.names}
     for planned in found:
-        if planned.plan.problems:
+        # A file that is only the others' header has no rows to lose.
+        if planned.plan.problems and not (planned.is_empty and headers >= {*planned.schema.names}):
             name, lines = planned.input.name, list(planned.plan.problems)
             if not all(map(str.isascii, lines)):  # a garbled header may be the whole cause
                 lines += [note for note in planned.notes if "--encoding" in note]
             lines += [n.removeprefix(WARNING) for n in planned.notes if "Read sheet" in n]
             failed[name] = f"{name}: " * several + "\n".join(lines)
-    sound = [planned for planned in found if not planned.plan.problems]
     if failed and (all_or_none or not sound):
         others = f"\n{len(failed) - 1} more file(s) failed too." if len(failed) > 1 else ""
         cure = f"\n{HOW_TO_PICK_FILES}" if sound else ""

@@ -10,9 +10,10 @@ import hashlib
 import json
 import re
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
@@ -23,8 +24,9 @@ from zkernel.bulk import parts
 from zkernel.bulk.convert import Conversion, describe
 from zkernel.bulk.journal import Finished, Journal
 from zkernel.bulk.planning import Planned
-from zkernel.bulk.sources import File
+from zkernel.bulk.sources import File, Input
 from zkernel.errors import WARNING, InputError
+from zkernel.io import parquet
 from zkernel.table import advice
 from zkernel.table.options import Options
 from zkernel.version import __version__
@@ -52,7 +54,8 @@ class Job:
 
     @cached_property
     def plan(self) -> str:
-        return _digest({"plan": describe(self.conversion.plan), "columns": self.conversion.own})
+        columns = [name for name in self.conversion.own if name != self.planned.index_column]
+        return _digest({"plan": describe(self.conversion.plan), "columns": columns})
 
     @cached_property
     def made(self) -> dict[str, Any]:
@@ -131,23 +134,48 @@ def _is_stale(journal: Journal, names: Sequence[str], job: Job) -> bool:
         return bool(done.made["layout"] != job.made["layout"])
     # 0.1.0 gave each part its own columns, and did not record the sheet or the encoding.
     unknown = job.planned.sheet is not None or job.planned.input.options.encoding is not None
-    return unknown or not job.planned.is_like_the_rest
+    return unknown or not _has_columns(journal.target / part, job.conversion.schema)
 
 
-def drop_stale_parts(journal: Journal, jobs: Sequence[Job], failed: Collection[str]) -> None:
-    """Nothing is dropped unless the whole folder can resume."""
+def _has_columns(part: Path, schema: pa.Schema) -> bool:
+    pq.write_table(parquet.distinct_names(schema).empty_table(), empty := pa.BufferOutputStream())
+    try:
+        return bool(pq.read_schema(part) == pq.read_schema(pa.BufferReader(empty.getvalue())))
+    except (OSError, pa.ArrowException):
+        return False
+
+
+def _check_refused(journal: Journal, done: Finished, item: Input, why: str, call: str) -> None:
+    """A finished input is now refused. Its parts go, unless the user has changed it or an option.
+
+    The cause is then another file, or a new release.
+    """
+    if isinstance(item, File) and item.fingerprint() != done.fingerprint:
+        raise refusal(journal.target, f"the finished input {done.source} has changed")
+    if done.made.get("call", call) != call:
+        raise files.WriteError(
+            f"Cannot resume {journal.target}: these options do not fit a finished input.\n{why}"
+        )
+
+
+def drop_stale_parts(
+    journal: Journal, jobs: Sequence[Job], refused: Sequence[tuple[Input, str]]
+) -> None:
+    """`refused` inputs come with the cause. Nothing is dropped unless the folder can resume."""
     current, by_source = {job.source: job for job in jobs}, defaultdict(list)
+    failed = {item.relative: (item, why) for item, why in refused}
     for name, done in journal.finished.items():
         by_source[done.source].append(name)
     stale = []
     for source, names in by_source.items():
         if source in current:
             stale += names if _is_stale(journal, names, current[source]) else []
-        elif journal.is_cut_short(source):
-            stale += names
-        else:
-            cause = "cannot be read now" if source in failed else "has changed or is gone"
-            raise refusal(journal.target, f"the finished input {source} {cause}")
+            continue
+        if not journal.is_cut_short(source):
+            if source not in failed:
+                raise refusal(journal.target, f"the finished input {source} has changed or is gone")
+            _check_refused(journal, journal.finished[names[0]], *failed[source], jobs[0].call)
+        stale += names
     journal.drop(stale)
 
 

@@ -140,7 +140,8 @@ def run(
         progress = on_start(None if None in sizes else sum(filter(None, sizes)))
         if path and is_folder:
             folder = FolderRun(path, failed, notes, progress)
-            folder.run(found, kept, digest_of_call(chosen, wanted, kept), resume, scheduler)
+            call = digest_of_call(chosen, wanted, kept)
+            folder.run(found, opened.inputs, kept, call, resume, scheduler)
             tally, parts = folder.tally, (folder.written, folder.resumed)
         else:
             tally, parts = single.run(found, path, kept, notes, progress), (0, 0)

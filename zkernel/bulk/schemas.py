@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from zkernel.io import parquet
+from zkernel.io import nesting, parquet
 from zkernel.io.texts import TEXT, as_text, is_plain
 
 Key = tuple[str, int]  # a column's name, and how many before it share that name
@@ -41,18 +41,10 @@ def keys(names: Iterable[str]) -> list[Key]:
 
 def _without_views(kind: pa.DataType) -> pa.DataType:
     """Few of Arrow's functions, and few other readers, take the view types that Polars writes."""
-    if pa.types.is_dictionary(kind):
-        return pa.dictionary(kind.index_type, _without_views(kind.value_type), kind.ordered)
-    if pa.types.is_list(kind) or pa.types.is_large_list(kind):
-        make = pa.list_ if pa.types.is_list(kind) else pa.large_list
-        return make(kind.value_field.with_type(_without_views(kind.value_type)))
-    if pa.types.is_struct(kind):
-        return pa.struct(field.with_type(_without_views(field.type)) for field in kind)
-    return (
-        {pa.string_view(): TEXT, pa.binary_view(): pa.large_binary()}.get(kind, kind)
-        if "view" in str(kind)
-        else kind
-    )
+    if "view" not in str(kind):
+        return kind
+    plain = {"string_view": TEXT, "binary_view": pa.large_binary()}
+    return nesting.changed(kind, lambda one: plain.get(str(one), one))
 
 
 def _cast(column: Any, kind: pa.DataType) -> Any:

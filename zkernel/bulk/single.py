@@ -19,6 +19,7 @@ from zkernel import files
 from zkernel.bulk.convert import Conversion, conversions
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.summary import Progress
+from zkernel.errors import InputError
 from zkernel.io import formats, text_out
 from zkernel.kernels.threads import single_threaded, thread_count
 from zkernel.table.engine import Tally
@@ -77,16 +78,19 @@ def run(
     each_input = conversions(found, keep, formats.format_of(path or ".csv") or "text", notes)
     tally = Tally()
 
-    def read() -> Iterator[tuple[Conversion, pa.Table]]:
+    def read() -> Iterator[tuple[Planned, Conversion, pa.Table]]:
         for planned, each in zip(found, each_input, strict=True):
             reader = planned.open()
-            yield from ((each, table) for table in reader.batches(each.reads))
+            yield from ((planned, each, table) for table in reader.batches(each.reads))
             planned.notes = reader.notes
 
-    def compute(batches: Iterator[tuple[Conversion, pa.Table]]) -> Iterator[pa.Table]:
-        for each, table in batches:
-            with single_threaded():  # the physics is a small share, and the other cores are busy
-                result = each.apply(table, tally)
+    def compute(batches: Iterator[tuple[Planned, Conversion, pa.Table]]) -> Iterator[pa.Table]:
+        for planned, each, table in batches:
+            try:
+                with single_threaded():  # the physics is a small share; the other cores are busy
+                    result = each.apply(table, tally)
+            except InputError as error:
+                raise InputError(f"{planned.input.name}: " * bool(found[1:]) + str(error)) from None
             progress(len(table))
             yield result
 

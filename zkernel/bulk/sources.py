@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import glob
 import hashlib
 import os
 import re
@@ -11,7 +10,6 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import unquote
@@ -19,43 +17,13 @@ from urllib.parse import unquote
 import pyarrow as pa
 import pyarrow.fs
 
+from zkernel.bulk import listing
 from zkernel.errors import InputError
-from zkernel.io import formats, postgres, sqlite
+from zkernel.io import formats, implied, postgres, sqlite
 from zkernel.io.base import Reader, ReadOptions, reading
 from zkernel.io.secrets import redact
 
 _GLOB = re.compile(r"[*?\[]")
-
-
-class _Partitioned(Reader):
-    """A file of a Hive dataset, with the columns that its path holds."""
-
-    def __init__(self, inner: Reader, keys: Sequence[tuple[str, Any]]) -> None:
-        super().__init__(inner.name)
-        self._inner, self._keys = inner, [key for key in keys if key[0] not in inner.schema.names]
-        self.schema, self.rows, self.dialect, self.notes = (
-            inner.schema,
-            inner.rows,
-            inner.dialect,
-            inner.notes,
-        )
-        self.group_rows, self.sheet = inner.group_rows, inner.sheet
-        self.path_columns = tuple(name for name, _ in self._keys)
-        for name, value in self._keys:
-            self.schema = self.schema.append(pa.field(name, value.type))
-
-    def _with_keys(self, table: pa.Table, columns: Sequence[str] | None) -> pa.Table:
-        for name, value in self._keys:
-            if columns is None or name in columns:
-                table = table.append_column(name, pa.repeat(value, len(table)))
-        return table
-
-    def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
-        return (self._with_keys(table, columns) for table in self._inner.batches(columns))
-
-    def head(self, columns: Sequence[str] | None = None) -> pa.Table | None:
-        table = self._inner.head(columns)
-        return None if table is None else self._with_keys(table, columns)
 
 
 @dataclass(frozen=True)
@@ -78,7 +46,7 @@ class File:
         reader = formats.open_file(
             self.name, self._bytes, self.size, self.options, groups, self.local
         )
-        return _Partitioned(reader, self.keys) if self.keys else reader
+        return implied.with_keys(reader, self.keys) if self.keys else reader
 
     def fingerprint(self) -> str:
         """Size, time and both ends: reading it all would cost as much as the run."""
@@ -107,7 +75,7 @@ class Database:
 
     @property
     def _is_server(self) -> bool:
-        return self.uri.lower().startswith("postgres") and "://" in self.uri
+        return self.uri.lower().startswith(("postgres:", "postgresql:"))
 
     @property
     def local(self) -> Path | None:
@@ -154,25 +122,6 @@ def _with_keys(files: list[File]) -> list[File]:
     ]
 
 
-def _listing(filesystem: Any, base: str, pattern: str | None) -> list[Any]:
-    if pattern and isinstance(filesystem, pyarrow.fs.LocalFileSystem):
-        found = glob.glob(pattern, root_dir=base, recursive=True)
-        matches = filesystem.get_file_info([Path(base, name).as_posix() for name in found])
-        folders = [info.path for info in matches if info.type == pyarrow.fs.FileType.Directory]
-        return [
-            *matches,
-            *(info for folder in folders for info in _listing(filesystem, folder, None)),
-        ]
-    infos = filesystem.get_file_info(
-        pyarrow.fs.FileSelector(base, recursive=True, allow_not_found=True)
-    )
-    return [
-        info
-        for info in infos
-        if not pattern or fnmatchcase(info.path[len(base) :].lstrip("/"), pattern)
-    ]
-
-
 def _dataset(
     shown: str, filesystem: Any, path: str, options: ReadOptions, own: Path | None
 ) -> Source:
@@ -188,42 +137,19 @@ def _dataset(
             raise InputError(f"{shown} does not exist. Check the path.")
         base = path[: magic.start()].rpartition("/")[0]
         pattern = path[len(base) + 1 :]
-    infos = {
-        info.path[len(base) :].lstrip("/"): info
-        for info in _listing(filesystem, base or "/", pattern)
-        if info.is_file
-    }
-    visible = sorted(name for name in infos if not re.search(r"(^|/)(\.|~\$|_[^=/]*(/|$))", name))
-    if own and pattern and isinstance(filesystem, pyarrow.fs.LocalFileSystem):
-        visible = [n for n in visible if not Path(infos[n].path).resolve().is_relative_to(own)]
-    wanted = [name for name in visible if formats.format_of(name)]
-    if not pattern and any(formats.format_of(name) in formats.TYPED for name in wanted):
-        wanted = [name for name in wanted if not name.lower().endswith(".txt")]  # a README
-    if not wanted:
+    infos, notes = listing.tables(filesystem, base, pattern, own)
+    if not infos:
         raise InputError(
             f"{shown} holds no tables. zkernel looks for {', '.join(formats.SUFFIXES)}."
         )
-    files = [
-        File(
-            name,
-            name,
-            filesystem,
-            infos[name].path,
-            infos[name].size,
-            infos[name].mtime_ns,
-            options,
-        )
-        for name in wanted
-    ]
-    skipped = sorted(set(visible) - set(wanted))
-    notes = (
-        (f"Skipped {len(skipped)} file(s) that are not tables: {', '.join(skipped[:5])}.",)
-        if skipped
-        else ()
-    )
-    return Source(
-        shown, _with_keys(files), Path(base) if files[0].local and not pattern else None, notes
-    )
+    books = {name for name in infos if formats.format_of(name) == "xlsx"}
+    others = replace(options, sheet=None) if books else options
+    files = []
+    for name, info in infos.items():
+        read = options if name in books else others
+        files.append(File(name, name, filesystem, info.path, info.size or 0, info.mtime_ns, read))
+    folder = Path(base) if files[0].local and not pattern else None
+    return Source(shown, _with_keys(files), folder, tuple(notes))
 
 
 def _resolve(source: str, shown: str, options: ReadOptions, own: Path | None = None) -> Source:

@@ -12,6 +12,7 @@ import traceback
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TextIO
 
 from zkernel.cli import parser
 from zkernel.errors import InputError
@@ -64,12 +65,18 @@ def _run(argv: Sequence[str]) -> int:
     return int(getattr(commands, args.command)(args, options))
 
 
-def _give_up_on_standard_output() -> None:
-    """Or Python would try to flush it again on its way out, and fail aloud."""
+def _stand_in_for_closed_streams() -> None:
+    """Messages may be lost, but a write of results must fail."""
+    for name, mode in (("stdout", os.O_RDONLY), ("stderr", os.O_WRONLY)):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(os.open(os.devnull, mode), "w"))
+
+
+def _last_words(stream: TextIO, text: str = "") -> None:
     try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        print(text, end="", file=stream, flush=True)
+    except OSError:  # or Python would try again on its way out, and change the exit status
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _explain(error: BaseException) -> tuple[int, str]:
@@ -94,6 +101,7 @@ def _explain(error: BaseException) -> tuple[int, str]:
 
 def main(argv: Sequence[str] | None = None) -> int:
     argv = sys.argv[1:] if argv is None else argv
+    _stand_in_for_closed_streams()
     try:
         with _as_a_program():
             code = _run(argv)
@@ -101,9 +109,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             return code
     except (Exception, KeyboardInterrupt) as error:
         code, message = _explain(error)
-    _give_up_on_standard_output()
+    _last_words(sys.stdout)
     for argument in argv:
         message = redact(message, argument)
-    if message:
-        print(f"zkernel: {message}", file=sys.stderr)
+    _last_words(sys.stderr, message and f"zkernel: {message}\n")
     return code

@@ -37,7 +37,9 @@ class Dialect:
     decimal: str = "."
     bom: bool = False
     untyped: frozenset[str] = frozenset()  # columns that are text only for want of types
-    marked: frozenset[str] = frozenset()  # text columns whose true numbers start with `EXACT`
+    marked: frozenset[str] = (
+        frozenset()
+    )  # text columns whose true numbers and dates start with `EXACT`
     numbers: frozenset[str] = frozenset()  # columns that are known to hold numbers
     headers: tuple[tuple[str, str], ...] = ()  # column -> its header in a text target
 
@@ -50,6 +52,7 @@ class Reader:
     dialect = Dialect()
     group_rows: Sequence[int] = ()  # the rows in each piece that can be read on its own
     path_columns: tuple[str, ...] = ()  # the columns that come from a Hive path
+    index_column: str | None = None  # one that comes from pandas' footer
     sheet: str | None = None
 
     def __init__(self, name: str) -> None:

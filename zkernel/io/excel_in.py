@@ -18,7 +18,7 @@ from zkernel.errors import WARNING, InputError, require
 from zkernel.io import layout, sheets
 from zkernel.io.base import MAX_CELL, Dialect, MemoryReader, ReadOptions, check_width, reading
 from zkernel.io.decoding import too_long
-from zkernel.vocabulary.numerals import EXACT, as_text
+from zkernel.vocabulary.numerals import EXACT
 
 MAX_UNPACKED = 2 << 30
 _MAX_RATIO = 200  # real sheets pack about 10 to 1
@@ -62,8 +62,11 @@ def _value(cell: Any) -> Any:
     if type(value) in (int, float) and (style := cell.number_format) != "General":
         if "%" in re.sub(r'"[^"]*"|\\.|_.', "", style):
             return f"{EXACT}{(Decimal(repr(value)) * 100).normalize() + 0}%"
-        if isinstance(value, int) and re.fullmatch("00+", style):
-            return str(value).zfill(len(style))
+        mask = re.sub(r'["\\]', "", style)  # such as a well number's 00-000-00000
+        if isinstance(value, int) and re.fullmatch("0(-?0)+", mask):
+            digits = list(str(value).zfill(mask.count("0")))
+            shown = [digits.pop() if mark == "0" else mark for mark in reversed(mask)]
+            return "".join([*digits, *reversed(shown)])
     return value
 
 
@@ -118,7 +121,8 @@ def _column(name: str, cells: list[Any]) -> tuple[pa.Array, bool]:
             return pa.array(cells), False
     except (pa.ArrowInvalid, OverflowError):
         pass
-    return pa.array(map(as_text, cells), pa.string()), True
+    texts = (cell if cell is None or isinstance(cell, str) else f"{EXACT}{cell}" for cell in cells)
+    return pa.array(texts, pa.string()), True
 
 
 def _load(

@@ -16,7 +16,7 @@ import pyarrow as pa
 from zkernel.errors import InputError, require
 from zkernel.io.base import Dialect
 from zkernel.io.texts import as_text, is_plain
-from zkernel.vocabulary.numerals import is_number
+from zkernel.vocabulary.numerals import EXACT, is_number
 
 MAX_ROWS = 1_048_575  # under the header
 _MAX_TEXT = 32_767
@@ -59,6 +59,18 @@ def _holds_numbers(cells: list[Any], decimal: str) -> bool:
     return all(as_typed.fullmatch(cell) and len(cell) <= 16 for cell in numbers)
 
 
+def _typed(text: str) -> Any:
+    """A marked cell as the value that it was, if a sheet holds all of that."""
+    readers = (Decimal, datetime.datetime.fromisoformat, {"True": True, "False": False}.__getitem__)
+    for read in (*readers, datetime.time.fromisoformat):
+        with suppress(ArithmeticError, ValueError, KeyError):
+            if isinstance(value := read(text), Decimal):
+                is_float = value.is_finite() and Decimal(repr(float(value))) == value
+                return float(value) if is_float and (_fits(value) or not text.isdigit()) else text
+            return value
+    return text
+
+
 def write(
     path: Path, schema: pa.Schema, tables: Iterable[pa.Table], dialect: Dialect, notes: list[str]
 ) -> None:
@@ -75,9 +87,14 @@ def write(
     book = openpyxl.Workbook(write_only=True)
     sheet, number = book.create_sheet("zkernel"), re.compile(_NUMBER % re.escape(dialect.decimal))
 
-    def cell(value: Any, untyped: bool = False) -> Any:
+    def cell(value: Any, untyped: bool = False, marked: bool = False) -> Any:
         if value is None or value != value:
             return None
+        if marked and isinstance(value, str) and value.startswith(EXACT):
+            if untyped := value.endswith("%"):
+                value = value[1:].replace(".", dialect.decimal)
+            else:
+                value = _typed(value[1:])
         if not isinstance(value, str):
             return value
         text = _CONTROL.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
@@ -110,11 +127,12 @@ def write(
             loose and (name in dialect.numbers or _holds_numbers(values or [], dialect.decimal))
         )
         columns.append(column)
+    marked = [name in dialect.marked for name in schema.names]
     sheet.freeze_panes = "A2"
     try:
         sheet.append([cell(headers.get(name, name) or None) for name in schema.names])
         for batch in pa.table(columns, schema.names).to_batches(4096):
             for row in zip(*(column.to_pylist() for column in batch.columns), strict=True):
-                sheet.append(list(map(cell, row, untyped)))
+                sheet.append(list(map(cell, row, untyped, marked)))
     finally:
         book.save(path)  # also after a refusal, since that is what removes openpyxl's scratch file

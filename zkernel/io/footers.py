@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -17,26 +18,40 @@ def _is_unchanged(name: str, schemas: Sequence[pa.Schema], output: pa.Schema) ->
         found = schema.field(name).type if schema.names.count(name) == 1 else None
         return found.value_type if found and pa.types.is_dictionary(found) else found
 
-    return kind(output) is not None and all(kind(schema) == kind(output) for schema in schemas)
+    having = (schema for schema in schemas if name in schema.names)
+    return kind(output) is not None and all(kind(schema) == kind(output) for schema in having)
+
+
+def _pandas_column(
+    told: Sequence[dict[str, Any]], schemas: Sequence[pa.Schema], output: pa.Schema
+) -> dict[str, Any] | None:
+    """The entry that is true of a column, from those that the inputs have for it."""
+    name, dtypes = told[0]["field_name"], {column["numpy_type"] for column in told}
+    is_everywhere = all(name in schema.names for schema in schemas)
+    # Categoricals differ in the width of their codes, which nothing reads back.
+    alike = len(dtypes) == 1 or told[0]["pandas_type"] == "categorical"
+    holds = alike and _is_unchanged(name, schemas, output)
+    kind = output.field(name).type if output.names.count(name) == 1 else pa.null()
+    if pa.types.is_integer(kind) and not (holds and is_everywhere):
+        # Otherwise one blank would make pandas read them all as floats, and round the long ones.
+        nullable = str(kind).replace("int", "Int").replace("u", "U")
+        return told[0] | {"pandas_type": str(kind), "numpy_type": nullable}
+    return told[0] if holds else None
 
 
 def _pandas(schemas: Sequence[pa.Schema], output: pa.Schema, whole: bool) -> bytes:
-    records = [json.loads(text) for text in {schema.metadata[b"pandas"] for schema in schemas}]
-    first = json.loads(schemas[0].metadata[b"pandas"])
-
-    def is_true(column: dict[str, Any]) -> bool:
-        name = column["field_name"]
-        told = (c["numpy_type"] for r in records for c in r["columns"] if c["field_name"] == name)
-        # Categoricals differ in the width of their codes, which nothing reads back.
-        alike = len(set(told)) == 1 or column["pandas_type"] == "categorical"
-        return alike and _is_unchanged(name, schemas, output)
-
-    columns = list(filter(is_true, first["columns"]))
+    texts = dict.fromkeys((schema.metadata or {}).get(b"pandas") for schema in schemas)
+    records = [json.loads(text) for text in texts if text]
+    first, told = records[0], defaultdict(list)
+    for column in (column for record in records for column in record["columns"]):
+        told[column["field_name"]].append(column)
+    columns = [c for some in told.values() if (c := _pandas_column(some, schemas, output))]
     names = [column["field_name"] for column in columns]
     index = [
         level
         for level in first["index_columns"]
         if (whole if isinstance(level, dict) else level in names)
+        and None not in texts
         and all(level in record["index_columns"] for record in records)
     ]
     # Labels that were numbers or tuples are text now, beside the results' names.
@@ -61,14 +76,10 @@ def _still_holds(key: bytes, schemas: Sequence[pa.Schema], output: pa.Schema) ->
 
 def carried(schemas: Sequence[pa.Schema], output: pa.Schema, whole: bool) -> dict[bytes, bytes]:
     """The metadata of the inputs' `schemas` for `output`. `whole` is one input into one file."""
-    keys = [
-        key for key in schemas[0].metadata or {} if all(key in (s.metadata or {}) for s in schemas)
-    ]
-    kept = {}
-    for key in keys:
-        if key == b"pandas":
-            with suppress(ValueError, KeyError, TypeError):  # then pandas could not use it either
-                kept[key] = _pandas(schemas, output, whole)
-        elif _still_holds(key, schemas, output):
-            kept[key] = schemas[0].metadata[key]
+    footers = [schema.metadata or {} for schema in schemas]
+    shared = (key for key in footers[0] if key != b"pandas" and all(key in f for f in footers))
+    kept = {key: footers[0][key] for key in shared if _still_holds(key, schemas, output)}
+    if any(footer.get(b"pandas") for footer in footers):
+        with suppress(ValueError, KeyError, TypeError):  # then pandas could not use it either
+            kept[b"pandas"] = _pandas(schemas, output, whole)
     return kept

@@ -10,7 +10,7 @@ from typing import Any
 import pyarrow as pa
 
 from zkernel.errors import InputError
-from zkernel.io import excel_in, excel_out, ipc, parquet, text_out
+from zkernel.io import excel_in, excel_out, implied, ipc, parquet, text_out
 from zkernel.io.base import Dialect, Reader, ReadOptions, damaged, reading
 from zkernel.io.text_in import TextReader
 
@@ -51,9 +51,10 @@ def open_file(
     if options.sheet is not None:
         raise InputError(f"{name} is not an xlsx workbook, so it has no sheets. Leave out --sheet.")
     if start.startswith(b"PAR1"):
-        return parquet.ParquetReader(name, opener, groups, local)
+        return implied.with_index(parquet.ParquetReader(name, opener, groups, local), groups)
     if start.startswith((b"ARROW1", b"\xff\xff\xff\xff")):
-        return ipc.IpcReader(name, opener, stream=not start.startswith(b"ARROW1"))
+        reader = ipc.IpcReader(name, opener, stream=not start.startswith(b"ARROW1"))
+        return implied.with_index(reader, None)
     if (expected := format_of(name)) not in ("text", None):
         raise damaged(name, f"in {expected} format", "it does not start as one")
     return TextReader(name, opener, size, options)
@@ -75,5 +76,7 @@ def write_file(
         text_out.write(path, schema, tables, dialect, notes, suffix.endswith(".gz"))
     elif kind == "xlsx":
         excel_out.write(path, schema, tables, dialect, notes)
+    elif kind == "ipc":
+        ipc.write(path, schema, tables, notes)
     else:
-        (parquet if kind == "parquet" else ipc).write(path, schema, tables)
+        parquet.write(path, schema, tables)

@@ -11,6 +11,7 @@ from typing import Any
 import pyarrow as pa
 
 from zkernel.io.base import BATCH_ROWS, Reader, check_width, damaged, reading, select
+from zkernel.io.nesting import decoded
 from zkernel.io.parquet import distinct_names
 
 _END = b"\xff" * 4 + bytes(4)
@@ -29,12 +30,19 @@ class IpcReader(Reader):
     def _open(self, source: Any) -> Any:
         return pa.ipc.open_stream(source) if self._stream else pa.ipc.open_file(source)
 
+    def _stored(self, source: Any) -> Iterator[pa.RecordBatch]:
+        if not self._stream:
+            file = self._open(source)
+            yield from map(file.get_batch, range(file.num_record_batches))
+        while self._stream and source.tell() < source.size():  # streams may be joined end to end
+            stream = self._open(source)
+            if stream.schema != self.schema:
+                raise damaged(self.name, "one table", "it joins streams with different columns")
+            yield from stream
+
     def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
         with reading(self.name, "an Arrow IPC file"), self._opener() as source:
-            file = self._open(source)
-            for batch in (
-                file if self._stream else map(file.get_batch, range(file.num_record_batches))
-            ):
+            for batch in self._stored(source):
                 table = select(pa.Table.from_batches([batch]), columns)
                 table.validate(full=True)  # the kernels will read its buffers by address
                 for start in range(0, len(table), BATCH_ROWS):
@@ -66,7 +74,18 @@ class _Words:
         return pa.DictionaryArray.from_arrays(own, words, ordered=self._kind.ordered, safe=False)
 
 
-def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
+def _copy(spool: Any, path: Path, schema: pa.Schema, coded: dict[int, _Words]) -> None:
+    spool.seek(0)
+    with pa.ipc.new_file(str(path), schema) as writer:
+        for number, batch in enumerate(pa.ipc.open_stream(spool)):
+            columns = [
+                coded[i].recoded(column, number) if i in coded else column
+                for i, column in enumerate(batch.columns)
+            ]
+            writer.write_batch(pa.record_batch(columns, schema=schema))  # which casts them
+
+
+def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], notes: list[str]) -> None:
     """An IPC file allows one dictionary to a column, so batches wait on disk until it is known."""
     coded = {i: _Words(kind) for i, kind in enumerate(schema.types) if pa.types.is_dictionary(kind)}
     with tempfile.TemporaryFile(dir=path.parent) as spool:
@@ -75,12 +94,14 @@ def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
                 writer.write_batch(batch)
                 for i, words in coded.items():
                     words.add(batch.column(i))
-        spool.seek(0)
         schema = distinct_names(schema)
-        with pa.ipc.new_file(str(path), schema) as writer:
-            for number, batch in enumerate(pa.ipc.open_stream(spool)):
-                columns = [
-                    coded[i].recoded(column, number) if i in coded else column
-                    for i, column in enumerate(batch.columns)
-                ]
-                writer.write_batch(pa.record_batch(columns, schema=schema))
+        try:
+            _copy(spool, path, schema, coded)
+        except pa.ArrowInvalid:  # a dictionary inside a list or a struct has changed on the way
+            for i, field in enumerate(schema):
+                if i not in coded and (plain := decoded(field.type)) != field.type:
+                    schema = schema.set(i, field.with_type(plain))
+                    notes.append(
+                        f"The categories inside column {field.name!r} are written as text."
+                    )
+            _copy(spool, path, schema, coded)

@@ -14,7 +14,7 @@ from zkernel.vocabulary.components import NON_HYDROCARBONS
 from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.inputs import kind_of
 from zkernel.vocabulary.lexicon import words
-from zkernel.vocabulary.numerals import is_number
+from zkernel.vocabulary.numerals import is_blank, is_number
 
 Row = Sequence[str]
 
@@ -68,7 +68,7 @@ def _unit_of(header: str, cell: str) -> bool:
 
 
 def _is_units_row(header: Row, row: Row) -> bool:
-    pairs = zip(header, row, strict=False)
+    pairs = (pair for pair in zip(header, row, strict=False) if not is_blank(pair[1]))
     return not any(map(is_number, row)) and any(_unit_of(name, cell) for name, cell in pairs)
 
 

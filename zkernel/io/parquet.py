@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import mmap
+import struct
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import count
@@ -32,10 +33,16 @@ def _int96_unit(source: Any, file: Any, groups: Sequence[int] | None) -> str | N
         coarse = pq.ParquetFile(source, coerce_int96_timestamp_unit="us")
         for batch in coarse.iter_batches(BATCH_ROWS, groups and list(groups), paths):
             try:
-                batch.cast(file.read_row_groups([], paths).schema)
+                batch.cast(next(file.iter_batches(1, columns=paths)).schema)
             except pa.ArrowInvalid:
                 return "us"
     return None
+
+
+def _intervals(column: Any) -> pa.Array:
+    """pyarrow gives Parquet's INTERVAL as its bytes: months, days and milliseconds."""
+    cells = (cell and struct.unpack("<3I", cell) for cell in column.to_pylist())
+    return pa.array((c and (c[0], c[1], c[2] * 10**6) for c in cells), pa.month_day_nano_interval())
 
 
 class ParquetReader(Reader):
@@ -51,10 +58,20 @@ class ParquetReader(Reader):
                 file = pq.ParquetFile(source, coerce_int96_timestamp_unit=self._int96)
             self.schema = file.schema_arrow
         check_width(name, len(self.schema))
+        leaves = map(file.schema.column, range(len(file.schema)))
+        self._intervals = {leaf.path for leaf in leaves if leaf.converted_type == "INTERVAL"}
+        if self._intervals:
+            self.schema = self._decoded(self.schema.empty_table()).schema
         self.group_rows = [self._metadata.row_group(i).num_rows for i in range(file.num_row_groups)]
         self.rows = sum(
             self.group_rows if groups is None else map(self.group_rows.__getitem__, groups)
         )
+
+    def _decoded(self, table: pa.Table) -> pa.Table:
+        for i, name in enumerate(table.column_names if self._intervals else ()):
+            if name in self._intervals:
+                table = table.set_column(i, name, _intervals(table[i]))
+        return table
 
     def _mapped(self) -> mmap.mmap | None:
         """For a huge row group: pyarrow's own buffer keeps every small page until a group ends."""
@@ -84,7 +101,7 @@ class ParquetReader(Reader):
             ):
                 if mapped and hasattr(mapped, "madvise"):  # Windows trims such pages by itself
                     mapped.madvise(mmap.MADV_DONTNEED)
-                yield select(pa.Table.from_batches([batch]), columns)
+                yield self._decoded(select(pa.Table.from_batches([batch]), columns))
 
     def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
         return self._read(columns, min(BATCH_ROWS, 32 * BATCH_ROWS // max(len(self.schema), 1)))

@@ -17,6 +17,7 @@ from zkernel.vocabulary.numerals import EXACT
 
 _SETTINGS = (
     "default_transaction_read_only = on",
+    "client_encoding = 'UTF8'",
     # Rows must come in one order every time, whichever columns are asked for.
     "synchronize_seqscans = off",
     "max_parallel_workers_per_gather = 0",

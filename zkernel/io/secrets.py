@@ -8,13 +8,18 @@ from urllib.parse import quote, unquote
 # People do not escape their logins, so the host starts at the last @, unless that is in a query.
 _LOGIN = re.compile(r"://(?![\w.-]*(?::\d+)?(?:/[\w.-]*)?\?\w+=)([^:]*)(?::(.*))?@", re.S)
 _SURE_LOGIN = re.compile(r"://([^:]*):(.*?)@(?=[\w.\[\]:,%-]*(?:/[\w.%-]*)?(?:\?\w+=.*)?$)", re.S)
+# A URI that has lost its scheme, or a slash, as it does in a Path.
+_BROKEN_LOGIN = re.compile(
+    r"^(?!.*://)(?:\w\w+:/)?([^:/]{2,}|\w(?!:[/\\])):(.+)@[\w.\[\]:-]+(?:/[\w.%-]*)?(?:\?.*)?$",
+    re.S,
+)
 _PARAMETER = re.compile(
     r"(?:password|passwd|pwd|secret\w*|token|sig)\s*=(.*?)(?=&\w+=|$)", re.I | re.S
 )
 
 
 def _secrets(uri: str) -> set[str]:
-    logins = (pattern.search(uri) for pattern in (_LOGIN, _SURE_LOGIN))
+    logins = (pattern.search(uri) for pattern in (_LOGIN, _SURE_LOGIN, _BROKEN_LOGIN))
     return {*(login[2] or "" for login in logins if login), *_PARAMETER.findall(uri)} - {""}
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import queue
+import re
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -13,6 +14,8 @@ import pyarrow as pa
 from zkernel.errors import InputError, require
 from zkernel.io.base import Reader, ReadOptions, check_width, select
 from zkernel.io.secrets import redact
+
+_ENDING = re.compile(r";([\s;]|--[^\n']*+)*+\Z")  # which a subquery may not have
 
 
 def quoted(name: str) -> str:
@@ -75,7 +78,7 @@ class SqlReader(Reader):
                 f"{self.name} is a database. Say what to read with either --table or --query."
             )
         if options.query is not None:
-            sources = [f"(\n{options.query.strip().rstrip(';')}\n)"]
+            sources = [f"(\n{_ENDING.sub('', options.query)}\n)"]
         else:
             table = str(options.table)
             sources = list(

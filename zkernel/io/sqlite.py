@@ -25,6 +25,7 @@ _KIND = (
 )
 _MIXED = (
     f"CASE typeof({{0}}) WHEN 'real' THEN '{EXACT}' || quote({{0}}) "
+    f"WHEN 'integer' THEN '{EXACT}' || {{0}} "
     "WHEN 'blob' THEN '\\x' || lower(hex({0})) ELSE CAST({0} AS TEXT) END"
 )
 

@@ -7,8 +7,10 @@ import uuid
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 TEXT = pa.large_string()
 _WRITTEN_PLAINLY = (
@@ -47,6 +49,34 @@ def _cell(value: Any) -> str:
     return str(value)
 
 
+def _moments(column: pa.Array) -> pa.Array:
+    """Arrow gives up past the year 32767, where databases also keep their infinity."""
+    text = column.cast(TEXT)
+    if not pc.any(far := pc.starts_with(text, "<")).as_py():
+        return text
+    counts = column.view(pa.int32() if column.type == pa.date32() else pa.int64())
+    unit: Any = getattr(column.type, "unit", "D" if column.type == pa.date32() else "ms")
+    largest, zone = 2 ** (counts.type.bit_width - 1) - 1, "Z" * bool(getattr(column.type, "tz", ""))
+    written = [
+        "-" * (n < 0) + "infinity" if abs(n) >= largest else f"{np.datetime64(n, unit)}{zone}"
+        for n in counts.filter(far).to_pylist()
+    ]
+    return pc.replace_with_mask(text, far.fill_null(False), pa.array(written, TEXT))
+
+
+def _value(cell: pa.Scalar) -> Any:
+    """As `as_py`, but also where Python's dates and times run out."""
+    with suppress(OverflowError, ValueError):
+        return cell.as_py()
+    if isinstance(cell, pa.StructScalar):
+        return {name: _value(item) for name, item in cell.items()}
+    if isinstance(cell, pa.ListScalar):
+        return list(map(_value, cell.values))
+    if isinstance(cell, pa.DurationScalar):
+        return f"{cell.value} {cell.type.unit}"
+    return _moments(pa.repeat(cell, 1))[0].as_py()
+
+
 def _values(column: pa.Array) -> list[Any]:
     name = getattr(column.type, "extension_name", "")
     if name.startswith("pandas."):  # periods and intervals, whose storage means nothing alone
@@ -54,16 +84,18 @@ def _values(column: pa.Array) -> list[Any]:
         return [None if pd.isna(value) else value for value in values]
     if name == "arrow.uuid":
         return [value and uuid.UUID(bytes=value) for value in column.storage.to_pylist()]
-    return list(getattr(column, "storage", column).to_pylist())
+    return list(map(_value, getattr(column, "storage", column)))
 
 
 def as_text(column: Any) -> Any:
     """An Arrow array, chunked or not. Each cell's text depends on that cell alone."""
     if isinstance(column, pa.ChunkedArray):
         return pa.chunked_array(map(as_text, column.chunks), TEXT)
-    if pa.types.is_dictionary(column.type):
+    kind = column.type
+    if pa.types.is_dictionary(kind):
         return as_text(column.dictionary).take(column.indices)
-    if is_plain(column.type):
+    if is_plain(kind):
         with suppress(pa.ArrowNotImplementedError, pa.ArrowInvalid):
-            return column.cast(TEXT)
+            dated = pa.types.is_date(kind) or pa.types.is_timestamp(kind)
+            return _moments(column) if dated else column.cast(TEXT)
     return pa.array([None if value is None else _cell(value) for value in _values(column)], TEXT)
