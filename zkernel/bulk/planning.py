@@ -8,25 +8,23 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from zkernel.bulk.pooling import PooledRows
 from zkernel.bulk.sharing import Fields, Share, shares
 from zkernel.bulk.sources import Input, Source
 from zkernel.bulk.summary import HOW_TO_PICK_FILES
 from zkernel.errors import WARNING, InputError
 from zkernel.io.base import Dialect, Reader, ReadOptions
-from zkernel.io.texts import as_text
-from zkernel.table import advice, cells, engine
+from zkernel.table import advice, engine
 from zkernel.table.arrow import columns_of, fields_of
 from zkernel.table.cells import Column
 from zkernel.table.options import Options, read_options
 from zkernel.table.plan import Plan, make_plan
 from zkernel.table.values.reading import ASSUMED, SUMS
-from zkernel.table.values.sample import FIRST_ROWS
 from zkernel.vocabulary.numerals import Style
 from zkernel.vocabulary.units import FRACTION, PERCENT, Unit
 
@@ -95,53 +93,6 @@ def _own_habits(planned: Planned) -> _Habits:
     return _Habits(Style(doubts_points=planned.dialect.separator not in (None, ",")))
 
 
-def _joined(pieces: Sequence[Column]) -> Column:
-    """One column, from files that may give it different types."""
-
-    def is_number(piece: Column) -> bool:
-        tests = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_null)
-        return any(test(piece.type) for test in tests)
-
-    if any(piece.type != pieces[0].type for piece in pieces):
-        if all(map(is_number, pieces)):
-            pieces = [cells.numeric(piece, "").cast(pa.float64(), safe=False) for piece in pieces]
-        else:
-            pieces = [cells.marked(as_text(p)) if is_number(p) else as_text(p) for p in pieces]
-    return pa.chunked_array([chunk for piece in pieces for chunk in piece.chunks], pieces[0].type)
-
-
-class _Rows:
-    """The rows of some inputs, as one table. A corrupt one is named when its turn comes to run."""
-
-    def __init__(self, group: Sequence[Planned]) -> None:
-        self._group, self._heads, rows = group, list[pa.Table | None](), 0
-        while rows < FIRST_ROWS and len(self._heads) < len(group):
-            head = None
-            with self._guard():
-                head = group[len(self._heads)].open().head()
-            self._heads.append(head)
-            rows += 0 if head is None else len(head)
-        self.is_empty = rows == 0
-
-    def _guard(self) -> Any:
-        return suppress(*([InputError] if self._group[1:] else []))
-
-    def _rest(self, i: int, names: Sequence[str] | None) -> Iterator[pa.Table]:
-        head = self._heads[i] if i < len(self._heads) else None
-        skip = 0 if head is None else len(head)
-        with self._guard():
-            for table in self._group[i].open().batches(names):
-                yield table.slice(min(skip, len(table)))
-                skip = max(skip - len(table), 0)
-
-    def peek(self, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
-        heads = [head for head in self._heads if head is not None]
-        if each := [columns_of(head, names) for head in heads]:
-            yield {name: _joined([columns[name] for columns in each]) for name in each[0]}
-        for i in range(len(self._group)):
-            yield from (columns_of(table, names) for table in self._rest(i, names))
-
-
 class _Planner:
     def __init__(self, outputs: tuple[str, ...], options: Options, notes: Sequence[str]) -> None:
         self.outputs, self.options, self.notes = outputs, options, notes
@@ -150,7 +101,7 @@ class _Planner:
         self._plans: dict[Plan, Plan] = {}  # thousands of files share a few
 
     def plan(self, group: Sequence[Planned], habits: _Habits) -> None:
-        rows, fields = _Rows(group), fields_of(group[0].schema)
+        rows, fields = PooledRows([planned.open for planned in group]), fields_of(group[0].schema)
         options, doubts = self.shares.get(fields, Share(self.options))
         plan = make_plan(
             fields,
