@@ -119,3 +119,8 @@ class Foreign(np.ndarray):
 def test_other_quantities_are_refused(p):
     with pytest.raises(zk.InputError, match=r"p is in .* psia"):
         zk.z_coker(p, 600, 0.7)
+
+
+def test_a_ratio_of_masses_is_no_mole_fraction():
+    with pytest.raises(zk.InputError, match="gram / kilogram"):
+        zk.pseudocritical_from_gravity(0.7, co2=Q(50, "g/kg"))

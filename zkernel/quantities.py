@@ -31,6 +31,8 @@ def _refuse(name: str, has: object, unit: str) -> InputError:
 
 
 def _of_pint(value: Any, unit: str, name: str) -> Any:
+    if not unit and any(type(value)(1, part).check("[mass]") for part, _ in value.unit_items()):
+        raise _refuse(name, value.units, unit)  # g/kg is no fraction of the moles
     try:
         if unit == "g/mol" and value.dimensionless:  # a relative molar mass
             return value.m_as("dimensionless")

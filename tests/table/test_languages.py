@@ -75,6 +75,12 @@ def test_a_table_in_another_language(language):
         "Hexatriacontanes plus (C36+)": "c36plus",
         "Peso molecular C12+": "c12plus_mw",
         "Methane / C1": "c1",
+        "Aromatics C8": "c8_aromatics",
+        "Cumene": "i_propylbenzene",
+        "C6+ (47/35/17)": "c6plus",
+        "Average molecular weight C6+": "c6plus_mw",
+        "Relative density (real)": "gravity",
+        "Humedad (lb/MMPC)": "h2o",
         "i-Butane (C4H10)": "ic4",
     }.items(),
 )
@@ -95,6 +101,8 @@ def test_names(header, name):
         "Rest",
         "Плотность",
         "Decanter",
+        "Humedad (%)",
+        "Avg pressure (psia)",
     ],
 )
 def test_what_only_looks_like_a_name(header):
@@ -114,6 +122,34 @@ def test_next_to_none_in_other_languages(cell):
     assert quiet(table.assign(He=cell)).equals(quiet(table))
 
 
+@pytest.mark.parametrize(
+    ("header", "value"),
+    {
+        "Ризб, МПа": 0.5,
+        "Pman (MPa)": 0.5,
+        "Relativdruck (bar)": 5,
+        "Druck (atü)": 5 / 0.980665,
+    }.items(),
+)
+def test_gauge_pressures(header, value):
+    table = pd.DataFrame({"t_degc": [60], "SG": 0.7})
+    found, expected = (quiet(table.assign(**p)) for p in ({header: value}, {"p_barg": 5}))
+    close(found.iloc[:, :2], expected.iloc[:, :2], 1e-14)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Real SG": 0.7, "Ideal SG": 0.698},
+        {"Ideal SG": 0.698, "SG": 0.7},
+        {"Molar mass (kg/mol)": 0.7 * 0.028967},
+    ],
+)
+def test_other_ways_to_give_a_gravity(columns):
+    table = pd.DataFrame({"p_psia": [2000], "t_degf": 150})
+    close(quiet(table.assign(**columns)).z, quiet(table.assign(gravity=0.7)).z, 1e-4)
+
+
 def test_neqsims_pseudocomponent_is_not_in_percent():
     assert read_header("C7_PC").unit is None
 
@@ -129,5 +165,6 @@ def test_an_english_header_wins_over_its_translation():
 def test_every_listed_name_is_read_as_its_input(path):
     for section in ("components", "quantities"):
         for spelling, name in lexicon(path.stem).meanings(section).items():
-            assert read_header(spelling).input == name
+            unit = " (mg/m3)" * (spelling in lexicon()["humidity"])
+            assert read_header(spelling + unit).input == name
             assert section == "quantities" or species_of(name)

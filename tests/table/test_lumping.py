@@ -1,5 +1,7 @@
 """Whatever an analysis lists, and on whatever basis, its moles and its mass are kept."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -230,7 +232,17 @@ def test_by_mass_as_the_headers_say(both, header, scale):
 
 
 @pytest.mark.parametrize(
-    "title", ["Analyses in wt %", "Composición, % en peso", "Состав, массовая доля"]
+    "title",
+    [
+        "Analyses in wt %",
+        "Composición, % en peso",
+        "Состав, массовая доля",
+        "Composition on a mass basis",
+        "Well A-1 mass composition",
+        "Basis:,Weight",
+        "Composition massique",
+        "组分质量分数",
+    ],
 )
 def test_by_mass_as_a_title_or_an_option_says(both, title):
     moles, mass = map(with_state, both)
@@ -249,6 +261,7 @@ def test_by_mass_as_a_title_or_an_option_says(both, title):
         ("Einheit", ("Mol-%", "Gew.-%"), (100, 100)),
         ("Reported as", ("mole", "mass"), (100, 100)),
         ("Basis", (None, "mass"), (100, 100)),
+        ("Basis", ("molbasis", "w/w"), (100, 100)),
     ],
 )
 def test_by_mass_as_a_column_says_row_by_row(both, header, words, scales):
@@ -270,6 +283,39 @@ def test_by_mass_as_a_column_says_row_by_row(both, header, words, scales):
 def test_a_basis_written_once_for_each_block_is_pointed_out():
     table = with_rest(C3=5).reindex([0] * 4).assign(Basis=["mol%", None, "wt%", None])
     assert "is blank in some rows" in said(table)[1][0]
+
+
+@pytest.mark.parametrize(
+    "title", ["Gas mass,12", "Analysis: mass spec", "Molecular weight composition", "Mac"]
+)
+def test_a_title_that_only_mentions_mass(both, title):
+    moles = with_state(both[0])
+    Path("in.csv").write_text(f"{title}\n{moles.to_csv(index=False)}")
+    close(numbers("in.csv"), numbers(moles), 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("column", "warns"),
+    [
+        ({"Basis": ["M", "W"]}, True),
+        ({"Mass basis": ["N", "Y"]}, True),
+        ({"Is mass": [False, True]}, True),
+        ({"Is mass": [False, False]}, False),
+        ({"Basis": ["D", "W"]}, False),
+    ],
+)
+def test_a_basis_in_codes_is_pointed_out(column, warns):
+    _, messages = said(with_state(pd.DataFrame(column).assign(C1=90, C2=10)))
+    assert ["by mass" in message for message in messages] == [True] * warns
+
+
+@pytest.mark.parametrize("header", ["PM C6+", "M6+"])
+def test_a_molar_mass_of_the_plus_fraction_that_is_not_read(header):
+    table = one_row(**GAS, **{"C6+": 5, header: 130})
+    found, (message,) = said(table)
+    assert (list(found.z_status), f"'c6plus_mw': {header!r}" in message) == (["approximated"], True)
+    for other in ("C6+ (ppm) spare", "C6+ dew point"):
+        quiet(table.rename(columns={header: other}))
 
 
 def test_an_analysis_by_liquid_volume_gets_no_value():

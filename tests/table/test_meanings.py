@@ -130,3 +130,12 @@ def test_results_beside_their_inputs_raise_no_warning():
     frame = table(STATE, WHOLE)
     outputs = "z,tpc,ppc,gravity,molar_mass,density,bg,cg,viscosity,p_over_z,pseudopressure,tpr,ppr"
     quiet(frame.join(quiet(frame, outputs)))
+
+
+def test_co_over_words_is_a_company():
+    table = pd.DataFrame(STATE).assign(gravity=0.7)
+    assert quiet(table.assign(Co="Shell")).equals(quiet(table))
+
+
+def test_a_pressure_that_is_joined_to_its_place_is_listed():
+    assert "'TUBINGPRESSURE'" in said(pd.DataFrame(STATE).assign(SG=0.7, TUBINGPRESSURE=99))[1][0]

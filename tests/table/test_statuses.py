@@ -173,3 +173,8 @@ def test_one_percent_of_helium_is_not_pure_helium():
 def test_a_call_that_makes_no_sense_lists_what_would_work(outputs, options, cure):
     with pytest.raises(zk.InputError, match=cure):
         one_row(**SWEET).gas.compute(outputs, **options)
+
+
+def test_a_gauge_at_full_vacuum():
+    table = pd.DataFrame({"p_barg": [-1.01325, -1.013, -1.0], "t_degc": 20, "gravity": 0.6})
+    assert list(table.gas.compute("bg").z_status) == ["out_of_range", "out_of_range", "ok"]

@@ -152,6 +152,34 @@ def test_a_column_next_to_an_analysis_that_was_not_normalised():
     assert "'Zware'" in said(table.assign(p_psia=900, t_degf=99))[1][0]
 
 
+@pytest.mark.parametrize(
+    ("header", "scale"),
+    {"Heavy fraction": 1, "Raskaat": 1e4, "Zware": 0.01, "Rikkivety (g/m3)": 14.41}.items(),
+)
+def test_a_column_that_closes_the_sum_in_any_unit(header, scale):
+    gap = np.array([0.5, 0.6, 0.4])
+    table = pd.DataFrame({"C1": 90 - gap, "C2": 10, header: gap * scale})
+    found, (message,) = said(table.assign(p_psia=900, t_degf=99))
+    assert (header in message, set(found.z_status)) == (True, {"approximated"})
+
+
+def test_a_column_that_closes_the_tables_own_total():
+    table = pd.DataFrame({"C1": [89.4, 89.0, 89.7], "C2": 10, "Raskaat": [0.9, 0.6, 0.8]})
+    assert "'Raskaat'" in said(table.assign(Total=table.sum(axis=1), p_psia=900, t_degf=99))[1][0]
+
+
+@pytest.mark.parametrize("rest", [{"Aaa": 75, "Bbb": 14, "Ccc": 9.8}, {"Metaani (%)": 75}])
+def test_part_of_an_unread_analysis_settles_percent(rest):
+    found, _ = said(one_row(SG=0.75, CO2=0.15, **rest).reindex([0] * 3))
+    close(found.z, quiet(one_row(co2=0.0015, gravity=0.75)).z[0], 1e-14)
+
+
+def test_an_analysis_in_tenths_may_be_a_tenth_off():
+    table = one_row(C1=86.7, C2=7.1, C3=3.2, iC4=0.5, N2=1.1, CO2=1.4, He=0.1)
+    assert list(quiet(table).z_status) == ["ok"]
+    assert "whole without 'He'" in said(table.assign(He=0.3, C1=86.7))[1][0]
+
+
 def test_traces_with_no_unit_beside_an_analysis_that_is_nearly_whole():
     _, (message,) = said(one_row(C1=84.97, C2=10, CO2=5, H2S=1.2, H2O=3.2))
     assert "whole without 'H2S' and 'H2O'" in message
@@ -212,6 +240,7 @@ def test_a_component_that_the_options_leave_out_is_not_in_doubt():
         ({"MW": 17.4}, True),
         ({"MW": 19}, False),
         ({"gravity": np.nan}, True),
+        ({"gravity": -999}, True),
     ],
 )
 def test_a_gravity_beside_a_composition(extra, agrees):

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import pyarrow as pa
 
 from zkernel.errors import InputError
-from zkernel.vocabulary import units
+from zkernel.vocabulary import hints, units
 from zkernel.vocabulary.components import NON_HYDROCARBONS
 from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.inputs import kind_of
@@ -129,7 +129,22 @@ def _units_in(titles: Sequence[Row]) -> set[units.Unit]:
             phrase = unit and (unit.scale >= 0.01 or (not unit.scale and len(text) > 10))
             if unit and phrase and (unit.basis or units.says_moles(text)):
                 found.add(unit)
-    return found
+    return found | {unit for row in titles for unit in _bases_in(filled(row)[:50])}
+
+
+def _bases_in(cells: Row) -> Iterator[units.Unit]:
+    """Those that a title row gives with no scale, as "Composition on a mass basis" does."""
+    # "Weight" beside a number is a sample's, and "analysis, mass spec" is a method.
+    phrases = [] if any(map(is_number, cells)) else [words(" ".join(cells))]
+    for tokens in (words(cell)[:40] for cell in cells):
+        phrases += [
+            tokens[i : i + 2]
+            for i in range(len(tokens) - 1)
+            if tokens[i + 1] in ("basis", "composition") and not (i and tokens[i - 1][:3] == "mol")
+        ]
+    return (
+        unit for unit in map(hints.basis_in, phrases) if unit and (unit.basis or not unit.scale)
+    )
 
 
 def _from_titles(titles: Sequence[Row], header: Row, below: Row) -> list[str]:

@@ -62,8 +62,10 @@ def compare_masses(pack: Pack, args: Args) -> None:
     # The heavy end's mass is known less well than the rest, and hardly at all if it is a guess.
     heavy = pack[s.HEAVY] * where(pack[s.ASSUMED] >= GUESSED_MW, 100, 20)
     room = args[0] * used + where(sound(pack[s.ANALYSIS]), heavy, 0)
-    far = abs(pack[s.GIVEN_GRAVITY] * AIR_MOLAR_MASS - used) > room
-    far |= abs(pack[s.GIVEN_MOLAR_MASS] - used) > room
+    by_gravity, given = pack[s.GIVEN_GRAVITY] * AIR_MOLAR_MASS, pack[s.GIVEN_MOLAR_MASS]
+    # A database writes 0 or −999 for none.
+    far = (by_gravity > 0) & (abs(by_gravity - used) > room)
+    far |= (given > 0) & (abs(given - used) > room)
     flag(pack, far & sound(pack[s.STATUS]), DISAGREES)
 
 

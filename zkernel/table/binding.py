@@ -104,11 +104,12 @@ def _mapped(name: str, column: str, fields: Collection[Field], read: Collection[
     return Candidate(field, headers.read_as(name, field.name), less)
 
 
-def _stated(name: str, one: Candidate) -> tuple[Unit | None, str]:
+def _stated(name: str, one: Candidate, present: Collection[str]) -> tuple[Unit | None, str]:
     """The unit that the table itself gives a column."""
     kind, column, above = kind_of(name) or "", one.field.name, one.header.unit
     if one.odd_unit:
-        needed = name in STATE or name in _HYDROCARBONS
+        gas = {"gravity", "molar_mass", "c1"}
+        needed = name in STATE or name in _HYDROCARBONS or gas.intersection(present) == {name}
         leave = "" if needed else f", or leave it out with {advice.to_ignore(name)}"
         raise InputError(
             f"Column {column!r} looks like {name}, but {one.odd_unit!r} is not a unit that zkernel "
@@ -179,9 +180,9 @@ def _no_units(lacking: dict[str, str], bindings: Iterable[Binding]) -> str:
     )
 
 
-def _from_column(name: str, one: Candidate, options: Options) -> Binding:
+def _from_column(name: str, one: Candidate, options: Options, present: Collection[str]) -> Binding:
     own, general = _optional_unit(name, options)
-    unit, origin = (own, "option") if own else _stated(name, one)
+    unit, origin = (own, "option") if own else _stated(name, one, present)
     if general and unit is None:
         unit, origin = headers.in_gauge(one.field.name, general._replace(unmarked=True)), "option"
         unit = unit if unit.gauge else general
@@ -200,7 +201,9 @@ def _from_constant(name: str, text: str, options: Options) -> Binding:
     return _checked(Binding(name, None, value, unit or own or general, "option"))
 
 
-def _bind_one(name: str, found: list[Candidate], options: Options) -> Binding | None:
+def _bind_one(
+    name: str, found: list[Candidate], options: Options, present: Collection[str]
+) -> Binding | None:
     constant = dict(options.constants).get(name)
     if constant is not None:
         if found:
@@ -211,12 +214,13 @@ def _bind_one(name: str, found: list[Candidate], options: Options) -> Binding | 
         return _from_constant(name, constant, options)
     columns = [one.field.name for one in found]
     if len(found) > 1:
-        cure = f"Choose one, as in {advice.to_map({name: columns[0]})}."
+        likeliest = max(columns, key=lambda column: "gas" in words(column))
+        cure = f"Choose one, as in {advice.to_map({name: likeliest})}."
         raise InputError(
             f"Columns {advice.listed(columns)} both fit {name}. "
             + (cure if columns.count(columns[0]) == 1 else "Rename or remove all but one.")
         )
-    return _from_column(name, found[0], options) if found else None
+    return _from_column(name, found[0], options, present) if found else None
 
 
 def _is_wanted(name: str, wanted: frozenset[str], present: Collection[str]) -> bool:
@@ -249,7 +253,7 @@ def bind(fields: tuple[Field, ...], options: Options, wanted: frozenset[str]) ->
                 if name in mapped
                 else found.get(name, [])
             )
-            if binding := _bind_one(name, some, options):
+            if binding := _bind_one(name, some, options, present):
                 bindings.append(binding)
         except _NoUnit as error:
             lacking[name] = str(error)

@@ -39,7 +39,8 @@ class Candidate(NamedTuple):
     @property
     def is_usual(self) -> bool:
         """Whether it is one of the fixed inputs, named in English."""
-        return self.header.input in KINDS and bool(read_header(self.field.name, "english"))
+        plain = self.header.input in KINDS and not self.header.named.qualified
+        return plain and bool(read_header(self.field.name, "english"))
 
     @property
     def may_differ(self) -> bool:
@@ -68,13 +69,15 @@ def _best(name: str, found: list[Candidate], fields: Collection[Field]) -> list[
             not one.odd_unit,
             by_moles,
             one.is_usual,
-            not one.header.named.total,
+            not one.header.named.qualified,
             not weak,
             weak and one.field.name.isupper(),
         )
 
     best = max(map(rank, found)) if found[1:] else None
-    return [one for one in found if best is None or rank(one) == best]
+    found = [one for one in found if best is None or rank(one) == best]
+    # A real and an ideal gravity are too close to stop a run for.
+    return found[:1] if all(one.header.named.qualified for one in found) else found
 
 
 def _tell_alkanes_apart(found: Found, mapped: Collection[str]) -> None:

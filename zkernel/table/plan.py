@@ -287,6 +287,13 @@ def make_plan(
             f"{advice.COLUMNS}."
         )
         rough += inputs & {"c6plus"}
+    unread = (field for field in fields if field.name not in used and field.name not in idle)
+    for column, name in doubts.unread_mass(unread, inputs.union(dict(options.columns)), sample):
+        reading.doubts.append(
+            f"{column!r} is not read, so the molar mass of {name} is assumed. If that is what it "
+            f"holds, give {advice.to_map({f'{name}_mw': column})}."
+        )
+        rough.append(name)
     return Plan(
         outputs,
         options,

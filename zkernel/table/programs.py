@@ -21,6 +21,7 @@ from zkernel.table.plan import Plan
 from zkernel.vocabulary import status, units
 
 STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray column
+_VACUUM = 0.01  # psia. Less is what rounding leaves of a gauge's −1.013 bar.
 _ANY = -checks.SLACK + 1e-20  # the limit that every amount above 0 is beyond
 
 
@@ -96,6 +97,8 @@ def _z_job(plan: Plan) -> Job:
         plan.standard_conditions,
         solve,
     )
+    if solve and any(b.input == "pressure" and b.unit and b.unit.gauge for b in plan.bindings):
+        add_limits(program, [(inputs["pressure"], _VACUUM, inf)])
     row_checks.watch_fractions(program, plan, inputs)
     row_checks.watch_masses(program, plan)
     _end(begun, plan, results)

@@ -65,6 +65,8 @@ def disagreement(plan: Plan) -> str:
     if len(names) == 2 and given[-1].column is not None:
         option = advice.to_ignore(given[-1].input)
         cure = f"If {names[1]} is not this gas's, leave it out with {option}."
+    if plan.gas.analysed and not any(b.unit and b.unit.basis for b in plan.bindings):
+        cure += f" If the analysis is by mass, say so in {advice.UNITS}."
     return (
         f"In some rows {', '.join(names[:-1])} and {names[-1]} disagree: the molar masses that "
         f"they give are over {100 * _DISAGREEMENT:g} % apart. Each row uses the first of these "

@@ -27,7 +27,7 @@ class Header(NamedTuple):
 
 _ODD_UNITS = {
     "composition": r"\b(?:mg|g|gr|grains?|lbs?|gpm)\b.*",
-    "pressure": r"\b(?:ksi|[km]psi|psf|[hg]pa|(?:mm|in) ?(?:hg|h2o)|torr|atu)[ag]?\b",
+    "pressure": r"\b(?:ksi|[km]psi|psf|[hg]pa|(?:mm|in) ?(?:hg|h2o)|torr)[ag]?\b",
 }
 _NOT_MOLES = re.compile(f"(.+?) ({_ODD_UNITS['composition']})")
 _CARBONS = re.compile(r"c\d+$")
@@ -41,6 +41,7 @@ _SPELT_OUT = [
         (r"(C\d+)\s*[/:]\s*(?=n?C\d+\b)", r"\1 over "),  # a ratio, not a range
         (r"\b([cс](?:[4-9]|\d\d))\s*[-–]\s*(?=\d)", r"\1-C"),  # C10-13
         (r"\b(C\d\d)_(?=\d\d$)", r"\1-C"),
+        (r"(?<=\+)\s*\(?\d\d/\d\d/\d\d?\)?", ""),  # a chromatograph's split: C6+ (47/35/17)
         ("&", " and "),
         ("#(?=/)", "lb"),
         (r"\bC2=(?!\s*\d)", "ethylene"),
@@ -56,6 +57,8 @@ def _named(known: Names, text: str, unit_text: str = "") -> Header | None:
         return None
     unit = units.find(kind_of(named.input) or "", unit_text) if unit_text else None
     if (unit_text or named.density) and unit is None:
+        return None
+    if text in known.words["humidity"] and not (unit and unit.basis == units.PER_VOLUME):
         return None
     return Header(named.input, unit, named=named, word=text)
 
@@ -95,6 +98,7 @@ def in_gauge(header_text: str, unit: Unit) -> Unit:
         for mark in lexicon()["gauge"]
         for word in tokens
     )
+    says = says or bool((header := read_header(header_text)) and header.named.gauge)
     return units.as_gauge(unit) if says and (unit.unmarked or unit.name in ("Pa", "atm")) else unit
 
 
@@ -118,6 +122,10 @@ def read_header(text: str, language: str = "*") -> Header | None:
     header = _match(known, fewer) if fewer != tokens else None
     if header and kind_of(header.input) == "composition":
         return header
+    fewer = [word for word in tokens if word not in known.words["of_properties"]]
+    header = _match(known, fewer) if fewer != tokens else None
+    if header and re.fullmatch("gravity|molar_mass|.*_mw|.*_sg", header.input):
+        return header._replace(named=header.named._replace(qualified=True))
     # A known name with a bracket that we cannot read must be reported, not passed over.
     if bracket := re.fullmatch(r"(.+?)[(\[{](.+)[)\]}]\s*", text):
         inside = bracket[2].strip()

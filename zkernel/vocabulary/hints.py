@@ -11,12 +11,13 @@ from zkernel.vocabulary import units
 from zkernel.vocabulary.components import NON_HYDROCARBONS
 from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.inputs import component_name
-from zkernel.vocabulary.lexicon import lexicon, words
+from zkernel.vocabulary.lexicon import any_of, lexicon, splits, words
 from zkernel.vocabulary.species import BUILTIN
 
 _BRACKET = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _PER = re.compile(r"[\d(\[][^/(\[]*/[^/]*$")  # a unit that ends another, as in bbl/d/psi
+_SHORT = ("wt", "mol", "质量", "重量")  # any other word of so few letters may be a name
 _SLIPS = {"c02": "co2", "h20": "h2o"}  # a zero typed for an O
 
 
@@ -42,6 +43,11 @@ def is_unrelated(header: str) -> bool:
 
 
 @lru_cache(maxsize=8192)
+def is_a_total(header: str) -> bool:
+    return _has(header, lexicon()["totals"])
+
+
+@lru_cache(maxsize=8192)
 def components_in(header: str) -> frozenset[str]:
     tokens = _tokens(header)
     pieces = (*tokens, *map("".join, pairwise(tokens)))
@@ -49,6 +55,16 @@ def components_in(header: str) -> frozenset[str]:
     whole = lexicon().section("components")
     found |= {name for name in NON_HYDROCARBONS if _has(header, whole[name])}
     return frozenset(filter(None, found))
+
+
+@lru_cache(maxsize=8192)
+def plus_fraction_in(header: str) -> str | None:
+    """The one that it mentions, unless it is about that fraction's dew point, say."""
+    found = re.search(r"(?:[cm]|\b)(\d\d?) plus", " ".join(_tokens(header)))
+    named = [f"c{found[1]}plus"] if found else []
+    named += [name for name in components_in(header) if name.endswith("plus")]
+    other = is_unrelated(header) or _has(header, lexicon()["other_quantities"])
+    return named[0] if named and not other else None
 
 
 @cache
@@ -87,7 +103,10 @@ def unit_in(kind: str, header: str, below: str = "") -> units.Unit | None:
 def measures(kind: str, header: str, below: str = "") -> bool:
     """Whether it may be the gas's own pressure or temperature, as a dew point is not."""
     named = {word for word in lexicon().section("quantities")[kind] if len(word) > 1}
-    likely = _has(header, named | lexicon()[kind + "s"]) or unit_in(kind, header, below)
+    likely = _has(header, named | lexicon()[kind + "s"]) or bool(unit_in(kind, header, below))
+    spots = lexicon()["places"] | lexicon()["ends"]
+    pairs = (pair for word in _tokens(header) for pair in splits(word))  # TUBINGPRESSURE
+    likely = likely or any(len(name) > 3 and name in named and at in spots for name, at in pairs)
     tokens, own = words(_BRACKET.sub(" ", header[:200])), read_header(header)
     # P_out and P2, but not P90 or t.
     lettered = len(tokens) == 2 and kind[0] in tokens and not lexicon()["ends"].isdisjoint(tokens)
@@ -96,6 +115,27 @@ def measures(kind: str, header: str, below: str = "") -> bool:
     return bool(likely or lettered or named_so) and not _has(
         header, lexicon()["other_quantities"] | lexicon()["basis"]
     )
+
+
+def basis_in(tokens: list[str]) -> units.Unit | None:
+    """The unit of a phrase that says only how an analysis is given: "On a mass basis"."""
+    text = "".join(word for word in tokens if word not in _asides())
+    text = text and _joined_asides().sub("", text)
+    return units.find("composition", text) if len(text) > 3 or text in _SHORT else None
+
+
+@cache
+def _asides() -> set[str]:
+    return set().union(
+        *(lexicon()[key] for key in ("analysis", "basis", "fillers", "of_components"))
+    )
+
+
+@cache
+def _joined_asides() -> re.Pattern[str]:
+    """German, Norwegian and Chinese join such words to the next."""
+    words = lexicon()["analysis"] | lexicon()["basis"]
+    return any_of(word for word in words if len(word) > 4 or word > "\u4e00")
 
 
 def has_two_meanings(word: str) -> bool:

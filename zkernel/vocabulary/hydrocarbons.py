@@ -11,9 +11,8 @@ from zkernel.vocabulary import species
 from zkernel.vocabulary.species import BUILTIN, HEAVIEST, Species
 
 _CHAIN = r"c(?P<n>[1-9]\d{0,2})(?:h(?P<h>\d+))?(?P<many>s)?"
-_ALKANE = re.compile(
-    rf"(?P<before>neo|n|i|other)?{_CHAIN}(?P<after>n|i|other|aromatics|naphthenes)?(?P<plus>plus|p)?"
-)
+_FORMS = "n|i|other|aromatics|naphthenes"
+_ALKANE = re.compile(rf"(?P<before>neo|{_FORMS})?{_CHAIN}(?P<after>{_FORMS})?(?P<plus>plus|p)?")
 _RANGE = re.compile(r"n?c([1-9]\d?)(?:to)?n?c([1-9]\d{0,2})(plus)?")
 _PLACE = r"(?P<place>(?:cis|trans|mplusp|pplusm|mandp|[\dnimop])*?)"
 _BRANCH = r"(di|tri|tetra)?(methyl|ethyl|propyl|butyl|m(?=c|$))"
@@ -102,6 +101,8 @@ def _built(match: re.Match[str]) -> Species | None:
 
 
 def read(text: str) -> Species | None:
+    if text == "naphthalene":
+        return species.aromatic(text, 10, rings=2)
     if match := _ALKANE.fullmatch(text):
         return _alkane(match)
     if match := _RANGE.fullmatch(text):

@@ -40,7 +40,8 @@ class Named(NamedTuple):
     plain: bool = False  # "butane", which is n-butane beside an isobutane column
     parts: tuple[str, ...] = ()  # of a SUM
     density: bool = False  # a density is a gravity only with a unit
-    total: bool = False  # "Total C6+", which yields to a plain "C6+"
+    qualified: bool = False  # "Total C6+" or "Ideal SG", which yields to the plain name
+    gauge: bool = False  # "Pman"
 
 
 class Names:
@@ -88,7 +89,7 @@ class Names:
         for word, rest in splits(text):
             name = self._quantities.get(word, "")
             if {rest, rest.removeprefix("of")} & self._beside.get(name, set()):
-                return Named(name)
+                return Named(name, gauge=rest in self.words["gauge"])
             dense = word in self.words["density"]
             describes = name in ("gravity", "molar_mass") or word == "m" or dense
             if describes and (heavy := self._heavy(rest) or self._heavy(rest.removeprefix("of"))):
@@ -119,7 +120,7 @@ class Names:
         """ "Total C6+" is C6+, but "Total CO2" is more likely an emission."""
         rests = (rest for label, rest in splits(text) if label in self.words["sums"])
         found = next(filter(None, map(self._species, rests)), None)
-        return Named(found.name, found.name, total=True) if found and found.group else None
+        return Named(found.name, found.name, qualified=True) if found and found.group else None
 
     def _sum(self, text: str) -> Named | None:
         for key, parts in (("inerts", ("n2", "co2")), ("acid_gas", ("co2", "h2s"))):

@@ -85,8 +85,9 @@ def naphthene(name: str, n: int, ring: int = 6) -> Species:
     return Species(name, _mass(n, 2 * n), POOL, n, n, 0.78 if ring > 5 else 0.755, ring=True)
 
 
-def aromatic(name: str, n: int) -> Species:
-    return Species(name, _mass(n, 2 * n - 6), POOL, n, n, 0.884 if n == 6 else 0.872, ring=True)
+def aromatic(name: str, n: int, rings: int = 1) -> Species:
+    sg = 1.028 if rings > 1 else 0.884 if n == 6 else 0.872
+    return Species(name, _mass(n, 2 * n - 6 * rings), POOL, n, n, sg, ring=True)
 
 
 def _mixture(name: str, first: int, last: int, carbons: float) -> Species:

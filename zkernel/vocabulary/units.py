@@ -130,7 +130,7 @@ _UNITS = {
     "temperature": _temperatures(),
     "composition": _compositions(),
     "number": _table(dict.fromkeys(("number", "g/cc", "g/cm3"), PLAIN)),
-    "molar_mass": _table({"g/mol": PLAIN}),
+    "molar_mass": _table({"g/mol": PLAIN, "kg/mol": Unit("kg/mol", 1000)}),
     "api": dict.fromkeys(("api", "degapi", "deg", "degreesapi"), PLAIN),
     "basis": {},
 }

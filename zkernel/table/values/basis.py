@@ -30,10 +30,10 @@ def _meaning(cell: str) -> tuple[float, float]:
     if numerals.is_blank(cell):
         return nan, nan
     tokens = [word for word in words(cell[:60]) if word not in lexicon()["of_components"]]
-    text = "".join(tokens)
+    text = "".join(tokens).removesuffix("basis")
     if not text:  # "dry"
         return nan, nan
-    if len(text) < 3 and text.isascii() and text != "wt":  # more likely a code
+    if len(text) < 3 and text.isascii() and text != "wt" and "/" not in cell:  # more likely a code
         return nan, inf
     unit = units.find("composition", text)
     if unit is None or unit.basis not in ("", BY_MASS) or unit.scale not in _SCALES:
@@ -185,6 +185,24 @@ def _about_totals(followers: Sequence[Binding], fields: Sequence[Field]) -> Iter
             )
 
 
+@lru_cache(maxsize=8192)
+def _asks_if_mass(name: str) -> bool:
+    unit = hints.basis_in([word for word in words(name) if word not in ("is", "flag")])
+    return bool(unit and unit.basis == BY_MASS and not unit.scale)
+
+
+def _about_codes(name: str, column: Column) -> Iterator[str]:
+    """A column that may give the basis as M and W, or as yes and no."""
+    is_flag = not isinstance(column, np.ndarray) and pa.types.is_boolean(column.type)
+    codes = {str(cell).lower() for cell in column.to_pylist()} if is_flag else set()
+    codes |= set(map(squash, _distinct(column)))
+    if codes & {"y", "yes", "true"} if _asks_if_mass(name) else "w" in codes and codes & {"m", "v"}:
+        yield (
+            f"{name!r} may mark some rows as by mass, but they are read as moles. If so, write "
+            "mol% or wt% in each row of a column called Basis."
+        )
+
+
 def find(
     bindings: Sequence[Binding], fields: Sequence[Field], sample: Sample, peek: Peek
 ) -> tuple[Binding | None, list[str]]:
@@ -194,6 +212,8 @@ def find(
     unread = [field for field in fields if field.name not in used and field.name in sample.window]
     chosen, doubts = None, list(_about_totals(followers, unread))
     for name, _ in unread:
+        if followers and (_asks_if_mass(name) or _subject(name) == ""):
+            doubts += _about_codes(name, sample.window[name])
         if not (found := _cells(name, sample, peek)):
             continue
         subject = _subject(name)

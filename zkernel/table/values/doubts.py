@@ -42,6 +42,20 @@ def idle_descriptions(fields: tuple[Field, ...], inputs: frozenset[str]) -> tupl
     )
 
 
+def unread_mass(
+    unread: Iterable[Field], inputs: frozenset[str], sample: Sample
+) -> Iterator[tuple[str, str]]:
+    """A column that may hold the molar mass which a plus fraction lacks, and that fraction."""
+    for name, below in unread:
+        if not (mentioned := hints.plus_fraction_in(name)) or f"{mentioned}_mw" in inputs:
+            continue
+        of, values = species_of(mentioned), sample.unread(name)
+        if mentioned in inputs and of and values is not None and values.any():
+            other = any(hints.unit_in(kind, name, below) for kind in ("composition", *STATE))
+            if not other and 0.85 < np.median(values[values != 0]) / of.molar_mass < 3:
+                yield name, mentioned
+
+
 def _is_an_amount(field: Field, sample: Sample, in_percent: bool) -> bool:
     """Whether the column could be read as an impurity just as it is."""
     values = sample.unread(field.name)

@@ -33,6 +33,8 @@ def _is_among_impurities(binding: Binding, amounts: Amounts, fields: Collection[
 def _misfit(binding: Binding, amounts: Amounts, scale: Unit | None, beside: bool) -> bool:
     """`scale` is None if the components are impurities beside a gravity."""
     at = amounts.names.index(binding.input)
+    if not amounts.raw[at].any() and np.isinf(amounts.sample.of(binding)).mean() > 0.5:
+        return True  # words, as under Co for a company
     if scale is None:
         others = np.delete(amounts.raw, at, axis=0)
         largest = 100 if binding.scale or (others > 1).any() else 1

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from itertools import chain, takewhile
@@ -20,10 +21,12 @@ from zkernel.vocabulary.components import NON_HYDROCARBONS
 from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.species import BUILTIN
 from zkernel.vocabulary.status import LEAST_GAP
-from zkernel.vocabulary.units import Unit
+from zkernel.vocabulary.units import FRACTION, PER_VOLUME, Unit
 
 # Often measured apart from the rest, and so in another unit.
 TRACES = ("h2s", "h2o", "he", "h2", "o2", "ar", "co")
+# A header that neither says moles nor sets a unit apart.
+_ALL_NAME = re.compile(r"(?!.*\bmol)[^(\[,]*", re.I)
 
 
 class Strays(NamedTuple):
@@ -45,6 +48,7 @@ class Search:
         self.rows = amounts.analysed_rows() if analysed else np.ones(amounts.sample.rows, bool)
         self.shares = amounts.shares(scale)[:, self.rows]
         self.total = self.shares.sum(axis=0)
+        self._in_other_unit: str | None = None
 
     @cached_property
     def _unread_shares(self) -> dict[str, Array]:
@@ -52,9 +56,18 @@ class Search:
         for name, below in self.unread:
             if (values := self.amounts.sample.unread(name)) is not None:
                 own = hints.unit_in("composition", name, below)
-                scale = own.scale if own and own.scale else self.amounts.scales(self.scale)
+                # "Heavy fraction" is a name, and no unit.
+                stated = own and own.scale and not (own == FRACTION and _ALL_NAME.fullmatch(name))
+                scale = own.scale if own and stated else self.amounts.scales(self.scale)
                 found[name] = (values * scale)[self.rows]
         return found
+
+    def _above_rounding(self, columns: dict[str, Array]) -> dict[str, Array]:
+        """In a few rows of tenths, a tenth too much or too little says nothing."""
+        if self.rows.sum() >= 10 or abs(self.shares - self.shares.round(3)).max(initial=0) > 1e-9:
+            return columns
+        noise = 0.0005 * min(len(self.shares), 12) ** 0.5
+        return {name: line for name, line in columns.items() if line.max(initial=0) > noise}
 
     def strays(
         self, order: Sequence[str] | None, gravity: Callable[[], Array | None]
@@ -85,15 +98,59 @@ class Search:
 
     def _closers(self, order: Sequence[str]) -> list[str]:
         gap = 1 - self.total
-        if not self.unread or gap.max(initial=0) < LEAST_GAP:
+        if not self.unread:
             return []
+        is_short = bool(gap.max(initial=0) >= LEAST_GAP)
         if not self.analysed:
-            return self._rest_of_the_gas(gap, order)
+            return (
+                self._rest_of_the_gas(gap, order) or self._look_like_alkanes() if is_short else []
+            )
+        found = is_short and (
+            self._in_the_gap(gap, order) or self._subtotal(gap) or self._rescaled(gap)
+        )
+        return found or self._up_to_own_total()
+
+    def _up_to_own_total(self) -> list[str]:
+        """An analysis that was not normalised closes on the total that stands beside it."""
+        for name in (field.name for field in self.unread if hints.is_a_total(field.name)):
+            if (values := self.amounts.sample.unread(name)) is None:
+                continue
+            total = (values * self.amounts.scales(self.scale))[self.rows]
+            gap = np.where(abs(total - 1) < 0.05, total - self.total, 0)
+            if gap.max(initial=0) >= LEAST_GAP:
+                columns = self._above_rounding(self._unread_shares)
+                return closure.explain(gap, columns, gap, unlikely=columns)
+        return []
+
+    def _rescaled(self, gap: Array) -> list[str]:
+        """A column that is just the gap in another unit, such as ppm."""
+        for name, below in self.unread if np.ptp(gap) > 0.5 * LEAST_GAP else ():
+            if name not in self._unread_shares or hints.is_unrelated(name):
+                continue
+            values = np.asarray(self.amounts.sample.unread(name))[self.rows]
+            own = hints.unit_in("composition", name, below)
+            scales = [1, 0.01, 1e-6]
+            if own and own.basis == PER_VOLUME:
+                scales = [own.scale / BUILTIN[trace].molar_mass for trace in ("h2s", "h2o")]
+            for line in (values * scale for scale in scales):
+                near = abs(line.sum() - gap.sum()) < 0.1 * gap.sum()
+                if near and closure.explain(gap, {name: line}, gap, [name]):
+                    self._unread_shares[name], self._in_other_unit = line, name
+                    return [name]
+        return []
+
+    def _look_like_alkanes(self) -> list[str]:
+        """Beside a gravity: part of an analysis, under names that are nearly known."""
+        like = {name: hints.nearest_component(name) or "" for name in self._unread_shares}
+        found = [name for name, near in like.items() if near and near not in NON_HYDROCARBONS]
+        methane = (self._unread_shares[name] for name in found if like[name] == "c1")
+        return found if any(0.6 < np.median(line) < 1 for line in methane) else []
+
+    def _in_the_gap(self, gap: Array, order: Sequence[str]) -> list[str]:
         room = 1.35 * gap.max() + LEAST_GAP
-        if not (
-            columns := {n: line for n, line in self._unread_shares.items() if line.min() < room}
-        ):
-            return self._subtotal(gap)
+        columns = {name: line for name, line in self._unread_shares.items() if line.min() < room}
+        if not (columns := columns and self._above_rounding(columns)):
+            return []
         # Whole percents are more often a count or a code.
         unlikely = [
             name
@@ -101,7 +158,7 @@ class Search:
             if hints.is_unrelated(name) or abs(line - line.round(2)).max() < 1e-9
         ]
         inner, give = list(chain(*self._beside(order, 2))), np.minimum(0.25 * gap, 0.01)
-        return closure.explain(gap, columns, give, unlikely, inner) or self._subtotal(gap)
+        return closure.explain(gap, columns, give, unlikely, inner)
 
     def _rest_of_the_gas(self, gap: Array, order: Sequence[str]) -> list[str]:
         """Beside a gravity: the hydrocarbons, under names that are not known."""
@@ -121,13 +178,13 @@ class Search:
             for j in range(len(after) + 1)
         ]
 
-        def miss(names: list[str], to: Array | float = gap) -> float:
-            return float(
-                np.median(abs(np.sum([self._unread_shares[n] for n in names], axis=0) - to))
-            )
+        def miss(names: list[str], to: Array | float = gap, quantile: float = 0.5) -> float:
+            added = np.sum([self._unread_shares[name] for name in names], axis=0)
+            return float(np.quantile(abs(added - to), quantile))
 
         found = min((run for run in runs if run[1:]), key=miss, default=[])
-        if not found or miss(found) > 0.005:
+        steady = min(len(found), len(gap)) > 2 and miss(found, quantile=0.9) <= 0.02
+        if not (steady or (found and miss(found) <= 0.005)):
             found = closure.explain(gap, columns, np.minimum(give, 0.25 * self.total))
         # Shares that make a whole by themselves, such as oil and water, are another whole.
         return found if found and miss(found, 1) > min(miss(found), 2e-4) else []
@@ -162,6 +219,7 @@ class Search:
             if part.column is not None and part.is_bare and part.input != "c1"
             if varied or part.input in NON_HYDROCARBONS or part.input not in BUILTIN
         }
+        columns = self._above_rounding(columns)
         unlikely = [name for name in columns if name in BUILTIN and name not in TRACES]
         give = np.minimum(np.where(excess > 0.01, 0.2, 0.1) * excess, 0.01)
         traces = {name: line for name, line in columns.items() if name not in unlikely}
@@ -209,15 +267,18 @@ class Search:
         clues = Clues(self.amounts.parts, self.shares, order, gravity)
         known = {name: c for c in columns if (name := clues.component(c, shares[c]))}
         it, verb = ("they", "are") if columns[1:] else ("it", "is")
-        if len(known) == len(columns):
+        if self._in_other_unit:
+            cure = f"Name its component in {advice.COLUMNS}, and its unit in {advice.UNITS}."
+        elif len(known) == len(columns):
             cure = f"If {it} {verb} {', '.join(known)}, give {advice.to_map(known)}."
         else:
             cure = "".join(f"{column!r} looks like {name}. " for name, column in known.items()) + (
                 f"Name the component of each in {advice.COLUMNS}. For one that zkernel does not "
                 f"know, give {advice.to_map({'other': columns[0]})}."
             )
+        does = "close" if (self.total + added).max() > 0.95 else "add to"
         message = (
-            f"Not read: {advice.listed(columns)}. Yet {it} would close the analysis, whose sum "
+            f"Not read: {advice.listed(columns)}. Yet {it} would {does} the analysis, whose sum "
             f"would go {self._sums(added)}. The rows that hold any are approximated at best. {cure}"
         )
         return Strays(tuple(columns), (message,))
