@@ -167,7 +167,7 @@ def drop_stale_parts(
     for name, done in journal.finished.items():
         by_source[done.source].append(name)
     stale = []
-    for source, names in by_source.items():
+    for source, names in sorted(by_source.items()):  # not in the order that threads finished
         if source in current:
             stale += names if _is_stale(journal, names, current[source]) else []
             continue
