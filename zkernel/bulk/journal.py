@@ -125,11 +125,13 @@ class Journal:
 
     def is_done(self, part: str) -> bool:
         """Finished, and still there. A crashed disk can leave a file its size, and zeros."""
+        if part not in self.finished:
+            return False
         try:
             with (self.target / part).open("rb") as file:
                 size = file.seek(-4, os.SEEK_END) + 4
                 return size == self.finished[part].size and file.read() == b"PAR1"
-        except (KeyError, OSError):
+        except OSError:
             return False
 
     def clear_unfinished(self) -> None:

@@ -82,16 +82,12 @@ def tables(
     wanted = [name for name in visible if formats.format_of(name)]
     if not pattern and any(formats.format_of(name) in formats.TYPED for name in wanted):
         wanted = [name for name in wanted if not name.lower().endswith(".txt")]  # a README
-    skipped = {
-        "that are not tables": sorted(set(visible) - set(wanted)),
-        "that are links to others": _links_to_others(infos, wanted, base or "/")
-        if is_local
-        else [],
-    }
+    links = _links_to_others(infos, wanted, base or "/") if is_local else []
+    others = sorted(set(visible) - set(wanted))
     notes = [
         f"Skipped {len(names)} file(s) {why}: {', '.join(names[:5])}."
-        for why, names in skipped.items()
+        for why, names in (("that are not tables", others), ("that are links to others", links))
         if names
     ]
-    wanted = sorted(set(wanted).difference(*skipped.values()))
+    wanted = sorted(set(wanted) - set(links))
     return {name: infos[name] for name in wanted}, notes + _about_order(wanted)

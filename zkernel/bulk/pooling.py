@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from zkernel.errors import InputError
 from zkernel.io.base import Reader
-from zkernel.io.texts import as_text
+from zkernel.io.texts import as_text, marked
 from zkernel.table import cells
 from zkernel.table.arrow import columns_of
 from zkernel.table.cells import Column
@@ -28,7 +28,7 @@ def _joined(pieces: Sequence[Column]) -> Column:
         if all(map(is_number, pieces)):
             pieces = [cells.numeric(piece, "").cast(pa.float64(), safe=False) for piece in pieces]
         else:
-            pieces = [cells.marked(as_text(p)) if is_number(p) else as_text(p) for p in pieces]
+            pieces = [marked(as_text(p)) if is_number(p) else as_text(p) for p in pieces]
     return pa.chunked_array([chunk for piece in pieces for chunk in piece.chunks], pieces[0].type)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from zkernel.table.binding import bind
+from zkernel.table.binding import bind, columns_named
 from zkernel.table.candidates import Field
 from zkernel.table.options import Options
 from zkernel.vocabulary import units
@@ -18,10 +18,6 @@ Fields = tuple[Field, ...]
 class Share(NamedTuple):
     options: Options
     doubts: tuple[str, ...] = ()
-
-
-def _has(fields: Fields, column: str) -> bool:
-    return any(field.name.strip().lower() == column.strip().lower() for field in fields)
 
 
 def _own_units(fields: Fields, options: Options) -> dict[str, units.Unit | None]:
@@ -43,10 +39,10 @@ def shares(layouts: Collection[Fields], options: Options) -> dict[Fields, Share]
     """
     if len(layouts) < 2 or not (options.columns or options.constants or options.units):
         return {}
-    somewhere = {c for _, c in options.columns if c and any(_has(f, c) for f in layouts)}
+    somewhere = {c for _, c in options.columns if c and any(columns_named(c, f) for f in layouts)}
     named = {
-        fields: tuple((n, c) for n, c in options.columns if c not in somewhere or _has(fields, c))
-        for fields in layouts
+        f: tuple((n, c) for n, c in options.columns if c not in somewhere or columns_named(c, f))
+        for f in layouts
     }
     own = {fields: _own_units(fields, replace(options, columns=named[fields])) for fields in named}
     absent = {name for name, _ in options.constants if any(name not in of for of in own.values())}

@@ -37,9 +37,7 @@ class Dialect:
     decimal: str = "."
     bom: bool = False
     untyped: frozenset[str] = frozenset()  # columns that are text only for want of types
-    marked: frozenset[str] = (
-        frozenset()
-    )  # text columns whose true numbers and dates start with `EXACT`
+    marked: frozenset[str] = frozenset()  # text columns whose other values start with `EXACT`
     numbers: frozenset[str] = frozenset()  # columns that are known to hold numbers
     headers: tuple[tuple[str, str], ...] = ()  # column -> its header in a text target
 

@@ -18,7 +18,7 @@ from zkernel.errors import WARNING, InputError, require
 from zkernel.io import layout, sheets
 from zkernel.io.base import MAX_CELL, Dialect, MemoryReader, ReadOptions, check_width, reading
 from zkernel.io.decoding import too_long
-from zkernel.vocabulary.numerals import EXACT
+from zkernel.vocabulary.numerals import EXACT, as_text
 
 MAX_UNPACKED = 2 << 30
 _MAX_RATIO = 200  # real sheets pack about 10 to 1
@@ -121,8 +121,7 @@ def _column(name: str, cells: list[Any]) -> tuple[pa.Array, bool]:
             return pa.array(cells), False
     except (pa.ArrowInvalid, OverflowError):
         pass
-    texts = (cell if cell is None or isinstance(cell, str) else f"{EXACT}{cell}" for cell in cells)
-    return pa.array(texts, pa.string()), True
+    return pa.array(map(as_text, cells), pa.string()), True
 
 
 def _load(

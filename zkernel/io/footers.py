@@ -13,13 +13,19 @@ import pyarrow as pa
 _SCHEMAS = (b"org.apache.spark.", b"parquet.", b"avro.", b"iceberg.", b"ARROW:", b"writer.")
 
 
+def _type_of(name: str, schema: pa.Schema) -> pa.DataType | None:
+    """None unless just one column has the name."""
+    at = schema.get_field_index(name)
+    return None if at < 0 else schema.field(at).type
+
+
 def _is_unchanged(name: str, schemas: Sequence[pa.Schema], output: pa.Schema) -> bool:
     def kind(schema: pa.Schema) -> Any:
-        found = schema.field(name).type if schema.names.count(name) == 1 else None
+        found = _type_of(name, schema)
         return found.value_type if found and pa.types.is_dictionary(found) else found
 
-    having = (schema for schema in schemas if name in schema.names)
-    return kind(output) is not None and all(kind(schema) == kind(output) for schema in having)
+    written, having = kind(output), (s for s in schemas if s.get_all_field_indices(name))
+    return written is not None and all(kind(schema) == written for schema in having)
 
 
 def _pandas_column(
@@ -27,12 +33,12 @@ def _pandas_column(
 ) -> dict[str, Any] | None:
     """The entry that is true of a column, from those that the inputs have for it."""
     name, dtypes = told[0]["field_name"], {column["numpy_type"] for column in told}
-    is_everywhere = all(name in schema.names for schema in schemas)
+    is_everywhere = all(schema.get_all_field_indices(name) for schema in schemas)
     # Categoricals differ in the width of their codes, which nothing reads back.
     alike = len(dtypes) == 1 or told[0]["pandas_type"] == "categorical"
     holds = alike and _is_unchanged(name, schemas, output)
-    kind = output.field(name).type if output.names.count(name) == 1 else pa.null()
-    if pa.types.is_integer(kind) and not (holds and is_everywhere):
+    kind = _type_of(name, output)
+    if kind is not None and pa.types.is_integer(kind) and not (holds and is_everywhere):
         # Otherwise one blank would make pandas read them all as floats, and round the long ones.
         nullable = str(kind).replace("int", "Int").replace("u", "U")
         return told[0] | {"pandas_type": str(kind), "numpy_type": nullable}

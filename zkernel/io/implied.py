@@ -59,8 +59,10 @@ def with_index(inner: Reader, groups: Sequence[int] | None) -> Reader:
             numbers = range(level["start"], level["stop"], level["step"])
             entry = {"pandas_type": "int64", "numpy_type": "int64", "metadata": None}
             record["columns"].append({"name": name, "field_name": name, **entry})
-    if numbers is None or len(numbers) != (sum(inner.group_rows) or sum(map(len, inner.batches()))):
+    if numbers is None:
         return inner
+    if len(numbers) != (sum(inner.group_rows) or sum(map(len, inner.batches(())))):
+        return inner  # the footer is another table's
 
     def make(start: int, rows: int) -> pa.Array:
         return pa.array(numbers.start + numbers.step * np.arange(start, start + rows))

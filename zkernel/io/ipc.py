@@ -34,7 +34,8 @@ class IpcReader(Reader):
         if not self._stream:
             file = self._open(source)
             yield from map(file.get_batch, range(file.num_record_batches))
-        while self._stream and source.tell() < source.size():  # streams may be joined end to end
+            return
+        while source.tell() < source.size():  # streams may be joined end to end
             stream = self._open(source)
             if stream.schema != self.schema:
                 raise damaged(self.name, "one table", "it joins streams with different columns")

@@ -31,9 +31,10 @@ def _int96_unit(source: Any, file: Any, groups: Sequence[int] | None) -> str | N
     leaves = (file.schema.column(i) for i in range(len(file.schema)))
     if paths := [leaf.path for leaf in leaves if leaf.physical_type == "INT96"]:
         coarse = pq.ParquetFile(source, coerce_int96_timestamp_unit="us")
+        fine = next((row.schema for row in file.iter_batches(1, columns=paths)), None)
         for batch in coarse.iter_batches(BATCH_ROWS, groups and list(groups), paths):
             try:
-                batch.cast(next(file.iter_batches(1, columns=paths)).schema)
+                batch.cast(fine)
             except pa.ArrowInvalid:
                 return "us"
     return None

@@ -7,13 +7,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from zkernel.errors import require
 from zkernel.io.base import Dialect
 from zkernel.io.secrets import escaped
 from zkernel.io.sql import SqlReader
-from zkernel.vocabulary.numerals import EXACT
+from zkernel.io.texts import marked
 
 _SETTINGS = (
     "default_transaction_read_only = on",
@@ -96,9 +95,7 @@ class PostgresReader(SqlReader):
         next(stream)
         for batch in stream:
             arrays = [
-                pc.binary_join_element_wise(EXACT, array, "")
-                if self._types[i] in _NUMBERS
-                else array
+                marked(array) if self._types[i] in _NUMBERS else array
                 for i, array in zip(places, batch.columns, strict=True)
             ]
             yield pa.Table.from_arrays(arrays, schema=pa.schema(map(self.schema.field, places)))

@@ -12,6 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from zkernel.vocabulary.numerals import EXACT
+
 TEXT = pa.large_string()
 _WRITTEN_PLAINLY = (
     pa.types.is_null,
@@ -32,6 +34,12 @@ def is_plain(kind: pa.DataType) -> bool:
     """Whether it is a number, a date or text, which every target can show."""
     kind = kind.value_type if pa.types.is_dictionary(kind) else kind
     return any(test(kind) for test in _WRITTEN_PLAINLY)
+
+
+def marked(text: Any) -> Any:
+    """`text`, all of which is true numbers, with the mark that says so."""
+    mark, nothing = (pa.scalar(word, text.type) for word in (EXACT, ""))
+    return pc.binary_join_element_wise(mark, text, nothing)
 
 
 def _cell(value: Any) -> str:
@@ -84,7 +92,11 @@ def _values(column: pa.Array) -> list[Any]:
         return [None if pd.isna(value) else value for value in values]
     if name == "arrow.uuid":
         return [value and uuid.UUID(bytes=value) for value in column.storage.to_pylist()]
-    return list(map(_value, getattr(column, "storage", column)))
+    column = getattr(column, "storage", column)
+    try:
+        return list(column.to_pylist())
+    except (OverflowError, ValueError):
+        return list(map(_value, column))
 
 
 def as_text(column: Any) -> Any:

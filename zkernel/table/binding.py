@@ -82,11 +82,15 @@ def in_order(name: str) -> tuple[int, int, str]:
     return _PLACES.get(name, len(_PLACES)), of.first if of else 1000, name
 
 
-def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
-    """The column that a user named: exactly, or else in any case."""
-    matches = [field for field in fields if field.name == column] or [
+def columns_named(column: str, fields: Collection[Field]) -> list[Field]:
+    """Those that a user may mean by `column`: exactly, or else in any case."""
+    return [field for field in fields if field.name == column] or [
         field for field in fields if field.name.strip().lower() == column.strip().lower()
     ]
+
+
+def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
+    matches = columns_named(column, fields)
     if len(matches) != 1:
         listed = ", ".join(repr(field.name) for field in list(fields)[:40])
         cause = "Several columns are" if matches else "No column is"

@@ -50,12 +50,6 @@ def text_of(column: Column) -> Column | None:
     )
 
 
-def marked(text: Column) -> Column:
-    """`text`, all of which is true numbers, with the mark that says so."""
-    mark, nothing = (pa.scalar(word, text.type) for word in (numerals.EXACT, ""))
-    return pc.binary_join_element_wise(mark, text, nothing)
-
-
 def unmarked(text: Column) -> Column:
     """Without the marks on its true numbers."""
     return pc.utf8_ltrim(text, numerals.EXACT)

@@ -17,7 +17,6 @@ from zkernel.vocabulary.species import BUILTIN
 _BRACKET = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _PER = re.compile(r"[\d(\[][^/(\[]*/[^/]*$")  # a unit that ends another, as in bbl/d/psi
-_SHORT = ("wt", "mol", "质量", "重量")  # any other word of so few letters may be a name
 _SLIPS = {"c02": "co2", "h20": "h2o"}  # a zero typed for an O
 
 
@@ -121,7 +120,8 @@ def basis_in(tokens: list[str]) -> units.Unit | None:
     """The unit of a phrase that says only how an analysis is given: "On a mass basis"."""
     text = "".join(word for word in tokens if word not in _asides())
     text = text and _joined_asides().sub("", text)
-    return units.find("composition", text) if len(text) > 3 or text in _SHORT else None
+    is_clear = len(text) > 3 or text in lexicon()["short_bases"]
+    return units.find("composition", text) if is_clear else None
 
 
 @cache

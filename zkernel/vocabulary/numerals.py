@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -128,6 +127,4 @@ def read(cell: str, style: Style, column: str, percent: float | None) -> float:
 
 def as_text(value: object) -> str | None:
     """A cell of a column that mixes numbers and text."""
-    if value is None:
-        return None
-    return EXACT + str(value) if isinstance(value, float | Decimal) else str(value)
+    return value if value is None or isinstance(value, str) else EXACT + str(value)

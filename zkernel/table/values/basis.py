@@ -196,7 +196,8 @@ def _about_codes(name: str, column: Column) -> Iterator[str]:
     is_flag = not isinstance(column, np.ndarray) and pa.types.is_boolean(column.type)
     codes = {str(cell).lower() for cell in column.to_pylist()} if is_flag else set()
     codes |= set(map(squash, _distinct(column)))
-    if codes & {"y", "yes", "true"} if _asks_if_mass(name) else "w" in codes and codes & {"m", "v"}:
+    says_yes, has_letters = codes & {"y", "yes", "true"}, "w" in codes and codes & {"m", "v"}
+    if says_yes if _asks_if_mass(name) else has_letters:
         yield (
             f"{name!r} may mark some rows as by mass, but they are read as moles. If so, write "
             "mol% or wt% in each row of a column called Basis."

@@ -97,18 +97,19 @@ class Search:
         return run(order[: places[0]][::-1]), among, run(order[places[-1] + 1 :])
 
     def _closers(self, order: Sequence[str]) -> list[str]:
-        gap = 1 - self.total
         if not self.unread:
             return []
-        is_short = bool(gap.max(initial=0) >= LEAST_GAP)
+        gap = 1 - self.total
+        if gap.max(initial=0) < LEAST_GAP:
+            return self._up_to_own_total() if self.analysed else []
         if not self.analysed:
-            return (
-                self._rest_of_the_gas(gap, order) or self._look_like_alkanes() if is_short else []
-            )
-        found = is_short and (
-            self._in_the_gap(gap, order) or self._subtotal(gap) or self._rescaled(gap)
+            return self._rest_of_the_gas(gap, order) or self._look_like_alkanes()
+        return (
+            self._in_the_gap(gap, order)
+            or self._subtotal(gap)
+            or self._rescaled(gap)
+            or self._up_to_own_total()
         )
-        return found or self._up_to_own_total()
 
     def _up_to_own_total(self) -> list[str]:
         """An analysis that was not normalised closes on the total that stands beside it."""
@@ -124,7 +125,9 @@ class Search:
 
     def _rescaled(self, gap: Array) -> list[str]:
         """A column that is just the gap in another unit, such as ppm."""
-        for name, below in self.unread if np.ptp(gap) > 0.5 * LEAST_GAP else ():
+        if np.ptp(gap) <= 0.5 * LEAST_GAP:
+            return []
+        for name, below in self.unread:
             if name not in self._unread_shares or hints.is_unrelated(name):
                 continue
             values = np.asarray(self.amounts.sample.unread(name))[self.rows]
