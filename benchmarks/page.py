@@ -24,7 +24,7 @@ from benchmarks.cases import CASES
 from benchmarks.file_cases import MEMORY
 from benchmarks.registry import CORES
 from benchmarks.targets import TARGETS, Target
-from zkernel.kernels.jit import cpu_features
+from zkernel.simd.jit import cpu_features
 
 ROOT = Path(__file__).parent.parent
 PAGE = ROOT / "docs" / "performance.md"

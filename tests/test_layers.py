@@ -10,16 +10,14 @@ LAYERS = [
     {"__main__"},
     {"cli"},
     {"__init__"},
-    {"dask_accessor"},
     {"accessor"},
-    {"studies"},
-    {"analysis", "bulk"},
-    {"io", "table"},
-    {"arrays"},
-    {"broadcasting", "recipes"},
-    {"kernels", "labels"},
-    {"quantities"},
-    {"files", "vocabulary"},
+    {"analysis"},
+    {"bulk"},
+    {"io", "table", "arrays"},
+    {"recipes"},
+    {"physics"},
+    {"simd"},
+    {"disk", "vocabulary"},
     {"errors", "version"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in sorted(layer)}
@@ -41,7 +39,9 @@ def test_imports_point_one_way(room):
     used = {name.split(".")[1] for name in names if name.startswith("zkernel.")} - {room}
     assert paths
     assert [other for other in used if DEPTH[other] <= DEPTH[room]] == []
-    barred = {"pyrestoolbox", "chemicals"} | ({"pandas", "pyarrow"} if room == "kernels" else set())
+    barred = {"pyrestoolbox", "chemicals"} | (
+        {"pandas", "pyarrow"} if room in ("simd", "physics") else set()
+    )
     assert not barred & {name.split(".")[0] for name in names}
 
 

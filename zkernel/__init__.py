@@ -8,12 +8,16 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from zkernel import dask_accessor
+from zkernel.accessor import (
+    dask_frames,
+    pandas_frames,  # noqa: F401
+)
 from zkernel.errors import InputError, RowWarning
 from zkernel.version import __version__
 
 if TYPE_CHECKING:
-    from zkernel.arrays import (
+    from zkernel.analysis.calls import fit
+    from zkernel.arrays.functions import (
         associated_gas_gravity,
         k_standing,
         k_wilson,
@@ -28,8 +32,7 @@ if TYPE_CHECKING:
         z_hall_yarborough,
     )
     from zkernel.bulk.run import process
-    from zkernel.kernels.threads import set_threads
-    from zkernel.studies import fit
+    from zkernel.simd.threads import set_threads
     from zkernel.table.arrow import compute
 
 __all__ = [
@@ -56,9 +59,9 @@ __all__ = [
 
 _HOMES = {
     "compute": "table.arrow",
-    "fit": "studies",
+    "fit": "analysis.calls",
     "process": "bulk.run",
-    "set_threads": "kernels.threads",
+    "set_threads": "simd.threads",
 }
 
 if not TYPE_CHECKING:
@@ -66,7 +69,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         if name not in __all__:
             raise AttributeError(f"module 'zkernel' has no attribute {name!r}")
-        home = importlib.import_module(f"zkernel.{_HOMES.get(name, 'arrays')}")
+        home = importlib.import_module(f"zkernel.{_HOMES.get(name, 'arrays.functions')}")
         globals()[name] = getattr(home, name)
         return globals()[name]
 
@@ -75,4 +78,4 @@ def __dir__() -> list[str]:
     return __all__
 
 
-dask_accessor.install()
+dask_frames.install()

@@ -10,7 +10,7 @@ import zkernel as zk
 from tests import oracle
 from tests.support import DATA, close, gases, public, same
 from zkernel.analysis import regression
-from zkernel.kernels.jit import Kernel
+from zkernel.simd.jit import Kernel
 
 KNOWN = {
     "piper": (

@@ -10,8 +10,8 @@ import pytest
 import zkernel as zk
 from data import generate
 from tests.support import gases, same
-from zkernel import files
 from zkernel.bulk.convert import Conversion
+from zkernel.disk import locks
 
 
 def names(folder="."):
@@ -130,7 +130,7 @@ def test_a_failed_run_leaves_the_old_output(table, monkeypatch, fault, target):
 
 
 def test_a_second_run_on_one_file_is_refused(table):
-    first = files.exclusive(Path(".out.csv.lock"), "out.csv")
+    first = locks.exclusive(Path(".out.csv.lock"), "out.csv")
     with first, pytest.raises(zk.InputError, match="Another run is writing"):
         zk.process("in", "out.csv")
 

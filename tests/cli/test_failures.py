@@ -14,9 +14,9 @@ import pyarrow as pa
 import pytest
 
 from tests.support import HAMADA, ZKERNEL, command, environment, gases, posix_only
-from zkernel import files
 from zkernel.bulk import workers
 from zkernel.bulk.convert import Conversion
+from zkernel.disk import writing
 
 
 @pytest.mark.parametrize("fault", [ZeroDivisionError("by zero"), MemoryError()])
@@ -63,7 +63,7 @@ def test_a_pipe_is_written_to_and_not_replaced(cli, args, monkeypatch):
     assert cli("run", HAMADA, *args).code == 0
     reader.join(10)
     assert b"z_status" in got[0]
-    monkeypatch.setattr(files, "READER_WAIT", 0.1)
+    monkeypatch.setattr(writing, "READER_WAIT", 0.1)
     ran = cli("run", HAMADA, *args)
     assert (ran.code, "Nothing reads the pipe" in ran.err) == (2, True)
     assert stat.S_ISFIFO(pipe.stat().st_mode)

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from zkernel.analysis.rows import Array, Batch, Lowest, Tried, each_slice, shuffled
 from zkernel.errors import InputError
-from zkernel.kernels import scores
-from zkernel.kernels.scores import CLASSES, LARGEST, TOTALS
+from zkernel.physics import scores
+from zkernel.physics.scores import CLASSES, LARGEST, TOTALS
 from zkernel.recipes.fitted import FittedRule
 from zkernel.recipes.trial import SELECTABLE, TRIALS, TRUSTED
 from zkernel.table.plan import Plan

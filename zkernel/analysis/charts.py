@@ -11,8 +11,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from zkernel.analysis.audit import Audit
-from zkernel.arrays import z_dak
-from zkernel.kernels.scores import CLASSES
+from zkernel.arrays.functions import z_dak
+from zkernel.physics.scores import CLASSES
 from zkernel.recipes.trial import SELECTABLE
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.

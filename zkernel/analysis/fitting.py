@@ -14,7 +14,7 @@ from zkernel.analysis.audit import best_of
 from zkernel.analysis.regression import Points
 from zkernel.analysis.rows import Array, Batch, Lowest, Tried, each_slice, shuffled
 from zkernel.errors import InputError
-from zkernel.kernels.mixing import J_CO2, J_H2S, J_N2, K_CO2, K_H2S, K_N2
+from zkernel.physics.mixing import J_CO2, J_H2S, J_N2, K_CO2, K_H2S, K_N2
 from zkernel.recipes.fitted import RANGES, TERMS, FittedRule
 from zkernel.recipes.rules import RULES
 from zkernel.recipes.trial import BY_GRAVITY

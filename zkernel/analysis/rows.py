@@ -12,10 +12,10 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from zkernel.kernels.program import Program
-from zkernel.kernels.threads import single_threaded, spread_over_threads, thread_count
 from zkernel.recipes.fitted import FittedRule
 from zkernel.recipes.trial import TRIALS, add_trials
+from zkernel.simd.program import Program
+from zkernel.simd.threads import single_threaded, spread_over_threads, thread_count
 from zkernel.table import cells, engine, row_checks
 from zkernel.table.cells import Column
 from zkernel.table.plan import Plan

@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from zkernel import files
 from zkernel.bulk import parts, resume, workers
 from zkernel.bulk.convert import conversions
 from zkernel.bulk.journal import FOLDER, Journal
@@ -16,6 +15,7 @@ from zkernel.bulk.planning import Planned
 from zkernel.bulk.resume import Job
 from zkernel.bulk.sources import Input
 from zkernel.bulk.summary import Progress
+from zkernel.disk import locks, writing
 from zkernel.errors import InputError
 from zkernel.table.engine import Tally
 from zkernel.table.row_checks import NotFractions
@@ -49,7 +49,7 @@ class FolderRun:
         """One bad input must not cost the others."""
         try:
             yield
-        except files.WriteError:
+        except writing.WriteError:
             raise
         except InputError as error:
             name = planned.input.name
@@ -132,8 +132,8 @@ class FolderRun:
             try:
                 state.mkdir(parents=True, exist_ok=True)
             except OSError as error:
-                raise files.cannot_write(self.target, error) from error
-            with files.exclusive(state / "lock", self.target):
+                raise writing.cannot_write(self.target, error) from error
+            with locks.exclusive(state / "lock", self.target):
                 self.journal = journal = Journal(self.target)
                 if journal.finished and not resuming:
                     raise InputError(

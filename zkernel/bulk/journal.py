@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from zkernel import files
+from zkernel.disk import writing
 from zkernel.errors import InputError
 from zkernel.table.cells import Unreadable
 from zkernel.table.engine import Tally
@@ -88,7 +88,7 @@ class Journal:
                 file.flush()
                 os.fsync(file.fileno())
         except OSError as error:
-            raise files.cannot_write(self.path, error) from error
+            raise writing.cannot_write(self.path, error) from error
         self._take(record)
 
     def finish(self, record: dict[str, Any], size: int, tally: Tally) -> None:

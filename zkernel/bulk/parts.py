@@ -12,15 +12,15 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from zkernel import files
 from zkernel.bulk.convert import Conversion
 from zkernel.bulk.journal import FOLDER
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.sources import File
+from zkernel.disk import writing
 from zkernel.io import formats, parquet
 from zkernel.io.base import Dialect, MemoryReader
 from zkernel.io.texts import as_text
-from zkernel.kernels.threads import single_threaded
+from zkernel.simd.threads import single_threaded
 from zkernel.table.cells import unmarked
 from zkernel.table.engine import Tally
 
@@ -143,7 +143,7 @@ def write(part: Part, target: Path) -> tuple[Tally, int, list[str]]:
         else MemoryReader("", source, Dialect())
     )
     # There is already one part on every core.
-    with single_threaded(), files.replacing(path, drafts=target / FOLDER) as draft:
+    with single_threaded(), writing.replacing(path, drafts=target / FOLDER) as draft:
         parquet.write(
             draft, each.schema, (each.apply(table, tally) for table in reader.batches(each.reads))
         )

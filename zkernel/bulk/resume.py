@@ -19,12 +19,12 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from zkernel import files
 from zkernel.bulk import parts
 from zkernel.bulk.convert import Conversion, describe
 from zkernel.bulk.journal import Finished, Journal
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.sources import File, Input
+from zkernel.disk import writing
 from zkernel.errors import WARNING, InputError
 from zkernel.io import parquet
 from zkernel.table import advice
@@ -76,7 +76,7 @@ class Job:
 
 
 def refusal(target: object, cause: str) -> InputError:
-    return files.WriteError(
+    return writing.WriteError(
         f"Cannot resume {target}: {cause}. Restore that, or write to a new folder."
     )
 
@@ -153,7 +153,7 @@ def _check_refused(journal: Journal, done: Finished, item: Input, why: str, call
     if isinstance(item, File) and item.fingerprint() != done.fingerprint:
         raise refusal(journal.target, f"the finished input {done.source} has changed")
     if done.made.get("call", call) != call:
-        raise files.WriteError(
+        raise writing.WriteError(
             f"Cannot resume {journal.target}: these options do not fit a finished input.\n{why}"
         )
 

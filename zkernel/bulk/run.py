@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from zkernel import files
 from zkernel.bulk import planning, single, sources
 from zkernel.bulk.convert import check_keep, describe
 from zkernel.bulk.folder import FolderRun
@@ -16,6 +15,7 @@ from zkernel.bulk.journal import FOLDER
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.resume import digest_of_call
 from zkernel.bulk.summary import Incomplete, Progress, Summary
+from zkernel.disk import writing
 from zkernel.errors import WARNING, InputError, warn
 from zkernel.io import formats
 from zkernel.io.secrets import redact
@@ -62,7 +62,7 @@ def refuse_overwrite(source: sources.Source, path: Place) -> None:
     inside = Path(path).resolve() if Path(path, FOLDER).is_dir() else None
     for item in source.inputs:
         if item.local and (
-            files.same_file(item.local, path)
+            writing.same_file(item.local, path)
             or (inside and item.local.resolve().is_relative_to(inside))
         ):
             raise InputError(

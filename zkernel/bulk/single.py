@@ -15,13 +15,13 @@ from typing import TypeVar
 
 import pyarrow as pa
 
-from zkernel import files
 from zkernel.bulk.convert import Conversion, conversions
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.summary import Progress
+from zkernel.disk import locks, writing
 from zkernel.errors import InputError
 from zkernel.io import formats, text_out
-from zkernel.kernels.threads import single_threaded, thread_count
+from zkernel.simd.threads import single_threaded, thread_count
 from zkernel.table.engine import Tally
 
 Item = TypeVar("Item")
@@ -56,11 +56,11 @@ def _target(path: Path | None) -> Iterator[Callable[..., None]]:
         return
     real = path.resolve()
     lock = real.with_name(f".{real.name}.lock")
-    with nullcontext() if files.is_stream(path) else files.exclusive(lock, path):
+    with nullcontext() if writing.is_stream(path) else locks.exclusive(lock, path):
         # What a killed run left behind.
         for stale in real.parent.glob(f".{glob.escape(real.name)}.{'?' * 12}.draft"):
             stale.unlink(missing_ok=True)
-        with files.replacing(path) as draft:
+        with writing.replacing(path) as draft:
             yield lambda *what: formats.write_file(draft, formats.suffix_of(path) or "", *what)
 
 

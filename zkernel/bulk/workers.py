@@ -10,10 +10,10 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
+from zkernel.disk.writing import WriteError
 from zkernel.errors import InputError, require
-from zkernel.files import WriteError
 from zkernel.io.secrets import redact
-from zkernel.kernels.threads import thread_count
+from zkernel.simd.threads import thread_count
 
 # Seconds to wait for a scheduler's answer, for a first worker, and for lost workers to come back.
 ANSWER, FIRST_WORKER, LOST_WORKERS = 15, 120, 60

@@ -11,11 +11,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from zkernel import files
 from zkernel.bulk import planning, sources
 from zkernel.bulk.run import refuse_overwrite
 from zkernel.bulk.run import run as run_job
 from zkernel.bulk.summary import Incomplete, Progress, Summary
+from zkernel.disk import writing
 from zkernel.errors import InputError, require
 from zkernel.io.secrets import redact
 from zkernel.table import inspection
@@ -53,7 +53,7 @@ def _outputs(args: Namespace) -> Any:
 def _check_side_file(path: str | None, *others: str) -> None:
     """Before the work, so that a typing slip does not cost the run."""
     if path is not None:
-        if any(files.same_file(path, other) for other in others):
+        if any(writing.same_file(path, other) for other in others):
             raise InputError(f"{path} is given for two purposes. Choose another name.")
         if Path(path).is_dir() or not Path(path).absolute().parent.is_dir():
             raise InputError(f"Cannot write {path}. Give a file name in a folder that exists.")
@@ -62,7 +62,7 @@ def _check_side_file(path: str | None, *others: str) -> None:
 def _report(summary: Summary, path: str | None) -> None:
     print(summary, file=sys.stderr)
     if path:
-        files.write_text(path, json.dumps(summary.to_dict(), indent=2) + "\n")
+        writing.write_text(path, json.dumps(summary.to_dict(), indent=2) + "\n")
 
 
 def run(args: Namespace, options: dict[str, Any]) -> int:
@@ -125,26 +125,25 @@ def _check_output(args: Namespace, path: str | None) -> None:
 
 
 def audit(args: Namespace, options: dict[str, Any]) -> int:
-    from zkernel import studies
-    from zkernel.analysis import report
+    from zkernel.analysis import calls, report
 
     _check_output(args, args.report)
     if args.report:
         require("matplotlib", "analysis")
-    result = studies.audit(args.source, args.measured, args.by, options, charts=bool(args.report))
+    result = calls.audit(args.source, args.measured, args.by, options, charts=bool(args.report))
     print(report.as_text(result, args.measured))
     if args.report:
         name = Path(redact(args.source)).name
-        files.write_text(args.report, report.as_html(result, name, args.measured))
+        writing.write_text(args.report, report.as_html(result, name, args.measured))
         print(f"Wrote {args.report}", file=sys.stderr)
     return 0 if result.best else 1
 
 
 def fit(args: Namespace, options: dict[str, Any]) -> int:
-    from zkernel import studies
+    from zkernel.analysis import calls
 
     _check_output(args, args.target)
-    rule = studies.fit(args.source, args.measured, form=args.form, by=args.by, **options)
+    rule = calls.fit(args.source, args.measured, form=args.form, by=args.by, **options)
     rule.save(args.target)
     print(rule)
     print(f"Wrote {args.target}. Use it with --mixing {args.target}", file=sys.stderr)

@@ -58,7 +58,7 @@ def _run(argv: Sequence[str]) -> int:
     options = parser.options_of(args)
 
     from zkernel.cli import commands
-    from zkernel.kernels.threads import set_threads
+    from zkernel.simd.threads import set_threads
 
     if args.threads is not None:
         set_threads(args.threads)

@@ -9,11 +9,11 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from zkernel.disk.writing import write_text
 from zkernel.errors import InputError
-from zkernel.files import write_text
-from zkernel.kernels import slots as s
 from zkernel.recipes.fit_text import describe
 from zkernel.recipes.rules import RULES, Rule
+from zkernel.simd import slots as s
 
 FORMAT, FORMAT_VERSION = "zkernel-rule", 1
 

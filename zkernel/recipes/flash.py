@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from math import inf, nan
 
-from zkernel.kernels import checks, k_values, rachford_rice, separator
-from zkernel.kernels import slots as s
-from zkernel.kernels.heptanes import GUESSED_SG
-from zkernel.kernels.program import Program
-from zkernel.kernels.properties import R
-from zkernel.kernels.rachford_rice import Layout
+from zkernel.physics import checks, k_values, rachford_rice, separator
+from zkernel.physics.heptanes import GUESSED_SG
+from zkernel.physics.properties import R
+from zkernel.physics.rachford_rice import Layout
 from zkernel.recipes.gas import Gas, add_analysis, add_heptanes, add_limits, add_sums
+from zkernel.simd import slots as s
+from zkernel.simd.program import Program
 from zkernel.vocabulary import components as c
 from zkernel.vocabulary.status import APPROXIMATED
 

@@ -10,7 +10,7 @@ from functools import cached_property
 from math import inf, nan
 
 from zkernel.errors import InputError, one_of
-from zkernel.kernels import (
+from zkernel.physics import (
     associated_gas,
     checks,
     composition,
@@ -19,11 +19,11 @@ from zkernel.kernels import (
     heptanes,
     mixing,
 )
-from zkernel.kernels import slots as s
-from zkernel.kernels.program import Program
 from zkernel.recipes import fitted
 from zkernel.recipes.fitted import FittedRule
 from zkernel.recipes.rules import AUTO_ANALYSIS, AUTO_GRAVITY, BLENDS, LABELS, RULES, Limit, Rule
+from zkernel.simd import slots as s
+from zkernel.simd.program import Program
 from zkernel.vocabulary import components as c
 from zkernel.vocabulary.status import MISSING, OUT_OF_RANGE
 

@@ -10,10 +10,10 @@ from functools import cached_property
 from math import nan
 from typing import NamedTuple
 
-from zkernel.kernels import checks, lumping
-from zkernel.kernels.heptanes import GUESSED_MW
-from zkernel.kernels.program import Program
+from zkernel.physics import checks, lumping
+from zkernel.physics.heptanes import GUESSED_MW
 from zkernel.recipes.gas import Gas, add_sums
+from zkernel.simd.program import Program
 from zkernel.vocabulary import species
 from zkernel.vocabulary.components import HEAVY
 from zkernel.vocabulary.species import BUILTIN, POOL, Species

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import inf
 
-from zkernel.kernels import gravity, mixing
-from zkernel.kernels import slots as s
-from zkernel.kernels.heptanes import GUESSED_MW, GUESSED_SG
-from zkernel.kernels.jit import Kernel
+from zkernel.physics import gravity, mixing
+from zkernel.physics.heptanes import GUESSED_MW, GUESSED_SG
+from zkernel.simd import slots as s
+from zkernel.simd.jit import Kernel
 
 Limit = tuple[int, float, float]  # slot, lowest, highest
 

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from zkernel.kernels import checks, gravity, scores
-from zkernel.kernels import slots as s
-from zkernel.kernels.program import Program
+from zkernel.physics import checks, gravity, scores
 from zkernel.recipes.fitted import FittedRule
 from zkernel.recipes.gas import (
     GAS_LIMITS,
@@ -20,6 +18,8 @@ from zkernel.recipes.gas import (
 )
 from zkernel.recipes.rules import AUTO_GRAVITY, LABELS, RULES
 from zkernel.recipes.z import add_solve
+from zkernel.simd import slots as s
+from zkernel.simd.program import Program
 
 BY_GRAVITY = tuple(name for name, rule in RULES.items() if rule.from_gravity)
 SELECTABLE = ("auto", *RULES, "fitted")  # what `mixing` can ask for

@@ -6,12 +6,9 @@ from collections.abc import Collection, Mapping
 from math import inf
 from typing import NamedTuple
 
-from zkernel.kernels import checks, coker, dak, hall_yarborough, mixing, properties, roots
-from zkernel.kernels import slots as s
-from zkernel.kernels.heptanes import GUESSED_SG
-from zkernel.kernels.jit import Kernel
-from zkernel.kernels.program import Program
-from zkernel.kernels.pseudopressure import quadrature
+from zkernel.physics import checks, coker, dak, hall_yarborough, mixing, properties, roots
+from zkernel.physics.heptanes import GUESSED_SG
+from zkernel.physics.pseudopressure import quadrature
 from zkernel.recipes.gas import (
     GAS_LIMITS,
     Gas,
@@ -23,6 +20,9 @@ from zkernel.recipes.gas import (
     candidates,
 )
 from zkernel.recipes.rules import LABELS, Limit
+from zkernel.simd import slots as s
+from zkernel.simd.jit import Kernel
+from zkernel.simd.program import Program
 from zkernel.vocabulary.status import APPROXIMATED
 
 

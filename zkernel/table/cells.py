@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from zkernel.errors import InputError
-from zkernel.kernels.program import Chunk, chunk
+from zkernel.simd.program import Chunk, chunk
 from zkernel.vocabulary import numerals
 from zkernel.vocabulary.numerals import Style
 

@@ -11,16 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zkernel.errors import InputError
-from zkernel.kernels import slots as s
-from zkernel.kernels.program import Chunk
-from zkernel.kernels.rachford_rice import PHASES
+from zkernel.physics.rachford_rice import PHASES
 from zkernel.recipes.lumping import ROW_MASS, ROW_SCALE
 from zkernel.recipes.rules import LABELS
+from zkernel.simd import slots as s
+from zkernel.simd.program import Chunk
 from zkernel.table import cells, row_checks, watch
 from zkernel.table.cells import Column, Unreadable
 from zkernel.table.plan import Plan
 from zkernel.table.programs import STRAYS, jobs_of
-from zkernel.table.values import basis, evidence
+from zkernel.table.values import basis, cell_text
 from zkernel.table.values.sample import Peek, amounts_in, windows
 from zkernel.vocabulary import status
 
@@ -83,7 +83,7 @@ def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
             loaded.unreadable[b.column or ""] = words
         loaded.inputs[b.input] = cells.chunks(values)
     if loaded.unreadable:
-        evidence.refuse_other_units(plan.bindings, batch, loaded.parsed)
+        cell_text.refuse_other_units(plan.bindings, batch, loaded.parsed)
     return loaded
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from zkernel.errors import InputError, one_of
-from zkernel.kernels import slots as s
+from zkernel.simd import slots as s
 from zkernel.table.options import Options
 from zkernel.vocabulary.units import PSI_PER_BAR
 

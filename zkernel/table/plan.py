@@ -18,7 +18,7 @@ from zkernel.table.binding import STATE, Binding, bind, is_analysis
 from zkernel.table.candidates import Field
 from zkernel.table.options import Options
 from zkernel.table.outputs import OUTPUTS, jobs
-from zkernel.table.values import doubts, evidence
+from zkernel.table.values import cell_text, suspect_columns
 from zkernel.table.values.reading import ASSUMED, Reading
 from zkernel.table.values.sample import FIRST_ROWS, Peek, Sample, windows
 from zkernel.vocabulary import components, hints, units
@@ -256,10 +256,10 @@ def make_plan(
         names = [
             b.column for b in bound.bindings if b.column in sample.window and b.input != "basis"
         ]
-        texts = evidence.distinct_text(
+        texts = cell_text.distinct_text(
             {name: sample.window[name] for name in names if name is not None}
         )
-        sample.style = evidence.settle_decimal(texts, peek, style)
+        sample.style = cell_text.settle_decimal(texts, peek, style)
         if troubled <= set(STATE):
             reading.settle(texts)
             _check_gas(_gas(tuple(reading.bindings)), fields, outputs, options)
@@ -280,7 +280,7 @@ def make_plan(
     ignored = tuple(field.name for field in fields if field.name not in used)
     inputs = frozenset(binding.input for binding in bindings)
     rough = ["temperature"] if reading.all_rough else []
-    if idle := doubts.idle_descriptions(fields, inputs):
+    if idle := suspect_columns.idle_descriptions(fields, inputs):
         reading.doubts.append(
             f"{advice.listed(idle)} has no effect, since no column is that fraction. If it "
             "describes another, name it as that one's _mw or _sg, such as c6plus_mw, in "
@@ -288,7 +288,9 @@ def make_plan(
         )
         rough += inputs & {"c6plus"}
     unread = (field for field in fields if field.name not in used and field.name not in idle)
-    for column, name in doubts.unread_mass(unread, inputs.union(dict(options.columns)), sample):
+    for column, name in suspect_columns.unread_mass(
+        unread, inputs.union(dict(options.columns)), sample
+    ):
         reading.doubts.append(
             f"{column!r} is not read, so the molar mass of {name} is assumed. If that is what it "
             f"holds, give {advice.to_map({f'{name}_mw': column})}."

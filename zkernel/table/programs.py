@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zkernel.kernels import checks
-from zkernel.kernels.program import Program
+from zkernel.physics import checks
 from zkernel.recipes.flash import Flash
 from zkernel.recipes.gas import add_limits, allocate_inputs
 from zkernel.recipes.lumping import ROW_SCALE
 from zkernel.recipes.z import add_finish, add_z
+from zkernel.simd.program import Program
 from zkernel.table import row_checks
 from zkernel.table.outputs import OUTPUTS, jobs
 from zkernel.table.plan import Plan

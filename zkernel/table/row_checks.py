@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from math import inf
 
 from zkernel.errors import InputError
-from zkernel.kernels import gravity
-from zkernel.kernels.program import Program
+from zkernel.physics import gravity
 from zkernel.recipes.gas import add_limits
+from zkernel.simd.program import Program
 from zkernel.table import advice
 from zkernel.table.binding import Binding
 from zkernel.table.cells import Column
 from zkernel.table.plan import Plan
-from zkernel.table.values import evidence
+from zkernel.table.values import cell_text
 from zkernel.table.values.reading import ASSUMED
 from zkernel.table.values.sample import Sample
 from zkernel.vocabulary import status
@@ -42,7 +42,7 @@ def check_fractions(plan: Plan, counts: Mapping[int, int], batch: Mapping[str, C
         raise NotFractions(
             f"With no unit, {', '.join(b.input for b in bare)} beside a gravity must be mole "
             "fractions, but a value is above 1. Give the unit, as in "
-            f"{evidence.advise_units(bare, Sample(batch, plan.style), every)}."
+            f"{cell_text.advise_units(bare, Sample(batch, plan.style), every)}."
         )
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from zkernel.kernels.lumping import COPY_ROUNDING, COPY_SHARE
+from zkernel.physics.lumping import COPY_ROUNDING, COPY_SHARE
 from zkernel.recipes.lumping import Overlap
 from zkernel.table.binding import Binding
 from zkernel.table.values import basis

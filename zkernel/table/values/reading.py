@@ -13,7 +13,7 @@ from zkernel.errors import WARNING, InputError
 from zkernel.table.binding import Binding, find_column, is_analysis
 from zkernel.table.candidates import Field
 from zkernel.table.options import Options
-from zkernel.table.values import basis, doubts, evidence, meanings, overlaps
+from zkernel.table.values import basis, cell_text, meanings, overlaps, suspect_columns
 from zkernel.table.values.amounts import Amounts, by_sums
 from zkernel.table.values.sample import Array, Peek, Sample
 from zkernel.table.values.strays import Search, Strays, together
@@ -78,7 +78,9 @@ class Reading:
         search, found, scale = self._find_strays(amounts, scale, unread)
         strays = self._accept_others(
             found,
-            doubts.unread_gas(unread, {b.input: b for b in amounts.parts}, self.sample, analysed),
+            suspect_columns.unread_gas(
+                unread, {b.input: b for b in amounts.parts}, self.sample, analysed
+            ),
         )
         self.strays = strays.columns
         self.doubts += strays.doubts
@@ -180,7 +182,7 @@ class Reading:
             raise InputError(
                 f"Column {bare[0].column!r} has no unit, and no sum shows whether it is in percent "
                 "or a fraction. Say which, as in "
-                f"{evidence.advise_units(bare, self.sample)}."
+                f"{cell_text.advise_units(bare, self.sample)}."
             )
         unit, origin = (scale, SUMS) if scale else (FRACTION, ASSUMED)
         if not scale:
@@ -190,15 +192,17 @@ class Reading:
 
     def _raise_doubts(self, amounts: Amounts, scale: Unit | None, unread: list[Field]) -> None:
         bindings, sample, analysed = self.bindings, self.sample, self._analysed
-        wanting = doubts.IMPURITIES.difference(amounts.names, dict(self.options.columns))
+        wanting = suspect_columns.IMPURITIES.difference(amounts.names, dict(self.options.columns))
         in_percent = any(binding.unit == PERCENT for binding in bindings)
         beside = [*unread, *map(Field, self.index)]
-        self.doubts += doubts.about_impurities(wanting, beside, sample, analysed, in_percent)
+        self.doubts += suspect_columns.about_impurities(
+            wanting, beside, sample, analysed, in_percent
+        )
         if not (analysed or scale) and amounts.parts:
             with np.errstate(invalid="ignore"):
-                self.doubts += doubts.about_fractions(amounts, self._gravity())
-        self.doubts += doubts.about_the_state(bindings, unread, sample, self.options)
+                self.doubts += suspect_columns.about_fractions(amounts, self._gravity())
+        self.doubts += suspect_columns.about_the_state(bindings, unread, sample, self.options)
         if doubt := meanings.about_time(bindings, self.fields, sample):
             self.doubts.append(doubt)
             self.all_rough = True
-        self.doubts += doubts.about_the_options(bindings, self.fields, self.options)
+        self.doubts += suspect_columns.about_the_options(bindings, self.fields, self.options)

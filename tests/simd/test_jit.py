@@ -1,0 +1,70 @@
+"""A compile cache that is cold, shared, stale, damaged or out of reach."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests import oracle
+from tests.support import ROOT, close, command, environment, posix_only
+
+SCRIPT = (
+    "import logging, zkernel; logging.basicConfig(level='INFO'); "
+    "print(zkernel.z_coker(2000, 609.67, 0.7))"
+)
+Z = oracle.z_coker(2000, 150, 0.7)
+
+
+def run(**variables):
+    ran = command(sys.executable, "-c", SCRIPT, env=environment(**variables))
+    assert ran.returncode == 0, ran.stderr
+    return float(ran.stdout), b"Compiling" in ran.stderr
+
+
+def test_processes_race_to_fill_a_cache_that_is_then_damaged(tmp_path):
+    settings = {"env": environment(NUMBA_CACHE_DIR=tmp_path), "stdout": subprocess.PIPE}
+    children = [subprocess.Popen([sys.executable, "-c", SCRIPT], **settings) for _ in range(3)]
+    close([float(child.communicate()[0]) for child in children], Z, 1e-12)
+    assert run(NUMBA_CACHE_DIR=tmp_path) == (pytest.approx(Z), False)
+    for path in tmp_path.rglob("*.nbc"):
+        path.write_bytes(path.read_bytes()[:99])
+    assert run(NUMBA_CACHE_DIR=tmp_path) == (pytest.approx(Z), True)
+    # As a power cut leaves it: the right length, with a block of zeros in the machine code.
+    for path in tmp_path.rglob("*.nbc"):
+        path.write_bytes(path.read_bytes()[:1024] + bytes(1024) + path.read_bytes()[2048:])
+    assert [run(NUMBA_CACHE_DIR=tmp_path) for _ in range(2)] == [
+        (pytest.approx(Z), c) for c in (True, False)
+    ]
+
+
+@posix_only
+def test_nothing_is_written_to_the_install_and_a_changed_callee_is_noticed(tmp_path):
+    shutil.copytree(ROOT / "zkernel", "site/zkernel", ignore=shutil.ignore_patterns("__pycache__"))
+    site = {"PYTHONPATH": tmp_path / "site", "PYTHONDONTWRITEBYTECODE": 1}
+    before = set(Path("site").rglob("*"))
+    # Permissions do not stop root, but nobody can make a folder inside a file.
+    Path("file").touch()
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), tmp_path / "file")
+    assert run(**site, **nowhere) == (pytest.approx(Z), True)
+    assert run(**site, NUMBA_CACHE_DIR=tmp_path / "cache") == (pytest.approx(Z), True)
+    assert set(Path("site").rglob("*")) == before
+    callee = Path("site/zkernel/simd/elementary.py")
+    callee.write_text(callee.read_text().replace("return series * ", "return 2 * series * "))
+    assert run(**site, NUMBA_CACHE_DIR=tmp_path / "cache")[0] != pytest.approx(Z)
+
+
+@pytest.mark.parametrize(
+    ("variable", "value", "code", "said"),
+    [
+        ("NUMBA_CPU_NAME", "generic", 0, b"0.859314380561"),
+        ("NUMBA_ENABLE_AVX", "0", 0, b"0.859314380561"),
+        ("NUMBA_DISABLE_JIT", "1", 1, b"Unset NUMBA_DISABLE_JIT"),
+    ],
+)
+def test_numba_settings(variable, value, code, said):
+    script = "import zkernel; print(zkernel.z_dak(1.5, 1.5))"  # a row of z_reduced.csv
+    ran = command(sys.executable, "-c", script, env=environment(**{variable: value}))
+    assert ran.returncode == code
+    assert said in ran.stdout + ran.stderr

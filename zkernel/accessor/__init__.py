@@ -1,0 +1,1 @@
+"""`df.gas`, on pandas and on Dask."""

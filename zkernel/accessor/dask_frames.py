@@ -1,0 +1,97 @@
+"""`ddf.gas`, on Dask DataFrames: the same methods as on pandas, and lazy."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from importlib.abc import MetaPathFinder
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from zkernel.accessor.methods import GasMethods
+
+if TYPE_CHECKING:
+    from zkernel.table.plan import Plan
+
+
+class _Later:
+    """A frame's later partitions. Only the plan's task computes them, and only as far as it must.
+
+    As that task's dependencies they would all be held in memory until it had run.
+    """
+
+    def __init__(self, frame: Any) -> None:
+        self._frame = frame
+
+    def partitions(self, start: int) -> Iterator[pd.DataFrame]:
+        return (self._frame.partitions[i].compute() for i in range(start, self._frame.npartitions))
+
+
+def _plan(
+    first: pd.DataFrame, later: _Later, outputs: tuple[str, ...], options: dict[str, Any]
+) -> Plan:
+    from zkernel.table.frames import plan_partitions
+
+    return plan_partitions(first, later.partitions, outputs, options).checked()
+
+
+def _partition(part: pd.DataFrame, plan: Plan, z_alone: bool) -> Any:
+    from zkernel.simd.threads import single_threaded
+    from zkernel.table.frames import Frame
+
+    with single_threaded():  # Dask already has a task on every core
+        return Frame(part).results(plan, z_alone)
+
+
+class DaskGasAccessor(GasMethods):
+    """Natural-gas properties for each row, computed when the result is."""
+
+    def _run(
+        self, outputs: str | Iterable[str], options: dict[str, Any], z_alone: bool = False
+    ) -> Any:
+        from dask.dataframe.utils import clear_known_categories
+        from dask.delayed import delayed
+
+        from zkernel.table.frames import Frame
+
+        empty = Frame(self._frame._meta)
+        draft = empty.plan(outputs, options).checked()
+        options = {**options, "mixing": draft.options.mixing}  # workers need not see a rule's file
+        meta = clear_known_categories(empty.results(draft, z_alone))
+        first = self._frame.partitions[0].to_delayed()[0]
+        plan = delayed(_plan)(first, _Later(self._frame), draft.outputs, options)
+        return self._frame.map_partitions(_partition, plan, z_alone, meta=meta)
+
+
+def _register() -> None:
+    from dask.dataframe.extensions import register_dataframe_accessor
+
+    register_dataframe_accessor("gas")(DaskGasAccessor)
+
+
+class _AfterImport(MetaPathFinder):
+    """Registers the accessor once someone else imports dask.dataframe, which is slow to import."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name == "dask.dataframe" else None
+        if spec and spec.loader:
+            load = spec.loader.exec_module
+
+            def load_then_register(module: ModuleType) -> None:
+                load(module)
+                _register()
+
+            spec.loader.exec_module = load_then_register  # type: ignore[method-assign]
+        return spec
+
+
+def install() -> None:
+    if "dask.dataframe" in sys.modules:
+        _register()
+    else:
+        sys.meta_path.insert(0, _AfterImport())

@@ -1,0 +1,60 @@
+"""An audit and a fit, as users call them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from zkernel.analysis.audit import Audit
+from zkernel.analysis.measurements import Measurements
+from zkernel.errors import InputError, one_of, require
+from zkernel.recipes.fitted import TERMS, FittedRule
+
+
+def audit(
+    table: Any, measured: Any, by: Any, options: Mapping[str, Any], charts: bool = False
+) -> Audit:
+    given = Measurements(measured, by, options)
+    with given.batches(table) as batches:
+        return Audit(batches, given.by, given.fitted, charts)
+
+
+def audit_frame(
+    frame: pd.DataFrame, measured: Any, by: Any, options: Mapping[str, Any]
+) -> pd.DataFrame:
+    result = audit(frame, measured, by, options)
+    table = result.classes
+    if len(result.groups):
+        table = pd.concat([table, result.groups], ignore_index=True)
+    # Plain records: pandas cannot join two frames whose attrs hold a DataFrame.
+    suspects = result.suspect_table().to_dict("records")
+    for record in suspects:
+        record["row"] = frame.index[record["row"] - 1]
+    table.attrs = {"best": result.best, "suspects": suspects, "suspect_count": result.suspect_count}
+    return table
+
+
+def fit(
+    source: Any,
+    measured: str,
+    *,
+    form: str | None = None,
+    by: str | None = None,
+    **options: Any,
+) -> FittedRule:
+    """Fit the coefficients of `piper` or `piper_gravity` to the column `measured`.
+
+    `source` is a DataFrame, an Arrow stream or anything that `process` reads. `form` is `piper` if
+    it has compositions. `by` names the column that says which gas a row is; without it, rows with
+    one composition are one gas. Print the rule for its errors, pass it as `mixing`, or `save` it.
+    """
+    require("scipy", "analysis")
+    from zkernel.analysis import fitting
+
+    given = Measurements(measured, by, options)
+    if given.fitted or given.options.method != "dak":
+        raise InputError("A fit is made with dak, from no other rule. Leave out method and mixing.")
+    with given.batches(source) as batches:
+        return fitting.fit(batches, None if form is None else one_of("form", form, TERMS))

@@ -1,0 +1,1 @@
+"""The array functions, and the ufuncs under them."""

@@ -1,0 +1,1 @@
+"""The SIMD runtime: lanes, stages, programs, and the loop and the threads that run them."""
