@@ -13,9 +13,9 @@ import pytest
 import zkernel as zk
 from tests.support import ROOT, command, posix_only
 from zkernel.cli import parser
-from zkernel.recipes.rules import RULES
-from zkernel.recipes.z import METHODS
-from zkernel.table.outputs import OUTPUTS
+from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.pseudocritical.rules import RULES
+from zkernel.physics.z.methods import METHODS
 
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
 BLOCK = re.compile(r"^(<!-- not run.*\n)?```(\w+)\n((?:.*\n)*?)```$", re.M)

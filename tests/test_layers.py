@@ -14,7 +14,6 @@ LAYERS = [
     {"analysis"},
     {"bulk"},
     {"io", "table", "arrays"},
-    {"recipes"},
     {"physics"},
     {"simd"},
     {"disk", "vocabulary"},

@@ -8,7 +8,7 @@ import pytest
 
 import zkernel as zk
 from tests.support import close, command, gases, public
-from zkernel.recipes.rules import RULES
+from zkernel.physics.pseudocritical.rules import RULES
 
 COLUMNS = [
     "mean_error",

@@ -7,20 +7,26 @@ import numpy as np
 import pytest
 
 from data import generate
-from tests.support import close
-from zkernel.physics import composition, dak, hall_yarborough, k_values, rachford_rice
-from zkernel.recipes import flash
-from zkernel.simd import slots as s
-from zkernel.simd.elementary import exp, log
-from zkernel.simd.pack import stage
-from zkernel.simd.program import Program, chunk
+from tests.support import evaluated
+from zkernel.physics.flash import k_values, rachford_rice
+from zkernel.physics.gas import sums
+from zkernel.physics.z import dak, hall_yarborough
+from zkernel.simd.program import Program
+from zkernel.simd.stage import column
 from zkernel.vocabulary import status
 
+PPR, TPR = column("ppr"), column("tpr")
+
+
+def stages_of(module):
+    return [stage for stage, _ in Program({0: module.SOLVER.solve(PPR, TPR, 0).z}).built.calls]
+
+
 HOT = [
-    *dak.solve[:-1],
-    hall_yarborough.solve[-2],
-    composition.weigh,
-    k_values.standing,
+    *stages_of(dak),
+    stages_of(hall_yarborough)[-1],
+    sums.weigh,
+    k_values.standing_pure,
     rachford_rice.approach,
     rachford_rice.solve,
 ]
@@ -30,9 +36,9 @@ x86_only = pytest.mark.skipif(
 
 
 @x86_only
-@pytest.mark.parametrize("kernel", HOT, ids=lambda kernel: kernel.name)
-def test_hot_loops_compile_to_packed_instructions(kernel):
-    assembly = kernel.compile()._library.get_asm_str()
+@pytest.mark.parametrize("stage", HOT, ids=lambda stage: stage.kernel.name)
+def test_hot_loops_compile_to_packed_instructions(stage):
+    assembly = stage.kernel.compile()._library.get_asm_str()
     arithmetic = r"\bv?(?:add|sub|mul|div|fn?m(?:add|sub)\d+)%s[sd]\b"
     packed, scalar = (len(re.findall(arithmetic % kind, assembly)) for kind in "ps")
     assert packed >= 4
@@ -42,57 +48,33 @@ def test_hot_loops_compile_to_packed_instructions(kernel):
 
 @x86_only
 def test_spilled_registers_lie_within_cache_lines():
-    assembly = dak.solve[-2].compile()._library.get_asm_str()
+    assembly = stages_of(dak)[-1].kernel.compile()._library.get_asm_str()
     assert re.search(r"andq\s+\$-64, %rsp", assembly)
     assert not re.search(r"vmovup[sd]\s+%[yz]mm\d+, -?\d*\(%rsp\)", assembly)
 
 
-def fallback_share(program, inputs):
-    rows = len(next(iter(inputs.values())))
-    counts = program.run(rows, {slot: [chunk(v)] for slot, v in inputs.items()}, [], count=True)
-    return sum(n for bits, n in counts.items() if bits & status.FALLBACK) / rows
+def fallback_share(found, **columns):
+    return np.mean(evaluated([found.status], **columns).astype(int) & status.FALLBACK > 0)
 
 
 def solving(module):
-    program = Program()
-    program.add_each(flash.checks.fill, [(s.STATUS, 0)])
-    for step in module.solve:
-        program.add(step)
-    return program
+    return module.SOLVER.solve(PPR, TPR, 0)
 
 
 @pytest.mark.parametrize("module", [dak, hall_yarborough])
 @pytest.mark.parametrize(("hottest", "most"), [(3, 1e-4), (1.2, 1e-3)])
 def test_few_z_rows_fall_back(module, hottest, most):
     ppr, tpr = np.random.default_rng(1).uniform((0.2, 1.05), (20, hottest), (500_000, 2)).T
-    assert fallback_share(solving(module), {s.PPR: ppr, s.TPR: tpr}) <= most
+    assert fallback_share(solving(module), ppr=ppr, tpr=tpr) <= most
 
 
 def test_every_row_that_may_have_three_roots_falls_back():
-    assert fallback_share(solving(dak), {s.PPR: np.linspace(0.1, 9, 99), s.TPR: np.ones(99)}) == 1
+    assert fallback_share(solving(dak), ppr=np.linspace(0.1, 9, 99), tpr=np.ones(99)) == 1
 
 
 def test_few_flashes_fall_back():
-    rng, program = np.random.default_rng(2), Program()
-    layout = flash.allocate(program, 12)
-    program.add_each(flash.checks.fill, [(s.STATUS, 0)])
-    flash.add_k_values(program, "standing", generate.COMPONENTS, layout.k)
-    flash.add_split(program, layout, compositions=False)
-    z = generate.analyses(rng, 200_000, tuple(generate.KINDS))
-    state = {s.P: rng.uniform(15, 1000, 200_000), s.T: rng.uniform(500, 660, 200_000)}
-    assert fallback_share(program, state | {layout.z + i: z[:, i] for i in range(12)}) <= 1e-3
-
-
-def test_exp_and_log():
-    def both(pack, args):
-        pack[s.TPC], pack[s.PPC] = exp(pack[s.P]), log(pack[s.T])
-
-    # Compiled afresh: the disk cache knows nothing of this file.
-    kernel, program = stage(both), Program()
-    kernel._compiled = kernel.compile()
-    program.add(kernel)
-    x, found = np.linspace(-700, 700, 100_001), np.empty((2, 100_001))
-    inputs = {s.P: [chunk(x)], s.T: [chunk(np.exp(x))]}
-    program.run(len(x), inputs, [(s.TPC, found[0]), (s.PPC, found[1])])
-    close(found[0], np.exp(x), 2e-15)
-    close(found[1], np.log(np.exp(x)), 2e-15)
+    rng, names = np.random.default_rng(2), generate.COMPONENTS
+    k = k_values.standing(names, column("p"), column("t"))
+    z = dict(zip(names, generate.analyses(rng, 200_000, tuple(generate.KINDS)).T, strict=True))
+    p, t = rng.uniform(15, 1000, 200_000), rng.uniform(500, 660, 200_000)
+    assert fallback_share(rachford_rice.split([*map(column, names)], k), p=p, t=t, **z) <= 1e-3

@@ -5,11 +5,10 @@ import pytest
 import zkernel as zk
 from data import generate
 from tests import oracle
-from tests.support import OIL, close, one_row
-from zkernel.recipes.flash import Flash
-from zkernel.recipes.gas import Gas, allocate_inputs
-from zkernel.simd import slots
-from zkernel.simd.program import Program, chunk
+from tests.support import OIL, close, evaluated, one_row
+from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.gas.supplied import Gas
+from zkernel.simd.stage import column
 
 STAGES = [(500, 550), (90, 540), (14.7, 520)]
 WORDED = [(f"{p} psia", f"{t} degR") for p, t in STAGES]
@@ -32,15 +31,12 @@ def test_a_train_against_stage_by_stage_bisection():
 @pytest.mark.parametrize("method", ["standing", "wilson"])
 def test_each_components_moles_are_conserved(method):
     feeds = generate.analyses(np.random.default_rng(1), 2000, tuple(generate.KINDS))
-    program, gas = Program(), Gas(frozenset(NAMES), analysed=True)
-    inputs = allocate_inputs(program, gas)
-    flash = Flash(program, gas, inputs, method)
-    flash.add_feed(needs_heptanes=True)
-    liquid, vapor = flash.add_train([(900, 600), (300, 580), *STAGES[1:]], (14.696, 519.67))
-    wanted = [slots.REMAINING, *range(liquid, liquid + 12), *range(vapor, vapor + 12)]
-    found = np.empty((25, 2000))
-    columns = {inputs[name]: [chunk(feeds[:, i])] for i, name in enumerate(NAMES)}
-    program.run(2000, columns, list(zip(wanted, found, strict=True)))
+    values = Gas(frozenset(NAMES), analysed=True).values({name: column(name) for name in NAMES})
+    stages = [(900, 600), (300, 580), *STAGES[1:]]
+    train = (values | {"k_method": K_METHODS[method], "stages": stages, "status": 0})["train"]
+    found = evaluated(
+        [train.liquid, *train.x, *train.gas], **dict(zip(NAMES, feeds.T, strict=True))
+    )
     assert 0 < (found[0] == 0).sum() < 2000
     close((found[0] * found[1:13] + found[13:]).T, feeds, 1e-12)
 

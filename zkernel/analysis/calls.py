@@ -10,7 +10,8 @@ import pandas as pd
 from zkernel.analysis.audit import Audit
 from zkernel.analysis.measurements import Measurements
 from zkernel.errors import InputError, one_of, require
-from zkernel.recipes.fitted import TERMS, FittedRule
+from zkernel.physics.pseudocritical.fitted import TERMS, FittedRule
+from zkernel.table.options import Options
 
 
 def audit(
@@ -54,7 +55,7 @@ def fit(
     from zkernel.analysis import fitting
 
     given = Measurements(measured, by, options)
-    if given.fitted or given.options.method != "dak":
+    if given.fitted or given.options.method != Options.method:
         raise InputError("A fit is made with dak, from no other rule. Leave out method and mixing.")
     with given.batches(source) as batches:
         return fitting.fit(batches, None if form is None else one_of("form", form, TERMS))

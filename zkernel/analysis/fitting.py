@@ -11,13 +11,13 @@ import pandas as pd
 
 from zkernel.analysis import regression
 from zkernel.analysis.audit import best_of
+from zkernel.analysis.every_rule import BY_GRAVITY
 from zkernel.analysis.regression import Points
 from zkernel.analysis.rows import Array, Batch, Lowest, Tried, each_slice, shuffled
 from zkernel.errors import InputError
-from zkernel.physics.mixing import J_CO2, J_H2S, J_N2, K_CO2, K_H2S, K_N2
-from zkernel.recipes.fitted import RANGES, TERMS, FittedRule
-from zkernel.recipes.rules import RULES
-from zkernel.recipes.trial import BY_GRAVITY
+from zkernel.physics.pseudocritical.by_composition import J_CO2, J_H2S, J_N2, K_CO2, K_H2S, K_N2
+from zkernel.physics.pseudocritical.fitted import RANGES, TERMS, FittedRule
+from zkernel.physics.pseudocritical.rules import RULES
 
 MIN_GASES, MAX_ROWS = 8, 50_000
 _START = {"piper": "ssbv", "piper_gravity": "sutton"}

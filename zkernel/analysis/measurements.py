@@ -14,8 +14,10 @@ from zkernel.analysis.rows import Batch
 from zkernel.bulk import planning, sources
 from zkernel.errors import InputError
 from zkernel.io.base import ReadOptions
-from zkernel.recipes.fitted import FittedRule
-from zkernel.recipes.gas import require_gravity_rule
+from zkernel.physics.pseudocritical.choice import require_gravity_rule
+from zkernel.physics.pseudocritical.fitted import FittedRule
+from zkernel.physics.pseudocritical.rules import RULES
+from zkernel.physics.z.methods import METHODS, methods_with_point
 from zkernel.table import cells
 from zkernel.table.arrow import Stream, columns_of, fields_of
 from zkernel.table.binding import find_column
@@ -31,9 +33,11 @@ class Measurements:
     def __init__(self, measured: Any, by: Any, given: Mapping[str, Any]) -> None:
         self.measured, self.by = column_name(measured), None if by is None else column_name(by)
         self.reading, options = planning.split_options(given, self.measured, self.by)
-        if options.method == "coker":
-            raise InputError("method 'coker' takes no mixing rule. Use dak or hall_yarborough.")
-        if isinstance(options.mixing, str) and options.mixing != "auto":
+        if not METHODS[options.method].takes_point:
+            raise InputError(
+                f"method {options.method!r} takes no mixing rule. Use {methods_with_point()}."
+            )
+        if options.mixing in RULES:
             raise InputError(
                 f"Every built-in rule is scored, so leave out mixing={options.mixing!r}."
             )

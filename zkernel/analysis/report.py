@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from zkernel.analysis.audit import SUSPECT, Audit, best_of
-from zkernel.recipes.trial import SELECTABLE
+from zkernel.analysis.every_rule import SELECTABLE
 from zkernel.table import inspection
 from zkernel.version import __version__
 

@@ -12,14 +12,16 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from zkernel.recipes.fitted import FittedRule
-from zkernel.recipes.trial import TRIALS, add_trials
+from zkernel.analysis.every_rule import TRIALS, try_every_rule
+from zkernel.physics.checks import flag_outside
+from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.simd.program import Program
 from zkernel.simd.threads import single_threaded, spread_over_threads, thread_count
 from zkernel.table import cells, engine, row_checks
 from zkernel.table.cells import Column
 from zkernel.table.plan import Plan
-from zkernel.table.programs import begin
+from zkernel.table.programs import values_of
+from zkernel.vocabulary import status
 from zkernel.vocabulary.numerals import EXACT
 
 Array = NDArray[np.float64]
@@ -67,30 +69,24 @@ class Tried(NamedTuple):
 
 
 @lru_cache(maxsize=16)
-def _program(
-    plan: Plan, fitted: FittedRule | None
-) -> tuple[Program, dict[str, int], dict[str, int]]:
-    program, slots, inputs, _ = begin(plan)
-    options = plan.options
-    lines = add_trials(program, plan.gas, slots, options.method, options.correction, fitted)
-    row_checks.watch_fractions(program, plan, inputs)
-    return program, inputs, lines
+def _program(plan: Plan, fitted: FittedRule | None, facts: tuple[str, ...]) -> Program:
+    values = values_of(plan)
+    lines = try_every_rule(values, plan.options.method, plan.options.correction, fitted)
+    wanted = {name: lines[name] for name in (*TRIALS, *facts) if name in lines}
+    marks = flag_outside(0.0, row_checks.fraction_bounds(plan, values))
+    return Program(wanted, marks, status.COMBINATIONS)
 
 
 def _try(batch: Batch, start: int, fitted: FittedRule | None, facts: Collection[str]) -> Tried:
     plan, rows = batch.plan, len(batch.measured)
-    program, slots, lines = _program(plan, fitted)
+    program = _program(plan, fitted, tuple(facts))
+    lines = program.results
     z = np.empty((len(TRIALS), rows))
     z[[name not in lines for name in TRIALS]] = np.nan
     found = {name: np.empty(rows) if name in lines else np.full(rows, np.nan) for name in facts}
-    outputs = [*zip(TRIALS, z, strict=True), *found.items()]
+    outputs = dict(zip(TRIALS, z, strict=True)) | found
     loaded = engine.load(plan, batch.columns, rows).inputs
-    counts = program.run(
-        rows,
-        {slot: loaded[name] for name, slot in slots.items()},
-        [(lines[name], line) for name, line in outputs if name in lines],
-        count=True,
-    )
+    counts = program.run(rows, loaded, {name: outputs[name] for name in lines})
     row_checks.check_fractions(plan, counts, batch.columns)
     measured = cells.numbers(batch.measured, plan.style, "the measured z")
     found["measured"] = np.require(measured, requirements=["C", "A"])

@@ -50,10 +50,10 @@ def common_shape(*shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 def evaluate(
     program: Program,
-    inputs: Mapping[int, NDArray[Any]],
-    results: Sequence[int | range],
+    inputs: Mapping[Any, NDArray[Any]],
+    results: Sequence[Any],
     outs: Sequence[Any] = (),
-    vectors: Mapping[tuple[int, ...], NDArray[Any]] | None = None,
+    vectors: Mapping[tuple[Any, ...], NDArray[Any]] | None = None,
 ) -> tuple[Array, ...]:
     """Run `program` over broadcast arrays.
 
@@ -83,7 +83,7 @@ def evaluate(
             targets += [(slot, matrix[:, i]) for i, slot in enumerate(result)]
         else:
             targets.append((result, array.reshape(rows)))
-    program.run(rows, columns, targets)
+    program.run(rows, columns, dict(targets))
     if given and arrays[0] is not given[0]:
         with np.errstate(over="ignore"):
             given[0][...] = arrays[0]

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache, partial
-from math import inf, nan
+from math import inf
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -19,16 +19,23 @@ from zkernel.arrays.broadcasting import Array, call, checked_out, evaluate, real
 from zkernel.arrays.labels import in_order_of, matched
 from zkernel.arrays.quantities import magnitude
 from zkernel.errors import InputError, one_of
-from zkernel.physics import associated_gas, checks, dak, heptanes, own_constants, roots
-from zkernel.physics.composition import normalise
-from zkernel.recipes import flash, gas
-from zkernel.recipes.rules import RULES
-from zkernel.recipes.z import METHODS, add_finish
-from zkernel.simd import slots as s
+from zkernel.physics.checks import published
+from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.flash.rachford_rice import split
+from zkernel.physics.gas import associated_gas
+from zkernel.physics.gas.supplied import Gas
+from zkernel.physics.pseudocritical.choice import Mixing, read_mixing, require_gravity_rule
+from zkernel.physics.pseudocritical.corrections import CORRECTIONS
+from zkernel.physics.pseudocritical.own_constants import mixed
+from zkernel.physics.pseudocritical.per_row import with_point
+from zkernel.physics.pseudocritical.rules import RULES
+from zkernel.physics.values import Values
+from zkernel.physics.z import dak
+from zkernel.physics.z.methods import METHODS
 from zkernel.simd.program import Program
+from zkernel.simd.stage import column
 from zkernel.vocabulary import components as c
 from zkernel.vocabulary.inputs import component_name
-from zkernel.vocabulary.status import MISSING
 
 _UNITS = {"p": "psia", "pc": "psia", "t": "degR", "tc": "degR", "c7plus_mw": "g/mol"}
 
@@ -41,25 +48,19 @@ class FlashResult(NamedTuple):
 
 
 @lru_cache
-def _simple(name: str) -> tuple[Program, tuple[int, ...], int]:
-    """The program behind an element-wise function, its input slots and its result slot."""
-    program = Program()
-    if name == "associated_gas_gravity":
-        program.add_each(checks.fill, [(s.ANALYSIS, MISSING), (s.GRAVITY, nan)])
-        program.add(associated_gas.estimate, nan)
-        return program, (s.OIL_API, s.T), s.GRAVITY
-    if name == "pressure":
-        for stage in (dak.pressure, roots.reduce, *dak.solve, dak.confirm_pressure):
-            program.add(stage)
-        return program, (s.P_OVER_Z, s.T, s.TPC, s.PPC), s.P
-    for stage in METHODS[name].stages:
-        program.add(stage)
-    return program, (s.P, s.T, s.GRAVITY) if name == "coker" else (s.PPR, s.TPR), s.Z
+def _simple(name: str, count: int) -> Program:
+    """The program behind an element-wise function."""
+    given = [column(i) for i in range(count)]
+    if name in METHODS:
+        names = ("ppr", "tpr") if METHODS[name].takes_point else ("p", "t", "gravity")
+        values = Values({"status": 0.0, **dict(zip(names, given, strict=True))})
+        return Program({0: values.call(METHODS[name].solver.solve).z})
+    function: Any = dak.pressure if name == "pressure" else associated_gas.associated_gas_gravity
+    return Program({0: function(*given)})
 
 
 def _run_simple(name: str, *arrays: NDArray[Any], out: Any = None) -> tuple[Array, ...]:
-    program, slots, result = _simple(name)
-    return evaluate(program, dict(zip(slots, arrays, strict=True)), [result], [out])
+    return evaluate(_simple(name, len(arrays)), dict(enumerate(arrays)), [0], [out])
 
 
 def z_dak(ppr: ArrayLike, tpr: ArrayLike, out: Any = None) -> Any:
@@ -145,15 +146,12 @@ def _points(results: Sequence[Array], y: ArrayLike) -> tuple[Any, Any]:
 def _mix(rule: str, y: ArrayLike, tc: ArrayLike, pc: ArrayLike) -> tuple[Any, Any]:
     given = _plain({"y": y, "tc": tc, "pc": pc})
     fractions = _vector(given["y"], "y")
-    n, program = fractions.shape[-1], Program()
-    first = program.allocate(3 * n)
-    program.add(normalise, first, n, inf, True)
-    program.add(own_constants.add_up, first, n)
-    program.add(RULES[rule].stage, 0, inf)
-    add_finish(program, {s.TPC: nan, s.PPC: nan})
+    n = fractions.shape[-1]
+    keys = [range(i * n, (i + 1) * n) for i in range(3)]
+    program = Program(mixed(RULES[rule], *([*map(column, each)] for each in keys))._asdict())
     arrays = (fractions, _vector(given["tc"], "tc", n), _vector(given["pc"], "pc", n))
-    vectors = {tuple(range(first + i * n, first + (i + 1) * n)): a for i, a in enumerate(arrays)}
-    return _points(evaluate(program, {}, (s.TPC, s.PPC), vectors=vectors), y)
+    vectors = dict(zip(map(tuple, keys), arrays, strict=True))
+    return _points(evaluate(program, {}, ("tpc", "ppc"), vectors=vectors), y)
 
 
 def mix_kay(y: ArrayLike, tc: ArrayLike, pc: ArrayLike) -> tuple[Any, Any]:
@@ -170,16 +168,10 @@ def mix_sbv(y: ArrayLike, tc: ArrayLike, pc: ArrayLike) -> tuple[Any, Any]:
 
 
 @lru_cache
-def _point_program(
-    supplied: gas.Gas, mixing: gas.Mixing, correction: str
-) -> tuple[Program, dict[str, int]]:
-    program = Program()
-    slots = gas.allocate_inputs(program, supplied)
-    options = gas.candidates(supplied, mixing)
-    gas.add_gas(program, supplied, slots, [o[1] for o in options if o], blank=inf)
-    gas.add_pseudocritical(program, supplied, options, correction)
-    add_finish(program, {s.TPC: nan, s.PPC: nan})
-    return program, slots
+def _point_program(gas: Gas, mixing: Mixing, correction: str) -> Program:
+    values = gas.values({name: column(name) for name in gas.inputs}, blank=inf)
+    values, _ = with_point(values, mixing, correction)
+    return Program({name: published(values[name], values["status"]) for name in ("tpc", "ppc")})
 
 
 def pseudocritical(
@@ -198,21 +190,21 @@ def pseudocritical(
     """
     extras = _plain({"y": y}, {"c7plus_mw": c7plus_mw, "c7plus_sg": c7plus_sg})
     names, fractions = in_order_of(y, _names(components, c.NAMES)), extras.pop("y")
-    program, slots = _point_program(
-        gas.Gas(frozenset((*names, *extras)), analysed=True),
-        gas.read_mixing(mixing),
-        one_of("correction", correction, gas.CORRECTIONS),
+    program = _point_program(
+        Gas(frozenset((*names, *extras)), analysed=True),
+        read_mixing(mixing),
+        one_of("correction", correction, CORRECTIONS),
     )
-    vectors = {tuple(slots[name] for name in names): _vector(fractions, "y", len(names))}
-    inputs = {slots[name]: real(array, name) for name, array in extras.items()}
-    return _points(evaluate(program, inputs, (s.TPC, s.PPC), vectors=vectors), y)
+    vectors = {tuple(names): _vector(fractions, "y", len(names))}
+    inputs = {name: real(array, name) for name, array in extras.items()}
+    return _points(evaluate(program, inputs, ("tpc", "ppc"), vectors=vectors), y)
 
 
-def _from_gravity(mixing: gas.Mixing, correction: str, *arrays: NDArray[Any]) -> tuple[Array, ...]:
+def _from_gravity(mixing: Mixing, correction: str, *arrays: NDArray[Any]) -> tuple[Array, ...]:
     names = ("gravity", "co2", "h2s", "n2", "h2o")
-    program, slots = _point_program(gas.Gas(frozenset(names), analysed=False), mixing, correction)
-    inputs = {slots[name]: array for name, array in zip(names, arrays, strict=True)}
-    return evaluate(program, inputs, (s.TPC, s.PPC))
+    program = _point_program(Gas(frozenset(names), analysed=False), mixing, correction)
+    inputs = dict(zip(names, arrays, strict=True))
+    return evaluate(program, inputs, ("tpc", "ppc"))
 
 
 def pseudocritical_from_gravity(
@@ -226,9 +218,9 @@ def pseudocritical_from_gravity(
     correction: str = "wichert_aziz",
 ) -> tuple[Any, Any]:
     """(tpc [°R], ppc [psia]) from the whole gas's gravity and its impurities' mole fractions."""
-    choice = gas.read_mixing(mixing)
-    gas.require_gravity_rule(choice)
-    core = partial(_from_gravity, choice, one_of("correction", correction, gas.CORRECTIONS))
+    choice = read_mixing(mixing)
+    require_gravity_rule(choice)
+    core = partial(_from_gravity, choice, one_of("correction", correction, CORRECTIONS))
     given = {"gravity": gravity, "co2": co2, "h2s": h2s, "n2": n2, "h2o": h2o}
     tpc, ppc = call(core, None, 2, **{name: (value, "") for name, value in given.items()})
     return tpc, ppc
@@ -237,17 +229,13 @@ def pseudocritical_from_gravity(
 def _k_values(
     method: str, p: ArrayLike, t: ArrayLike, components: Iterable[str], out: Any, **extras: Any
 ) -> Array:
-    names, program = _names(components, (*c.COMPONENTS, "c7plus")), Program()
+    names = _names(components, (*c.COMPONENTS, "c7plus"))
     given = {"p": p, "t": t} | _plain({}, {"p": p, "t": t, **extras})
     extras = {name: real(given[name], name) for name in extras if name in given}
     arrays = {"pressure": real(given["p"], "p"), "temperature": real(given["t"], "t"), **extras}
-    slots = gas.allocate_inputs(program, gas.Gas(frozenset(arrays), analysed=False))
-    if method == "wilson" and "c7plus" in names:
-        program.add(heptanes.characterise, once=not extras)
-    first = program.allocate(len(names))
-    flash.add_k_values(program, method, names, first)
-    inputs = {slots[name]: array for name, array in arrays.items()}
-    return evaluate(program, inputs, [range(first, first + len(names))], [checked_out(out)])[0]
+    values = Gas(frozenset(arrays), analysed=False).values({n: column(n) for n in arrays})
+    program = Program(dict(enumerate(K_METHODS[method].of(values, names))))
+    return evaluate(program, arrays, [range(len(names))], [checked_out(out)])[0]
 
 
 def k_standing(p: ArrayLike, t: ArrayLike, components: Iterable[str], out: Any = None) -> Array:
@@ -275,12 +263,10 @@ def k_wilson(
 
 
 @lru_cache
-def _split_program(n: int, negative: bool) -> tuple[Program, Any]:
-    program = Program()
-    layout = flash.allocate(program, n, negative, table=False)
-    program.add_each(checks.fill, [(s.STATUS, 0)])
-    flash.add_split(program, layout, compositions=True)
-    return program, layout
+def _split_program(n: int, negative: bool) -> Program:
+    given = [column(i) for i in range(2 * n)]
+    found = split(given[:n], given[n:], negative=negative)
+    return Program(dict(enumerate([found.vapor, found.liquid, *found.x, *found.y])))
 
 
 def rachford_rice(z: ArrayLike, k: ArrayLike, *, negative: bool = False) -> FlashResult:
@@ -292,8 +278,8 @@ def rachford_rice(z: ArrayLike, k: ArrayLike, *, negative: bool = False) -> Flas
     z, k = _plain({"z": z, "k": k}).values()
     feed = _vector(z, "z")
     n = feed.shape[-1]
-    program, at = _split_program(n, bool(negative))
-    vectors = {tuple(range(at.z, at.z + n)): feed, tuple(range(at.k, at.k + n)): _vector(k, "k", n)}
-    results = (s.VAPOR, s.LIQUID, range(at.x, at.x + n), range(at.y, at.y + n))
+    program = _split_program(n, bool(negative))
+    vectors = {tuple(range(n)): feed, tuple(range(n, 2 * n)): _vector(k, "k", n)}
+    results = (0, 1, range(2, 2 + n), range(2 + n, 2 + 2 * n))
     vapor, liquid, x, y = evaluate(program, {}, results, vectors=vectors)
     return FlashResult(unwrap(vapor), unwrap(liquid), x, y)

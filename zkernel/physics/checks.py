@@ -1,23 +1,47 @@
-"""Stages with no physics in them: constants, unit conversion, and keeping the status true."""
+"""Keeping each row's status true: its limits, its faults, and no results where it has a fault."""
 
 from __future__ import annotations
 
-from zkernel.simd import slots as s
-from zkernel.simd.elementary import INF, non_negative, positive
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from zkernel.physics.values import Values
+from zkernel.simd.elementary import INF, NAN, non_negative, positive
 from zkernel.simd.jit import inline
-from zkernel.simd.lanes import Lanes, Mask, any_of, bit_and, bit_or, is_nan, where
-from zkernel.simd.pack import Args, Pack, stage
+from zkernel.simd.lanes import Lanes, Mask, any_of, bit_and, bit_or, is_nan, lanes, where
+from zkernel.simd.stage import Value, stage
 from zkernel.vocabulary.status import HIDDEN, INVALID, MISSING, NO_VALUE, OUT_OF_RANGE
 
 # Every threshold has this much give, so that 0.5 % and 0.005 fall on the same side of it.
 SLACK = 1e-9
-ANY_RULE = -1
+NOTHING = -SLACK + 1e-20  # the limit that every amount above 0 is beyond
+EVERY_ROW = (-1.0, -1.0)
 
 
-@inline
-def flag(pack: Pack, rows: Mask, bit: int) -> None:
-    if any_of(rows):
-        pack[s.STATUS] = bit_or(pack[s.STATUS], where(rows, bit, 0))
+class Bound(NamedTuple):
+    """Rows whose value is outside it get `bit`, if their `mixing` is one of `codes`."""
+
+    value: Lanes
+    low: float = -INF
+    high: float = INF
+    bit: int = OUT_OF_RANGE
+    codes: tuple[float, float] = EVERY_ROW
+
+
+class Limit(NamedTuple):
+    """The range of a named value that a method was made for."""
+
+    name: str
+    low: float = -INF
+    high: float = INF
+    bit: int = OUT_OF_RANGE
+
+
+def bounds(
+    values: Values, limits: Iterable[Limit], codes: tuple[float, float] = EVERY_ROW
+) -> list[Bound]:
+    return [Bound(values[name], low, high, bit, codes) for name, low, high, bit in limits]
 
 
 @inline
@@ -27,66 +51,76 @@ def sound(status: Lanes) -> Mask:
 
 
 @inline
-def fail(pack: Pack, rows: Mask, bit: int) -> None:
+def flag(status: Lanes, rows: Mask, bit: int) -> Lanes:
+    return bit_or(status, where(rows, bit, 0)) if any_of(rows) else status
+
+
+@inline
+def fail(status: Lanes, rows: Mask, bit: int) -> Lanes:
     """Flag `rows`, unless an earlier fault already explains them."""
-    if any_of(rows):
-        flag(pack, rows & sound(pack[s.STATUS]), bit)
+    return where(rows & sound(status), bit_or(status, bit), status) if any_of(rows) else status
 
 
 @stage
-def fill(pack: Pack, args: Args) -> None:
-    """Items: slot, value."""
-    for i in range(int(args[0])):
-        pack[args[1 + 2 * i]] = args[2 + 2 * i]
-
-
-@stage
-def convert(pack: Pack, args: Args) -> None:
-    """Items: target slot, source slot, scale, offset."""
-    for i in range(int(args[0])):
-        at = 1 + 4 * i
-        pack[args[at]] = pack[args[at + 1]] * args[at + 2] + args[at + 3]
-
-
-@stage
-def check_state(pack: Pack, args: Args) -> None:
-    """Argument: whether a pressure of zero, which is what a dead gauge logs, still gets a value."""
-    p, t = pack[s.P], pack[s.T]
+def check_state(status: Lanes, p: Lanes, t: Lanes, vacuum_is_fine: bool) -> Lanes:
+    """A pressure of zero is what a dead gauge logs, so it is flagged even where it gets a value."""
     if any_of(~(positive(p) & positive(t))):
-        usable = non_negative(p) if args[0] else positive(p)
-        flag(pack, p == 0, OUT_OF_RANGE)
-        flag(pack, is_nan(p) | is_nan(t), MISSING)
-        flag(pack, ~(usable | is_nan(p)) | ~(positive(t) | is_nan(t)), INVALID)
+        usable = non_negative(p) if vacuum_is_fine else positive(p)
+        wrong = ~(usable | is_nan(p)) | ~(positive(t) | is_nan(t))
+        faults = where(is_nan(p) | is_nan(t), MISSING, 0) + where(wrong, INVALID, 0)
+        status = bit_or(status, faults + where(p == 0, OUT_OF_RANGE, 0))
+    return status
 
 
 @stage
-def flag_outside(pack: Pack, args: Args) -> None:
-    """Argument: the bit to set. Items: rule (or ANY_RULE), slot, lowest, highest."""
-    for i in range(int(args[1])):
-        at = 2 + 4 * i
-        value = pack[args[at + 1]]
-        beyond = value > args[at + 3] + SLACK
-        if args[at + 2] > -INF:
-            beyond |= value < args[at + 2] - SLACK
+def _flag_outside(status: Lanes, bit: int, mixing: Lanes, each: Sequence[Bound]) -> Lanes:
+    rows = lanes(False)
+    for value, low, high, _, codes in each:
+        beyond = value > high + SLACK
+        if low > -INF:
+            beyond |= value < low - SLACK
         if any_of(beyond):
-            beyond &= (value < INF) & ((pack[s.RULE] == args[at]) | (args[at] == ANY_RULE))
-            flag(pack, beyond, int(args[0]))
+            if codes[0] >= 0:
+                beyond &= (mixing == codes[0]) | (mixing == codes[1])
+            rows |= beyond & (value < INF)
+    return flag(status, rows, bit)
+
+
+def flag_outside(status: Lanes, each: Iterable[Bound], mixing: Lanes = 0.0) -> Lanes:
+    by_bit = defaultdict(list)
+    for bound in dict.fromkeys(each):
+        # What a table does not have is a plain 0, and costs nothing.
+        if isinstance(bound.value, Value) or not bound.low <= bound.value <= bound.high:
+            by_bit[bound.bit].append(bound)
+    for bit, same in by_bit.items():
+        status = _flag_outside(status, bit, mixing, same)
+    return status
 
 
 @stage
-def fail_above(pack: Pack, args: Args) -> None:
-    """Arguments: a slot, and the value above which its row is invalid."""
-    fail(pack, pack[args[0]] > args[1] + SLACK, INVALID)
+def fail_above(status: Lanes, value: Lanes, limit: float) -> Lanes:
+    return fail(status, value > limit + SLACK, INVALID)
 
 
 @stage
-def finish(pack: Pack, args: Args) -> None:
-    """Blank the results of rows with a fault, and drop their cautions. Items: slot, blank value."""
-    status = pack[s.STATUS]
+def fail_if_blank(status: Lanes, excuse: Lanes, results: Sequence[Lanes]) -> Lanes:
+    """No result is NaN without a reason. `excuse` is a second status that may give one."""
+    blank = lanes(False)
+    for result in results:
+        blank |= is_nan(result)
+    return fail(status, blank & sound(excuse), INVALID) if any_of(blank) else status
+
+
+@stage
+def final_status(status: Lanes, late: Lanes) -> Lanes:
+    """A row with a fault drops its cautions. `late` is what cost a row only some of its results."""
     good = sound(status)
-    if any_of(~good):
-        for i in range(int(args[0])):
-            slot = args[1 + 2 * i]
-            pack[slot] = where(good, pack[slot], args[2 + 2 * i])
-    faults = bit_and(status, NO_VALUE | HIDDEN)
-    pack[s.STATUS] = where(good, bit_or(status, pack[s.LATE_STATUS]), faults)
+    if any_of(~good | (late != 0)):
+        status = where(good, bit_or(status, late), bit_and(status, NO_VALUE | HIDDEN))
+    return status
+
+
+@stage
+def published(value: Lanes, status: Lanes, scale: float = 1.0, blank: float = NAN) -> Lanes:
+    """A result in its user's unit, or `blank` in a row with a fault."""
+    return where(sound(status), value * scale, blank)

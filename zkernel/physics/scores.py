@@ -5,12 +5,11 @@ from __future__ import annotations
 from numba import float64, int64, types
 
 from zkernel.physics.checks import SLACK, sound
-from zkernel.simd import slots as s
 from zkernel.simd.elementary import INF, NAN
 from zkernel.simd.jit import Kernel
-from zkernel.simd.lanes import bit_and, is_nan, where
+from zkernel.simd.lanes import Lanes, bit_and, is_nan, where
 from zkernel.simd.memory import pointer
-from zkernel.simd.pack import Args, Pack, stage
+from zkernel.simd.stage import stage
 from zkernel.vocabulary.status import INVALID, OUT_OF_RANGE
 
 # Piper et al.'s four classes, then two for rows with no C7+ to go by, then rows with no gas.
@@ -21,19 +20,18 @@ TOTALS = 7
 
 
 @stage
-def classify(pack: Pack, args: Args) -> None:
-    """Argument: the slot for an index into CLASSES."""
-    analysis = pack[s.ANALYSIS]
-    heaviness = where(sound(analysis), where(pack[s.HEAVY] >= 0.04 - SLACK, 2, 0), 4)
-    known = sound(analysis) | ((analysis != INVALID) & ~is_nan(pack[s.GRAVITY]))
-    pack[args[0]] = where(known, heaviness + where(pack[s.ACID] >= 0.05 - SLACK, 1, 0), 6)
+def classify(analysis_status: Lanes, heavy: Lanes, acid: Lanes, gravity: Lanes) -> Lanes:
+    """An index into CLASSES."""
+    analysed = sound(analysis_status)
+    heaviness = where(analysed, where(heavy >= 0.04 - SLACK, 2, 0), 4)
+    known = analysed | ((analysis_status != INVALID) & ~is_nan(gravity))
+    return where(known, heaviness + where(acid >= 0.05 - SLACK, 1, 0), 6)
 
 
 @stage
-def keep_z(pack: Pack, args: Args) -> None:
-    """Argument: the slot for Z. It is negated if out of range, which saves a second output."""
-    status, z = pack[s.STATUS], pack[s.Z]
-    pack[args[0]] = where(sound(status), where(bit_and(status, OUT_OF_RANGE) == 0, z, -z), NAN)
+def signed_z(z: Lanes, status: Lanes) -> Lanes:
+    """z, or NaN. It is negated if out of range, which saves a second output."""
+    return where(sound(status), where(bit_and(status, OUT_OF_RANGE) == 0, z, -z), NAN)
 
 
 def _add_up(

@@ -6,14 +6,24 @@ from typing import Any
 
 from numba import float32, float64, int16, int64, types, uint8
 
+from zkernel.simd.block import BLOCK, LINE
 from zkernel.simd.elementary import NAN
 from zkernel.simd.jit import Kernel, inline
 from zkernel.simd.lanes import any_of, where
-from zkernel.simd.memory import call, mask_of, pointer, prefetch, transpose, transpose_back
-from zkernel.simd.pack import BLOCK, LINE, pack_at
+from zkernel.simd.memory import (
+    call,
+    load_pack,
+    mask_of,
+    pointer,
+    prefetch,
+    store_pack,
+    transpose,
+    transpose_back,
+)
 from zkernel.simd.registers import WIDTH
-from zkernel.simd.slots import STATUS
 
+# A program's table starts with these. The addresses of each call's stage and records follow.
+SETUP_CALLS, ALL_CALLS, TALLY_SLOT, FIRST_CALL = range(4)
 # A column is described by FIELDS integers. STRIDE is in elements; BITMAP is Arrow's, or 0.
 SLOT, ADDRESS, STRIDE, KIND, BITMAP, FIRST_BIT = range(6)
 FIELDS = 6
@@ -30,8 +40,8 @@ def _blank_nulls(line: int, bitmap: int, first: int, rows: int) -> None:
         bits = 0
         for byte in range(last >> 3, (start >> 3) - 1, -1):
             bits = bits << 8 | int64(valid[byte])
-        pack = pack_at(line + 8 * row)
-        pack[0] = where(mask_of(bits >> (start & 7)), pack[0], NAN)
+        pack = line + 8 * row
+        store_pack(pack, where(mask_of(bits >> (start & 7)), load_pack(pack), NAN))
 
 
 @inline
@@ -39,8 +49,27 @@ def _copy_packs(source: int, target: int, rows: int) -> int:
     """Copy the whole packs among `rows`, and return how many rows that was."""
     packs = rows // WIDTH
     for at in range(0, packs * _PACK_BYTES, _PACK_BYTES):
-        pack_at(target + at)[0] = pack_at(source + at)[0]
+        store_pack(target + at, load_pack(source + at))
     return packs * WIDTH
+
+
+@inline
+def _mark_quads(columns: int, first: int, last: int) -> None:
+    """Mark each four of these columns that lie side by side in a row-major array."""
+    table, run = pointer(columns, int64), 0
+    for at in range(FIELDS * first, FIELDS * last, FIELDS):
+        if table[at + KIND] != FLOAT64 or table[at + STRIDE] < 4:
+            run = 0
+        elif run and (
+            table[at + STRIDE] == table[at - FIELDS + STRIDE]
+            and table[at + ADDRESS] == table[at - FIELDS + ADDRESS] + 8
+        ):
+            run += 1
+        else:
+            run = 1
+        if run == 4:
+            table[at + KIND] = table[at - FIELDS + KIND] = table[at - 2 * FIELDS + KIND] = IN_QUAD
+            table[at - 3 * FIELDS + KIND], run = QUAD, 0
 
 
 @inline
@@ -104,16 +133,15 @@ def _write(column: Any, work: int, start: int, rows: int) -> None:
 
 
 @inline
-def _count(counts: Any, work: int, rows: int) -> None:
-    line = work + 8 * LINE * STATUS
-    status = pointer(line, float64)
+def _count(counts: Any, line: int, rows: int) -> None:
+    codes = pointer(line, float64)
     for first in range(0, rows, WIDTH):
         last = min(first + WIDTH, rows)
-        if any_of(pack_at(line + 8 * first)[0] != status[first]):
+        if any_of(load_pack(line + 8 * first) != codes[first]):
             for row in range(first, last):
-                counts[int64(status[row])] += 1
+                counts[int64(codes[row])] += 1
         else:
-            counts[int64(status[first])] += last - first
+            counts[int64(codes[first])] += last - first
 
 
 @inline
@@ -140,9 +168,7 @@ def _fetch(columns: int, first: int, last: int, start: int, rows: int, idle: int
 
 
 def _run(
-    steps: int,
-    n_setup: int,
-    n_steps: int,
+    program: int,
     columns: int,
     n_inputs: int,
     n_outputs: int,
@@ -151,24 +177,29 @@ def _run(
     start: int,
     stop: int,
 ) -> None:
-    """`steps` holds (stage, arguments) addresses; `columns` the inputs and then the outputs."""
-    step, n_columns = pointer(steps, int64), n_inputs + n_outputs
-    # A whole block of a flash's many columns would not stay in the first-level cache.
+    """`columns` holds the inputs and then the outputs. It is written to, so it is not shared."""
+    table, n_columns = pointer(program, int64), n_inputs + n_outputs
+    n_setup, n_calls = table[SETUP_CALLS], table[ALL_CALLS]
+    _mark_quads(columns, 0, n_inputs)
+    _mark_quads(columns, n_inputs, n_columns)
+    # A whole block of very many columns would not stay in the first-level cache.
     size = BLOCK if n_columns <= 32 else BLOCK // 4
     for first in range(start, stop, size):
-        rows = min(size, stop - first)
+        rows, fetched = min(size, stop - first), 0
         for i in range(n_inputs):
             _read(pointer(columns + 8 * FIELDS * i, int64), work, first, rows)
-        for i in range(0 if first == start else n_setup, n_steps):
-            # A few columns with each stage, so that memory works while the arithmetic does.
-            share = i * n_columns + n_steps - 1
-            low, high = share // n_steps, (share + n_columns) // n_steps
-            ahead = _fetch(columns, low, high, first + 2 * size, rows, work)
-            call(step[2 * i], work, rows, step[2 * i + 1], ahead)
+        for i in range(0 if first == start else n_setup, n_calls):
+            ahead = work
+            if i >= n_setup and first + 2 * size < stop:
+                # A few columns with each stage, so that memory works while the arithmetic does.
+                due = n_columns - (n_calls - 1 - i) * n_columns // (n_calls - n_setup)
+                ahead, fetched = _fetch(columns, fetched, due, first + 2 * size, rows, work), due
+            at = FIRST_CALL + 2 * i
+            call(table[at], (work, rows, table[at + 1], ahead))
         for i in range(n_inputs, n_columns):
             _write(pointer(columns + 8 * FIELDS * i, int64), work, first, rows)
         if counts:
-            _count(pointer(counts, int64), work, rows)
+            _count(pointer(counts, int64), work + 8 * LINE * table[TALLY_SLOT], rows)
 
 
-run_blocks = Kernel(_run, types.void(*[int64] * 10))
+run_blocks = Kernel(_run, types.void(*[int64] * 8))

@@ -23,6 +23,14 @@ from zkernel.errors import InputError
 log = logging.getLogger("zkernel.compile")
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_PACKAGE = Path(__file__).parent.parent
+# All the source that reaches the machine code. A kernel from anywhere else is never cached.
+_ROOMS = ("simd", "physics")
+_SOURCES = (
+    *(f"{room}/**/*.py" for room in _ROOMS),
+    "vocabulary/components.py",
+    "vocabulary/status.py",
+)
 _lock = threading.RLock()
 
 if hasattr(os, "register_at_fork"):
@@ -50,14 +58,8 @@ def _cache_folder() -> Path | None:
 
     Numba checks only the file that a function is in, so it would miss a change to a callee.
     """
-    here = Path(__file__).parent
     digest = hashlib.sha256(f"{numba.__version__} {cpu_features()}".encode())
-    for path in [
-        *sorted(here.glob("*.py")),
-        *sorted(here.parent.glob("physics/**/*.py")),
-        here.parent / "vocabulary" / "components.py",
-        here.parent / "vocabulary" / "status.py",
-    ]:
+    for path in sorted(path for pattern in _SOURCES for path in _PACKAGE.glob(pattern)):
         digest.update(path.read_bytes())
     for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir()):
         if root:
@@ -135,7 +137,7 @@ class Kernel:
         if config.DISABLE_JIT:
             raise InputError("zkernel's kernels run only compiled. Unset NUMBA_DISABLE_JIT.")
         root = _cache_folder()
-        if root is None:
+        if root is None or not self.name.startswith(tuple(f"zkernel.{room}." for room in _ROOMS)):
             return self.compile()
         # One signature per folder: processes that race to fill it write the same thing.
         folder = root / self.name.removeprefix("zkernel.")

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 from llvmlite import ir
 from numba import types
@@ -18,8 +18,9 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 
 from zkernel.simd.registers import WIDTH, any_lane, in_step, mask_element, to_mask, to_truths
 
-# These exist only inside compiled code; the names are for readers.
-Lanes: TypeAlias = Any
+# These exist only inside compiled code. A stage's annotations say which precision it is given.
+Lanes: TypeAlias = Annotated[Any, "double precision"]
+Singles: TypeAlias = Annotated[Any, "single precision"]
 Mask: TypeAlias = Any
 
 
@@ -174,6 +175,7 @@ any_of = _unary(lambda b, x, kind: any_lane(b, x), types.boolean)
 # Both keep a NaN in their first argument.
 at_least = _binary(lambda b, x, y: b.select(b.fcmp_ordered(">", y, x), y, x))
 at_most = _binary(lambda b, x, y: b.select(b.fcmp_ordered("<", y, x), y, x))
+rounded_product = _binary(lambda b, x, y: b.fmul(x, y))  # never fused with an addition
 bit_or = _bitwise("or_")
 bit_and = _bitwise("and_")
 # Integer arithmetic on the IEEE bit patterns, for exp and log.

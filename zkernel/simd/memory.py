@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from zkernel.simd.lanes import MASK
+from zkernel.simd.lanes import DOUBLES, MASK
 from zkernel.simd.registers import WIDTH, join, shuffle, to_mask
 
 _BYTES = ir.IntType(8).as_pointer()
@@ -69,45 +69,60 @@ def _transpose_back(typing: Any, target: Any, step: Any, sources: Any) -> Any:
     return types.none(types.int64, types.int64, sources), lower
 
 
-def _call(typing: Any, function: Any, block: Any, rows: Any, args: Any, ahead: Any) -> Any:
-    """Call the stage at address `function`."""
+def _call(typing: Any, function: Any, arguments: Any) -> Any:
+    """Call the C function at an address. It takes a tuple's integers and returns nothing."""
 
     def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
-        kind = ir.FunctionType(ir.VoidType(), [ir.IntType(64)] * 4)
-        b.call(b.inttoptr(values[0], kind.as_pointer()), values[1:])
+        kind = ir.FunctionType(ir.VoidType(), [ir.IntType(64)] * len(arguments))
+        b.call(b.inttoptr(values[0], kind.as_pointer()), cgutils.unpack_tuple(b, values[1]))
         return context.get_dummy_value()
 
-    return types.none(*[types.int64] * 5), lower
+    return types.none(types.int64, types.UniTuple(types.int64, len(arguments))), lower
+
+
+def _load_pack(typing: Any, address: Any) -> Any:
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        at = b.inttoptr(values[0], DOUBLES.vector.as_pointer())
+        return b.load(at, align=8, typ=DOUBLES.vector)
+
+    return DOUBLES(types.int64), lower
+
+
+def _store_pack(typing: Any, address: Any, value: Any) -> Any:
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        b.store(values[1], b.inttoptr(values[0], DOUBLES.vector.as_pointer()), align=8)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, DOUBLES), lower
+
+
+def fetch_line(b: Any, address: Any) -> None:
+    """Emit an early request for a cache line. Any address is safe."""
+    word = ir.IntType(32)
+    kind = ir.FunctionType(ir.VoidType(), [_BYTES, word, word, word])
+    function = cgutils.get_or_insert_function(b.module, kind, "llvm.prefetch.p0")
+    b.call(function, [b.inttoptr(address, _BYTES), word(0), word(2), word(1)])
 
 
 def _prefetch(typing: Any, address: Any) -> Any:
-    """Ask for a cache line early. Any address is safe."""
-
     def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
-        word = ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [_BYTES, word, word, word])
-        function = cgutils.get_or_insert_function(b.module, kind, "llvm.prefetch.p0")
-        b.call(function, [b.inttoptr(values[0], _BYTES), word(0), word(2), word(1)])
+        fetch_line(b, values[0])
         return context.get_dummy_value()
 
     return types.none(types.int64), lower
 
 
-def _align_stack(typing: Any) -> Any:
-    """Start the caller's stack frame on a cache line, so that no spilled register straddles two."""
-
-    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
-        with b.goto_entry_block():
-            anchor = b.alloca(ir.IntType(8))
-        anchor.align = 64
-        # An empty instruction that uses it, or LLVM would drop it.
-        b.asm(ir.FunctionType(ir.VoidType(), [anchor.type]), "", "r", [anchor], True)
-        return context.get_dummy_value()
-
-    return types.none(), lower
+def align_stack(b: Any) -> None:
+    """Start the stack frame on a cache line, so that no spilled register straddles two."""
+    with b.goto_entry_block():
+        anchor = b.alloca(ir.IntType(8))
+    anchor.align = 64
+    # An empty instruction that uses it, or LLVM would drop it.
+    b.asm(ir.FunctionType(ir.VoidType(), [anchor.type]), "", "r", [anchor], True)
 
 
-align_stack: Any = intrinsic(_align_stack)
+load_pack: Any = intrinsic(_load_pack)
+store_pack: Any = intrinsic(_store_pack)
 pointer: Any = intrinsic(_pointer)
 mask_of: Any = intrinsic(_mask_of)
 transpose: Any = intrinsic(_transpose)

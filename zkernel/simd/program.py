@@ -1,10 +1,10 @@
-"""A program is a list of stages. Running it over columns fuses them, block by block."""
+"""A program computes some values. Running it over columns fuses its steps, block by block."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
 from operator import itemgetter
@@ -13,17 +13,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zkernel.simd import driver, slots
-from zkernel.simd.jit import Kernel
-from zkernel.simd.pack import LINE
+from zkernel.simd import driver
+from zkernel.simd.block import LINE
+from zkernel.simd.builder import build
+from zkernel.simd.lanes import Lanes
+from zkernel.simd.stage import as_value
 from zkernel.simd.threads import spread_over_threads, thread_count
-from zkernel.vocabulary import status
 
 _KINDS = {
     np.dtype(np.float64): driver.FLOAT64,
     np.dtype(np.float32): driver.FLOAT32,
     np.dtype(np.int64): driver.INT64,
 }
+_BY_ADDRESS = itemgetter(driver.ADDRESS)
 _SMALLEST_TASK = 1 << 15  # below this, waking a thread costs more than it saves
 _LARGEST_TASK = 1 << 19  # Ctrl-C is heard between tasks
 
@@ -49,89 +51,57 @@ def _describe(slot: int, piece: Chunk, skip: int, kind: int) -> list[int]:
     return [slot, address, step // values.itemsize, kind, bitmap, piece.first_bit + skip]
 
 
-def _in_quads(columns: list[list[int]]) -> list[list[int]]:
-    """Sort by address, and mark each four that lie side by side in a row-major array."""
-    columns.sort(key=itemgetter(driver.ADDRESS))
-    for at, first in enumerate(columns[:-3]):
-        four = columns[at : at + 4]
-        if first[driver.STRIDE] >= 4 and all(
-            column[driver.KIND] == driver.FLOAT64
-            and column[driver.STRIDE] == first[driver.STRIDE]
-            and column[driver.ADDRESS] == first[driver.ADDRESS] + 8 * i
-            for i, column in enumerate(four)
-        ):
-            for column in four:
-                column[driver.KIND] = driver.QUAD if column is first else driver.IN_QUAD
-    return columns
-
-
 class Program:
-    """Stages with their arguments. Build it once; after that any thread may run it."""
+    """The steps that `results` need. Build it once; after that any thread may run it.
 
-    def __init__(self) -> None:
-        self.setup: list[tuple[Kernel, Sequence[float]]] = []
-        self.steps: list[tuple[Kernel, Sequence[float]]] = []
-        self.slots = slots.FIRST_FREE
+    `tally` is a value that is a whole number below `bins`. A run counts the rows that have each.
+    """
 
-    def allocate(self, count: int) -> int:
-        """Reserve `count` slots and return the first."""
-        self.slots += count
-        return self.slots - count
-
-    def add(self, stage: Kernel, *args: float, once: bool = False) -> None:
-        """Append a stage. With `once`, its results are the same for every row and are kept."""
-        (self.setup if once else self.steps).append((stage, args))
-
-    def add_each(
-        self, stage: Kernel, items: Iterable[Sequence[float]], *args: float, once: bool = False
-    ) -> None:
-        """Append a stage that takes `args`, a count, and then that many items."""
-        if items := list(items):
-            self.add(stage, *args, len(items), *(x for item in items for x in item), once=once)
+    def __init__(self, results: Mapping[Any, Lanes], tally: Lanes = None, bins: int = 0) -> None:
+        wanted = [*results.values(), *([tally] if bins else [])]
+        self.built, self._bins = build(list(map(as_value, wanted))), bins
+        self.inputs = self.built.inputs
+        self.results = dict(zip(results, self.built.results, strict=False))
+        self.scratch = 8 * LINE * self.built.slots + 64  # bytes, with room to align them
+        calls = self.built.setup + self.built.calls
+        self._calls = [(stage, np.array(records, np.int64)) for stage, records in calls]
 
     @cached_property
-    def _linked(self) -> tuple[NDArray[np.int64], list[NDArray[np.float64]]]:
-        steps = self.setup + self.steps
-        arguments = [np.array(args, np.float64) for _, args in steps]
-        addresses = [
-            (stage.compiled.address, args.ctypes.data)
-            for (stage, _), args in zip(steps, arguments, strict=True)
-        ]
-        return np.array(addresses, np.int64), arguments
+    def table(self) -> NDArray[np.int64]:
+        """What the driver runs. Asking for it compiles the stages."""
+        table = [len(self.built.setup), len(self._calls), self.built.results[-1]]
+        for stage, records in self._calls:
+            table += [stage.kernel.compiled.address, records.ctypes.data]
+        return np.array(table, np.int64)
 
     def run(
-        self,
-        rows: int,
-        inputs: Mapping[int, Sequence[Chunk]],
-        outputs: Sequence[tuple[int, NDArray[Any]]],
-        count: bool = False,
+        self, rows: int, inputs: Mapping[Any, Sequence[Chunk]], outputs: Mapping[Any, NDArray[Any]]
     ) -> dict[int, int]:
-        """Fill `outputs` (float64 or int16) from `inputs`. With `count`, return rows per status."""
+        """Fill `outputs` (float64 or int16) from the columns in `inputs`, and return the tally."""
+        read = {slot: inputs[name] for name, slot in self.inputs.items()}
+        written = [(self.results[name], array) for name, array in outputs.items()]
         if not rows:
             return {}
-        linked, run_blocks = self._linked, driver.run_blocks.compiled.ctypes
+        table, run_blocks = self.table, driver.run_blocks.compiled.ctypes
 
         def work(task: tuple[NDArray[np.int64], int, int]) -> dict[int, int]:
             # The closure keeps every array alive, even if the caller is interrupted.
-            columns, start, stop = task
-            scratch = np.zeros(self.slots * LINE + 8)
-            counts = np.zeros(status.COMBINATIONS if count else 0, np.int64)
+            columns, start, stop = task[0].copy(), *task[1:]
+            scratch, counts = np.empty(self.scratch, np.uint8), np.zeros(self._bins, np.int64)
             run_blocks(
-                linked[0].ctypes.data,
-                len(self.setup),
-                len(linked[0]),
+                table.ctypes.data,
                 columns.ctypes.data,
-                len(inputs),
-                len(outputs),
+                len(read),
+                len(written),
                 (scratch.ctypes.data + 63) & ~63,
-                counts.ctypes.data if count else 0,
+                counts.ctypes.data if self._bins else 0,
                 start,
                 stop,
             )
-            return {int(bits): int(counts[bits]) for bits in np.flatnonzero(counts != 0)}
+            return {int(code): int(counts[code]) for code in np.flatnonzero(counts != 0)}
 
         totals: Counter[int] = Counter()
-        for counts in spread_over_threads(work, _tasks(rows, inputs, outputs)):
+        for counts in spread_over_threads(work, _tasks(rows, read, written)):
             totals.update(counts)
         return totals
 
@@ -164,6 +134,8 @@ def _tasks(
             )
             for slot, out in outputs
         ]
-        columns, length = np.array(_in_quads(table) + _in_quads(results), np.int64), last - first
+        # In the order of their addresses, the driver can move neighbours together.
+        ordered = sorted(table, key=_BY_ADDRESS) + sorted(results, key=_BY_ADDRESS)
+        columns, length = np.array(ordered, np.int64), last - first
         tasks += [(columns, at, min(at + size, length)) for at in range(0, length, size)]
     return tasks

@@ -16,11 +16,10 @@ from zkernel.table.cells import Column
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.frames import Frame
 from zkernel.table.options import read_options
-from zkernel.table.outputs import read_outputs
+from zkernel.table.outputs import is_worded, read_outputs
 from zkernel.table.plan import Plan, make_plan
 
 _WORDS = pa.dictionary(pa.int8(), pa.string())
-_WORDY = ("mixing", "phase", "z_status", "flash_status")
 _BATCH_ROWS = 1 << 18
 
 
@@ -41,7 +40,7 @@ def result_schema(plan: Plan) -> pa.Schema:
     return pa.schema(
         pa.field(
             name,
-            _WORDS if output in _WORDY else pa.float64(),
+            _WORDS if is_worded(output) else pa.float64(),
             metadata={"unit": unit} if unit else None,
         )
         for name, output, _, unit in plan.results

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from zkernel.errors import InputError
-from zkernel.recipes.lumping import Overlap
+from zkernel.physics.gas.listing import Overlap
 from zkernel.table import advice
 from zkernel.table.candidates import Candidate, Field, find_candidates
 from zkernel.table.options import Options

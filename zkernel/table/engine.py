@@ -11,13 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zkernel.errors import InputError
-from zkernel.physics.rachford_rice import PHASES
-from zkernel.recipes.lumping import ROW_MASS, ROW_SCALE
-from zkernel.recipes.rules import LABELS
-from zkernel.simd import slots as s
+from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
+from zkernel.physics.outputs import OUTPUTS, Words
 from zkernel.simd.program import Chunk
 from zkernel.table import cells, row_checks, watch
 from zkernel.table.cells import Column, Unreadable
+from zkernel.table.outputs import is_worded
 from zkernel.table.plan import Plan
 from zkernel.table.programs import STRAYS, jobs_of
 from zkernel.table.values import basis, cell_text
@@ -104,12 +103,11 @@ def _relabel(values: NDArray[np.int16], words: Mapping[int, str]) -> Labels:
     return Labels(table.take(values, mode="wrap"), distinct)
 
 
-def _labels(output: str, values: NDArray[np.int16]) -> Labels:
-    if output == "phase":
-        return Labels(values.astype(np.int8), list(PHASES))
-    return _relabel(
-        values, {code: word for code, word in enumerate(LABELS) if (values == code).any()}
-    )
+def _labels(words: Words, values: NDArray[np.int16]) -> Labels:
+    if not words.only_used:
+        return Labels(values.astype(np.int8), list(words.listed()))
+    used = {code: word for code, word in enumerate(words.listed()) if (values == code).any()}
+    return _relabel(values, used)
 
 
 def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = True) -> Computed:
@@ -120,15 +118,12 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
         loaded.inputs[STRAYS] = _strays(plan, batch, rows)
     found: dict[tuple[str, str], Any] = {}
     for job in jobs_of(plan):
-        slots = job.results | ({(job.status, ""): s.STATUS} if statuses else {})
-        coded = ("mixing", "phase", job.status)
         arrays: dict[tuple[str, str], NDArray[Any]] = {
-            key: np.empty(rows, np.int16 if key[0] in coded else np.float64) for key in slots
+            key: np.empty(rows, np.int16 if is_worded(key[0]) else np.float64)
+            for key in job.program.results
+            if statuses or key[0] != job.status
         }
-        inputs = {slot: loaded.inputs[name] for name, slot in job.inputs.items()}
-        counts = job.program.run(
-            rows, inputs, [(slots[key], arrays[key]) for key in slots], count=True
-        )
+        counts = job.program.run(rows, loaded.inputs, arrays)
         row_checks.check_fractions(plan, counts, batch)
         off = plan.watched and any(bits & (status.OFF_WHOLE | status.BAD_SUM) for bits in counts)
         if off and (strays := watch.later_strays(plan, batch)):
@@ -150,7 +145,8 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
             if key[0] == job.status:
                 found[key] = _relabel(array, words)
             else:
-                found[key] = _labels(key[0], array) if key[0] in coded else array
+                coded = OUTPUTS[key[0]].words
+                found[key] = _labels(coded, array) if coded else array
     keys = {result.name: (result.output, result.component) for result in plan.results}
     return Computed(
         {name: found[key] for name, key in keys.items() if key in found}, loaded.parsed, tally

@@ -6,8 +6,11 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from zkernel.errors import WARNING
-from zkernel.recipes.gas import rule_of
-from zkernel.recipes.lumping import Overlap
+from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.gas.listing import Overlap
+from zkernel.physics.jobs import reads
+from zkernel.physics.pseudocritical.choice import rule_of
+from zkernel.physics.z.methods import METHODS
 from zkernel.table import advice
 from zkernel.table.binding import Binding
 from zkernel.table.outputs import jobs
@@ -92,7 +95,7 @@ def _methods(plan: Plan) -> dict[str, Any]:
     methods: dict[str, Any] = {}
     if todo & {"z", "gas"}:
         methods["method"] = options.method
-        if options.method != "coker":
+        if METHODS[options.method].takes_point:
             mixing, rule = options.mixing, rule_of(options.mixing)
             described = mixing if isinstance(mixing, str) else asdict(mixing)
             if isinstance(described, dict):
@@ -103,7 +106,7 @@ def _methods(plan: Plan) -> dict[str, Any]:
         methods["k_values"] = options.k_values
     if options.stages:
         methods["stages"] = [list(stage) for stage in options.stages]
-    if {"bg", "gor"} & set(plan.outputs):
+    if any("standard" in reads(name, options.method) for name in plan.outputs):
         methods["standard_conditions"] = [list(plan.standard_conditions)]
     return methods | {"output_units": plan.system}
 
@@ -146,7 +149,7 @@ def _assumptions(plan: Plan) -> list[str]:
         said.append("The decimal mark is a comma.")
     said += _about_lumps(plan)
     if "c7plus" in inputs and (
-        jobs(plan.outputs) != {"flash"} or plan.options.k_values == "wilson"
+        jobs(plan.outputs) != {"flash"} or K_METHODS[plan.options.k_values].reads_heptanes
     ):
         if "c7plus_mw" not in inputs:
             said.append("c7plus has no molar mass (c7plus_mw), so it is taken as octane's.")

@@ -7,9 +7,10 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from zkernel.errors import InputError, one_of
-from zkernel.recipes.flash import K_VALUES
-from zkernel.recipes.gas import CORRECTIONS, Mixing, read_mixing
-from zkernel.recipes.z import METHODS
+from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.pseudocritical.choice import Mixing, read_mixing
+from zkernel.physics.pseudocritical.corrections import CORRECTIONS
+from zkernel.physics.z.methods import METHODS
 from zkernel.vocabulary import units
 from zkernel.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, component_name, kind_of
 from zkernel.vocabulary.units import ATMOSPHERE
@@ -36,9 +37,9 @@ class Options:
 
 _NAMES = [field.name for field in fields(Options) if field.name != "stages_in_psi"]
 _CHOICES = {
-    "method": METHODS,
+    "method": sorted(METHODS, key=lambda name: not METHODS[name].takes_point),
     "correction": CORRECTIONS,
-    "k_values": K_VALUES,
+    "k_values": K_METHODS,
     "output_units": ("field", "metric"),
     "decimal": (".", ","),
 }

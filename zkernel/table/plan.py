@@ -9,15 +9,19 @@ from itertools import chain, count
 from typing import NamedTuple
 
 from zkernel.errors import InputError, warn
-from zkernel.recipes.flash import feed_names
-from zkernel.recipes.gas import Gas, require_gravity_rule
-from zkernel.recipes.lumping import Analysis, Listed
-from zkernel.recipes.z import NEED_MASS
+from zkernel.physics.flash.feed import feed_names
+from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
+from zkernel.physics.gas.listing import Analysis, Listed
+from zkernel.physics.gas.supplied import Gas
+from zkernel.physics.jobs import MASS, reads
+from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.pseudocritical.choice import require_gravity_rule, rule_of
+from zkernel.physics.z.methods import METHODS
 from zkernel.table import advice
 from zkernel.table.binding import STATE, Binding, bind, is_analysis
 from zkernel.table.candidates import Field
 from zkernel.table.options import Options
-from zkernel.table.outputs import OUTPUTS, jobs
+from zkernel.table.outputs import STATUSES, jobs
 from zkernel.table.values import cell_text, suspect_columns
 from zkernel.table.values.reading import ASSUMED, Reading
 from zkernel.table.values.sample import FIRST_ROWS, Peek, Sample, windows
@@ -115,18 +119,15 @@ def _gas(bindings: tuple[Binding, ...], named: tuple[str, ...] = ()) -> Gas:
 @lru_cache(maxsize=64)
 def _wanted(outputs: tuple[str, ...], options: Options) -> tuple[frozenset[str], set[str]]:
     """The inputs that the outputs can use, and those among them that they must have."""
-    todo = jobs(outputs)
-    needed = (
-        set(STATE) if "z" in todo or ("flash" in todo and options.k_values != "columns") else set()
-    )
+    todo, from_state = jobs(outputs), K_METHODS[options.k_values].from_state
+    needed = set(STATE) if "z" in todo or ("flash" in todo and from_state) else set()
     wanted = {*components.NAMES, "c7plus_mw", "c7plus_sg", "basis"}
     if todo & {"z", "gas"}:
-        wanted |= {"gravity", "molar_mass"} | (
-            {"tpc", "ppc"} if options.method != "coker" else set()
-        )
+        wanted |= {"gravity", "molar_mass"}
+        wanted |= {"tpc", "ppc"} if METHODS[options.method].takes_point else set()
         if options.estimate_gravity:
             needed |= {"oil_api", "temperature"}
-    if "flash" in todo and options.k_values == "columns":
+    if "flash" in todo and not from_state:
         wanted |= {name for name in KINDS if name.startswith("k_")}
     return frozenset(wanted | needed), needed
 
@@ -160,10 +161,10 @@ def _check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], option
                 f"A flash needs a composition (c1, c2, ...). Name its columns in {advice.COLUMNS}."
             )
         lacking = [f"k_{name}" for name in gas.components if f"k_{name}" not in gas.inputs]
-        if options.k_values == "columns" and lacking:
+        if lacking and not K_METHODS[options.k_values].from_state:
             raise InputError(
-                f"k_values='columns' needs {', '.join(lacking)}. Add those columns, or use "
-                "k_values standing or wilson."
+                f"k_values={options.k_values!r} needs {', '.join(lacking)}. Add those columns, "
+                f"or use k_values {k_methods_from_state()}."
             )
     if not todo & {"z", "gas"}:
         return
@@ -180,11 +181,11 @@ def _check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], option
                 + oil
                 * " To estimate it from the oil's, use estimate_gravity=True (--estimate-gravity)."
             )
-        if options.mixing != "auto":
+        if rule_of(options.mixing):
             raise InputError(
                 "The table has only tpc and ppc, so no mixing rule applies. Use mixing auto."
             )
-        if heavy := [name for name in outputs if OUTPUTS[name].slot in NEED_MASS]:
+        if heavy := [name for name in outputs if reads(name, options.method) & MASS]:
             raise InputError(
                 f"{', '.join(heavy)} needs a gravity or a composition. {_lacking('gravity')}"
             )
@@ -209,12 +210,12 @@ def _results(outputs: Sequence[str], system: str, flashed: Sequence[str]) -> lis
     results = []
     for name in outputs:
         form = OUTPUTS[name].form(system)
-        if OUTPUTS[name].slot < 0:
+        if OUTPUTS[name].per_component:
             results += [Result(f"{name}_{component}", name, component) for component in flashed]
         else:
             results.append(Result(name + form.suffix, name, unit=form.unit))
-    for status, served in (("z_status", {"z", "gas"}), ("flash_status", {"flash", "train"})):
-        if jobs(outputs) & served:
+    for status, served in STATUSES.items():
+        if jobs(outputs).intersection(served):
             results.append(Result(status, status))
     return results
 
@@ -269,7 +270,7 @@ def make_plan(
     bindings = tuple(reading.bindings)
 
     system, notes = _system(fields, options), [*notes, *bound.notes, *reading.notes]
-    results = _results(outputs, system, feed_names(gas.components, options.k_values))
+    results = _results(outputs, system, feed_names(gas.components, K_METHODS[options.k_values]))
     for i, result in enumerate(results):
         if result.name in taken:
             results[i] = result._replace(name=_free_name(result.name, taken))

@@ -4,141 +4,91 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import lru_cache
-from math import inf
 from typing import NamedTuple
 
-import numpy as np
-
-from zkernel.physics import checks
-from zkernel.recipes.flash import Flash
-from zkernel.recipes.gas import add_limits, allocate_inputs
-from zkernel.recipes.lumping import ROW_SCALE
-from zkernel.recipes.z import add_finish, add_z
+from zkernel.physics.checks import NOTHING, Bound, final_status, published
+from zkernel.physics.flash.feed import feed_names
+from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
+from zkernel.physics.jobs import Outcome, flash_job, job_of, z_job
+from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.values import Values
+from zkernel.simd.lanes import Lanes
 from zkernel.simd.program import Program
+from zkernel.simd.stage import column, scaled
 from zkernel.table import row_checks
-from zkernel.table.outputs import OUTPUTS, jobs
+from zkernel.table.outputs import STATUSES, jobs
 from zkernel.table.plan import Plan
 from zkernel.vocabulary import status, units
 
 STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray column
 _VACUUM = 0.01  # psia. Less is what rounding leaves of a gauge's −1.013 bar.
-_ANY = -checks.SLACK + 1e-20  # the limit that every amount above 0 is beyond
 
 
 class Job(NamedTuple):
+    """The program's results are keyed by (output, component), its status column's too."""
+
     status: str
     program: Program
-    inputs: dict[str, int]
-    results: dict[tuple[str, str], int]  # (output, component) -> slot
 
 
-class Begun(NamedTuple):
-    """A program that has the kernels' inputs ready, in their units."""
-
-    program: Program
-    slots: dict[str, int]  # of the kernels' inputs
-    inputs: dict[str, int]  # that the plan's inputs are read into
-    stand_ins: int | None
-
-
-def begin(plan: Plan) -> Begun:
-    program = Program()
-    slots = allocate_inputs(program, plan.gas)
-    inputs = plan.analysis.add_slots(program, slots)
-    conversions = [
-        (inputs[b.input], inputs[b.input], b.scale, units.offset(b.unit, plan.options.atmosphere))
+def values_of(plan: Plan) -> Values:
+    """The plan's inputs, in the kernels' units and components, and its options."""
+    inputs: dict[str, Lanes] = {
+        b.input: scaled(column(b.input), b.scale, units.offset(b.unit, plan.options.atmosphere))
+        if b.unit
+        else column(b.input)
         for b in plan.bindings
-        if b.unit and b.input in inputs
-    ]
-    program.add_each(checks.convert, [item for item in conversions if item[2:] != (1, 0)])
-    stand_ins = plan.analysis.add_to(program, plan.gas, slots, inputs)
-    given = {
-        name: slot for name, slot in inputs.items() if name in {*plan.analysis.inputs, ROW_SCALE}
     }
-    return Begun(program, slots, given, stand_ins)
+    if ROW_MASS in inputs:
+        inputs[ROW_SCALE] = column(ROW_SCALE)
+    options = {"standard": plan.standard_conditions, "stages": plan.options.stages}
+    return plan.analysis.values(plan.gas, inputs) | options
 
 
-def _end(begun: Begun, plan: Plan, results: Mapping[tuple[str, str], int]) -> None:
-    program, inputs = begun.program, begun.inputs
-    rough = [inputs[name] for name in plan.rough if name in inputs]
-    rough += filter(None, [begun.stand_ins])
-    if plan.strays:
-        inputs[STRAYS] = program.allocate(1)
-        rough.append(inputs[STRAYS])
-    add_limits(program, [(slot, -inf, _ANY) for slot in rough], status.APPROXIMATED)
-    add_finish(
-        program,
-        {
-            slot: -1 if name in ("mixing", "phase") else np.nan
-            for (name, _), slot in results.items()
-        },
+def _approximated(plan: Plan, values: Values, *also: Lanes) -> list[Bound]:
+    """A row is approximated where it has any of an input that is only roughly known."""
+    amounts: Mapping[str, Lanes] = values["inputs"]
+    rough = [amounts[name] for name in plan.rough if name in amounts]
+    rough += [values["stand_ins"], *also, *([column(STRAYS)] if plan.strays else [])]
+    return [Bound(amount, high=NOTHING, bit=status.APPROXIMATED) for amount in rough]
+
+
+def _z(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
+    limits, o = _approximated(plan, values) + row_checks.fraction_bounds(plan, values), plan.options
+    gauge = any(b.input == "pressure" and b.unit and b.unit.gauge for b in plan.bindings)
+    if gauge and "z" in jobs(outputs):
+        limits.append(Bound(values["p"], low=_VACUUM))
+    found = z_job(values, outputs, o.method, o.mixing, o.correction, limits)
+    return found._replace(status=row_checks.watch_masses(plan, values, found.status))
+
+
+def _flash(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
+    analysis, method = plan.analysis, plan.options.k_values
+    # Such a K is that of a whole C7+, and this one holds something else.
+    partial = K_METHODS[method].whole_c7plus and analysis.pooled and not analysis.cuts
+    rough = [values["fractions"]["c7plus"]] if partial else []
+    return flash_job(values, outputs, method, _approximated(plan, values, *rough))
+
+
+def _job(plan: Plan, column_name: str) -> Job:
+    outputs = [name for name in plan.outputs if job_of(name) in STATUSES[column_name]]
+    found = {"z_status": _z, "flash_status": _flash}[column_name](plan, values_of(plan), outputs)
+    flashed = feed_names(plan.gas.components, K_METHODS[plan.options.k_values])
+    results = {}
+    for name, value in found.results.items():
+        entry = OUTPUTS[name]
+        how = (1, -1) if entry.words else (entry.form(plan.system).scale,)
+        for component, part in (
+            zip(flashed, value, strict=True) if entry.per_component else [("", value)]
+        ):
+            results[name, component] = published(part, found.status, *how)
+    final = final_status(found.status, found.late)
+    return Job(
+        column_name, Program(results | {(column_name, ""): final}, final, status.COMBINATIONS)
     )
-    scales = ((slot, OUTPUTS[name].form(plan.system).scale) for (name, _), slot in results.items())
-    program.add_each(
-        checks.convert, [(slot, slot, scale, 0) for slot, scale in scales if scale != 1]
-    )
-
-
-def _z_job(plan: Plan) -> Job:
-    program, slots, inputs, _ = begun = begin(plan)
-    results = {
-        (name, ""): OUTPUTS[name].slot for name in plan.outputs if OUTPUTS[name].job in ("z", "gas")
-    }
-    o = plan.options
-    solve = "z" in jobs(plan.outputs)
-    add_z(
-        program,
-        plan.gas,
-        slots,
-        results.values(),
-        o.method,
-        o.mixing,
-        o.correction,
-        plan.standard_conditions,
-        solve,
-    )
-    if solve and any(b.input == "pressure" and b.unit and b.unit.gauge for b in plan.bindings):
-        add_limits(program, [(inputs["pressure"], _VACUUM, inf)])
-    row_checks.watch_fractions(program, plan, inputs)
-    row_checks.watch_masses(program, plan)
-    _end(begun, plan, results)
-    return Job("z_status", program, inputs, results)
-
-
-def _flash_job(plan: Plan) -> Job:
-    program, slots, inputs, _ = begun = begin(plan)
-    method, stages = plan.options.k_values, plan.options.stages
-    flash = Flash(program, plan.gas, slots, method)
-    flash.add_feed(needs_heptanes=method == "wilson" or bool(stages))
-    results = {
-        (name, ""): OUTPUTS[name].slot for name in plan.outputs if OUTPUTS[name].job == "train"
-    }
-    if "flash" in jobs(plan.outputs):
-        flash.add_flash(compositions="x" in plan.outputs or "y" in plan.outputs)
-        for name in (name for name in plan.outputs if OUTPUTS[name].job == "flash"):
-            slot = OUTPUTS[name].slot
-            if slot < 0:
-                results |= {
-                    (name, part): getattr(flash.own, name) + i for i, part in enumerate(flash.names)
-                }
-            elif stages:  # the train would write over it
-                results[name, ""] = program.allocate(1)
-                program.add_each(checks.convert, [(results[name, ""], slot, 1, 0)])
-            else:
-                results[name, ""] = slot
-        if method == "columns":
-            own = {f"k_{name}": flash.own.k + i for i, name in enumerate(flash.names)}
-            inputs |= {name: slot for name, slot in own.items() if name in plan.gas.inputs}
-    if stages:
-        flash.add_train(stages, plan.standard_conditions)
-    if method == "standing" and plan.analysis.pooled and not plan.analysis.cuts:
-        # Standing's K is that of a whole C7+, and this one holds something else.
-        add_limits(program, [(slots["c7plus"], -inf, _ANY)], status.APPROXIMATED)
-    _end(begun, plan, results)
-    return Job("flash_status", program, inputs, results)
 
 
 @lru_cache(maxsize=64)
 def jobs_of(plan: Plan) -> list[Job]:
-    builders = {"z_status": _z_job, "flash_status": _flash_job}
-    return [builders[result.output](plan) for result in plan.results if result.output in builders]
+    return [_job(plan, result.output) for result in plan.results if result.output in STATUSES]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from math import inf
 
 from zkernel.errors import InputError
-from zkernel.physics import gravity
-from zkernel.recipes.gas import add_limits
-from zkernel.simd.program import Program
+from zkernel.physics.checks import Bound
+from zkernel.physics.gas.gravity import compare_masses
+from zkernel.physics.values import Values
+from zkernel.simd.lanes import Lanes
 from zkernel.table import advice
 from zkernel.table.binding import Binding
 from zkernel.table.cells import Column
@@ -29,9 +29,9 @@ def _assumed_fractions(plan: Plan) -> list[Binding]:
     return [b for b in plan.bindings if b.origin == ASSUMED and plan.gas.weighed]
 
 
-def watch_fractions(program: Program, plan: Plan, inputs: Mapping[str, int]) -> None:
-    limits = [(inputs[b.input], -inf, 1) for b in _assumed_fractions(plan)]
-    add_limits(program, limits, status.OVER_ONE)
+def fraction_bounds(plan: Plan, values: Values) -> list[Bound]:
+    amounts = values["inputs"] | values["fractions"]
+    return [Bound(amounts[b.input], high=1, bit=status.OVER_ONE) for b in _assumed_fractions(plan)]
 
 
 def check_fractions(plan: Plan, counts: Mapping[int, int], batch: Mapping[str, Column]) -> None:
@@ -52,9 +52,11 @@ def masses(plan: Plan) -> list[Binding]:
     return given if plan.gas.analysed or len(given) > 1 else []
 
 
-def watch_masses(program: Program, plan: Plan) -> None:
-    if masses(plan):
-        program.add(gravity.compare_masses, _DISAGREEMENT)
+def watch_masses(plan: Plan, values: Values, bits: Lanes) -> Lanes:
+    """The status `bits`, with a mark on the rows whose masses disagree."""
+    if not masses(plan):
+        return bits
+    return values.call(compare_masses, status=bits, tolerance=_DISAGREEMENT)
 
 
 def disagreement(plan: Plan) -> str:

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from zkernel.physics.lumping import COPY_ROUNDING, COPY_SHARE
-from zkernel.recipes.lumping import Overlap
+from zkernel.physics.gas.listing import Overlap
+from zkernel.physics.gas.lumping import COPY_ROUNDING, COPY_SHARE
 from zkernel.table.binding import Binding
 from zkernel.table.values import basis
 from zkernel.table.values.sample import FIRST_ROWS, Array, Peek, Sample, windows

@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from zkernel.recipes.lumping import Overlap
+from zkernel.physics.gas.listing import Overlap
 from zkernel.table import advice
 from zkernel.table.binding import Binding, in_order
 from zkernel.table.values.amounts import Amounts, is_copy

@@ -1,0 +1,1 @@
+"""K-values, the flash and the separator train."""

@@ -1,0 +1,115 @@
+"""A separator train: each stage flashes the liquid of the one before."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from zkernel.physics.checks import flag
+from zkernel.physics.flash.feed import flash
+from zkernel.physics.gas.heptanes import Heptanes
+from zkernel.physics.outputs import Form, output
+from zkernel.physics.properties import Conditions, R
+from zkernel.physics.values import Values, named
+from zkernel.simd.elementary import NAN
+from zkernel.simd.lanes import Lanes, lanes, where
+from zkernel.simd.stage import stage
+from zkernel.vocabulary.components import AIR_MOLAR_MASS, COMPONENTS
+from zkernel.vocabulary.status import NO_GAS, NO_LIQUID
+
+_WATER_LB_PER_BBL = 350.16
+_FT3_PER_BBL = 42 * 231 / 1728
+
+
+class Train(NamedTuple):
+    """What leaves the last stage. Moles are per mole of the first feed."""
+
+    liquid: Lanes  # moles
+    x: list[Lanes]
+    gas: list[Lanes]  # each component's moles, from all the stages
+    status: Lanes
+
+
+@stage
+def _moles(feed: Lanes, vapor_fraction: Lanes, liquid_fraction: Lanes) -> tuple[Lanes, Lanes]:
+    return feed * vapor_fraction, feed * liquid_fraction
+
+
+@stage
+def _carry(
+    z: Lanes, x: Lanes, y: Lanes, gas: Lanes, vapor: Lanes, liquid: Lanes
+) -> tuple[Lanes, Lanes]:
+    """A component's share of the next feed, and its moles of gas so far."""
+    return where(liquid > 0, x, z), where(vapor > 0, gas + vapor * y, gas)
+
+
+@named("train")
+def _train(
+    values: Values, feed: Mapping[str, Lanes], stages: Sequence[tuple[float, float]], status: Lanes
+) -> Train:
+    train = Train(1.0, list(feed.values()), [0.0] * len(feed), status)
+    for p, t in stages:
+        here = {
+            "p": p,
+            "t": t,
+            "feed": dict(zip(feed, train.x, strict=True)),
+            "status": train.status,
+        }
+        split = (values | here).call(flash).split
+        vapor, liquid = _moles(train.liquid, split.vapor, split.liquid)
+        parts = zip(split.z, split.x, split.y, train.gas, strict=True)
+        x, gas = zip(*[_carry(*part, vapor, liquid) for part in parts], strict=True)
+        train = Train(liquid, list(x), list(gas), split.status)
+    return train
+
+
+class Product(NamedTuple):
+    """One component in the stock tank and in the gas."""
+
+    x: Lanes
+    gas: Lanes
+    molar_mass: Lanes
+    liquid_sg: Lanes
+
+
+class Surface(NamedTuple):
+    gas_moles: Lanes
+    barrels: Lanes  # NaN with no liquid
+    api: Lanes
+    gas_gravity: Lanes
+    status: Lanes
+
+
+@stage
+def _stock_tank(products: Sequence[Product], liquid: Lanes, status: Lanes) -> Surface:
+    oil_mass = oil_volume = gas_moles = gas_mass = lanes(0.0)
+    for x, gas, molar_mass, liquid_sg in products:
+        oil_mass += where(x > 0, x * molar_mass, 0)
+        oil_volume += where(x > 0, x * molar_mass / liquid_sg, 0)
+        gas_mass += where(gas > 0, gas * molar_mass, 0)
+        gas_moles += gas
+    wet = liquid > 0
+    return Surface(
+        gas_moles,
+        where(wet, liquid * oil_volume / _WATER_LB_PER_BBL, NAN),
+        where(wet, 141.5 * oil_volume / oil_mass - 131.5, NAN),
+        gas_mass / (gas_moles * AIR_MOLAR_MASS),
+        flag(flag(status, ~wet, NO_LIQUID), ~(gas_moles > 0), NO_GAS),
+    )
+
+
+@named("surface")
+def _surface(train: Train, feed: Mapping[str, Lanes], heptanes: Heptanes) -> Surface:
+    parts = zip(train.x, train.gas, (COMPONENTS.get(name, heptanes) for name in feed), strict=True)
+    products = [Product(x, gas, of.molar_mass, of.liquid_sg) for x, gas, of in parts]
+    return _stock_tank(products, train.liquid, train.status)
+
+
+@output("gor", Form("_scf_stb", "scf/STB"), Form("_sm3_sm3", "sm3/sm3", 1 / _FT3_PER_BBL))
+@stage
+def gas_oil_ratio(surface: Surface, standard: Conditions) -> Lanes:
+    return R * standard.t / standard.p * surface.gas_moles / surface.barrels
+
+
+output("stock_tank_api", Form("", "API"))(lambda surface: surface.api)
+output("surface_gas_gravity")(lambda surface: surface.gas_gravity)

@@ -1,0 +1,1 @@
+"""What a row says about its gas: its analysis, its heavy end and its gravity."""

@@ -1,0 +1,116 @@
+"""A row's gravity and molar mass: from its analysis if that is sound, else as given."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from zkernel.physics.checks import SLACK, flag, sound
+from zkernel.physics.gas.associated_gas import estimate_gravity
+from zkernel.physics.gas.heptanes import GUESSED_MW
+from zkernel.physics.gas.supplied import Gas
+from zkernel.physics.outputs import Form, output
+from zkernel.physics.values import Values, named
+from zkernel.simd.elementary import NAN
+from zkernel.simd.jit import inline
+from zkernel.simd.lanes import Lanes, is_nan, where
+from zkernel.simd.stage import stage
+from zkernel.vocabulary.components import AIR_MOLAR_MASS
+from zkernel.vocabulary.status import APPROXIMATED, BAD_SUM, DISAGREES, INVALID, OFF_WHOLE
+
+output("gravity")
+output("molar_mass", Form("", "g/mol"))
+
+
+class Impurities(NamedTuple):
+    h2s: Lanes
+    co2: Lanes
+    n2: Lanes
+    h2o: Lanes
+
+
+named("impurity_fractions")(Impurities)
+
+
+@inline
+def weighed(y: Impurities, weights: tuple[float, ...]) -> Lanes:
+    return weights[0] * y.h2s + weights[1] * y.co2 + weights[2] * y.n2 + weights[3] * y.h2o
+
+
+@inline
+def rest_of(y: Impurities) -> Lanes:
+    return 1 - y.h2s - y.co2 - y.n2 - y.h2o
+
+
+@stage
+def _take_gravity(
+    analysis_status: Lanes, sum_mass: Lanes, given_gravity: Lanes, given_molar_mass: Lanes
+) -> tuple[Lanes, Lanes]:
+    analysed = sound(analysis_status)
+    by_mass = analysed | is_nan(given_gravity)
+    molar_mass = where(analysed, sum_mass, given_molar_mass)
+    return (
+        where(by_mass, molar_mass * (1 / AIR_MOLAR_MASS), given_gravity),
+        where(by_mass, molar_mass, given_gravity * AIR_MOLAR_MASS),
+    )
+
+
+@named("gravity", "molar_mass", "estimate_status")
+def _mass(values: Values, gas: Gas) -> tuple[Lanes, Lanes, Lanes]:
+    gravity, molar_mass = values.call(_take_gravity)
+    if "oil_api" in gas.inputs:
+        return values.call(estimate_gravity, gravity=gravity, molar_mass=molar_mass)
+    return gravity, molar_mass, 0.0
+
+
+@named("hydrocarbon_gravity")
+@stage
+def hydrocarbon_gravity(gravity: Lanes, impurity_fractions: Impurities) -> Lanes:
+    """The gravity of the hydrocarbons alone. NaN if the gravity cannot go with the impurities."""
+    h = rest_of(impurity_fractions)
+    share = gravity - weighed(impurity_fractions, (1.1767, 1.5196, 0.9672, 0.6220))
+    possible = (h >= -SLACK) & (gravity <= 3 + SLACK) & (share >= 0.554 * h - 0.05 - SLACK)
+    return where(possible, where(h > SLACK, share / h, 0.554), NAN)
+
+
+@stage
+def _let_gravity_stand_in(
+    analysis_status: Lanes,
+    gravity: Lanes,
+    hydrocarbon_gravity: Lanes,
+    hydrocarbons: Lanes,
+    estimate_status: Lanes,
+) -> tuple[Lanes, Lanes]:
+    # Impurities alone go with a gravity. With hydrocarbons they were meant as an analysis.
+    failed = (analysis_status == BAD_SUM) & (hydrocarbons > 0)
+    status = where(failed, APPROXIMATED | OFF_WHOLE, estimate_status)
+    status = where(is_nan(hydrocarbon_gravity), INVALID, status)
+    status = where(~sound(analysis_status) & ~is_nan(gravity), status, analysis_status)
+    return status, where(analysis_status == INVALID, INVALID, status)
+
+
+@named("mass_status", "gas_status")
+def _statuses(values: Values, gas: Gas, analysis_status: Lanes) -> tuple[Lanes, Lanes]:
+    """The status of the molar mass, and of the whole gas, which an invalid analysis also spoils."""
+    return values.call(_let_gravity_stand_in) if gas.weighed else (analysis_status,) * 2
+
+
+@stage
+def compare_masses(
+    status: Lanes,
+    molar_mass: Lanes,
+    given_gravity: Lanes,
+    given_molar_mass: Lanes,
+    analysis_status: Lanes,
+    heavy: Lanes,
+    assumed: Lanes,
+    tolerance: float,
+) -> Lanes:
+    """Mark the rows whose given gravity or molar mass is far from the one that was used."""
+    # The heavy end's mass is known less well than the rest, and hardly at all if it is a guess.
+    unknown = heavy * where(assumed >= GUESSED_MW, 100, 20)
+    room = tolerance * molar_mass + where(sound(analysis_status), unknown, 0)
+    by_gravity = given_gravity * AIR_MOLAR_MASS
+    # A database writes 0 or −999 for none.
+    far = (by_gravity > 0) & (abs(by_gravity - molar_mass) > room)
+    far |= (given_molar_mass > 0) & (abs(given_molar_mass - molar_mass) > room)
+    return flag(status, far & sound(status), DISAGREES)

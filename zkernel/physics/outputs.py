@@ -1,0 +1,69 @@
+"""The table of outputs. Each one's entry lies beside its equation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from zkernel.physics.checks import Limit
+from zkernel.physics.values import named
+from zkernel.simd.stage import Function
+from zkernel.vocabulary.units import PSI_PER_BAR
+
+
+class Form(NamedTuple):
+    """An output in one system of units."""
+
+    suffix: str = ""  # of its column's name
+    unit: str = ""
+    scale: float = 1.0  # from the unit of its equation
+
+
+class Words(NamedTuple):
+    """What the codes of an output that is not a number stand for."""
+
+    listed: Callable[[], Sequence[str]]
+    only_used: bool = False  # whether its categories are only those that occur
+
+
+class Output(NamedTuple):
+    field: Form
+    metric: Form
+    limits: Sequence[Limit]
+    words: Words | None
+    per_component: bool
+
+    def form(self, system: str) -> Form:
+        return self.metric if system == "metric" else self.field
+
+
+OUTPUTS: dict[str, Output] = {}
+
+NO_UNIT = Form()
+PRESSURE = (Form("_psia", "psia"), Form("_bara", "bara", 1 / PSI_PER_BAR))
+
+
+def output(
+    name: str,
+    field: Form = NO_UNIT,
+    metric: Form | None = None,
+    *,
+    limits: Sequence[Limit] = (),
+    words: Words | None = None,
+    per_component: bool = False,
+) -> Callable[[Function], Function]:
+    """Offer the value `name` through every door. As a decorator, it also defines that value.
+
+    What the output needs of a table follows from the values that it reads. Its `limits` hold for
+    every output that reads it, too.
+    """
+    OUTPUTS[name] = Output(field, metric or field, limits, words, per_component)
+    return named(name)
+
+
+# These have no one equation: each method or rule has its own.
+output("z")
+output("tpc", Form("_degr", "degR"), Form("_k", "K", 1 / 1.8))
+output("ppc", *PRESSURE)
+output("tpr")
+output("ppr")

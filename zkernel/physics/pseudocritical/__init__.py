@@ -1,0 +1,1 @@
+"""The pseudocritical point: the mixing rules, their corrections, and the choice among them."""

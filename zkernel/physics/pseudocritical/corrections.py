@@ -1,0 +1,60 @@
+"""Corrections to a pseudocritical point for the non-hydrocarbons."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from zkernel.physics.gas.supplied import Gas
+from zkernel.physics.pseudocritical.rules import Point
+from zkernel.physics.values import Values, named
+from zkernel.simd.elementary import decay, log
+from zkernel.simd.lanes import Lanes, any_of, lanes, sqrt, where
+from zkernel.simd.stage import stage
+
+
+@named("acid_shift")
+@stage
+def acid_shift(acid: Lanes, h2s: Lanes) -> Lanes:
+    """Wichert and Aziz's ε [°R], as given by Piper et al. (1993), Eqs. 3."""
+    if not any_of(acid > 0):
+        return lanes(0.0)
+    # A^0.9 and A^1.6 from one exponential.
+    tenth = decay(0.1 * log(acid))
+    eighth = tenth * tenth * (tenth * tenth)
+    eighth *= eighth
+    sour = sqrt(h2s) - h2s * h2s * (h2s * h2s)
+    return where(acid > 0, 120 * eighth * (tenth - eighth) + 15 * sour, 0)
+
+
+@stage
+def wichert_aziz(point: Point, h2s: Lanes, acid_shift: Lanes) -> Point:
+    tpc = point.tpc - acid_shift
+    ppc = point.ppc * tpc / (point.tpc + h2s * (1 - h2s) * acid_shift)
+    return Point(tpc, where(acid_shift != 0, ppc, point.ppc))
+
+
+def _for_acid_gas(values: Values, gas: Gas, point: Point) -> Point:
+    return values.call(wichert_aziz, point=point) if gas.inputs & {"co2", "h2s"} else point
+
+
+@stage
+def n2_h2o(point: Point, n2: Lanes, h2o: Lanes) -> Point:
+    """The step that Hamada (2017) gives under the name Carr–Kobayashi–Burrows."""
+    rest = 1 - n2 - h2o
+    return Point(
+        (point.tpc - 227.2 * n2 - 1165 * h2o) / rest - 246.1 * n2 + 400 * h2o,
+        (point.ppc - 493.1 * n2 - 3200 * h2o) / rest - 162.0 * n2 + 1270 * h2o,
+    )
+
+
+CORRECTIONS: dict[str, tuple[Callable[..., Point], ...]] = {}
+
+
+def correction(name: str, *steps: Callable[..., Point]) -> None:
+    """Offer a correction. Each step is a function of `point` and of named values."""
+    CORRECTIONS[name] = steps
+
+
+correction("wichert_aziz", _for_acid_gas)
+correction("n2_h2o", _for_acid_gas, n2_h2o)
+correction("none")

@@ -1,0 +1,104 @@
+"""m(p) = 2 ∫ p/(μz) dp, over density for an equation of state and else over pressure."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from zkernel.physics.outputs import Form, output
+from zkernel.physics.properties import LEE_LIMITS, LeeTerms, thickening
+from zkernel.physics.values import Values
+from zkernel.physics.z.equation import ONE_ROOT_TPR, Equation
+from zkernel.physics.z.methods import Method, with_z
+from zkernel.simd.elementary import exp
+from zkernel.simd.jit import inline
+from zkernel.simd.lanes import Lanes, any_of, lanes, where
+from zkernel.simd.stage import scaled, stage
+from zkernel.vocabulary.units import PSI_PER_BAR
+
+_FORMS = Form("_psi2_cp", "psi2/cP"), Form("_bar2_cp", "bar2/cP", (1 / PSI_PER_BAR) ** 2)
+
+
+@output("pseudopressure", *_FORMS, limits=LEE_LIMITS)
+def _pseudopressure(values: Values, method: Method) -> Lanes:
+    return values.call(method.solver.pseudopressure)
+
+
+@cache
+def _quadrature(n: int) -> list[tuple[float, float]]:
+    """Gauss–Legendre nodes and weights on (0, 1), squared towards 0, where ρ^Y is not smooth."""
+    x, weights = np.polynomial.legendre.leggauss(n)
+    root = (x + 1) / 2
+    return list(zip(root * root, weights * root, strict=True))
+
+
+@stage
+def _add_node(total: Lanes, weight: float, p: Lanes, p_over_z: Lanes, viscosity: Lanes) -> Lanes:
+    return total + 2 * weight * p * p_over_z / viscosity
+
+
+def over_pressure(values: Values, p: Lanes) -> Lanes:
+    """z is worked out at every node. Where it has no value at one of them, the result is NaN."""
+    total = 0.0
+    for node, weight in _quadrature(48):
+        there = with_z(values | {"p": scaled(p, node)})
+        total = _add_node(total, weight, p, there["p_over_z"], there["viscosity"])
+    return total
+
+
+def over_density(equation: Equation) -> Callable[[Values], Lanes]:
+    """No node needs a solve, since the isotherm gives the pressure at each density."""
+    name, ideal_density, coefficients, isotherm, _, _ = equation
+
+    @inline
+    def jump(rho: Lanes, c: Any) -> tuple[Lanes, Lanes]:
+        """Where the lowest root leaves the gas branch and where it lands, as fractions of `rho`.
+
+        The two coincide if the isotherm has no loop below `rho`.
+        """
+        top, width = lanes(0.0), 1.0
+        for _ in range(40):
+            width *= 0.5
+            _, slope, bend = isotherm((top + width) * rho, c)
+            top = where((slope > 0) & (bend < 0), top + width, top)
+        level = top * isotherm(top * rho, c)[0]
+        low, high = top, lanes(1.0)
+        for _ in range(40):
+            middle = 0.5 * (low + high)
+            below = middle * isotherm(middle * rho, c)[0] <= level
+            low, high = where(below, middle, low), where(below, high, middle)
+        return top, low
+
+    def integrate(
+        ppr: Lanes,
+        tpr: Lanes,
+        z: Lanes,
+        p_over_z: Lanes,
+        density: Lanes,
+        lee: LeeTerms,
+        nodes: Sequence[tuple[float, float]],
+    ) -> Lanes:
+        u = 1 / tpr
+        rho, c = ideal_density(ppr, u) / z, coefficients(u)
+        start, width, landing = lanes(0.0), lanes(1.0), lanes(1.0)
+        looped = tpr < ONE_ROOT_TPR
+        branches = 1
+        if any_of(looped):
+            top, landing = jump(rho, c)
+            width, branches = where(looped, top, width), 2
+        total = lanes(0.0)
+        for branch in range(branches):
+            area = lanes(0.0)
+            for node, weight in nodes:
+                at = start + width * node
+                slope = isotherm(at * rho, c)[1]
+                area += weight * at * slope * exp(-thickening(at * density, lee))
+            total = where(looped | (branch == 0), total + area * width, total)
+            start, width = landing, 1 - landing
+        return 2 * p_over_z * p_over_z * total / lee.dilute
+
+    integral = stage(integrate, name)
+    return lambda values: values.call(integral, nodes=_quadrature(20))

@@ -1,1 +1,0 @@
-"""Which stages to run, in what order, for a choice of methods. Arrays and tables share them."""

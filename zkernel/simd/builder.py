@@ -1,0 +1,85 @@
+"""From the values that are wanted to the steps that make them, and a slot for each.
+
+A step that is asked for twice is made once, and one that nothing needs is dropped. A step whose
+arguments are the same for every row is made once for all the blocks.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import count, groupby
+from operator import itemgetter
+from typing import NamedTuple, TypeAlias
+
+from zkernel.simd.block import LINE
+from zkernel.simd.stage import Stage, Step, Value
+
+# What a value is, once shared: its step's place and which result, or None and a column's name.
+Name: TypeAlias = tuple[int | None, Hashable]
+Shared: TypeAlias = tuple[Stage, tuple[Name | int, ...]]
+Call: TypeAlias = tuple[Stage, list[int]]  # a stage, and the records of a run of its steps
+
+
+class Built(NamedTuple):
+    setup: list[Call]
+    calls: list[Call]
+    inputs: dict[Hashable, int]  # the slot of each column that is read
+    results: list[int]
+    slots: int
+
+
+def _needed(wanted: Iterable[Value]) -> list[Step]:
+    found, todo = {}, list(wanted)
+    while todo:
+        step = todo.pop().step
+        if step and step.order not in found:
+            found[step.order] = step
+            todo += [word for word in step.words if isinstance(word, Value)]
+    return [found[order] for order in sorted(found)]
+
+
+def _share(wanted: Sequence[Value]) -> tuple[list[Shared], list[Name]]:
+    """The distinct steps, in order, and the names of the wanted values."""
+    distinct: dict[Shared, int] = {}
+    places: dict[int, int] = {}
+
+    def name(value: Value) -> Name:
+        return places[value.step.order] if value.step else None, value.key
+
+    for order, stage, words in _needed(wanted):
+        key = stage, tuple(name(word) if isinstance(word, Value) else word for word in words)
+        places[order] = distinct.setdefault(key, len(distinct))
+    return list(distinct), list(map(name, wanted))
+
+
+def _calls(steps: Iterable[Call]) -> list[Call]:
+    """Steps of one stage that follow each other become one call."""
+    return [
+        (stage, [word for _, record in run for word in (len(record) + 1, *record)] + [0])
+        for stage, run in groupby(steps, itemgetter(0))
+    ]
+
+
+def build(wanted: Sequence[Value]) -> Built:
+    steps, results = _share(wanted)
+    reads = [[word for word in words if isinstance(word, tuple)] for _, words in steps]
+    last_read = {name: place for place, names in enumerate(reads) for name in names}
+    last_read |= dict.fromkeys(results, len(steps))
+
+    fresh, free, fixed = count(), list[int](), set[int | None]()
+    slots = {name: next(fresh) for name in last_read if name[0] is None}
+    inputs = {name[1]: slot for name, slot in slots.items()}
+    setup, loop = list[Call](), list[Call]()
+    for place, (stage, words) in enumerate(steps):
+        made: list[Name] = [(place, i) for i in range(stage.results)]
+        if once := all(name[0] in fixed for name in reads[place]):
+            fixed.add(place)
+        # A stage stores only after it has read, so it may write where its arguments were. That
+        # keeps the block small enough for the cache.
+        spent = (n for n in dict.fromkeys(reads[place]) if last_read[n] == place)
+        free += reversed([slots[name] for name in spent if name[0] not in fixed])
+        slots |= {name: free.pop() if free and not once else next(fresh) for name in made}
+        free += [slots[name] for name in made if name not in last_read and not once]
+        record = [LINE * slots[w] if isinstance(w, tuple) else w for w in (*made, *words)]
+        (setup if once else loop).append((stage, record))
+    return Built(_calls(setup), _calls(loop), inputs, [slots[n] for n in results], next(fresh))

@@ -1,0 +1,129 @@
+"""A stage is a function of named values that returns values.
+
+Called from Python it computes nothing. It takes handles, notes the call as a step, and returns
+handles on its results. A handle is the only way to name a value, so none can be read unwritten.
+"""
+
+from __future__ import annotations
+
+import inspect
+import struct
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, update_wrapper
+from itertools import count
+from numbers import Real
+from typing import Any, NamedTuple, NoReturn, TypeVar, cast, get_type_hints
+
+from numba import types
+
+from zkernel.simd import records
+from zkernel.simd.block import over_packs
+from zkernel.simd.jit import Kernel
+from zkernel.simd.lanes import DOUBLES, Lanes, LanesType
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_clock = count()
+
+
+class Step(NamedTuple):
+    """One call of a stage."""
+
+    order: int  # later than every step that it reads
+    stage: Stage
+    words: list[Value | int]
+
+
+@dataclass(frozen=True, eq=False, repr=False, slots=True)
+class Value:
+    """A handle on one number for each row: a step's result, or with no step an input column."""
+
+    step: Step | None
+    key: Hashable  # which of the step's results, or the column's name
+    kind: LanesType = DOUBLES
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("A value has no number until its program runs. Test it inside a stage.")
+
+
+def column(name: Hashable) -> Value:
+    """A value that the program is given when it runs."""
+    return Value(None, name)
+
+
+def as_value(given: Any, kind: LanesType = DOUBLES) -> Value:
+    """A plain number stands for itself in every row."""
+    value = constant(float(given)) if isinstance(given, Real) else given
+    if not isinstance(value, Value) or value.kind is not kind:
+        found = value.kind if isinstance(value, Value) else type(value).__name__
+        raise TypeError(f"it needs a value in {kind} where it was given {found}")
+    return value
+
+
+class Stage:
+    __name__: str
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.function = function
+        update_wrapper(self, function)
+
+    @cached_property
+    def _declared(self) -> tuple[inspect.Signature, Any, Any]:
+        """Its signature, and the types that it takes and gives."""
+        signature = inspect.signature(self.function)
+        hints = get_type_hints(self.function, include_extras=True)
+        if lacking := [name for name in (*signature.parameters, "return") if name not in hints]:
+            raise TypeError(f"The stage {self.__name__} must annotate {', '.join(lacking)}.")
+        takes = [records.type_of(hints[name]) for name in signature.parameters]
+        return signature, types.BaseTuple.from_types(takes), records.type_of(hints["return"])
+
+    @cached_property
+    def results(self) -> int:
+        return records.width(self._declared[2])
+
+    @cached_property
+    def kernel(self) -> Kernel:
+        return over_packs(self.function, *self._declared[1:])
+
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        signature, takes, gives = self._declared
+        try:
+            if kwargs or len(args) != len(takes):
+                bound = signature.bind(*args, **kwargs)
+                bound.apply_defaults()
+                args = bound.args
+            words = records.encode(takes, args, as_value)
+        except (TypeError, ValueError, struct.error) as error:
+            raise TypeError(f"The stage {self.__name__}{signature} was misused: {error}.") from None
+        return _handles(gives, Step(next(_clock), self, words), count())
+
+
+def _handles(kind: Any, step: Step, places: Iterator[int]) -> Any:
+    if isinstance(kind, LanesType):
+        return Value(step, next(places), kind)
+    if not records.is_tuple(kind):
+        raise TypeError(f"The stage {step.stage.__name__} must give Lanes or a tuple of them.")
+    parts = [_handles(part, step, places) for part in kind]
+    return kind.instance_class(*parts) if hasattr(kind, "instance_class") else tuple(parts)
+
+
+def stage(function: Function, name: str | None = None) -> Function:
+    """Make `function` a stage. One from a factory needs a `name` of its own, for its cache."""
+    function.__name__ = function.__qualname__ = name or function.__name__
+    return cast(Function, Stage(function))
+
+
+@stage
+def constant(number: float) -> Lanes:
+    return number
+
+
+@stage
+def _affine(x: Lanes, scale: float, offset: float) -> Lanes:
+    return x * scale + offset
+
+
+def scaled(x: Lanes, scale: float, offset: float = 0.0) -> Lanes:
+    """x × scale + offset, with no step where that is x."""
+    return x if (scale, offset) == (1, 0) else _affine(x, scale, offset)
