@@ -14,6 +14,7 @@ LAYERS = [
     {"analysis"},
     {"bulk"},
     {"io", "table", "arrays"},
+    {"ufuncs"},
     {"physics"},
     {"simd"},
     {"disk", "vocabulary"},

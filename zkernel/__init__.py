@@ -16,21 +16,17 @@ from zkernel.errors import InputError, RowWarning
 from zkernel.version import __version__
 
 if TYPE_CHECKING:
+    from zkernel import ufuncs
     from zkernel.analysis.calls import fit
-    from zkernel.arrays.functions import (
+    from zkernel.arrays.elementwise import (
         associated_gas_gravity,
-        k_standing,
-        k_wilson,
-        mix_kay,
-        mix_sbv,
         pressure_from_p_over_z,
-        pseudocritical,
-        pseudocritical_from_gravity,
-        rachford_rice,
         z_coker,
         z_dak,
         z_hall_yarborough,
     )
+    from zkernel.arrays.flashes import k_standing, k_wilson, rachford_rice
+    from zkernel.arrays.points import mix_kay, mix_sbv, pseudocritical, pseudocritical_from_gravity
     from zkernel.bulk.run import process
     from zkernel.simd.threads import set_threads
     from zkernel.table.arrow import compute
@@ -52,26 +48,34 @@ __all__ = [
     "pseudocritical_from_gravity",
     "rachford_rice",
     "set_threads",
+    "ufuncs",
     "z_coker",
     "z_dak",
     "z_hall_yarborough",
 ]
 
 _HOMES = {
-    "compute": "table.arrow",
-    "fit": "analysis.calls",
-    "process": "bulk.run",
-    "set_threads": "simd.threads",
+    "analysis.calls": "fit",
+    "arrays.elementwise": (
+        "associated_gas_gravity pressure_from_p_over_z z_coker z_dak z_hall_yarborough"
+    ),
+    "arrays.flashes": "k_standing k_wilson rachford_rice",
+    "arrays.points": "mix_kay mix_sbv pseudocritical pseudocritical_from_gravity",
+    "bulk.run": "process",
+    "simd.threads": "set_threads",
+    "table.arrow": "compute",
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name not in __all__:
-            raise AttributeError(f"module 'zkernel' has no attribute {name!r}")
-        home = importlib.import_module(f"zkernel.{_HOMES.get(name, 'arrays.functions')}")
-        globals()[name] = getattr(home, name)
-        return globals()[name]
+        if name == "ufuncs":
+            return importlib.import_module("zkernel.ufuncs")
+        for home, names in _HOMES.items():
+            if name in names.split():
+                module = importlib.import_module(f"zkernel.{home}")
+                return globals().setdefault(name, getattr(module, name))
+        raise AttributeError(f"module 'zkernel' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

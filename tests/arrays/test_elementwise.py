@@ -82,3 +82,20 @@ def test_what_is_not_real_is_refused(value):
 def test_a_bad_thread_count_is_refused(n):
     with pytest.raises(zk.InputError, match="whole number"):
         zk.set_threads(n)
+
+
+def test_dask_series_from_two_frames_beside_a_number():
+    p, t = (dask.dataframe.from_pandas(pd.Series(v), 2) for v in (PPR * 500, PPR + 600))
+    expected = [oracle.z_coker(ppr * 500, ppr + 600 - 459.67, 0.7) for ppr in PPR]
+    close(zk.z_coker(p, t, 0.7).compute(), expected, 1e-12)
+    tpc, _ = zk.pseudocritical_from_gravity(t / 1000, co2=p / 1e5)
+    same(tpc.compute(), zk.pseudocritical_from_gravity((PPR + 600) / 1000, co2=PPR * 500 / 1e5)[0])
+
+
+def test_two_libraries_in_one_call():
+    series, tpr = pd.Series(PPR, list("abcdef")), np.full(6, 2.0)
+    z = zk.z_dak(series, dask.array.from_array(tpr)).compute()
+    close(z[list("abcdef")], Z, 1e-12)
+    grid = zk.z_dak(xarray.DataArray(PPR, dims="p"), xarray.Variable("t", tpr))
+    assert grid.dims == ("p", "t")
+    same(zk.z_dak(np.ma.masked_greater(PPR, 4), dask.array.from_array(tpr)).compute().mask, PPR > 4)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
@@ -31,7 +31,7 @@ class _Later:
 
 
 def _plan(
-    first: pd.DataFrame, later: _Later, outputs: tuple[str, ...], options: dict[str, Any]
+    first: pd.DataFrame, later: _Later, outputs: tuple[str, ...], options: Mapping[str, Any]
 ) -> Plan:
     from zkernel.table.frames import plan_partitions
 
@@ -50,7 +50,7 @@ class DaskGasAccessor(GasMethods):
     """Natural-gas properties for each row, computed when the result is."""
 
     def _run(
-        self, outputs: str | Iterable[str], options: dict[str, Any], z_alone: bool = False
+        self, outputs: str | Iterable[str], options: Mapping[str, Any], z_alone: bool = False
     ) -> Any:
         from dask.dataframe.utils import clear_known_categories
         from dask.delayed import delayed

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
 from zkernel.accessor.methods import GasMethods
+from zkernel.vocabulary.keywords import TableOptions
 
 if TYPE_CHECKING:
     from zkernel.table.inspection import Inspection
@@ -18,24 +19,44 @@ class GasAccessor(GasMethods):
     """Natural-gas properties for each row."""
 
     def _run(
-        self, outputs: str | Iterable[str], options: dict[str, Any], z_alone: bool = False
+        self, outputs: str | Iterable[str], options: Mapping[str, Any], z_alone: bool = False
     ) -> Any:
         from zkernel.table import frames
 
         frame = frames.Frame(self._frame)
         return frame.results(frame.plan(outputs, options).checked(), z_alone)
 
-    def inspect(self, outputs: str | Iterable[str] = ("z",), **options: Any) -> Inspection:
-        """How each column and unit would be read, and what is assumed, ignored or missing."""
+    def inspect(
+        self, outputs: str | Iterable[str] = ("z",), **options: Unpack[TableOptions]
+    ) -> Inspection:
+        """How each column and unit would be read, and what is assumed, ignored or missing.
+
+        >>> df = pd.DataFrame({"Pressure (barg)": [200], "T (°C)": 80, "SG": 0.7, "well": "A"})
+        >>> report = df.gas.inspect()
+        >>> report.inputs["pressure"], report.ignored
+        ({'column': 'Pressure (barg)', 'unit': 'barg'}, ['well'])
+        """
         from zkernel.table import engine, frames, inspection
 
         frame = frames.Frame(self._frame)
         return inspection.inspect(engine.rehearsed(frame.plan(outputs, options), frame.peek))
 
-    def audit(self, measured: str, by: str | None = None, **options: Any) -> pd.DataFrame:
+    def audit(
+        self, measured: str, by: str | None = None, **options: Unpack[TableOptions]
+    ) -> pd.DataFrame:
         """Each mixing rule's error against the column `measured`, overall and by class of gas.
 
         `attrs["suspects"]` lists the rows that every rule disagrees with.
+
+        Units: errors are in z, or in percent where a column's name ends in `_pct`.
+
+        Range: rows outside a rule's are scored too, and counted in `out_of_range`.
+
+        Source: the classes of gas are those of Piper, McCain and Corredor (1993).
+
+        >>> lab = pd.DataFrame({"p_psia": [2000, 4500], "t_degf": 180, "gravity": 0.7})
+        >>> lab.assign(measured=[0.8633, 0.9528]).gas.audit("measured").attrs["best"]
+        'sutton'
         """
         from zkernel.analysis.calls import audit_frame
 

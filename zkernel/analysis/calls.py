@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from zkernel.analysis.measurements import Measurements
 from zkernel.errors import InputError, one_of, require
 from zkernel.physics.pseudocritical.fitted import TERMS, FittedRule
 from zkernel.table.options import Options
+from zkernel.vocabulary.keywords import SourceOptions
 
 
 def audit(
@@ -43,13 +44,26 @@ def fit(
     *,
     form: str | None = None,
     by: str | None = None,
-    **options: Any,
+    **options: Unpack[SourceOptions],
 ) -> FittedRule:
     """Fit the coefficients of `piper` or `piper_gravity` to the column `measured`.
 
     `source` is a DataFrame, an Arrow stream or anything that `process` reads. `form` is `piper` if
     it has compositions. `by` names the column that says which gas a row is; without it, rows with
     one composition are one gas. Print the rule for its errors, pass it as `mixing`, or `save` it.
+
+    Units: the coefficients give J in °R/psia and K in °R/√psia.
+
+    Range: that of the data, which must hold at least eight gases. The rule flags rows outside it.
+
+    Source: the forms are Eqs. 4 and 6 of Piper, McCain and Corredor (1993).
+
+    >>> lab = pd.DataFrame({"gravity": np.linspace(0.6, 1, 10).repeat(4), "t_degf": 200})
+    >>> lab["p_psia"] = [1000, 2500, 4000, 6000] * 10
+    >>> lab["measured"] = lab.gas.z(mixing="sutton")
+    >>> rule = zk.fit(lab, "measured")
+    >>> rule.form, bool(abs(lab.gas.z(mixing=rule) - lab.measured).max() < 0.001)
+    ('piper_gravity', True)
     """
     require("scipy", "analysis")
     from zkernel.analysis import fitting

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from zkernel.analysis.audit import Audit
 from zkernel.analysis.every_rule import SELECTABLE
-from zkernel.arrays.functions import z_dak
+from zkernel.arrays.elementwise import z_dak
 from zkernel.physics.scores import CLASSES
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from zkernel.analysis.rows import Array
-from zkernel.arrays.functions import z_dak
+from zkernel.arrays.elementwise import z_dak
 
 _STEP = 1e-6
 _FARTHEST = 0.2  # in ln Tpc and ln ppc: a point that must move more says little about either

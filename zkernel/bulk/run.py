@@ -6,7 +6,7 @@ import os
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 from zkernel.bulk import planning, single, sources
 from zkernel.bulk.convert import check_keep, describe
@@ -22,6 +22,7 @@ from zkernel.io.secrets import redact
 from zkernel.table import inspection
 from zkernel.table.engine import Tally
 from zkernel.table.outputs import read_outputs
+from zkernel.vocabulary.keywords import SourceOptions
 
 Place = str | os.PathLike[str]
 
@@ -171,13 +172,24 @@ def process(
     keep: str | Iterable[str] | None = None,
     resume: bool = False,
     scheduler: str | None = None,
-    **options: Any,
+    **options: Unpack[SourceOptions],
 ) -> Summary:
     """Stream `source` to `target`, with the results beside its own columns, and return a summary.
 
     `source` is a file, folder, glob, filesystem URI, or a database with `table=` or `query=`.
     `target` is a file, whose suffix gives its format, or a folder of Parquet parts. Only a folder
     can `resume` or use a Dask `scheduler`. `keep` names the input columns to carry over.
+
+    Units: each result's is in its column's name, as for `df.gas.compute`.
+
+    Range: a row outside that of any method which it uses has the status `out_of_range`.
+
+    Source: docs/methods.md has each output's equation and its authors.
+
+    >>> df = pd.DataFrame({"p_psia": [2000, 4500], "t_degf": 180, "gravity": 0.7})
+    >>> df.to_parquet("in.parquet")
+    >>> zk.process("in.parquet", "out.csv", ["z", "bg"]).counts
+    {'z_status': {'ok': 2}}
     """
     summary = run(source, target, outputs, options, keep, resume, scheduler)
     warn(summary._warnings())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any, NoReturn
 
+from zkernel.cli.choices import listed
 from zkernel.errors import InputError
 from zkernel.io.secrets import redact
 from zkernel.version import __version__
@@ -65,24 +66,19 @@ def _add_methods(parser: argparse.ArgumentParser, outputs: str) -> None:
     add(
         "--outputs",
         metavar="A,B",
-        help="z, tpc, ppc, tpr, ppr, mixing, gravity, molar_mass, density, bg, cg, viscosity, "
-        "p_over_z, pseudopressure, vapor_fraction, phase, k, x, y; with --stage: gor, "
-        f"stock_tank_api, surface_gas_gravity (default: {outputs})",
+        help=f"{listed('output')} (default: {outputs}). A separator's outputs need --stage.",
     )
-    add("--method", metavar="M", help="dak (default), hall_yarborough, coker")
+    add("--method", metavar="M", help=listed("method", "dak"))
     add(
-        "--mixing",
-        metavar="R",
-        help="auto (default), kay, sbv, ssbv, piper, piper_gravity, sutton, standing_dry, "
-        "standing_wet, elsharkawy, or a RULE.json from `zkernel fit`",
+        "--mixing", metavar="R", help=f"{listed('rule', 'auto')}, or a RULE.json from `zkernel fit`"
     )
-    add("--correction", metavar="C", help="wichert_aziz (default), n2_h2o, none")
+    add("--correction", metavar="C", help=listed("correction", "wichert_aziz"))
     add(
         "--estimate-gravity",
         action="store_true",
         help="rows with no gas data take a gravity from oil_api",
     )
-    add("--k-values", metavar="K", help="standing (default), wilson, columns")
+    add("--k-values", metavar="K", help=listed("k_method", "standing"))
     add(
         "--stage",
         action="append",
@@ -144,9 +140,11 @@ def build() -> argparse.ArgumentParser:
     audit = command("audit", "score every mixing rule against measured z")
     _add_analysis(audit, "also score each value of this column")
     audit.add_argument("--report", metavar="FILE.html", help="write a report with charts")
-    audit.add_argument("--method", metavar="M", help="dak (default), hall_yarborough")
+    audit.add_argument(
+        "--method", metavar="M", help="dak (default), or another that takes a mixing rule"
+    )
     audit.add_argument("--mixing", metavar="RULE.json", help="also score this fitted rule")
-    audit.add_argument("--correction", metavar="C", help="wichert_aziz (default), n2_h2o, none")
+    audit.add_argument("--correction", metavar="C", help=listed("correction", "wichert_aziz"))
 
     fit = command("fit", "fit a mixing rule to measured z")
     fit.add_argument("target", metavar="RULE.json", help="where to save the rule")

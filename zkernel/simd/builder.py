@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import count, groupby
 from operator import itemgetter
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from zkernel.simd.block import LINE
 from zkernel.simd.stage import Stage, Step, Value
@@ -23,7 +23,7 @@ Call: TypeAlias = tuple[Stage, list[int]]  # a stage, and the records of a run o
 class Built(NamedTuple):
     setup: list[Call]
     calls: list[Call]
-    inputs: dict[Hashable, int]  # the slot of each column that is read
+    inputs: dict[Any, int]  # the slot of each column that is read
     results: list[int]
     slots: int
 

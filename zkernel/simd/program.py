@@ -26,8 +26,8 @@ _KINDS = {
     np.dtype(np.int64): driver.INT64,
 }
 _BY_ADDRESS = itemgetter(driver.ADDRESS)
-_SMALLEST_TASK = 1 << 15  # below this, waking a thread costs more than it saves
-_LARGEST_TASK = 1 << 19  # Ctrl-C is heard between tasks
+SMALLEST_TASK = 1 << 15  # below this, waking a thread costs more than it saves
+LARGEST_TASK = 1 << 19  # Ctrl-C is heard between tasks
 
 
 class Chunk(NamedTuple):
@@ -72,7 +72,8 @@ class Program:
         table = [len(self.built.setup), len(self._calls), self.built.results[-1]]
         for stage, records in self._calls:
             table += [stage.kernel.compiled.address, records.ctypes.data]
-        return np.array(table, np.int64)
+        # Its address is kept, so threads that race must all get the same array.
+        return self.__dict__.setdefault("table", np.array(table, np.int64))
 
     def run(
         self, rows: int, inputs: Mapping[Any, Sequence[Chunk]], outputs: Mapping[Any, NDArray[Any]]
@@ -85,7 +86,6 @@ class Program:
         table, run_blocks = self.table, driver.run_blocks.compiled.ctypes
 
         def work(task: tuple[NDArray[np.int64], int, int]) -> dict[int, int]:
-            # The closure keeps every array alive, even if the caller is interrupted.
             columns, start, stop = task[0].copy(), *task[1:]
             scratch, counts = np.empty(self.scratch, np.uint8), np.zeros(self._bins, np.int64)
             run_blocks(
@@ -118,7 +118,7 @@ def _tasks(
         raise ValueError("columns differ in length")  # the driver would read out of bounds
     threads = thread_count()
     # Many tasks to a thread, so that a slow core does not hold up the end.
-    size = min(max(rows // (16 * threads) if threads > 1 else rows, _SMALLEST_TASK), _LARGEST_TASK)
+    size = min(max(rows // (16 * threads) if threads > 1 else rows, SMALLEST_TASK), LARGEST_TASK)
     tasks = []
     for first, last in pairwise(sorted({0, rows}.union(*edges.values()))):
         table = []

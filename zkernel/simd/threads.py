@@ -5,11 +5,12 @@ from __future__ import annotations
 import operator
 import os
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from zkernel.errors import InputError
 
@@ -21,7 +22,13 @@ _local = threading.local()
 
 
 def set_threads(n: int | None) -> None:
-    """Use `n` threads from now on. `None` returns to `ZKERNEL_THREADS`, or every usable core."""
+    """Use `n` threads from now on. `None` returns to `ZKERNEL_THREADS`, or every usable core.
+
+    The results are the same, to the last bit, for any number of threads.
+
+    >>> zk.set_threads(1)
+    >>> zk.set_threads(None)
+    """
     global _chosen
     if n is not None and (not hasattr(n, "__index__") or operator.index(n) < 1):
         raise InputError(f"The thread count must be a whole number, 1 or more, not {n!r}.")
@@ -59,7 +66,23 @@ def _pool(size: int, pid: int) -> ThreadPoolExecutor:
 
 
 def spread_over_threads(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+    """No task is left running, even after Ctrl-C, since the memory that it writes may be freed."""
     size = thread_count()
     if size == 1 or len(tasks) < 2:
         return [function(task) for task in tasks]
-    return list(_pool(size, os.getpid()).map(function, tasks))
+    running, ended = list[Task](), False
+
+    def guarded(task: Task) -> Any:
+        running.append(task)
+        try:
+            return None if ended else function(task)
+        finally:
+            running.pop()
+
+    try:
+        return list(_pool(size, os.getpid()).map(guarded, tasks))
+    finally:
+        ended = True
+        while running:
+            with suppress(KeyboardInterrupt):
+                time.sleep(0.001)

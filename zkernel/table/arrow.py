@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import tee
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 import pyarrow as pa
@@ -18,6 +18,7 @@ from zkernel.table.frames import Frame
 from zkernel.table.options import read_options
 from zkernel.table.outputs import is_worded, read_outputs
 from zkernel.table.plan import Plan, make_plan
+from zkernel.vocabulary.keywords import TableOptions
 
 _WORDS = pa.dictionary(pa.int8(), pa.string())
 _BATCH_ROWS = 1 << 18
@@ -106,10 +107,24 @@ def _each_part(plan: Plan, stream: Stream) -> Iterator[Computed]:
     warn(tally.doubts.values())
 
 
-def compute(table: Any, outputs: str | Iterable[str] = ("z",), **options: Any) -> pa.Table:
+def compute(
+    table: Any, outputs: str | Iterable[str] = ("z",), **options: Unpack[TableOptions]
+) -> pa.Table:
     """The results for any Arrow stream (pyarrow, Polars, DuckDB), with a status for each row.
 
-    No value is null. Units are in the column names and in each field's `unit` metadata.
+    Units: each result's is in its column's name, and in its field's `unit` metadata.
+
+    Range: a row outside that of any method which it uses has the status `out_of_range`. A row that
+    gets no value has nulls, and a status that says why.
+
+    Source: docs/methods.md has each output's equation and its authors.
+
+    >>> import pyarrow as pa
+    >>> table = pa.table({"p_psia": [2000, None], "t_degf": [180, 180], "gravity": [0.7, 0.7]})
+    >>> zk.compute(table, ["z"]).to_pandas().round(4)
+            z z_status
+    0  0.8448       ok
+    1     NaN  missing
     """
     if isinstance(table, pd.DataFrame):
         frame = Frame(table)
