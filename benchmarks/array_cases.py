@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+import numba
 import numpy as np
 
 import zkernel as zk
@@ -22,6 +23,25 @@ MILLION = 1_000_000
 def z_dak(rows: int) -> Iterator[Work]:
     ppr, tpr = workloads.reduced(rows)
     yield Work(lambda: zk.z_dak(ppr, tpr), lambda z: check_dak(ppr, tpr, z))
+
+
+@case("z_dak-scalar", 1000, watched=True)
+def z_dak_scalar(rows: int) -> Iterator[Work]:
+    expected = oracle.z_dak(2.0, 1.5)
+    yield Work(
+        lambda: [zk.z_dak(2.0, 1.5) for _ in range(rows)], lambda z: close(z, expected, 1e-12)
+    )
+
+
+@case("z_dak-njit-rows", 100_000)
+def z_dak_njit_rows(rows: int) -> Iterator[Work]:
+    ppr, tpr = workloads.reduced(rows)
+
+    @numba.njit
+    def each(ppr: Any, tpr: Any) -> Any:
+        return np.array([zk.z_dak(ppr[i], tpr[i]) for i in range(rows)])
+
+    yield Work(lambda: each(ppr, tpr), lambda z: check_dak(ppr, tpr, z))
 
 
 @case("z_hall_yarborough", 4 * MILLION, watched=True)

@@ -138,7 +138,8 @@ def main() -> int:
         print(f"{name:28}{middle:.2f} ({low:.2f}-{high:.2f}){'  SLOWER' * (name in slower)}")
     if not compared:
         parser.error(f"No case runs at {args.revision}. Choose a later revision.")
-    print(f"Slower: {', '.join(slower)}." if slower else "No real slowdown.")
+    among = f" in the {compared} of {len(found)} cases that were compared" * (compared < len(found))
+    print(f"Slower: {', '.join(slower)}." if slower else f"No real slowdown{among}.")
     return bool(slower)
 
 

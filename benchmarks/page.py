@@ -128,6 +128,8 @@ def sections(native: Run, narrow: Run | None) -> Iterator[str]:
         f" no value repeated). A first `zkernel run`, which compiles, takes"
         f" {cases['start-cold']['seconds']:.0f} s. A three-stage separator train takes"
         f" {_time('separate-three-stages', [cases['separate-three-stages']['seconds']])} a row."
+        f" In njit code, `z_dak` on one row takes"
+        f" {_time('z_dak-njit-rows', [cases['z_dak-njit-rows']['seconds']])}."
     )
     words = {"file": "To one file", "one-group": "From one row group", "folder": "To a folder"}
     runs = {

@@ -42,6 +42,11 @@ def pyrestoolbox_rows(rows: int) -> Iterator[Work]:
     )
 
 
+@case("peer-numpy-add", 1000)
+def numpy_add(rows: int) -> Iterator[Work]:
+    yield Work(lambda: [np.add(2.0, 1.5) for _ in range(rows)], lambda sums: close(sums, 3.5, 0))
+
+
 def _newton(ppr: float, tpr: float) -> float:
     u = 1 / tpr
     c1 = 0.3265 - 1.07 * u - 0.5339 * u**3 + 0.01569 * u**4 - 0.05165 * u**5

@@ -28,6 +28,9 @@ _BATCH, _JITTED = "peer-pyrestoolbox-batch", "peer-chemicals-jitted"
 TARGETS = (
     Target("z_dak", _BATCH, "`z_dak` against pyResToolbox's Rust batch", "≥ 25, then 40"),
     Target("z_dak", "peer-numba-vectorize", "`z_dak` against Newton in `numba.vectorize`", "≥ 15"),
+    Target(
+        "z_dak-scalar", "peer-numpy-add", "`z_dak` on two numbers against `np.add`", "≤ 8, then 2"
+    ),
     Target("gas.z", _BATCH, "`df.gas.z()` against that one-gas batch", "≥ 5, then 8"),
     Target("gas.z", "peer-pyrestoolbox-rows", "`df.gas.z()` against a call per row", "≥ 500"),
     Target("gas.z-all", "gas.z", "`df.gas.z()`, all cores against one", "≥ 1.7"),
@@ -108,7 +111,7 @@ def measure(kernels_only: bool) -> dict[str, Any]:
             print(target.text, file=sys.stderr)
             found["targets"][target.text] = _pairs(target)
     for name in () if kernels_only else CASES:
-        if "-1e" in name or name.startswith(("memory", "start-cold", "separate")):
+        if "-1e" in name or name.startswith(("memory", "start-cold", "separate", "z_dak-njit")):
             print(name, file=sys.stderr)
             found["cases"][name] = _alone(name)
     return found
