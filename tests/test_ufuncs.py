@@ -184,7 +184,7 @@ def test_each_library_dispatches_them():
     y = arguments("mix_kay", 6)[0]
     tpc, _ = ufuncs.mix_kay(dask.array.from_array(y, (2, 3)), TC, PC)
     same(tpc.compute(), ufuncs.mix_kay(y, TC, PC)[0])
-    lazy = pl.LazyFrame({"ppr": [*ppr, None], "tpr": [*tpr, 2]})
+    lazy = pl.LazyFrame({"ppr": [*ppr, None], "tpr": [*tpr, 2.0]})
     for function in (ufuncs.z_dak, zk.z_dak):
         found = lazy.select(z=function(pl.col("ppr"), pl.col("tpr"))).collect()
         assert found["z"].to_list() == [*z, None]
