@@ -14,7 +14,7 @@ from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.pseudocritical.choice import Mixing
 from zkernel.physics.pseudocritical.per_row import mass_of_own_rows, with_point
-from zkernel.physics.values import Values
+from zkernel.physics.values import Values, reserve
 from zkernel.physics.z.methods import METHODS, with_z
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import column
@@ -28,6 +28,7 @@ POINT = frozenset({"tpc", "ppc", "tpr", "ppr", "mixing"})
 _STATE = frozenset({"p", "t", "tpr", "ppr", "z", "slope"})
 # What a job settles before any output is derived.
 _SETTLED = MASS | POINT | _STATE | {"status"}
+reserve(*_SETTLED - MASS - {"p", "t"}, "method", "k_method", "standard", "stages")
 
 
 @cache

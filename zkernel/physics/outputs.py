@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from zkernel.physics.checks import Limit
-from zkernel.physics.values import named
+from zkernel.physics.values import enter, named
 from zkernel.simd.stage import Function
 from zkernel.vocabulary.units import PSI_PER_BAR
 
@@ -54,10 +54,10 @@ def output(
 ) -> Callable[[Function], Function]:
     """Offer the value `name` through every door. As a decorator, it also defines that value.
 
-    What the output needs of a table follows from the values that it reads. Its `limits` hold for
-    every output that reads it, too.
+    Its job, and so what it needs of a table, follows from the values that it reads. Its `limits`
+    hold for every output that reads it, too.
     """
-    OUTPUTS[name] = Output(field, metric or field, limits, words, per_component)
+    enter(OUTPUTS, name, Output(field, metric or field, limits, words, per_component))
     return named(name)
 
 

@@ -6,23 +6,38 @@ import inspect
 from collections.abc import Callable, Mapping
 from difflib import get_close_matches
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
 from zkernel.simd.stage import Function
 
-_DEFINITIONS: dict[str, tuple[Callable[..., Any], tuple[str, ...]]] = {}
+Entry = TypeVar("Entry")
+
+# None for a name whose value is given, and never derived.
+_DEFINITIONS: dict[str, tuple[Callable[..., Any], tuple[str, ...]] | None] = {"values": None}
+
+
+def enter(table: dict[str, Entry], name: str, entry: Entry) -> None:
+    """Add to a table of entries. To replace one would change its results without a word."""
+    if name in table:
+        raise ValueError(f"The name {name!r} is already defined. Choose another.")
+    table[name] = entry
 
 
 def named(*names: str) -> Callable[[Function], Function]:
     """Say that a function, or a stage, gives the values of these names."""
 
     def define(function: Function) -> Function:
-        if twice := _DEFINITIONS.keys() & set(names):
-            raise ValueError(f"The value {twice.pop()!r} is already defined.")
-        _DEFINITIONS.update(dict.fromkeys(names, (function, names)))
+        for name in names:
+            enter(_DEFINITIONS, name, (function, names))
         return function
 
     return define
+
+
+def reserve(*names: str) -> None:
+    """Say that the values of these names are given, so that no function may claim one."""
+    for name in names:
+        enter(_DEFINITIONS, name, None)
 
 
 @cache
@@ -47,11 +62,13 @@ class Values:
     def __getitem__(self, name: str) -> Any:
         self.asked.add(name)
         if name not in self._known:
-            if name not in _DEFINITIONS:
-                near = get_close_matches(name, [*self._known, *_DEFINITIONS], 1)
+            if not (definition := _DEFINITIONS.get(name)):
+                near = get_close_matches(name, {*self._known, *_DEFINITIONS} - {name}, 1)
                 hint = f" Did you mean {near[0]!r}?" if near else ""
                 raise LookupError(f"Nothing computes the value {name!r} here.{hint}")
-            function, names = _DEFINITIONS[name]
+            function, names = definition
+            if name in _parameters(function):
+                raise LookupError(f"The value {name!r} is derived from itself.")
             found = self.call(function)
             made = dict(zip(names, found if names[1:] else [found], strict=True))
             self._known = made | self._known

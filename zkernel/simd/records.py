@@ -11,13 +11,13 @@ import collections.abc
 import operator
 import struct
 from collections.abc import Callable
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Annotated, Any, get_args, get_origin, get_type_hints
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model
 
 from zkernel.simd.lanes import DOUBLES, SINGLES, Lanes, LanesType, Singles, spread
 
@@ -32,7 +32,7 @@ _PLAIN = {
 
 
 class Items(types.SimpleIterableType):
-    """A `Sequence` argument. An item is loaded only when it is reached."""
+    """A `Sequence` argument. It can only be looped over, so none is read past its end."""
 
     def __init__(self, item: Any) -> None:
         self.item = item
@@ -50,6 +50,8 @@ def type_of(annotation: Any) -> Any:
         return _PLAIN[annotation]
     if origin is collections.abc.Sequence:
         return Items(type_of(parts[0]))
+    if origin is Annotated and get_origin(parts[0]) is tuple:  # with its length
+        return types.UniTuple(type_of(get_args(parts[0])[0]), parts[1])
     if origin is tuple and ... not in parts:
         return types.BaseTuple.from_types(list(map(type_of, parts)))
     if hasattr(annotation, "_fields"):
@@ -85,6 +87,8 @@ def encode(kind: Any, argument: Any, line: Callable[[Any, LanesType], Any]) -> l
             later.append((len(words), kind.item, items))
             words.extend((0, len(items)))
         elif is_tuple(kind):
+            if len(argument) != len(kind):
+                raise TypeError(f"it needs {len(kind)} items where it was given {len(argument)}")
             for pair in zip(kind, argument, strict=True):
                 add(*pair)
         elif kind is types.float64:
@@ -156,21 +160,6 @@ class _CursorModel(models.StructModel):
         super().__init__(manager, kind, members)
 
 
-def _item(context: Any, b: Any, kind: Any, items: Any, index: Any) -> Any:
-    pack, first, _ = cgutils.unpack_tuple(b, items, 3)
-    return load(context, b, kind, pack, b.gep(first, [b.mul(index, WORD(width(kind)))]))
-
-
-@type_callable(operator.getitem)
-def _type_item(context: Any) -> Any:
-    return lambda items, index: items.item if isinstance(items, Items) else None
-
-
-@lower_builtin(operator.getitem, Items, types.Integer)
-def _get_item(context: Any, b: Any, signature: Any, values: Any) -> Any:
-    return _item(context, b, signature.return_type, *values)
-
-
 @lower_builtin("getiter", Items)
 def _start(context: Any, b: Any, signature: Any, values: Any) -> Any:
     return cgutils.make_anonymous_struct(b, [values[0], cgutils.alloca_once_value(b, WORD(0))])
@@ -180,9 +169,10 @@ def _start(context: Any, b: Any, signature: Any, values: Any) -> Any:
 @iternext_impl(RefType.UNTRACKED)
 def _advance(context: Any, b: Any, signature: Any, values: Any, result: Any) -> None:
     items, counter = cgutils.unpack_tuple(b, values[0], 2)
-    index = b.load(counter)
-    more = b.icmp_signed("<", index, b.extract_value(items, 2))
+    pack, first, count = cgutils.unpack_tuple(b, items, 3)
+    kind, index = signature.args[0].yield_type, b.load(counter)
+    more = b.icmp_signed("<", index, count)
     result.set_valid(more)
     with b.if_then(more):
-        result.yield_(_item(context, b, signature.args[0].yield_type, items, index))
+        result.yield_(load(context, b, kind, pack, b.gep(first, [b.mul(index, WORD(width(kind)))])))
         b.store(b.add(index, WORD(1)), counter)

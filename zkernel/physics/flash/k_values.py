@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from zkernel.physics.checks import Limit
 from zkernel.physics.gas.heptanes import Heptanes
-from zkernel.physics.values import Values
+from zkernel.physics.values import Values, enter
 from zkernel.simd.elementary import LN10, NAN, exp, log, positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, is_nan, polynomial, where
@@ -37,7 +37,7 @@ K_METHODS: dict[str, KMethod] = {}
 
 def k_method(name: str, k: Callable[..., list[Lanes]], **fields: Any) -> None:
     """Offer a source of K-values through every door."""
-    K_METHODS[name] = KMethod(k, **fields)
+    enter(K_METHODS, name, KMethod(k, **fields))
 
 
 def k_methods_from_state() -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import nan
 
-from zkernel.physics.values import Values
+from zkernel.physics.values import Values, reserve
 from zkernel.simd.lanes import Lanes
 from zkernel.vocabulary import components
 
@@ -23,6 +23,7 @@ _NAMES = {
     "c7plus_sg": "c7plus_sg",
     "oil_api": "oil_api",
 }
+reserve(*_NAMES.values(), "gas", "inputs", "blank", "pool_guess", "stand_ins")
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from typing import Annotated
 
 from zkernel.physics.checks import Limit
 from zkernel.physics.gas.heptanes import GUESSED_SG
@@ -67,7 +67,7 @@ def piper(
     light_j: Lanes,
     light_k: Lanes,
     heavy_mass: Lanes,
-    coefficients: Sequence[float],
+    coefficients: Annotated[tuple[float, ...], 14],
 ) -> Point:
     """Piper, McCain and Corredor (1993), Eqs. 4. Seven coefficients give J, and seven K."""
     square = heavy_mass * heavy_mass

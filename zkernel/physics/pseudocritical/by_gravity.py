@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
 from zkernel.physics.checks import Limit
 from zkernel.physics.gas.gravity import Impurities, rest_of, weighed
@@ -33,7 +32,7 @@ def piper_gravity(
     h2s: Lanes,
     co2: Lanes,
     n2: Lanes,
-    coefficients: Sequence[float],
+    coefficients: Annotated[tuple[float, ...], 12],
 ) -> Point:
     """Piper, McCain and Corredor (1993), Eqs. 6. Six coefficients give J, and six K."""
     g = where(is_nan(hydrocarbon_gravity), NAN, gravity)
@@ -56,7 +55,9 @@ rule(
 
 @stage
 def quadratic(
-    hydrocarbon_gravity: Lanes, impurity_fractions: Impurities, coefficients: Sequence[float]
+    hydrocarbon_gravity: Lanes,
+    impurity_fractions: Impurities,
+    coefficients: Annotated[tuple[float, ...], 6],
 ) -> Point:
     """A quadratic in the hydrocarbons' gravity, mixed with the impurities by Kay's rule."""
     g, y = at_most(at_least(hydrocarbon_gravity, 0.5), 2), impurity_fractions

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.pseudocritical.rules import Point
-from zkernel.physics.values import Values, named
+from zkernel.physics.values import Values, enter, named
 from zkernel.simd.elementary import decay, log
 from zkernel.simd.lanes import Lanes, any_of, lanes, sqrt, where
 from zkernel.simd.stage import stage
@@ -52,7 +52,7 @@ CORRECTIONS: dict[str, tuple[Callable[..., Point], ...]] = {}
 
 def correction(name: str, *steps: Callable[..., Point]) -> None:
     """Offer a correction. Each step is a function of `point` and of named values."""
-    CORRECTIONS[name] = steps
+    enter(CORRECTIONS, name, steps)
 
 
 correction("wichert_aziz", _for_acid_gas)

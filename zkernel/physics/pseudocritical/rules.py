@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from zkernel.physics.checks import Limit
 from zkernel.physics.gas.heptanes import GUESSED_MW
+from zkernel.physics.values import enter
 from zkernel.simd.elementary import NAN
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, where
@@ -37,7 +38,7 @@ RULES: dict[str, Rule] = {}
 
 def rule(name: str, point: Callable[..., Point], **fields: Any) -> None:
     """Offer a mixing rule through every door. The audit scores it too."""
-    RULES[name] = Rule(point, **fields)
+    enter(RULES, name, Rule(point, **fields))
 
 
 @inline
@@ -48,7 +49,7 @@ def from_j_and_k(j: Lanes, k: Lanes) -> Point:
 
 
 @inline
-def linear(coefficients: Sequence[float], at: int, terms: tuple[Lanes, ...]) -> Lanes:
+def linear(coefficients: tuple[float, ...], at: int, terms: tuple[Lanes, ...]) -> Lanes:
     """coefficients[at], plus each term times the coefficient that follows."""
     total = coefficients[at] + coefficients[at + 1] * terms[0]
     for i in range(1, len(terms)):

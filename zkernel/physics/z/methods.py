@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from zkernel.physics.checks import SLACK, Limit, check_state, flag, sound
-from zkernel.physics.values import Values
+from zkernel.physics.values import Values, enter
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, where
 from zkernel.simd.stage import stage
@@ -37,7 +37,7 @@ METHODS: dict[str, Method] = {}
 
 def method(name: str, solver: Solver, *limits: Limit, takes_point: bool = True) -> None:
     """Offer a z method through every door."""
-    METHODS[name] = Method(solver, limits, takes_point)
+    enter(METHODS, name, Method(solver, limits, takes_point))
 
 
 def methods_with_point() -> str:
