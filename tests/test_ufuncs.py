@@ -118,6 +118,14 @@ def test_a_flash_in_place(rows):
     all_same(ufuncs.rachford_rice(z, k, out=(None, None, k, z)), expected)
 
 
+@pytest.mark.parametrize("shape", [(300, 300), (9, 9, 9)])
+def test_a_flash_in_place_with_its_axes_turned(shape):
+    z, k = np.random.default_rng(3).uniform(0.1, 2.5, (2, *shape))
+    axes = [-1, -1, (), (), 0, -1]
+    expected = ufuncs.rachford_rice(z, k, axes=axes)
+    all_same(ufuncs.rachford_rice(z, k, axes=axes, out=(None, None, z, None)), expected)
+
+
 def test_where_outer_at_and_axis():
     ppr, tpr = arguments("z_dak", 50)
     z = ufuncs.z_dak(ppr, tpr)

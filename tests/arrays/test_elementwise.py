@@ -68,6 +68,12 @@ def test_dask_stays_lazy():
         close(z.compute(), Z, 1e-12)
 
 
+def test_a_missing_scalar_gives_nan():
+    assert np.isnan(zk.z_dak(pd.NA, 1.5))
+    assert np.isnan(zk.z_coker(PPR, pd.NA, 0.7)).all()
+    assert zk.z_dak(pd.Series(PPR), pd.NA).isna().all()
+
+
 def test_masks_are_kept():
     same(zk.z_dak(np.ma.masked_greater(PPR, 4), 2).mask, PPR > 4)
 

@@ -20,6 +20,7 @@ def test_z_on_one_row_and_on_arrays(name):
     function = getattr(zk, name)
     jitted = numba.njit(lambda ppr, tpr: function(ppr, tpr))
     close(jitted(2, 1.5), getattr(oracle, name)(2, 1.5), 1e-12)
+    same(jitted(np.array(2.0), 1.5), function(2, 1.5))
     assert np.isnan(jitted(-1, 1.5))
     for given in ((PPR, TPR), (PPR[:9], TPR[:9]), (PPR[::-7].astype("f4"), 2), (PPR[:0], TPR[:0])):
         same(jitted(*given), function(*given))

@@ -67,7 +67,7 @@ def _is(arg: Any, *kinds: tuple[str, str]) -> bool:
 
 def dispatches(arg: Any) -> bool:
     """Whether its own library makes the result. Any other array gives a NumPy array."""
-    if isinstance(arg, np.ndarray) or not hasattr(type(arg), "__array_ufunc__"):
+    if isinstance(arg, np.ndarray) or arg is pd.NA or not hasattr(type(arg), "__array_ufunc__"):
         return False
     kept = isinstance(arg, _PANDAS) or _is(
         arg, _XARRAY, ("xarray", "Dataset"), _DASK_ARRAY, _DASK_SERIES

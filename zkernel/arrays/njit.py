@@ -97,7 +97,7 @@ def _operand(array: Any, shape: tuple[int, ...], one_row: int) -> Any:
     """It is copied only if it is strided, or must be repeated along some axes and not others."""
     if array.size == one_row or array.shape == shape:
         return array.ravel()
-    return np.broadcast_to(array, shape).ravel()
+    return np.broadcast_to(array, (1, *shape)).ravel()  # Numba cannot broadcast to no axes
 
 
 @register_jitable

@@ -24,6 +24,9 @@ from zkernel.simd.ufunc_loop import COUNTDOWN, KEPT_LAYOUTS, LAYOUTS, loop
 # Places in NumPy's table of functions, which its ABI fixes.
 _CLEAR_FLAGS, _FROM_FUNCTION_AND_SIGNATURE = 27, 31
 _NO_IDENTITY = -1
+_OP_FLAGS = object.__basicsize__ + 160  # the place of that public field of a ufunc
+# An output's usual flags, less the promise that it may be the same array as an input.
+_COPIED_IF_SHARED = 0x0B940000
 _ROWS_BETWEEN_VISITS = 1 << 22
 
 
@@ -78,6 +81,10 @@ class Operation:
             *(1, self._inputs, operands - self._inputs, _NO_IDENTITY),
             *(name, doc, 0, signature if any(self.vectors) else None),
         )
+        if any(self.vectors):  # `axes=` can turn one array two ways, so that rows meet
+            flags = ctypes.POINTER(ctypes.c_uint32).from_address(id(made) + _OP_FLAGS)
+            for operand in range(self._inputs, operands):
+                flags[operand] = _COPIED_IF_SHARED
         with suppress(AttributeError):  # before NumPy 2.2, pickle searches the modules for it
             made.__module__, made.__qualname__ = module, self._name
         return made
