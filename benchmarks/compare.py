@@ -67,7 +67,8 @@ def _ratios(old: ProcessPoolExecutor, new: ProcessPoolExecutor, name: str) -> li
     """New time over old, for pairs of samples taken back to back. Empty if old cannot run it."""
     try:
         length = new.submit(_open, name).result()
-        if old.submit(_open, name).exception():
+        if error := old.submit(_open, name).exception():
+            print(f"{name} fails on the old side: {error!r:.200}", file=sys.stderr)
             return []
         ratios = []
         for pair in range(min(max(int(1 / length), 4), 12)):

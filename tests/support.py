@@ -15,7 +15,6 @@ import pytest
 
 import zkernel as zk
 from data import generate
-from zkernel.simd.program import Program, chunk
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -71,14 +70,6 @@ def close(found, expected, rtol, atol=0.0):
 
 def same(found, expected):
     np.testing.assert_array_equal(np.asarray(found), np.asarray(expected))
-
-
-def evaluated(values, **columns):
-    """A line of numbers for each of these values, from a program of their own."""
-    found = np.empty((len(values), len(next(iter(columns.values())))))
-    inputs = {name: [chunk(np.asarray(array))] for name, array in columns.items()}
-    Program(dict(enumerate(values))).run(found.shape[1], inputs, dict(enumerate(found)))
-    return found
 
 
 def said(table, /, outputs=("z", "density"), **options):

@@ -45,5 +45,12 @@ def test_imports_point_one_way(room):
     assert not barred & {name.split(".")[0] for name in names}
 
 
+def test_the_benchmark_cases_use_only_public_names():
+    """`benchmarks.compare` runs them on other revisions, whose modules lie elsewhere."""
+    paths = [*ROOT.glob("benchmarks/*.py"), ROOT / "tests/support.py", ROOT / "data/generate.py"]
+    names = {name for path in paths if path.stem != "page" for name in imports(path)}
+    assert {name for name in names if name.startswith("zkernel")} == {"zkernel"}
+
+
 def test_every_module_has_a_layer():
     assert {path.stem for path in PACKAGE.iterdir()} - {"__pycache__", "py"} == set(DEPTH)

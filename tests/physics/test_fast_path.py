@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from data import generate
-from tests.support import evaluated
+from tests.programs import evaluated
 from zkernel.physics.flash import k_values, rachford_rice
 from zkernel.physics.gas import sums
 from zkernel.physics.z import dak, hall_yarborough

@@ -5,7 +5,8 @@ import pytest
 import zkernel as zk
 from data import generate
 from tests import oracle
-from tests.support import OIL, close, evaluated, one_row
+from tests.programs import evaluated
+from tests.support import OIL, close, one_row
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.supplied import Gas
 from zkernel.simd.stage import column

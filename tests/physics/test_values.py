@@ -1,6 +1,7 @@
 import pytest
 
-from tests.support import close, evaluated
+from tests.programs import evaluated
+from tests.support import close
 from zkernel.physics import jobs, values
 from zkernel.physics.flash.k_values import k_method
 from zkernel.physics.gas.gravity import Impurities

@@ -1,6 +1,7 @@
 import numpy as np
 
-from tests.support import close, evaluated
+from tests.programs import evaluated
+from tests.support import close
 from zkernel.simd.elementary import exp, log
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import column, stage

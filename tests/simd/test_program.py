@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from tests.support import evaluated, same
+from tests.programs import evaluated
+from tests.support import same
 from zkernel.simd.lanes import Lanes, Singles, double, single
 from zkernel.simd.program import Program, chunk
 from zkernel.simd.stage import column, scaled, stage
