@@ -104,7 +104,7 @@ def _hardware() -> str:
 def sections(native: Run, narrow: Run | None) -> Iterator[str]:
     yield _hardware()
     if narrow is None:
-        yield "This processor has no AVX-512, so these are the figures with AVX-512 off."
+        yield "This processor has no AVX-512."
     yield "![Time per row beside other libraries, and against table size](performance.svg)"
     rows = []
     for target in TARGETS:
