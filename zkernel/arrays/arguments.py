@@ -1,8 +1,8 @@
-"""The arguments of the functions that take components: their units, labels and names."""
+"""The array functions' arguments: their units, labels and names."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from zkernel.arrays.labels import matched
@@ -10,17 +10,22 @@ from zkernel.arrays.quantities import magnitude
 from zkernel.errors import InputError, one_of
 from zkernel.vocabulary.inputs import component_name
 
-_UNITS = {"p": "psia", "pc": "psia", "t": "degR", "tc": "degR", "c7plus_mw": "g/mol"}
+_UNITS = {
+    **dict.fromkeys(("p", "pc", "ppc", "p_over_z"), "psia"),
+    **dict.fromkeys(("t", "tc", "tpc"), "degR"),
+    "c7plus_mw": "g/mol",
+}
+
+
+def in_units(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Each argument as plain numbers, in the unit that its name calls for."""
+    return {name: magnitude(v, _UNITS.get(name, ""), name) for name, v in given.items()}
 
 
 def converted(vectors: dict[str, Any], scalars: dict[str, Any] | None = None) -> dict[str, Any]:
     """The arguments that were given, in the kernels' units and matched by their labels."""
     both = (
-        {
-            name: magnitude(v, _UNITS.get(name, ""), name)
-            for name, v in some.items()
-            if v is not None
-        }
+        in_units({name: v for name, v in some.items() if v is not None})
         for some in (vectors, scalars or {})
     )
     return dict.fromkeys(vectors) | matched(*both)

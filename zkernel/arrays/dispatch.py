@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -11,34 +11,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from zkernel.arrays.arguments import in_units
 from zkernel.arrays.labels import matched
 from zkernel.arrays.plain import apply, real
-from zkernel.arrays.quantities import magnitude
+from zkernel.arrays.quantities import is_xarray
 from zkernel.errors import InputError
 
 _NUMBERS = frozenset({float, int, np.float64})
 _PANDAS = (pd.Series, pd.DataFrame)
-_XARRAY, _DASK_ARRAY = ("xarray", "DataArray"), ("dask.array", "Array")
-_DASK_SERIES = ("dask.dataframe", "Series")
+_DASK_ARRAY, _DASK_SERIES = ("dask.array", "Array"), ("dask.dataframe", "Series")
 
 
-def call(ufunc: np.ufunc, units: Mapping[str, str], out: Any, *args: Any) -> Any:
-    """`ufunc` on `args`, whose names and units are in `units`."""
+def call(ufunc: np.ufunc, names: Sequence[str], out: Any, *args: Any) -> Any:
+    """`ufunc` on `args`, whose `names` say what units it takes them in."""
     if out is None and _NUMBERS.issuperset(map(type, args)):
         try:
             return ufunc(*args)
         except (TypeError, OverflowError):  # an integer too large for NumPy
             pass
-    given = readied(units, args, by_position=out is not None)
+    given = readied(names, args, by_position=out is not None)
     if any(map(dispatches, given)):
         return dispatched(ufunc, *given)
     found = apply(ufunc, *map(real, given), out=out)
     return masked_like(given, found) if out is None else found
 
 
-def readied(units: Mapping[str, str], args: Sequence[Any], by_position: bool = False) -> list[Any]:
-    """The arguments in these units, and matched by label wherever no library would do that."""
-    given = {name: magnitude(arg, units[name], name) for name, arg in zip(units, args, strict=True)}
+def readied(names: Sequence[str], args: Sequence[Any], by_position: bool = False) -> list[Any]:
+    """The arguments in the kernels' units, and matched by label where no library would do that."""
+    given = in_units(dict(zip(names, args, strict=True)))
     tables = [
         a for a in given.values() if hasattr(a, "__arrow_c_stream__") and hasattr(a, "columns")
     ]
@@ -48,7 +48,7 @@ def readied(units: Mapping[str, str], args: Sequence[Any], by_position: bool = F
     if by_position:
         return list(map(real, args))
     # pandas does not dispatch together with xarray, so its rows must be in that order already.
-    if any(isinstance(a, _PANDAS) for a in args) and any(_is(a, _XARRAY) for a in args):
+    if any(isinstance(a, _PANDAS) for a in args) and any(map(is_xarray, args)):
         if any(a is not b for a, b in zip(args, matched({}, given).values(), strict=True)):
             raise InputError(
                 "The pandas and xarray arguments have their labels in different orders. Convert "
@@ -69,9 +69,8 @@ def dispatches(arg: Any) -> bool:
     """Whether its own library makes the result. Any other array gives a NumPy array."""
     if isinstance(arg, np.ndarray) or arg is pd.NA or not hasattr(type(arg), "__array_ufunc__"):
         return False
-    kept = isinstance(arg, _PANDAS) or _is(
-        arg, _XARRAY, ("xarray", "Dataset"), _DASK_ARRAY, _DASK_SERIES
-    )
+    labelled = isinstance(arg, _PANDAS) or is_xarray(arg)
+    kept = labelled or _is(arg, ("xarray", "Dataset"), _DASK_ARRAY, _DASK_SERIES)
     return kept or not hasattr(type(arg), "__array__")  # such as a Polars expression
 
 
@@ -80,7 +79,7 @@ def _as_float64(arg: Any) -> Any:
     if isinstance(arg, _PANDAS):
         kind = pd.Series if arg.ndim == 1 else pd.DataFrame
         return kind(_as_float64(real(arg)), *arg.axes, copy=False)
-    if _is(arg, _XARRAY):
+    if is_xarray(arg):
         arg = arg.copy(deep=False, data=_as_float64(arg.data))
         arg.attrs = {key: value for key, value in arg.attrs.items() if key not in ("unit", "units")}
         return arg

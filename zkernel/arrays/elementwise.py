@@ -14,8 +14,6 @@ from zkernel import ufuncs
 from zkernel.arrays import njit
 from zkernel.arrays.dispatch import call
 
-_REDUCED = {"ppr": "", "tpr": ""}
-
 
 @njit.for_z
 def z_dak(ppr: ArrayLike, tpr: ArrayLike, out: Any = None) -> Any:
@@ -29,7 +27,7 @@ def z_dak(ppr: ArrayLike, tpr: ArrayLike, out: Any = None) -> Any:
     >>> zk.z_dak([1.0, 5.0], 1.5).round(4)
     array([0.9034, 0.8091])
     """
-    return call(ufuncs.z_dak, _REDUCED, out, ppr, tpr)
+    return call(ufuncs.z_dak, ("ppr", "tpr"), out, ppr, tpr)
 
 
 @njit.for_z
@@ -44,7 +42,7 @@ def z_hall_yarborough(ppr: ArrayLike, tpr: ArrayLike, out: Any = None) -> Any:
     >>> zk.z_hall_yarborough([1.0, 5.0], 1.5).round(4)
     array([0.9018, 0.8068])
     """
-    return call(ufuncs.z_hall_yarborough, _REDUCED, out, ppr, tpr)
+    return call(ufuncs.z_hall_yarborough, ("ppr", "tpr"), out, ppr, tpr)
 
 
 def z_coker(p: ArrayLike, t: ArrayLike, gravity: ArrayLike, out: Any = None) -> Any:
@@ -58,7 +56,7 @@ def z_coker(p: ArrayLike, t: ArrayLike, gravity: ArrayLike, out: Any = None) -> 
     >>> print(zk.z_coker(2000, 609.67, 0.7).round(4))
     0.7658
     """
-    return call(ufuncs.z_coker, {"p": "psia", "t": "degR", "gravity": ""}, out, p, t, gravity)
+    return call(ufuncs.z_coker, ("p", "t", "gravity"), out, p, t, gravity)
 
 
 def pressure_from_p_over_z(
@@ -74,8 +72,8 @@ def pressure_from_p_over_z(
     >>> round(zk.pressure_from_p_over_z(3000 / z, 660, 400, 650))
     3000
     """
-    units = {"p_over_z": "psia", "t": "degR", "tpc": "degR", "ppc": "psia"}
-    return call(ufuncs.pressure_from_p_over_z, units, out, p_over_z, t, tpc, ppc)
+    names = ("p_over_z", "t", "tpc", "ppc")
+    return call(ufuncs.pressure_from_p_over_z, names, out, p_over_z, t, tpc, ppc)
 
 
 def associated_gas_gravity(api: ArrayLike, t: ArrayLike, out: Any = None) -> Any:
@@ -88,4 +86,4 @@ def associated_gas_gravity(api: ArrayLike, t: ArrayLike, out: Any = None) -> Any
     >>> print(zk.associated_gas_gravity(30, 639.67).round(3))
     0.711
     """
-    return call(ufuncs.associated_gas_gravity, {"api": "", "t": "degR"}, out, api, t)
+    return call(ufuncs.associated_gas_gravity, ("api", "t"), out, api, t)

@@ -21,9 +21,9 @@ from numba.extending import intrinsic, overload, register_jitable
 from zkernel import ufuncs
 from zkernel.errors import InputError
 from zkernel.simd.interpreter import emit_call
+from zkernel.simd.records import WORD
 from zkernel.simd.stage import Function
 
-_WORD = ir.IntType(64)
 _REAL = (types.Float, types.Integer, types.Boolean)
 
 
@@ -42,17 +42,17 @@ def _emit_loop(context: Any, b: Any, name: str, *arrays: list[Any]) -> None:
     def find(api: Any) -> Any:
         return api.unserialize(api.serialize_object(partial(state_of, name)))
 
-    found = cgutils.add_global_variable(b.module, _WORD, f"zkernel_{name}")
-    found.linkage, found.initializer = "internal", _WORD(0)
+    found = cgutils.add_global_variable(b.module, WORD, f"zkernel_{name}")
+    found.linkage, found.initializer = "internal", WORD(0)
     with b.if_then(cgutils.is_null(b, b.load_atomic(found, "acquire", 8)), likely=False):
         state = emit_call(context, b, find, [])
         raise_if_zero(state)
         b.store_atomic(state, found, "release", 8)
     state = b.load_atomic(found, "acquire", 8)
-    kind = ir.FunctionType(_WORD, [_WORD] * 4).as_pointer()
+    kind = ir.FunctionType(WORD, [WORD] * 4).as_pointer()
     loop = b.load(b.inttoptr(state, kind.as_pointer()))
     places = (cgutils.alloca_once_value(b, cgutils.pack_array(b, words)) for words in arrays)
-    raise_if_zero(b.call(loop, [*(b.ptrtoint(place, _WORD) for place in places), state]))
+    raise_if_zero(b.call(loop, [*(b.ptrtoint(place, WORD) for place in places), state]))
 
 
 @cache
@@ -60,8 +60,8 @@ def _on_numbers(name: str) -> Any:
     def typer(typing: Any, first: Any, second: Any) -> Any:
         def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
             cells = [cgutils.alloca_once_value(b, value) for value in (*values, values[0])]
-            addresses = [b.ptrtoint(cell, _WORD) for cell in cells]
-            _emit_loop(context, b, name, addresses, [_WORD(1)], [_WORD(0)] * 3)
+            addresses = [b.ptrtoint(cell, WORD) for cell in cells]
+            _emit_loop(context, b, name, addresses, [WORD(1)], [WORD(0)] * 3)
             return b.load(cells[-1])
 
         return types.float64(types.float64, types.float64), lower
@@ -80,11 +80,11 @@ def _on_arrays(name: str) -> Any:
             each = zip(operands, cgutils.unpack_tuple(b, arrays), vectors, strict=True)
             for kind, value, is_vector in each:
                 array = context.make_array(kind)(context, b, value)
-                width = n if is_vector else _WORD(1)
-                addresses.append(b.ptrtoint(array.data, _WORD))
+                width = n if is_vector else WORD(1)
+                addresses.append(b.ptrtoint(array.data, WORD))
                 single = b.icmp_signed("==", array.nitems, width)
-                steps.append(b.select(single, _WORD(0), b.mul(width, _WORD(8))))
-            _emit_loop(context, b, name, addresses, [rows, n], steps + [_WORD(8)] * sum(vectors))
+                steps.append(b.select(single, WORD(0), b.mul(width, WORD(8))))
+            _emit_loop(context, b, name, addresses, [rows, n], steps + [WORD(8)] * sum(vectors))
             return context.get_dummy_value()
 
         return types.none(types.int64, types.int64, operands), lower

@@ -150,7 +150,7 @@ def pseudocritical_from_gravity(
     choice = read_mixing(mixing)
     require_gravity_rule(choice)
     both = partial(_from_gravity, choice, one_of("correction", correction, CORRECTIONS))
-    args = dispatch.readied(dict.fromkeys(_BY_GRAVITY, ""), (gravity, co2, h2s, n2, h2o))
+    args = dispatch.readied(_BY_GRAVITY, (gravity, co2, h2s, n2, h2o))
     if any(map(dispatch.dispatches, args)):
         tpc, ppc = (
             dispatch.dispatched(dispatch.OneResult(both, len(args), i), *args) for i in range(2)

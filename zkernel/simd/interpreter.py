@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-_WORD = ir.IntType(64)
+from zkernel.simd.records import WORD
 
 
 def emit_call(context: Any, b: Any, find: Callable[[Any], Any], arguments: Sequence[Any]) -> Any:
@@ -19,7 +18,7 @@ def emit_call(context: Any, b: Any, find: Callable[[Any], Any], arguments: Seque
     Its result is a whole number above 0. The value is 0 if it raised, or if an exception was
     pending already. That exception stays set, for NumPy or Numba to raise.
     """
-    api, result = context.get_python_api(b), cgutils.alloca_once_value(b, _WORD(0))
+    api, result = context.get_python_api(b), cgutils.alloca_once_value(b, WORD(0))
     gil = api.gil_ensure()
     with b.if_then(cgutils.is_null(b, api.err_occurred())):
         function = find(api)
