@@ -1,7 +1,7 @@
 """True `numpy.ufunc` objects, in psia, °R and mole fractions.
 
-They take `out=`, `where=` and `axis=`, and pandas, xarray, Dask and Polars dispatch them as they do
-NumPy's own. A bad element becomes NaN, with no warning. Each is made when it is first used.
+They take the keywords of NumPy's own, and pandas, xarray, Dask and Polars dispatch the element-wise
+ones. A bad element becomes NaN, with no warning. Each is made when it is first used.
 """
 
 from __future__ import annotations
