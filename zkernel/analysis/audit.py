@@ -85,12 +85,20 @@ class _Scored(NamedTuple):
 
 
 class Audit:
-    """Scores `batches`. Whatever their size, it keeps only totals and a few thousand rows."""
+    """Scores `batches`. Whatever their size, it keeps only totals and a few thousand rows.
+
+    `alone` is the name of the method, if it takes no rule and so is all that is scored.
+    """
 
     def __init__(
-        self, batches: Iterable[Batch], by: str | None, fitted: FittedRule | None, charts: bool
+        self,
+        batches: Iterable[Batch],
+        by: str | None,
+        fitted: FittedRule | None,
+        alone: str | None,
+        charts: bool,
     ) -> None:
-        self.by, self._charts = by, charts
+        self.by, self.alone, self._charts = by, alone, charts
         self.rows = self.unmeasured = self.suspect_count = 0
         self.plan: Plan | None = None
         self._suspects, self._sample = Lowest(MAX_SUSPECTS), Lowest(_CHART_ROWS)
@@ -110,8 +118,12 @@ class Audit:
                 names = (f"{by}={word}" if word in classes.places else word for word in part.words)
                 groups.add(names, part.rows.sum(axis=1), _merged(part.totals, 1))
         self.classes, self.groups = classes.table(allowed), groups.table(allowed)
-        self.overall = self.classes[self.classes["group"] == "all"].set_index("mixing")
         self.suspects, self.sample = self._suspects.table(), self._sample.table()
+        if alone:
+            self.classes["mixing"] = self.groups["mixing"] = alone
+            for rows in (self.suspects, self.sample):
+                rows[alone] = rows.get("auto")
+        self.overall = self.classes[self.classes["group"] == "all"].set_index("mixing")
 
     def _score(self, tried: Tried) -> _Scored:
         (codes, words), measured = tried.groups(), tried.facts["measured"]

@@ -11,6 +11,7 @@ from zkernel.analysis.audit import Audit
 from zkernel.analysis.measurements import Measurements
 from zkernel.errors import InputError, one_of, require
 from zkernel.physics.pseudocritical.fitted import TERMS, FittedRule
+from zkernel.physics.z.methods import METHODS
 from zkernel.table.options import Options
 from zkernel.vocabulary.keywords import SourceOptions
 
@@ -19,8 +20,9 @@ def audit(
     table: Any, measured: Any, by: Any, options: Mapping[str, Any], charts: bool = False
 ) -> Audit:
     given = Measurements(measured, by, options)
+    alone = given.options.method if METHODS[given.options.method].reference else None
     with given.batches(table) as batches:
-        return Audit(batches, given.by, given.fitted, charts)
+        return Audit(batches, given.by, given.fitted, alone, charts)
 
 
 def audit_frame(

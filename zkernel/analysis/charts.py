@@ -117,8 +117,9 @@ class _Plotter:
 
 def draw(audit: Audit, best: str) -> list[Chart]:
     plot = _Plotter(audit, best)
+    ranking = Chart("Which rule fits best", "Shorter is better.", _png(plot.ranking))
     return [
-        Chart("Which rule fits best", "Shorter is better.", _png(plot.ranking)),
+        *([] if audit.alone else [ranking]),
         Chart("Calculated against measured z", "On the line, they agree.", _png(plot.parity)),
         Chart("Error against pressure", "Above zero, z is too high.", _png(plot.by_pressure)),
         Chart("Error against acid gas", "Above zero, z is too high.", _png(plot.by_acid)),

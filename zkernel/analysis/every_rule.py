@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from zkernel.physics import scores
 from zkernel.physics.checks import bounds, flag_outside
-from zkernel.physics.jobs import GAS_LIMITS
+from zkernel.physics.jobs import GAS_LIMITS, z_job
 from zkernel.physics.pseudocritical.choice import Mixing, rule_of
 from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.pseudocritical.per_row import AUTO_GRAVITY, Blend, with_point
 from zkernel.physics.pseudocritical.rules import RULES
 from zkernel.physics.values import Values
-from zkernel.physics.z.methods import METHODS, with_z
+from zkernel.physics.z.methods import METHODS, reference_methods, with_z
 from zkernel.simd.lanes import Lanes
+from zkernel.table.options import Options
 
 BY_GRAVITY = tuple(name for name, rule in RULES.items() if rule.from_gravity)
-SELECTABLE = ("auto", *RULES, "fitted")  # what `mixing` can ask for
-TRUSTED = (*SELECTABLE, "auto_gravity")
+TRUSTED = ("auto", *RULES, "fitted", "auto_gravity")
+SELECTABLE = (*TRUSTED[:-1], *reference_methods())  # what `mixing` or `method` can ask for
 TRIALS = (*TRUSTED, *(f"{name}_no_impurities" for name in BY_GRAVITY))
 
 _IMPURITIES = ("co2", "h2s", "n2", "h2o")
@@ -33,7 +34,10 @@ _ALSO_KEPT = {
 def try_every_rule(
     values: Values, method: str, correction: str, fitted: FittedRule | None
 ) -> dict[str, Lanes]:
-    """Each trial's z (see `scores.signed_z`), and what else describes the row."""
+    """Each trial's z (see `scores.signed_z`), and what else describes the row.
+
+    A method that takes no rule has the one trial `auto`.
+    """
     gas, values = values["gas"], values | {"method": METHODS[method]}
     lines = {line: values[name] for line, name in _ABOUT_THE_ROW.items()}
     lines["class"] = values.call(scores.classify)
@@ -41,11 +45,16 @@ def try_every_rule(
     def attempt(trial: str, values: Values, choice: Mixing | Blend, correction: str) -> None:
         values, limits = with_point(values, choice, correction)
         values = with_z(values)
-        limits += bounds(values, [*GAS_LIMITS, *METHODS[method].limits])
+        limits += bounds(values, [*GAS_LIMITS, *values["method"].limits])
         status = flag_outside(values["status"], limits, values["mixing"])
         lines[trial] = scores.signed_z(values["z"], status)
         lines.update((line, values[name]) for line, name in _ALSO_KEPT.get(trial, {}).items())
 
+    if METHODS[method].reference:
+        own = z_job(values, ["z"], method, "auto", correction)
+        # The chart's axes are those of the default method.
+        attempt("auto", values | {"method": METHODS[Options.method]}, "auto", correction)
+        return lines | {"auto": scores.signed_z(own.results["z"], own.status)}
     choices: dict[str, Mixing] = {name: name for name in RULES}
     for trial, choice in (choices | ({"fitted": fitted} if fitted else {})).items():
         if (rule := rule_of(choice)) and (gas.analysed or rule.from_gravity):

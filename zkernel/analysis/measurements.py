@@ -17,7 +17,7 @@ from zkernel.io.base import ReadOptions
 from zkernel.physics.pseudocritical.choice import require_gravity_rule
 from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.pseudocritical.rules import RULES
-from zkernel.physics.z.methods import METHODS, methods_with_point
+from zkernel.physics.z.methods import METHODS, methods_with_point, reference_methods
 from zkernel.table import cells
 from zkernel.table.arrow import Stream, columns_of, fields_of
 from zkernel.table.binding import find_column
@@ -33,9 +33,10 @@ class Measurements:
     def __init__(self, measured: Any, by: Any, given: Mapping[str, Any]) -> None:
         self.measured, self.by = column_name(measured), None if by is None else column_name(by)
         self.reading, options = planning.split_options(given, self.measured, self.by)
-        if not METHODS[options.method].takes_point:
+        if not (METHODS[options.method].takes_point or METHODS[options.method].reference):
             raise InputError(
-                f"method {options.method!r} takes no mixing rule. Use {methods_with_point()}."
+                f"method {options.method!r} takes no mixing rule. Use {methods_with_point()}, or "
+                f"score {' or '.join(reference_methods())} alone."
             )
         if options.mixing in RULES:
             raise InputError(

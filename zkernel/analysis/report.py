@@ -30,10 +30,12 @@ _HEADINGS = {
     "error_pct": "error %",
 }
 _DIGITS = {"p_psia": 1, "t_degf": 1, "measured": 4, "nearest_z": 4}
-_LEGEND = (
-    "Error is calculated less measured z, in percent of measured. auto_gravity is auto from the "
-    "gravity and impurities alone; no_impurities ignores CO2, H2S, N2 and water too."
+_ERROR = "Error is calculated less measured z, in percent of measured."
+_TRIALS = (
+    "auto_gravity is auto from the gravity and impurities alone; no_impurities ignores CO2, H2S, "
+    "N2 and water too."
 )
+_SHOWN = ("method", "correction")
 _CLASSES = "Rich is 4 % C7+ or more; acid is 5 % H2S + CO2 or more."
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2530; max-width: 70rem; margin: 2rem auto;
@@ -72,13 +74,14 @@ def _verdict(audit: Audit) -> list[str]:
         said = [f"None of the {audit.rows:,} rows has both a measured z and a calculated one."]
     else:
         best = audit.overall.loc[audit.best]
+        start = f"The mixing rule {audit.best} fits best: its"
         said = [
-            f"The mixing rule {audit.best} fits best: its mean absolute error is "
+            f"{f'By {audit.alone}, the' if audit.alone else start} mean absolute error is "
             f"{best['mean_abs_error_pct']:.2f} % on {best['count']:,} of the {audit.rows:,} rows."
         ]
     if audit.unmeasured:
         said.append(f"{audit.unmeasured:,} row(s) have no measured z above zero.")
-    far = f"more than {100 * SUSPECT:g} % from every rule"
+    far = f"more than {100 * SUSPECT:g} % from {audit.alone or 'every rule'}"
     if audit.suspect_count:
         said.append(f"{audit.suspect_count:,} row(s) are {far}; check them for errors of entry.")
     elif audit.best:
@@ -105,7 +108,8 @@ def _by_group(table: pd.DataFrame, best: str | None) -> pd.DataFrame:
 def _sections(audit: Audit, suspects: int) -> list[tuple[str, str, pd.DataFrame]]:
     """Title, explanation and table."""
     ranked = audit.overall.sort_values("mean_abs_error_pct").reset_index()
-    sections = [("Every rule", _LEGEND, ranked[[name for name in _HEADINGS if name in ranked]])]
+    first = ("All rows", _ERROR) if audit.alone else ("Every rule", f"{_ERROR} {_TRIALS}")
+    sections = [(*first, ranked[[name for name in _HEADINGS if name in ranked]])]
     for title, column in (("Mean", "mean_abs_error_pct"), ("Maximum", "max_abs_error_pct")):
         wide = pd.DataFrame({"mixing": ranked["mixing"]})
         for group, own in audit.classes.groupby("group", sort=False):
@@ -120,7 +124,7 @@ def _sections(audit: Audit, suspects: int) -> list[tuple[str, str, pd.DataFrame]
     if audit.suspect_count:
         shown = audit.suspect_table()[:suspects]
         said = f"The worst {len(shown):,} of {audit.suspect_count:,}. Data rows count from 1."
-        sections.append(("Rows that every rule disagrees with", said, shown))
+        sections.append((f"Rows that {audit.alone or 'every rule'} disagrees with", said, shown))
     return sections if audit.best else []
 
 
@@ -133,7 +137,7 @@ def _how_read(audit: Audit, measured: str) -> str:
         replace(
             seen,
             inputs=seen.inputs | {"measured z": {"column": measured, "unit": ""}},
-            methods={name: seen.methods[name] for name in ("method", "correction")},
+            methods={name: how for name, how in seen.methods.items() if name in _SHOWN},
             ignored=[name for name in seen.ignored if name.lower() not in named],
         )
     )

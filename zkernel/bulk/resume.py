@@ -31,13 +31,17 @@ from zkernel.table import advice
 from zkernel.table.options import Options
 from zkernel.version import __version__
 
+# Other options count only when they are given, so that a new one leaves stored digests as they are.
+_ALWAYS_DIGESTED = ("output_units", "standard_conditions", "decimal")
+
 
 def _digest(record: Any) -> str:
     return hashlib.sha256(json.dumps(record, sort_keys=True).encode()).hexdigest()[:32]
 
 
 def digest_of_call(options: Options, outputs: Sequence[str], keep: Sequence[str] | None) -> str:
-    return _digest([asdict(options), outputs, keep])
+    given = {k: v for k, v in asdict(options).items() if k in _ALWAYS_DIGESTED or v is not None}
+    return _digest([given, outputs, keep])
 
 
 class Job:

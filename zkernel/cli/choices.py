@@ -10,7 +10,7 @@ import re
 from functools import cache
 from pathlib import Path
 
-_ENTRY = re.compile(r'^@?(output|method|rule|correction|k_method)\(\s*"(\w+)"', re.MULTILINE)
+_ENTRY = re.compile(r'^@?(output|rule|correction|(?:\w+_)?method)\(\s*"(\w+)"', re.MULTILINE)
 
 
 @cache

@@ -74,6 +74,11 @@ def _add_methods(parser: argparse.ArgumentParser, outputs: str) -> None:
     )
     add("--correction", metavar="C", help=listed("correction", "wichert_aziz"))
     add(
+        "--viscosity-method",
+        metavar="V",
+        help=f"{listed('viscosity_method')} (default: lucas for gerg2008 and aga8_detail)",
+    )
+    add(
         "--estimate-gravity",
         action="store_true",
         help="rows with no gas data take a gravity from oil_api",
@@ -90,7 +95,16 @@ def _add_methods(parser: argparse.ArgumentParser, outputs: str) -> None:
         metavar="SYSTEM",
         help="field or metric (default: field if the pressure is in psi)",
     )
-    add("--standard-conditions", metavar="'P, T'", help='for Bg and GOR: "14.73 psia, 60 degF"')
+    add(
+        "--standard-conditions",
+        metavar="'P, T'",
+        help='for Bg, GOR and heating values: "14.73 psia, 60 degF"',
+    )
+    add(
+        "--combustion-temperature",
+        metavar="T",
+        help='for heating values: "25 degC" (default: that of the standard conditions)',
+    )
 
 
 def _add_writing(parser: argparse.ArgumentParser) -> None:
@@ -141,7 +155,9 @@ def build() -> argparse.ArgumentParser:
     _add_analysis(audit, "also score each value of this column")
     audit.add_argument("--report", metavar="FILE.html", help="write a report with charts")
     audit.add_argument(
-        "--method", metavar="M", help="dak (default), or another that takes a mixing rule"
+        "--method",
+        metavar="M",
+        help="dak (default) or hall_yarborough, with every rule; or gerg2008 or aga8_detail alone",
     )
     audit.add_argument("--mixing", metavar="RULE.json", help="also score this fitted rule")
     audit.add_argument("--correction", metavar="C", help=listed("correction", "wichert_aziz"))
@@ -182,7 +198,7 @@ def options_of(args: argparse.Namespace) -> dict[str, Any]:
     """The flags, as the Python doors' options."""
     same = (
         "method mixing correction k_values output_units standard_conditions atmosphere decimal "
-        "encoding sheet table query estimate_gravity"
+        "encoding sheet table query estimate_gravity viscosity_method combustion_temperature"
     )
     options = {name: getattr(args, name, None) for name in same.split()}
     options["stages"] = getattr(args, "stage", None)

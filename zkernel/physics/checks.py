@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from zkernel.physics.values import Values
+from zkernel.physics.values import Values, enter
 from zkernel.simd.elementary import INF, NAN, non_negative, positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, any_of, bit_and, bit_or, is_nan, lanes, where
@@ -36,6 +36,22 @@ class Limit(NamedTuple):
     low: float = -INF
     high: float = INF
     bit: int = OUT_OF_RANGE
+
+
+class Caveat(NamedTuple):
+    limits: Sequence[Limit]
+    late: str | None
+
+
+CAVEATS: dict[str, Caveat] = {}
+
+
+def caveat(name: str, *limits: Limit, late: str | None = None) -> None:
+    """Say what holds for every output that reads the value `name`.
+
+    `late` names a status that says why a row lacks that value, though it keeps its other results.
+    """
+    enter(CAVEATS, name, Caveat(limits, late))
 
 
 def bounds(
@@ -108,7 +124,14 @@ def fail_if_blank(status: Lanes, excuse: Lanes, results: Sequence[Lanes]) -> Lan
     blank = lanes(False)
     for result in results:
         blank |= is_nan(result)
-    return fail(status, blank & sound(excuse), INVALID) if any_of(blank) else status
+    if any_of(blank):
+        status = fail(status, blank & (bit_and(excuse, NO_VALUE | OUT_OF_RANGE) == 0), INVALID)
+    return status
+
+
+@stage
+def joined(first: Lanes, second: Lanes) -> Lanes:
+    return bit_or(first, second)
 
 
 @stage

@@ -3,32 +3,50 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
-from functools import cache
+from functools import cache, reduce
 from typing import Any, NamedTuple
 
-from zkernel.physics.checks import Bound, Limit, bounds, fail_if_blank, flag_outside
+from zkernel.physics.checks import (
+    CAVEATS,
+    Bound,
+    Limit,
+    bounds,
+    fail_if_blank,
+    flag_outside,
+    joined,
+)
 from zkernel.physics.flash.feed import feed_status
 from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.gas.composition import with_own_masses
 from zkernel.physics.gas.heptanes import GUESSED_SG
 from zkernel.physics.gas.supplied import Gas
-from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.helmholtz.solver import State
 from zkernel.physics.pseudocritical.choice import Mixing
-from zkernel.physics.pseudocritical.per_row import mass_of_own_rows, with_point
+from zkernel.physics.pseudocritical.per_row import labels, mass_of_own_rows, with_point
 from zkernel.physics.values import Values, reserve
-from zkernel.physics.z.methods import METHODS, with_z
+from zkernel.physics.z.methods import METHODS, Solution, with_z
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import column
 from zkernel.vocabulary.status import APPROXIMATED
+from zkernel.vocabulary.units import STANDARD_CONDITIONS
 
-# No method was made for such gases.
+# No correlation was made for such gases.
 GAS_LIMITS = (Limit("he_h2", high=0.05), Limit("acid", high=0.75), Limit("h2o", high=0.10))
 
 MASS = frozenset({"gravity", "molar_mass"})
 POINT = frozenset({"tpc", "ppc", "tpr", "ppr", "mixing"})
-_STATE = frozenset({"p", "t", "tpr", "ppr", "z", "slope"})
+THERMAL = frozenset(State._fields) - frozenset(Solution._fields)
+_STATE = THERMAL | {"p", "t", "tpr", "ppr", "z", "slope"}
 # What a job settles before any output is derived.
 _SETTLED = MASS | POINT | _STATE | {"status"}
-reserve(*_SETTLED - MASS - {"p", "t"}, "method", "k_method", "standard", "stages")
+# The options that equations read, as `reads` stands in for them.
+_OPTIONS = {
+    "standard": STANDARD_CONDITIONS["field"],
+    "stages": [(1, 1)],
+    "viscosity_method": None,
+    "combustion_temperature": None,
+}
+reserve(*_SETTLED - MASS - {"p", "t"}, "method", "k_method", *_OPTIONS)
 
 
 @cache
@@ -37,7 +55,7 @@ def reads(output: str, method: str = "dak") -> frozenset[str]:
     options = {"method": METHODS[method], "k_method": K_METHODS["standing"]}
     values = Gas(frozenset(["c1"]), analysed=True).values({"c1": column("c1")})
     values |= {name: column(name) for name in _SETTLED}
-    values |= options | {"standard": (1, 1), "stages": [(1, 1)]}
+    values |= options | _OPTIONS
     values[output]
     return frozenset(values.asked)
 
@@ -55,6 +73,37 @@ class Outcome(NamedTuple):
     late: Lanes = 0.0  # the status of a row that lost only some of its results
 
 
+def needs_method(output: str) -> bool:
+    """Whether it rests on the z method or its mixing rule. A heating value does not."""
+    return bool(reads(output) & _SETTLED)
+
+
+def with_gas(
+    values: Values, method: str, choice: Mixing, correction: str
+) -> tuple[Values, list[Bound]]:
+    """`values` with what the method needs of the gas, and a `status`; and that gas's bounds."""
+    chosen = METHODS[method]
+    values |= {"method": chosen}
+    if chosen.reference:
+        values = with_own_masses(values)
+    values |= {name: values[name] for name in MASS}
+    if chosen.reference:
+        return values | {"status": values["gas_status"], "mixing": labels().index(method)}, []
+    if chosen.takes_point:
+        values, limits = with_point(values, choice, correction)
+    else:
+        values |= {"status": values["gas_status"], "mixing": 0.0}
+        limits = bounds(values, [Limit("assumed", high=GUESSED_SG, bit=APPROXIMATED)])
+    return values, limits + bounds(values, GAS_LIMITS)
+
+
+def caveats(values: Values) -> tuple[list[Bound], list[Lanes]]:
+    """The bounds and the late statuses that go with the values which have been read."""
+    found = [CAVEATS[name] for name in sorted(values.asked & CAVEATS.keys())]
+    limits = [bound for one in found for bound in bounds(values, one.limits)]
+    return limits, [values[one.late] for one in found if one.late]
+
+
 def z_job(
     values: Values,
     outputs: Collection[str],
@@ -64,27 +113,24 @@ def z_job(
     also: Iterable[Bound] = (),
 ) -> Outcome:
     """The outputs that follow from one phase of gas. `also` are further bounds to flag."""
-    chosen, late = METHODS[method], 0.0
-    read = {name for output in outputs for name in reads(output, method)}
-    values |= {"method": chosen} | {name: values[name] for name in MASS}
-    if chosen.takes_point:
-        values, limits = with_point(values, choice, correction)
+    read, lates = {name for output in outputs for name in reads(output, method)}, []
+    if any(map(needs_method, outputs)):
+        values, limits = with_gas(values, method, choice, correction)
     else:
-        values |= {"status": values["gas_status"], "mixing": 0.0}
-        limits = bounds(values, [Limit("assumed", high=GUESSED_SG, bit=APPROXIMATED)])
-    limits += bounds(values, GAS_LIMITS)
+        values, limits = values | {"status": values["analysis_status"], "mixing": 0.0}, []
     if values["gas"].has_own_point and read & MASS:
         gravity, molar_mass, late = values.call(mass_of_own_rows)
-        values |= {"gravity": gravity, "molar_mass": molar_mass}
+        values, lates = values | {"gravity": gravity, "molar_mass": molar_mass}, [late]
     if read & _STATE:
         values = with_z(values)
-        limits += bounds(values, chosen.limits)
-    for name in sorted(read & OUTPUTS.keys()):
-        limits += bounds(values, OUTPUTS[name].limits)
+        limits += bounds(values, values["method"].limits)
     results, status = {name: values[name] for name in outputs}, values["status"]
+    more_limits, more_lates = caveats(values)
+    late = reduce(joined, lates + more_lates) if lates or more_lates else 0.0
     if derived := [results[name] for name in outputs if name not in _SETTLED]:
         status = fail_if_blank(status, late, derived)
-    return Outcome(results, flag_outside(status, [*limits, *also], values["mixing"]), late)
+    status = flag_outside(status, [*limits, *more_limits, *also], values["mixing"])
+    return Outcome(results, status, late)
 
 
 def flash_job(

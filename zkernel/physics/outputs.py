@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from zkernel.physics.checks import Limit
+from zkernel.physics.checks import Limit, caveat
 from zkernel.physics.values import enter, named
 from zkernel.simd.stage import Function
 from zkernel.vocabulary.units import PSI_PER_BAR
@@ -29,7 +29,6 @@ class Words(NamedTuple):
 class Output(NamedTuple):
     field: Form
     metric: Form
-    limits: Sequence[Limit]
     words: Words | None
     per_component: bool
 
@@ -57,7 +56,8 @@ def output(
     Its job, and so what it needs of a table, follows from the values that it reads. Its `limits`
     hold for every output that reads it, too.
     """
-    enter(OUTPUTS, name, Output(field, metric or field, limits, words, per_component))
+    enter(OUTPUTS, name, Output(field, metric or field, words, per_component))
+    caveat(name, *limits)
     return named(name)
 
 

@@ -28,8 +28,10 @@ _PACKAGE = Path(__file__).parent.parent
 _ROOMS = ("simd", "physics")
 _SOURCES = (
     *(f"{room}/**/*.py" for room in _ROOMS),
+    "physics/constants/*.csv",
     "vocabulary/components.py",
     "vocabulary/status.py",
+    "vocabulary/units.py",
 )
 _lock = threading.RLock()
 

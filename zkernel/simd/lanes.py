@@ -87,10 +87,10 @@ def _operator(functions: list[Any], emit: Callable[..., Any], compares: bool = F
 
 
 # Fusing a multiply with an add is the only liberty taken: NaN and infinity keep their meaning.
-_FUSE = ("contract",)
-_operator([operator.add, operator.iadd], lambda b, x, y: b.fadd(x, y, flags=_FUSE))
-_operator([operator.sub, operator.isub], lambda b, x, y: b.fsub(x, y, flags=_FUSE))
-_operator([operator.mul, operator.imul], lambda b, x, y: b.fmul(x, y, flags=_FUSE))
+FUSE = ("contract",)
+_operator([operator.add, operator.iadd], lambda b, x, y: b.fadd(x, y, flags=FUSE))
+_operator([operator.sub, operator.isub], lambda b, x, y: b.fsub(x, y, flags=FUSE))
+_operator([operator.mul, operator.imul], lambda b, x, y: b.fmul(x, y, flags=FUSE))
 _operator([operator.truediv], lambda b, x, y: b.fdiv(x, y))
 _operator([operator.and_, operator.iand], lambda b, x, y: b.and_(x, y))
 _operator([operator.or_, operator.ior], lambda b, x, y: b.or_(x, y))
@@ -210,7 +210,7 @@ def _polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
         pairs = zip(cgutils.unpack_tuple(b, values[1]), coefficients, strict=True)
         *rest, total = (spread(context, b, *pair, x) for pair in pairs)
         for term in reversed(rest):
-            total = b.fadd(b.fmul(total, values[0], flags=_FUSE), term, flags=_FUSE)
+            total = b.fadd(b.fmul(total, values[0], flags=FUSE), term, flags=FUSE)
             total = in_step(b, total) if len(rest) > 3 else total
         return total
 

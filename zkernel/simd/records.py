@@ -32,15 +32,21 @@ _PLAIN = {
 
 
 class Items(types.SimpleIterableType):
-    """A `Sequence` argument. It can only be looped over, so none is read past its end."""
+    """A `Sequence` argument. It can only be looped over, so none is read past its end.
 
-    def __init__(self, item: Any) -> None:
-        self.item = item
-        super().__init__(f"Items({item})", Cursor(f"Cursor({item})", item))
+    One that is declared with its `length` can also go to an `unrolled` function.
+    """
+
+    def __init__(self, item: Any, length: Any = None) -> None:
+        self.item, self.length = item, length
+        super().__init__(f"Items({item}, {length})", Cursor(f"Cursor({item})", item))
 
 
 class Cursor(types.SimpleIteratorType):
     pass
+
+
+_SIZED: dict[Any, Any] = {tuple: types.UniTuple, collections.abc.Sequence: Items}
 
 
 def type_of(annotation: Any) -> Any:
@@ -50,8 +56,8 @@ def type_of(annotation: Any) -> Any:
         return _PLAIN[annotation]
     if origin is collections.abc.Sequence:
         return Items(type_of(parts[0]))
-    if origin is Annotated and get_origin(parts[0]) is tuple:  # with its length
-        return types.UniTuple(type_of(get_args(parts[0])[0]), parts[1])
+    if origin is Annotated and (sized := _SIZED.get(get_origin(parts[0]))):  # with its length
+        return sized(type_of(get_args(parts[0])[0]), parts[1])
     if origin is tuple and ... not in parts:
         return types.BaseTuple.from_types(list(map(type_of, parts)))
     if hasattr(annotation, "_fields"):
@@ -74,6 +80,11 @@ def width(kind: Any) -> int:
     return 2 if isinstance(kind, Items) else 1
 
 
+def _check_length(items: Any, length: int) -> None:
+    if len(items) != length:
+        raise TypeError(f"it needs {length} items where it was given {len(items)}")
+
+
 def encode(kind: Any, argument: Any, line: Callable[[Any, LanesType], Any]) -> list[Any]:
     """The words for `argument`. Each line's is whatever `line` makes of it."""
     words: list[Any] = []
@@ -84,11 +95,11 @@ def encode(kind: Any, argument: Any, line: Callable[[Any, LanesType], Any]) -> l
             words.append(line(argument, kind))
         elif isinstance(kind, Items):
             items = list(argument)
+            _check_length(items, kind.length or len(items))
             later.append((len(words), kind.item, items))
             words.extend((0, len(items)))
         elif is_tuple(kind):
-            if len(argument) != len(kind):
-                raise TypeError(f"it needs {len(kind)} items where it was given {len(argument)}")
+            _check_length(argument, len(kind))
             for pair in zip(kind, argument, strict=True):
                 add(*pair)
         elif kind is types.float64:
@@ -151,6 +162,9 @@ class _ItemsModel(models.StructModel):
     def __init__(self, manager: Any, kind: Items) -> None:
         members = [("pack", _PACK), ("first", _WORDS), ("count", types.int64)]
         super().__init__(manager, kind, members)
+
+    def as_return(self, builder: Any, value: Any) -> Any:
+        raise TypeError("A sequence may lie in its maker's frame, so it cannot be returned.")
 
 
 @register_model(Cursor)

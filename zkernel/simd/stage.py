@@ -108,8 +108,13 @@ def _handles(kind: Any, step: Step, places: Iterator[int]) -> Any:
     return kind.instance_class(*parts) if hasattr(kind, "instance_class") else tuple(parts)
 
 
-def stage(function: Function, name: str | None = None) -> Function:
-    """Make `function` a stage. One from a factory needs a `name` of its own, for its cache."""
+def stage(function: Function, name: str | None = None, **annotations: Any) -> Function:
+    """Make `function` a stage.
+
+    One from a factory needs a `name` of its own, for its cache. `annotations` are those of the
+    parameters whose types only the factory knows.
+    """
+    function.__annotations__ = function.__annotations__ | annotations
     function.__name__ = function.__qualname__ = name or function.__name__
     return cast(Function, Stage(function))
 

@@ -6,13 +6,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from zkernel.errors import WARNING
+from zkernel.physics import heating
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.listing import Overlap
-from zkernel.physics.jobs import reads
+from zkernel.physics.jobs import job_of, needs_method, reads
 from zkernel.physics.pseudocritical.choice import rule_of
 from zkernel.physics.z.methods import METHODS
 from zkernel.table import advice
 from zkernel.table.binding import Binding
+from zkernel.table.options import Options
 from zkernel.table.outputs import jobs
 from zkernel.table.plan import Plan
 from zkernel.table.values.reading import ASSUMED, SUMS
@@ -93,7 +95,8 @@ def _source(binding: Binding) -> dict[str, Any]:
 def _methods(plan: Plan) -> dict[str, Any]:
     options, todo = plan.options, jobs(plan.outputs)
     methods: dict[str, Any] = {}
-    if todo & {"z", "gas"}:
+    read = {name for output in plan.outputs for name in reads(output, options.method)}
+    if any(needs_method(name) for name in plan.outputs if job_of(name) in ("z", "gas")):
         methods["method"] = options.method
         if METHODS[options.method].takes_point:
             mixing, rule = options.mixing, rule_of(options.mixing)
@@ -102,12 +105,19 @@ def _methods(plan: Plan) -> dict[str, Any]:
                 del described["statistics"]
             methods["mixing"] = described
             methods["correction"] = options.correction if not rule or rule.corrected else "built in"
+    viscosity = options.viscosity_method or METHODS[options.method].viscosity
+    # A plan that names none means Lee's, as do the plans in stored outputs and resume records.
+    if "viscosity_method" in read and viscosity != METHODS[Options.method].viscosity:
+        methods["viscosity_method"] = viscosity
     if todo & {"flash", "train"}:
         methods["k_values"] = options.k_values
     if options.stages:
         methods["stages"] = [list(stage) for stage in options.stages]
-    if any("standard" in reads(name, options.method) for name in plan.outputs):
+    if "standard" in read:
         methods["standard_conditions"] = [list(plan.standard_conditions)]
+    if "combustion_temperature" in read:
+        _, celsius = heating.temperatures(plan.standard_conditions, options.combustion_temperature)
+        methods["combustion_temperature"] = f"{celsius} degC"
     return methods | {"output_units": plan.system}
 
 
@@ -155,6 +165,8 @@ def _assumptions(plan: Plan) -> list[str]:
             said.append("c7plus has no molar mass (c7plus_mw), so it is taken as octane's.")
         elif "c7plus_sg" not in inputs:
             said.append("c7plus has no gravity (c7plus_sg), so it takes Søreide's.")
+    if plan.gas.weighed and METHODS[plan.options.method].reference:
+        said.append("Rows with no analysis take a typical composition of their gravity.")
     if {"tpc", "ppc"} <= inputs:
         said.append(
             "Rows that have their own tpc and ppc use them, with no mixing rule or correction."

@@ -10,7 +10,8 @@ from zkernel.errors import InputError, one_of
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.pseudocritical.choice import Mixing, read_mixing
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
-from zkernel.physics.z.methods import METHODS
+from zkernel.physics.viscosity import VISCOSITIES
+from zkernel.physics.z.methods import METHODS, methods_with_point
 from zkernel.vocabulary import units
 from zkernel.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, component_name, kind_of
 from zkernel.vocabulary.units import ATMOSPHERE
@@ -31,6 +32,8 @@ class Options:
     estimate_gravity: bool = False
     stages: tuple[tuple[float, float], ...] = ()
     decimal: str | None = None
+    viscosity_method: str | None = None
+    combustion_temperature: float | None = None
     # Derived from the stages; it settles the output units of a table with no pressure.
     stages_in_psi: bool = False
 
@@ -40,6 +43,7 @@ _CHOICES = {
     "method": sorted(METHODS, key=lambda name: not METHODS[name].takes_point),
     "correction": CORRECTIONS,
     "k_values": K_METHODS,
+    "viscosity_method": VISCOSITIES,
     "output_units": ("field", "metric"),
     "decimal": (".", ","),
 }
@@ -112,6 +116,12 @@ def read_options(given: Mapping[str, Any]) -> Options:
     }
     for name in chosen.keys() & _CHOICES.keys():
         chosen[name] = one_of(name, chosen[name], _CHOICES[name])
+    method = chosen.get("method", Options.method)
+    if METHODS[method].reference and (idle := sorted(chosen.keys() & {"mixing", "correction"})):
+        raise InputError(
+            f"method {method!r} works from the composition itself, so it takes no "
+            f"{' or '.join(idle)}. Leave that out, or use method {methods_with_point()}."
+        )
     if "mixing" in chosen:
         chosen["mixing"] = read_mixing(chosen["mixing"])
     if "columns" in chosen:
@@ -141,6 +151,8 @@ def read_options(given: Mapping[str, Any]) -> Options:
         chosen["standard_conditions"] = units.conditions(
             standard, "standard_conditions", atmosphere
         )
+    if (name := "combustion_temperature") in chosen:
+        chosen[name] = units.absolute(chosen[name], "temperature", name)
     if "stages" in chosen:
         chosen |= _stages(chosen["stages"], atmosphere)
     return Options(**chosen)

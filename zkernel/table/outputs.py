@@ -6,11 +6,11 @@ from collections.abc import Iterable
 
 from zkernel.errors import InputError, one_of
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
-from zkernel.physics.jobs import POINT, job_of, reads
+from zkernel.physics.jobs import POINT, THERMAL, job_of, reads
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.pseudocritical.choice import rule_of
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
-from zkernel.physics.z.methods import METHODS, methods_with_point
+from zkernel.physics.z.methods import METHODS, methods_with_point, reference_methods
 from zkernel.table.options import Options
 
 # Each status column, and the jobs that report in it.
@@ -36,7 +36,8 @@ def _check_without_point(outputs: Iterable[str], options: Options) -> None:
             f"method {options.method!r} works from gravity alone, so it takes no mixing rule or "
             f"correction. Leave those out, or use method {methods_with_point()}."
         )
-    if unusable := [name for name in outputs if reads(name, options.method) & POINT]:
+    lacking = POINT - {"mixing"} if METHODS[options.method].reference else POINT
+    if unusable := [name for name in outputs if reads(name, options.method) & lacking]:
         raise InputError(
             f"method {options.method!r} has no pseudocritical point, so it cannot give "
             f"{', '.join(unusable)}. Use method {methods_with_point()}."
@@ -53,6 +54,14 @@ def read_outputs(given: str | Iterable[str], options: Options) -> tuple[str, ...
     outputs = tuple(dict.fromkeys(one_of("output", name, OUTPUTS) for name in names))
     if not outputs:
         raise InputError(f"No outputs were asked for. Choose from: {', '.join(OUTPUTS)}.")
+    thermal = [name for name in outputs if reads(name) & THERMAL]
+    if thermal and not METHODS[options.method].reference:
+        first, *others = reference_methods()
+        raise InputError(
+            f"method {options.method!r} has no thermal properties, so it cannot give "
+            f"{', '.join(thermal)}. Use method={first!r} (--method {first}), or "
+            f"{' or '.join(others)}."
+        )
     if not METHODS[options.method].takes_point:
         _check_without_point(outputs, options)
     if ("train" in jobs(outputs)) != bool(options.stages):

@@ -9,6 +9,7 @@ from itertools import chain, count
 from typing import NamedTuple
 
 from zkernel.errors import InputError, warn
+from zkernel.physics import heating
 from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
 from zkernel.physics.gas.listing import Analysis, Listed
@@ -82,13 +83,17 @@ class Plan:
 
     @property
     def standard_conditions(self) -> tuple[float, float]:
-        return self.options.standard_conditions or units.STANDARD_CONDITIONS[self.system]
+        return _standard_conditions(self.options, self.system)
 
     def checked(self) -> Plan:
         if self.problems:
             raise InputError("\n".join(self.problems))
         warn(self.doubts)
         return self
+
+
+def _standard_conditions(options: Options, system: str) -> tuple[float, float]:
+    return options.standard_conditions or units.STANDARD_CONDITIONS[system]
 
 
 @lru_cache(maxsize=64)
@@ -153,6 +158,10 @@ def _lacking(name: str, fields: Sequence[Field] = ()) -> str:
     return f"{start} Name its column in {advice.COLUMNS}, or give one value for every row {how}."
 
 
+def _heating_outputs(outputs: Sequence[str]) -> list[str]:
+    return [name for name in outputs if "combustion_temperature" in reads(name)]
+
+
 def _check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], options: Options) -> None:
     todo, given = jobs(outputs), gas.inputs & {"tpc", "ppc"}
     if todo & {"flash", "train"}:
@@ -166,6 +175,11 @@ def _check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], option
                 f"k_values={options.k_values!r} needs {', '.join(lacking)}. Add those columns, "
                 f"or use k_values {k_methods_from_state()}."
             )
+    if not gas.analysed and (burnt := _heating_outputs(outputs)):
+        raise InputError(
+            f"{', '.join(burnt)} needs a composition (c1, c2, ...), since a gravity does not say "
+            f"how much of a gas burns. Name its columns in {advice.COLUMNS}."
+        )
     if not todo & {"z", "gas"}:
         return
     if len(given) == 1:
@@ -270,6 +284,8 @@ def make_plan(
     bindings = tuple(reading.bindings)
 
     system, notes = _system(fields, options), [*notes, *bound.notes, *reading.notes]
+    if _heating_outputs(outputs):
+        heating.temperatures(_standard_conditions(options, system), options.combustion_temperature)
     results = _results(outputs, system, feed_names(gas.components, K_METHODS[options.k_values]))
     for i, result in enumerate(results):
         if result.name in taken:

@@ -22,6 +22,7 @@ from zkernel.table.plan import Plan
 from zkernel.vocabulary import status, units
 
 STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray column
+_READ_BY_EQUATIONS = ("stages", "viscosity_method", "combustion_temperature")
 _VACUUM = 0.01  # psia. Less is what rounding leaves of a gauge's −1.013 bar.
 
 
@@ -42,7 +43,8 @@ def values_of(plan: Plan) -> Values:
     }
     if ROW_MASS in inputs:
         inputs[ROW_SCALE] = column(ROW_SCALE)
-    options = {"standard": plan.standard_conditions, "stages": plan.options.stages}
+    options = {name: getattr(plan.options, name) for name in _READ_BY_EQUATIONS}
+    options["standard"] = plan.standard_conditions
     return plan.analysis.values(plan.gas, inputs) | options
 
 

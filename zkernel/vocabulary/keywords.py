@@ -16,7 +16,7 @@ class SavedRule(Protocol):
     def save(self, path: str | os.PathLike[str]) -> None: ...
 
 
-MethodName: TypeAlias = Literal["dak", "hall_yarborough", "coker"] | str
+MethodName: TypeAlias = Literal["dak", "hall_yarborough", "coker", "gerg2008", "aga8_detail"] | str
 RuleName: TypeAlias = Literal[
     "auto",
     "kay",
@@ -32,6 +32,7 @@ RuleName: TypeAlias = Literal[
 MixingChoice: TypeAlias = RuleName | str | os.PathLike[str] | SavedRule
 CorrectionName: TypeAlias = Literal["wichert_aziz", "n2_h2o", "none"] | str
 KValuesName: TypeAlias = Literal["standing", "wilson", "columns"] | str
+ViscosityName: TypeAlias = Literal["lee", "lucas"] | str
 Conditions: TypeAlias = str | Sequence[Any]  # "500 psia, 90 degF", or the two apart
 
 
@@ -42,6 +43,8 @@ class SeparatorOptions(TypedDict, total=False):
     mixing: MixingChoice | None
     correction: CorrectionName | None
     k_values: KValuesName | None
+    viscosity_method: ViscosityName | None
+    """By default lucas with gerg2008 or aga8_detail, and lee with the other methods."""
     columns: Mapping[str, Any] | None
     """The column for an input, or None for no column: {"pressure": "FBHP"}."""
     units: Literal["field", "metric", "si"] | Mapping[str, str] | None
@@ -52,7 +55,9 @@ class SeparatorOptions(TypedDict, total=False):
     atmosphere: str | float | None
     """What is added to a gauge pressure, such as "101.325 kPa". A plain number is in psia."""
     standard_conditions: Conditions | Mapping[str, Any] | None
-    """For Bg and GOR, such as "14.73 psia, 60 degF"."""
+    """For Bg, GOR and heating values, such as "14.73 psia, 60 degF"."""
+    combustion_temperature: str | tuple[float, str] | None
+    """For heating values, such as "25 degC". By default that of the standard conditions."""
     estimate_gravity: bool | None
     """Whether rows with no gas data take a gravity from `oil_api`."""
     decimal: Literal[".", ","] | None

@@ -9,13 +9,14 @@ from zkernel.physics.checks import flag
 from zkernel.physics.flash.feed import flash
 from zkernel.physics.gas.heptanes import Heptanes
 from zkernel.physics.outputs import Form, output
-from zkernel.physics.properties import Conditions, R
+from zkernel.physics.properties import Conditions
 from zkernel.physics.values import Values, named
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, lanes, where
 from zkernel.simd.stage import stage
 from zkernel.vocabulary.components import AIR_MOLAR_MASS, COMPONENTS
 from zkernel.vocabulary.status import NO_GAS, NO_LIQUID
+from zkernel.vocabulary.units import R
 
 _WATER_LB_PER_BBL = 350.16
 _FT3_PER_BBL = 42 * 231 / 1728

@@ -62,14 +62,18 @@ def _mass(values: Values, gas: Gas) -> tuple[Lanes, Lanes, Lanes]:
     return gravity, molar_mass, 0.0
 
 
+@inline
+def without_impurities(gravity: Lanes, h: Lanes, share: Lanes) -> Lanes:
+    """The gravity of `h` moles of hydrocarbons that bring `share` of it, or NaN if none could."""
+    possible = (h >= -SLACK) & (gravity <= 3 + SLACK) & (share >= 0.554 * h - 0.05 - SLACK)
+    return where(possible, where(h > SLACK, share / h, 0.554), NAN)
+
+
 @named("hydrocarbon_gravity")
 @stage
 def hydrocarbon_gravity(gravity: Lanes, impurity_fractions: Impurities) -> Lanes:
-    """The gravity of the hydrocarbons alone. NaN if the gravity cannot go with the impurities."""
-    h = rest_of(impurity_fractions)
     share = gravity - weighed(impurity_fractions, (1.1767, 1.5196, 0.9672, 0.6220))
-    possible = (h >= -SLACK) & (gravity <= 3 + SLACK) & (share >= 0.554 * h - 0.05 - SLACK)
-    return where(possible, where(h > SLACK, share / h, 0.554), NAN)
+    return without_impurities(gravity, rest_of(impurity_fractions), share)
 
 
 @stage

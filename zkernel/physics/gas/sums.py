@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import zip_longest
 
 from zkernel.physics.gas.heptanes import stewart_terms
 from zkernel.physics.values import Values, named
@@ -60,6 +61,15 @@ def weighted_sum(terms: Sequence[tuple[Lanes, float]]) -> Lanes:
     if len(terms) == 1 and terms[0][1] == 1:
         return terms[0][0]
     return weigh([(y, weight, 0.0) for y, weight in terms])[0]
+
+
+def weighted_sums(amounts: Mapping[str, Lanes], *each: Mapping[str, float]) -> list[Lanes]:
+    """Σ amount × weight for each table of weights, two to a step. A missing weight is 0."""
+    totals: list[Lanes] = []
+    for first, second in zip_longest(each[::2], each[1::2], fillvalue=dict[str, float]()):
+        terms = [(y, first.get(name, 0.0), second.get(name, 0.0)) for name, y in amounts.items()]
+        totals += weigh([term for term in terms if any(term[1:])])
+    return totals[: len(each)]
 
 
 @stage

@@ -10,6 +10,7 @@ from zkernel.physics.pseudocritical.choice import Mixing, rule_of
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
 from zkernel.physics.pseudocritical.rules import RULES, Point, Rule
 from zkernel.physics.values import Values
+from zkernel.physics.z.methods import reference_methods
 from zkernel.simd.elementary import NAN, positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, is_nan, where
@@ -37,7 +38,8 @@ AUTO_GRAVITY = Blend("standing_dry", "piper_gravity", "hydrocarbon_gravity", 0.7
 
 def labels() -> tuple[str, ...]:
     """What the codes in `mixing` stand for."""
-    return (*RULES, "fitted", "given", AUTO_ANALYSIS.label, AUTO_GRAVITY.label)
+    blends = AUTO_ANALYSIS.label, AUTO_GRAVITY.label
+    return (*RULES, "fitted", "given", *blends, *reference_methods())
 
 
 output("mixing", words=Words(labels, only_used=True))

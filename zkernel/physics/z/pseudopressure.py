@@ -9,26 +9,25 @@ from typing import Any
 import numpy as np
 
 from zkernel.physics.outputs import Form, output
-from zkernel.physics.properties import LEE_LIMITS, LeeTerms, thickening
 from zkernel.physics.values import Values
+from zkernel.physics.viscosity import Viscosity
 from zkernel.physics.z.equation import ONE_ROOT_TPR, Equation
 from zkernel.physics.z.methods import Method, with_z
-from zkernel.simd.elementary import exp
 from zkernel.simd.jit import inline
-from zkernel.simd.lanes import Lanes, any_of, lanes, where
+from zkernel.simd.lanes import Lanes, Mask, any_of, lanes, where
 from zkernel.simd.stage import scaled, stage
 from zkernel.vocabulary.units import PSI_PER_BAR
 
 _FORMS = Form("_psi2_cp", "psi2/cP"), Form("_bar2_cp", "bar2/cP", (1 / PSI_PER_BAR) ** 2)
 
 
-@output("pseudopressure", *_FORMS, limits=LEE_LIMITS)
+@output("pseudopressure", *_FORMS)
 def _pseudopressure(values: Values, method: Method) -> Lanes:
     return values.call(method.solver.pseudopressure)
 
 
 @cache
-def _quadrature(n: int) -> list[tuple[float, float]]:
+def quadrature(n: int) -> list[tuple[float, float]]:
     """Gauss–Legendre nodes and weights on (0, 1), squared towards 0, where ρ^Y is not smooth."""
     x, weights = np.polynomial.legendre.leggauss(n)
     root = (x + 1) / 2
@@ -43,14 +42,46 @@ def _add_node(total: Lanes, weight: float, p: Lanes, p_over_z: Lanes, viscosity:
 def over_pressure(values: Values, p: Lanes) -> Lanes:
     """z is worked out at every node. Where it has no value at one of them, the result is NaN."""
     total = 0.0
-    for node, weight in _quadrature(48):
+    for node, weight in quadrature(48):
         there = with_z(values | {"p": scaled(p, node)})
         total = _add_node(total, weight, p, there["p_over_z"], there["viscosity"])
     return total
 
 
-def over_density(equation: Equation) -> Callable[[Values], Lanes]:
-    """No node needs a solve, since the isotherm gives the pressure at each density."""
+def along_isotherm(isotherm: Any, viscosity: Viscosity) -> Any:
+    """What integrates over density. No node needs a solve: the isotherm gives its pressure.
+
+    In the rows that `jump`, the densities from `top` to `landing` are left out. Those are
+    fractions of `rho`, which is the row's density in the isotherm's own terms.
+    """
+    fluidity = viscosity.fluidity
+
+    @inline
+    def integral(
+        rho: Lanes,
+        c: Any,
+        gap: tuple[Mask, Lanes, Lanes],
+        p_over_z: Lanes,
+        density: Lanes,
+        terms: Any,
+        nodes: Sequence[tuple[float, float]],
+    ) -> Lanes:
+        jump, top, landing = gap
+        start, width, total = lanes(0.0), where(jump, top, 1), lanes(0.0)
+        for branch in range(2 if any_of(jump) else 1):
+            area = lanes(0.0)
+            for node, weight in nodes:
+                at = start + width * node
+                z, slope, _ = isotherm(at * rho, c)
+                area += weight * at * slope * fluidity(at * p_over_z * z, at * density, terms)
+            total = where(jump | (branch == 0), total + area * width, total)
+            start, width = landing, 1 - landing
+        return 2 * p_over_z * p_over_z * total / terms.dilute
+
+    return integral
+
+
+def over_density(equation: Equation) -> Callable[..., Lanes]:
     name, ideal_density, coefficients, isotherm, _, _ = equation
 
     @inline
@@ -72,33 +103,30 @@ def over_density(equation: Equation) -> Callable[[Values], Lanes]:
             low, high = where(below, middle, low), where(below, high, middle)
         return top, low
 
-    def integrate(
-        ppr: Lanes,
-        tpr: Lanes,
-        z: Lanes,
-        p_over_z: Lanes,
-        density: Lanes,
-        lee: LeeTerms,
-        nodes: Sequence[tuple[float, float]],
-    ) -> Lanes:
-        u = 1 / tpr
-        rho, c = ideal_density(ppr, u) / z, coefficients(u)
-        start, width, landing = lanes(0.0), lanes(1.0), lanes(1.0)
-        looped = tpr < ONE_ROOT_TPR
-        branches = 1
-        if any_of(looped):
-            top, landing = jump(rho, c)
-            width, branches = where(looped, top, width), 2
-        total = lanes(0.0)
-        for branch in range(branches):
-            area = lanes(0.0)
-            for node, weight in nodes:
-                at = start + width * node
-                slope = isotherm(at * rho, c)[1]
-                area += weight * at * slope * exp(-thickening(at * density, lee))
-            total = where(looped | (branch == 0), total + area * width, total)
-            start, width = landing, 1 - landing
-        return 2 * p_over_z * p_over_z * total / lee.dilute
+    @cache
+    def stage_for(viscosity: Viscosity) -> Any:
+        integral = along_isotherm(isotherm, viscosity)
 
-    integral = stage(integrate, name)
-    return lambda values: values.call(integral, nodes=_quadrature(20))
+        def integrate(
+            ppr: Lanes,
+            tpr: Lanes,
+            z: Lanes,
+            p_over_z: Lanes,
+            density: Lanes,
+            viscosity_terms: Any,
+            nodes: Sequence[tuple[float, float]],
+        ) -> Lanes:
+            u = 1 / tpr
+            rho, c = ideal_density(ppr, u) / z, coefficients(u)
+            looped, top, landing = tpr < ONE_ROOT_TPR, lanes(1.0), lanes(1.0)
+            if any_of(looped):
+                top, landing = jump(rho, c)
+            gap = looped, top, landing
+            return integral(rho, c, gap, p_over_z, density, viscosity_terms, nodes)
+
+        return stage(integrate, f"{name}_{viscosity.name}", viscosity_terms=viscosity.terms)
+
+    def pseudopressure(values: Values, viscosity_formula: Viscosity) -> Lanes:
+        return values.call(stage_for(viscosity_formula), nodes=quadrature(viscosity_formula.nodes))
+
+    return pseudopressure

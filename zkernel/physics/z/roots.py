@@ -42,7 +42,7 @@ class Rough(NamedTuple):
 
 
 @inline
-def _first_guess(ppr: Lanes, u: Lanes) -> Lanes:
+def first_guess(ppr: Lanes, u: Lanes) -> Lanes:
     """1/z as a rational function, fitted to DAK over Tpr 1.03–3.5 and Ppr up to 35.
 
     It is fitted to leave few rows over 0.8 % off, since one such row costs its whole pack a step.
@@ -68,7 +68,7 @@ def _fast_path(equation: Equation) -> tuple[Any, Any, Any]:
         rough_ppr, u = single(ppr), 1 / single(tpr)
         ideal = ideal_density(rough_ppr, u)
         eligible = (at_most(ideal, u) > 0) & (u < 1 / ONE_ROOT_TPR)
-        return Rough(where(eligible, _first_guess(rough_ppr, u), NAN), u, ideal)
+        return Rough(where(eligible, first_guess(rough_ppr, u), NAN), u, ideal)
 
     @inline
     def rough_step(w: Singles, u: Singles, ideal: Singles) -> tuple[Singles, Mask]:

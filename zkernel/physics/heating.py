@@ -1,0 +1,127 @@
+"""Heating values and the Wobbe index, by ISO 6976:2016."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from zkernel.errors import InputError
+from zkernel.physics.checks import Limit, caveat, sound
+from zkernel.physics.constants import by_component
+from zkernel.physics.gas.sums import weighted_sums
+from zkernel.physics.outputs import Form, output
+from zkernel.physics.properties import Conditions
+from zkernel.physics.values import Values, named
+from zkernel.simd.elementary import NAN
+from zkernel.simd.lanes import Lanes, sqrt, where
+from zkernel.simd.stage import stage
+from zkernel.vocabulary.units import J_PER_BTU, M_PER_FT, PA_PER_PSI
+
+_R, _AIR_MOLAR_MASS, _ATMOSPHERE = 8.3144621, 28.96546, 101.325  # J/(mol K), g/mol, kPa
+# The standard's temperatures in °C, by its own names for them. Its 15.55 is 60 °F.
+_CELSIUS = {"0": 0.0, "15": 15.0, "15.55": 140 / 9, "20": 20.0, "25": 25.0}
+_AIR_Z = {"0": 0.999419, "15": 0.999595, "15.55": 0.999601, "20": 0.999645}
+_FORMS = Form("_btu_scf", "Btu/scf", 1e6 / J_PER_BTU * M_PER_FT**3), Form("_mj_sm3", "MJ/sm3")
+
+
+def _listed(rankine: float, names: Sequence[str], what: str, cure: str) -> str:
+    celsius = rankine / 1.8 - 273.15
+    for name in names:
+        if abs(celsius - _CELSIUS[name]) < 0.01:
+            return name
+    known = ", ".join(names).replace("15.55", "15.55 (60 degF)")
+    raise InputError(
+        f"ISO 6976 has no heating values for a {what} temperature of {celsius:.4g} degC. It has "
+        f"them for {known} degC. Give one of those, as in {cure}."
+    )
+
+
+def temperatures(standard: tuple[float, float], combustion: float | None) -> tuple[str, str]:
+    """The standard's names for the metering and the combustion temperature, given in °R."""
+    how = (
+        "standard_conditions='101.325 kPa, 15 degC' (--standard-conditions '101.325 kPa, 15 degC')"
+    )
+    metering = _listed(standard[1], list(_AIR_Z), "standard", how)
+    how = "combustion_temperature='25 degC' (--combustion-temperature '25 degC')"
+    return metering, _listed(combustion or standard[1], list(_CELSIUS), "combustion", how)
+
+
+class Heat(NamedTuple):
+    gross: Lanes  # MJ/sm³
+    net: Lanes
+    relative_density: Lanes
+    z: Lanes
+
+
+@stage
+def _per_volume(
+    status: Lanes,
+    sums: tuple[Lanes, Lanes, Lanes],
+    molar_mass: Lanes,
+    excess: Lanes,
+    decane: tuple[float, float],
+    atmospheres: float,
+    moles: float,
+    air_z: float,
+) -> Heat:
+    """`excess` is the mass beyond decane's, which has `decane`'s gross and net heat by mass."""
+    gross, net, s = sums
+    z = 1 - atmospheres * s * s
+    per_z = where(sound(status) & (z > 0), 1 / z, NAN)
+    return Heat(
+        (gross + excess * decane[0]) * moles * per_z,
+        (net + excess * decane[1]) * moles * per_z,
+        molar_mass * (air_z / _AIR_MOLAR_MASS) * per_z,
+        where(sound(status), z, NAN),
+    )
+
+
+@named("gross_heat", "net_heat", "relative_density", "standard_z")
+def _heat(values: Values, standard: Conditions, combustion_temperature: float | None) -> Heat:
+    metering, combustion = temperatures(standard, combustion_temperature)
+    masses, hydrogen, s, gross = (
+        by_component("heating_values", column)
+        for column in ("molar_mass", "h_atoms", f"s_{metering}", f"gross_{combustion}")
+    )
+    net = {name: heat - gross["h2o"] * hydrogen[name] / 2 for name, heat in gross.items()}
+    own, kpa = values | {"masses": masses}, standard[0] * PA_PER_PSI / 1000
+    return _per_volume(
+        values["analysis_status"],
+        weighted_sums(own["analysed"], gross, net, s),
+        own["analysed_mass"],
+        own["excess_mass"],
+        (gross["c10"] / masses["c10"], net["c10"] / masses["c10"]),
+        kpa / _ATMOSPHERE,
+        kpa / (_R * (_CELSIUS[metering] + 273.15)),
+        1 - kpa / _ATMOSPHERE * (1 - _AIR_Z[metering]),
+    )
+
+
+@named("standard_kpa")
+def _standard_kpa(standard: Conditions) -> float:
+    return standard[0] * PA_PER_PSI / 1000
+
+
+# The standard's own range.
+caveat(
+    "combustion_temperature",
+    Limit("standard_z", low=0.9),
+    Limit("standard_kpa", 90, 110),
+    late="analysis_status",
+)
+
+
+@output("heating_value", *_FORMS)
+def _gross(gross_heat: Lanes) -> Lanes:
+    return gross_heat
+
+
+@output("net_heating_value", *_FORMS)
+def _net(net_heat: Lanes) -> Lanes:
+    return net_heat
+
+
+@output("wobbe_index", *_FORMS)
+@stage
+def wobbe_index(gross_heat: Lanes, relative_density: Lanes) -> Lanes:
+    return gross_heat / sqrt(relative_density)

@@ -1,0 +1,149 @@
+"""The stages that make a z method of a Helmholtz equation. They are built on first use."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from zkernel.physics.checks import Limit, fail, flag, sound
+from zkernel.physics.helmholtz.energy import Energy
+from zkernel.physics.helmholtz.equation import Equation
+from zkernel.physics.helmholtz.roots import careful_root, quick_root
+from zkernel.physics.values import Values, named
+from zkernel.physics.viscosity import Viscosity
+from zkernel.physics.z.methods import Method, Solver
+from zkernel.physics.z.pseudopressure import along_isotherm, quadrature
+from zkernel.simd.elementary import NAN
+from zkernel.simd.lanes import Lanes, any_of, at_least, is_nan, lanes, where
+from zkernel.simd.stage import scaled, stage
+from zkernel.vocabulary.status import FALLBACK, INVALID
+from zkernel.vocabulary.units import PA_PER_PSI
+
+PSI_PER_MPA = 1e6 / PA_PER_PSI
+GAS_LIMITS = (Limit("heptanes_up", high=0.05), Limit("h2o", high=0.10))
+
+
+class State(NamedTuple):
+    """z, and what the thermal properties need of the residual energy α."""
+
+    z: Lanes
+    status: Lanes
+    slope: Lanes  # ∂(ρz)/∂ρ
+    push: Lanes  # ∂(Tz)/∂T at one density
+    cooling: Lanes  # (push − slope)/ρ, l/mol, which stays exact at no pressure
+    residual_enthalpy: Lanes  # over RT
+    residual_entropy: Lanes  # over R, beside the ideal gas of the same density
+    residual_cv: Lanes  # over R
+
+
+@named("kelvin")
+def _kelvin(t: Lanes) -> Lanes:
+    return scaled(t, 1 / 1.8)
+
+
+@named("r")
+def _r(method: Method) -> float:
+    """J/(mol K). Other methods read it only to be refused."""
+    return method.reference.r if method.reference else NAN
+
+
+@stage
+def _ideal_delta(p: Lanes, kelvin: Lanes, volume: Lanes, r: float) -> Lanes:
+    return p * volume * (PA_PER_PSI / 1000 / r) / kelvin
+
+
+class _Stages:
+    def __init__(self, equation: Equation) -> None:
+        self.equation, self.energy = equation, Energy(equation)
+        self.careful = careful_root(self.energy, equation.has_liquid)
+        self.solve, self.differentiate = self._solve(), self._differentiate()
+        self.integrate = cache(self._integrate)
+
+    def _stage(self, function: Any, name: str, **annotations: Any) -> Any:
+        name = f"{self.equation.name}_{name}"
+        return stage(function, name, lines=self.energy.lines_type, **annotations)
+
+    def _solve(self) -> Any:
+        coefficients, careful = self.energy.coefficients, self.careful
+        quick = quick_root(self.energy)
+
+        def solve(status: Lanes, ideal: Lanes, coldness: Lanes, lines: Any) -> tuple[Lanes, Lanes]:
+            c, usable = coefficients(lines), sound(status)
+            w = quick(ideal, where(usable, coldness, NAN), c)
+            left = usable & is_nan(w)
+            if any_of(left):
+                w = where(left, careful(ideal, c, left)[0], w)
+                status = fail(flag(status, left, FALLBACK), is_nan(w), INVALID)
+            return 1 / w, status
+
+        return self._stage(solve, "solve")
+
+    def _differentiate(self) -> Any:
+        derivatives = self.energy.derivatives
+
+        def differentiate(
+            ideal: Lanes, z: Lanes, volume: Lanes, lines: Any
+        ) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
+            delta = at_least(ideal / z, 1e-30)
+            alpha, by_d, by_dd, by_t, by_dt, by_tt = derivatives(delta, lines)
+            cooling = -(by_dd + by_dt) * volume / delta
+            slope = 1 + by_d + by_dd
+            return slope, 1 + by_d - by_dt, cooling, by_t + by_d, by_t - alpha, by_t - by_tt
+
+        return self._stage(differentiate, "derivatives")
+
+    def _integrate(self, viscosity: Viscosity) -> Any:
+        coefficients, careful = self.energy.coefficients, self.careful
+        integral = along_isotherm(self.energy.isotherm, viscosity)
+        has_liquid = self.equation.has_liquid
+
+        def integrate(
+            ideal: Lanes,
+            coldness: Lanes,
+            lines: Any,
+            z: Lanes,
+            p_over_z: Lanes,
+            density: Lanes,
+            viscosity_terms: Any,
+            nodes: Sequence[tuple[float, float]],
+        ) -> Lanes:
+            c = coefficients(lines)
+            jump = is_nan(coldness) & ~is_nan(z * viscosity_terms.dilute) & has_liquid
+            top, landing, share, width = lanes(0.0), lanes(1.0), lanes(1.0), 1.0
+            # Halve the way to the share of the pressure at which the gas turns liquid.
+            for attempt in range(36 if has_liquid else 0):
+                if not any_of(jump):
+                    break
+                w, dense = careful(share * ideal, c, jump)
+                if attempt == 0:
+                    jump &= dense
+                at, width = share * w * z, width / 2
+                top, landing = where(dense, top, at), where(dense, at, landing)
+                share += where(dense, -width, width)
+            gap = jump, top, landing
+            return integral(ideal / z, c, gap, p_over_z, density, viscosity_terms, nodes)
+
+        return self._stage(integrate, viscosity.name, viscosity_terms=viscosity.terms)
+
+
+def helmholtz(equation: Equation, caution: Callable[..., Lanes] | None = None) -> Solver:
+    """`caution` gives the status, with any flag that depends on the state."""
+    stages = cache(lambda: _Stages(equation))
+
+    def mixed(values: Values) -> Values:
+        mixture = equation.mix(values["composition"], values["kelvin"])
+        ideal = values.call(_ideal_delta, volume=mixture.volume)
+        lines = stages().energy.lines(mixture)
+        return values | mixture._asdict() | {"ideal": ideal, "lines": lines}
+
+    def solve(values: Values, status: Lanes) -> State:
+        values = mixed(values)
+        z, status = values.call(stages().solve, status=values.call(caution) if caution else status)
+        return State(z, status, *values.call(stages().differentiate, z=z))
+
+    def pseudopressure(values: Values, viscosity_formula: Viscosity) -> Lanes:
+        nodes = quadrature(viscosity_formula.nodes)
+        return mixed(values).call(stages().integrate(viscosity_formula), nodes=nodes)
+
+    return Solver(solve, pseudopressure)

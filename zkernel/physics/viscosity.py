@@ -1,0 +1,147 @@
+"""The viscosity methods: Lee, Gonzalez and Eakin's, and Lucas's."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from zkernel.physics.checks import SLACK, Limit, caveat
+from zkernel.physics.outputs import Form, output
+from zkernel.physics.pseudocritical.rules import Point
+from zkernel.physics.values import Values, enter, named
+from zkernel.physics.z.methods import Method
+from zkernel.simd.elementary import NAN, decay, exp, log, power
+from zkernel.simd.jit import inline
+from zkernel.simd.lanes import Lanes, at_least, sqrt, where
+from zkernel.simd.stage import stage
+from zkernel.vocabulary.status import OUT_OF_RANGE
+from zkernel.vocabulary.units import PSI_PER_BAR
+
+_G_CM3 = 1 / 62.428  # per lb/ft³
+
+
+class Viscosity(NamedTuple):
+    name: str  # also that of the value which holds its terms
+    terms: type  # what does not change with pressure. Its `dilute` is the viscosity at none, cP.
+    viscosity: Any  # a stage
+    fluidity: Any  # (p, density, terms) -> dilute/viscosity
+    nodes: int  # that a pseudopressure needs
+
+
+VISCOSITIES: dict[str, Viscosity] = {}
+
+
+def viscosity_method(name: str, terms: type, viscosity: Any, fluidity: Any, nodes: int) -> None:
+    """Offer a viscosity method through every door."""
+    enter(VISCOSITIES, name, Viscosity(name, terms, viscosity, fluidity, nodes))
+
+
+@named("viscosity_formula")
+def _chosen(viscosity_method: str | None, method: Method) -> Viscosity:
+    return VISCOSITIES[viscosity_method or method.viscosity]
+
+
+@named("viscosity_terms")
+def _terms(values: Values, viscosity_formula: Viscosity) -> Any:
+    return values[viscosity_formula.name]
+
+
+@output("viscosity", Form("_cp", "cP"))
+def _viscosity(values: Values, viscosity_formula: Viscosity) -> Lanes:
+    return values.call(viscosity_formula.viscosity)
+
+
+class LeeTerms(NamedTuple):
+    dilute: Lanes
+    x: Lanes
+    y: Lanes
+
+
+@named("lee")
+@stage
+def lee_terms(t: Lanes, molar_mass: Lanes) -> LeeTerms:
+    k = (9.379 + 0.01607 * molar_mass) * t * sqrt(t) / (209.2 + 19.26 * molar_mass + t)
+    x = 3.448 + 986.4 / t + 0.01009 * molar_mass
+    return LeeTerms(1e-4 * k, x, 2.447 - 0.2224 * x)
+
+
+@inline
+def _thickening(density: Lanes, lee: LeeTerms) -> Lanes:
+    """ln(μ/μ_dilute) at a density in lb/ft³."""
+    return lee.x * power(density * _G_CM3, lee.y)
+
+
+@inline
+def _lee_fluidity(p: Lanes, density: Lanes, lee: LeeTerms) -> Lanes:
+    return exp(-_thickening(density, lee))
+
+
+@stage
+def lee_viscosity(density: Lanes, lee: LeeTerms) -> Lanes:
+    return lee.dilute * exp(_thickening(density, lee))
+
+
+viscosity_method("lee", LeeTerms, lee_viscosity, _lee_fluidity, nodes=20)
+caveat("lee", Limit("impurities", high=0.10))  # his gases were nearly all hydrocarbons
+
+
+class LucasTerms(NamedTuple):
+    dilute: Lanes  # NaN below the critical temperature
+    per_pc: Lanes
+    a: Lanes
+    b: Lanes
+    c: Lanes
+    d: Lanes
+    f: Lanes
+
+
+@named("lucas_tr", "lucas_pr", "lucas_status")
+@stage
+def _reduced(p: Lanes, t: Lanes, kay_point: Point) -> tuple[Lanes, Lanes, Lanes]:
+    tr = t / kay_point.tpc
+    return tr, p / kay_point.ppc, where(tr < 1 - SLACK, OUT_OF_RANGE, 0)
+
+
+@named("lucas")
+@stage
+def lucas_terms(lucas_tr: Lanes, kay_point: Point, molar_mass: Lanes) -> LucasTerms:
+    tr = where(lucas_tr < 1 - SLACK, NAN, lucas_tr)
+    ln_tr, u, bar = log(tr), 1 / tr, kay_point.ppc * (1 / PSI_PER_BAR)
+    size = power(kay_point.tpc * (1 / 1.8) / (molar_mass * molar_mass * molar_mass), -1 / 6)
+    shape = 0.807 * exp(0.618 * ln_tr) - 0.357 * decay(-0.449 * tr) + 0.340 * decay(-4.058 * tr)
+    a = 1.245e-3 * u * exp(5.1726 * decay(-0.3286 * ln_tr))
+    return LucasTerms(
+        (1e-4 / 0.176) * (shape + 0.018) * size * power(bar, 2 / 3),
+        1 / kay_point.ppc,
+        a,
+        a * (1.6553 * tr - 1.2723),
+        0.4489 * u * exp(3.0578 * decay(-37.7332 * ln_tr)),
+        1.7368 * u * exp(2.2310 * decay(-7.6351 * ln_tr)),
+        0.9425 * decay(-0.1853 * exp(0.4489 * ln_tr)),
+    )
+
+
+@inline
+def _lucas_ratio(p: Lanes, lucas: LucasTerms) -> Lanes:
+    _, per_pc, a, b, c, d, f = lucas
+    ln_pr = log(at_least(p * per_pc, 0))
+    return 1 + a * exp(1.3088 * ln_pr) / (b * exp(f * ln_pr) + 1 / (1 + c * exp(d * ln_pr)))
+
+
+@inline
+def _lucas_fluidity(p: Lanes, density: Lanes, lucas: LucasTerms) -> Lanes:
+    return 1 / _lucas_ratio(p, lucas)
+
+
+@stage
+def lucas_viscosity(p: Lanes, lucas: LucasTerms) -> Lanes:
+    return lucas.dilute * _lucas_ratio(p, lucas)
+
+
+viscosity_method("lucas", LucasTerms, lucas_viscosity, _lucas_fluidity, nodes=40)
+caveat(
+    "lucas",
+    Limit("lucas_tr", high=40),
+    Limit("lucas_pr", high=100),
+    Limit("he_h2", high=0.5),  # it lacks Lucas's factor for the quantum gases
+    late="lucas_status",
+)
