@@ -69,8 +69,8 @@ def exp(x: Lanes) -> Lanes:
 
 
 @inline
-def log(x: Lanes) -> Lanes:
-    """ln x. Subnormal numbers count as 0."""
+def bare_log(x: Lanes) -> Lanes:
+    """ln x where x is known to be positive, finite and not subnormal."""
     rough = is_single(x)
     whole = 2.0**23 if rough else 2.0**52
     # x = m 2^e with m between √½ and √2.
@@ -79,7 +79,13 @@ def log(x: Lanes) -> Lanes:
     twos = pattern_add(biased, whole) - (whole + (127 if rough else 1023))
     s = (m - 1) / (m + 1)
     series = polynomial(s * s, _ATANH_SINGLE) if rough else polynomial(s * s, _ATANH)
-    value = where(x < (1.2e-38 if rough else 2.3e-308), -INF, twos * _LN2 + s * series)
+    return twos * _LN2 + s * series
+
+
+@inline
+def log(x: Lanes) -> Lanes:
+    """ln x. Subnormal numbers count as 0."""
+    value = where(x < (1.2e-38 if is_single(x) else 2.3e-308), -INF, bare_log(x))
     return where(x >= 0, where(x < INF, value, x), NAN)
 
 

@@ -21,7 +21,6 @@ from zkernel.simd.stage import stage
 # The second virial coefficient is in powers of 1/T, and the other terms in powers of U/T.
 _SEEDS = tuple((tau, t) for tau in ("1/T", "U/T") for t in (0.5, -0.5))
 _LAST_VIRIAL, _FIRST_DENSE = 18, 13
-_TC_OVER_U = 1.26  # of methane
 
 
 class Form(NamedTuple):
@@ -89,13 +88,14 @@ def _reduce(
 ) -> tuple[tuple[Lanes, Lanes, Lanes, Lanes], Lanes, Lanes, Lanes]:
     """The seeds, K³ and its inverse, and the coldness.
 
-    Gas that is at least 45 % methane has no loop between the two bounds. Other gas may have one.
+    Gas that is at least 45 % methane has no loop within these bounds. Other gas may have one.
     """
     root_t, root_u, volume = sqrt(kelvin), power(u5, 0.1), power(k5, 0.6)
     per_root_t = 1 / root_t
     root_tau = root_u * per_root_t
-    coldness = _TC_OVER_U * root_tau * root_tau
-    smooth = (coldness > 0.15) & (coldness < 0.93) & (methane >= 0.45)
+    # Fitted, as the 1/Tpr that gives natural gases the best first guess.
+    coldness = (66.6 + 0.774 * root_u * root_u) * per_root_t * per_root_t
+    smooth = (methane >= 0.45) & (kelvin > 235) & (root_tau > 0.35) & (root_tau < 0.86)
     seeds = per_root_t, root_t, root_tau, 1 / root_tau
     return seeds, volume, 1 / volume, where(smooth, coldness, NAN)
 

@@ -123,22 +123,27 @@ class Energy:
 
         return tuple(function(power, decays(), lines))
 
-    def _term_values(self, lines: Any) -> Callable[[Any], list[tuple[float, Any]]]:
-        """What gives t and the value, at δ^d × decay = 1, of each of one shape's terms."""
+    def _terms_of(self, lines: Any) -> Callable[[Any], Iterator[tuple[float, float, Any]]]:
+        """What gives t, n and amount × τ^t for each of one shape's terms."""
         place, powers = self._names.index, {}
         for tau in dict.fromkeys(name for name, _ in self._seeds):
             seeds = {_whole(seed[1]): lines[place(seed)] for seed in self._seeds if seed[0] == tau}
             powers[tau] = _products(seeds, (_whole(t) for name, t in self._powers if name == tau))
-        return lambda shape: [
-            (t, sum(n * lines[place(name)] for name, n in leaf.items()) * powers[tau][_whole(t)])
-            for (tau, t), leaf in shape.items()
-        ]
+
+        def terms(shape: Any) -> Iterator[tuple[float, float, Any]]:
+            for (tau, t), leaf in shape.items():
+                # With one n left outside, the amounts need one multiplication fewer.
+                first = next(iter(leaf.values()))
+                amount = sum(n / first * lines[place(name)] for name, n in leaf.items())
+                yield t, first, amount * powers[tau][_whole(t)]
+
+        return terms
 
     def _coefficients(self, lines: Any) -> Iterator[Any]:
-        values_of = self._term_values(lines)
+        terms = self._terms_of(lines)
         for shapes in self._tree.values():
             for shape in shapes.values():
-                yield sum(value for _, value in values_of(shape))
+                yield sum(n * x for _, n, x in terms(shape))
 
     def _in_density(self, power: Any, decays: Any, coefficients: Any) -> list[Any]:
         """Dⁿ α for n from 0 to 3."""
@@ -161,14 +166,14 @@ class Energy:
 
     def _derivatives(self, power: Any, decays: Any, lines: Any) -> Iterable[Any]:
         """α, Dα and D²α; then α and Dα with each term times t; then α with each times t²."""
-        values_of, totals = self._term_values(lines), [0.0] * 6
+        terms, totals = self._terms_of(lines), [0.0] * 6
         for value, g, shapes in decays:
             p = [[0.0] * (3 - k) for k in range(3)]
             for d, shape in shapes.items():
-                each = values_of(shape)
+                each = list(terms(shape))
                 for k in range(3):
-                    term = sum(t**k * x for t, x in each) * power[d]
-                    p[k] = [total + d**n * term for n, total in enumerate(p[k])]
+                    c = sum(t**k * n * x for t, n, x in each)
+                    p[k] = [total + c * (d**i * power[d]) for i, total in enumerate(p[k])]
             parts = [part for series in p for part in _leibniz(series, g)]
             totals = [a + value * b for a, b in zip(totals, parts, strict=True)]
         return totals

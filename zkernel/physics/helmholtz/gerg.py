@@ -20,6 +20,7 @@ from zkernel.simd.lanes import Lanes, any_of, lanes, sqrt, where
 from zkernel.simd.stage import stage
 
 _SEEDS = tuple(("tau", t) for t in (0.025, 0.5, 1, -1))
+_AS_FOR_DAK = 0.984  # the 1/Tpr that gives the best first guess, over τ
 
 
 @cache
@@ -99,7 +100,7 @@ def _reduce(reducing: Lanes, kelvin: Lanes) -> tuple[tuple[Lanes, Lanes, Lanes, 
     """The seeds of τ, and the coldness. No mixture has a loop below τ = 0.97."""
     tau = reducing / kelvin
     smooth = (tau < 0.96) & (kelvin < 1000)
-    return (power(tau, 0.025), sqrt(tau), tau, kelvin / reducing), where(smooth, tau, NAN)
+    return (power(tau, 0.025), sqrt(tau), tau, kelvin / reducing), where(smooth, _AS_FOR_DAK * tau, NAN)
 
 
 def _mix(gas: Mapping[str, Lanes], kelvin: Lanes) -> Mixture:

@@ -18,7 +18,7 @@ from numpy.polynomial import chebyshev
 from zkernel.physics.constants import Row, table
 from zkernel.physics.gas.sums import weighted_sums
 from zkernel.physics.values import named
-from zkernel.simd.elementary import NAN, log
+from zkernel.simd.elementary import NAN, bare_log, log
 from zkernel.simd.lanes import Lanes, any_of, at_least, lanes, where
 from zkernel.simd.stage import stage
 from zkernel.vocabulary.units import PA_PER_PSI
@@ -150,7 +150,7 @@ def _ideal_enthalpy(
 def _entropy(unmixed: Lanes, fractions: Sequence[Lanes], compression: Lanes, r: float) -> Lanes:
     total = log(compression)
     for y in fractions:
-        total += y * log(at_least(y, 1e-300))
+        total += y * bare_log(at_least(y, 1e-300))
     return _R * unmixed - r * total
 
 

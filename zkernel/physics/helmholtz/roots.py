@@ -48,7 +48,7 @@ def quick_root(energy: Energy) -> Any:
     @inline
     def quick(ideal: Lanes, coldness: Lanes, c: Sequence[Lanes]) -> Lanes:
         rough_ideal, u = single(ideal), single(coldness)
-        rough = first_guess(rough_ideal * (1 / _CRITICAL_Z), u)
+        rough = first_guess(rough_ideal / (_CRITICAL_Z * u), u)
         # Each row stops on its own, so its neighbours cannot change its bits.
         far = rough > 0
         for _ in range(8):
@@ -56,7 +56,7 @@ def quick_root(energy: Energy) -> Any:
                 break
             step, _ = halley(rough, rough_ideal, c)
             rough = where(far, rough - rough * step, rough)
-            far &= abs(step) > 0.02
+            far &= abs(step) > 0.025
         w, found = double(rough), lanes(NAN)
         active = w > 0
         for _ in range(3):
@@ -65,7 +65,7 @@ def quick_root(energy: Energy) -> Any:
             exact_step, slope = halley(w, ideal, c)
             w -= w * exact_step
             # The error that is left is about the cube of the step.
-            done = active & (abs(exact_step) < 2e-5) & (slope > 0.02)
+            done = active & (abs(exact_step) < 3e-5) & (slope > 0.02)
             found = where(done & (w > 0) & (w * ideal < _DENSEST_SMOOTH), w, found)
             active &= ~done
         return found
