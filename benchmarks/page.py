@@ -29,7 +29,17 @@ from zkernel.simd.jit import cpu_features
 ROOT = Path(__file__).parent.parent
 PAGE = ROOT / "docs" / "performance.md"
 _START, _END = "<!-- measured -->\n", "<!-- end of measured -->"
-_LIBRARIES = ("zkernel", "numba", "numpy", "pandas", "pyarrow", "pyrestoolbox", "chemicals", "dask")
+_LIBRARIES = (
+    "zkernel",
+    "numba",
+    "numpy",
+    "pandas",
+    "pyarrow",
+    "pyrestoolbox",
+    "chemicals",
+    "dask",
+    "pyaga8",
+)
 _BARS = {
     "z-factor": {
         "z_dak": "zkernel z_dak",

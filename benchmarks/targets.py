@@ -39,6 +39,15 @@ TARGETS = (
         "rachford_rice", "peer-chemicals-rows", "`rachford_rice` against a call per row", "≥ 500"
     ),
     Target("compute-vapor_fraction", _JITTED, "K-values and flash against that loop", "≥ 5"),
+    *(
+        target
+        for method, name in (("gerg2008", "GERG-2008"), ("aga8_detail", "DETAIL"))
+        for target in (
+            Target(method, f"peer-{method}", f"{name} against pyaga8", "≥ 30, then 50"),
+            Target(f"{method}-21", f"peer-{method}-21", f"{name}, 21 components", "≥ 30"),
+            Target(f"{method}-thermal", method, f"{name}, z and 7 thermal properties", "≤ 2"),
+        )
+    ),
     Target("z_hall_yarborough", "z_dak", "Hall–Yarborough against DAK", "≤ 3"),
     Target("compute-five-properties", "compute-z", "z and four properties against z", "≤ 2"),
     Target("compute-pseudopressure", "compute-z", "Pseudopressure against z", "≤ 15"),

@@ -12,7 +12,7 @@ from tests.support import ROOT
 
 def table(name):
     path = ROOT / "zkernel" / "physics" / "constants" / f"{name}.csv"
-    return pd.read_csv(path, float_precision="round_trip")
+    return pd.read_csv(path)
 
 
 GERG, DETAIL = (table(f"{name}_components").set_index("name") for name in ("gerg", "detail"))

@@ -11,6 +11,8 @@ import pytest
 
 import zkernel as zk
 from tests.support import DATA, INPUTS, close
+from zkernel.bulk.resume import digest_of_call
+from zkernel.table.options import read_options
 
 VERSIONS = sorted((DATA / "stored").iterdir())
 EXPECTED = pd.read_csv(INPUTS / "expected_z.csv").z
@@ -61,3 +63,11 @@ def test_summary_and_provenance_keep_their_fields(stored, cli):
         for varying in ("version", "format_version", "seconds"):
             old.pop(varying, None)
         assert holds(new, old)
+
+
+def test_a_new_option_leaves_the_digests_in_resume_records_as_they_are():
+    digests = [
+        digest_of_call(read_options(given), ["z"], None)
+        for given in ({}, {"viscosity_method": "lucas"})
+    ]
+    assert digests[0] == "29d07f4f29373ada1d546fcd2713542b" != digests[1]

@@ -10,6 +10,8 @@ from data import generate
 from tests.programs import evaluated
 from zkernel.physics.flash import k_values, rachford_rice
 from zkernel.physics.gas import sums
+from zkernel.physics.gas.supplied import Gas
+from zkernel.physics.jobs import z_job
 from zkernel.physics.z import dak, hall_yarborough
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column
@@ -70,6 +72,15 @@ def test_few_z_rows_fall_back(module, hottest, most):
 
 def test_every_row_that_may_have_three_roots_falls_back():
     assert fallback_share(solving(dak), ppr=np.linspace(0.1, 9, 99), tpr=np.ones(99)) == 1
+
+
+@pytest.mark.parametrize("method", ["gerg2008", "aga8_detail"])
+def test_few_rows_of_natural_gas_follow_the_isotherm(method):
+    table = generate.table(100_000, states=1, kinds=("lean", "sour")).to_pandas()
+    inputs = {name: column(name) for name in (*generate.COMPONENTS, "pressure", "temperature")}
+    found = z_job(Gas(frozenset(inputs), True).values(inputs), ["z"], method, "auto", "none")
+    state = {"pressure": table.p_psia, "temperature": table.t_degf + 459.67}
+    assert fallback_share(found, **state, **table) <= 1e-3
 
 
 def test_few_flashes_fall_back():

@@ -23,6 +23,19 @@ def run(**variables):
     return float(ran.stdout), b"Compiling" in ran.stderr
 
 
+def test_a_slow_compile_is_announced_after_a_quick_one(tmp_path):
+    script = (
+        "import pandas as pd, zkernel; "
+        "df = pd.DataFrame({'p_psia': [900], 't_degf': 90, 'c1': 1}); "
+        "df.gas.compute('heating_value'); df.gas.z(method='aga8_detail')"
+    )
+    ran = command(sys.executable, "-c", script, env=environment(NUMBA_CACHE_DIR=tmp_path))
+    assert ran.stderr.decode().splitlines() == [
+        "Compiling kernels (once for this machine) ...",
+        "Compiling kernels for the reference equations of state (once for this machine) ...",
+    ]
+
+
 def test_processes_race_to_fill_a_cache_that_is_then_damaged(tmp_path):
     settings = {"env": environment(NUMBA_CACHE_DIR=tmp_path), "stdout": subprocess.PIPE}
     children = [subprocess.Popen([sys.executable, "-c", SCRIPT], **settings) for _ in range(3)]

@@ -59,7 +59,8 @@ class DaskGasAccessor(GasMethods):
 
         empty = Frame(self._frame._meta)
         draft = empty.plan(outputs, options).checked()
-        options = {**options, "mixing": draft.options.mixing}  # workers need not see a rule's file
+        if options.get("mixing"):  # workers need not see a rule's file
+            options = {**options, "mixing": draft.options.mixing}
         meta = clear_known_categories(empty.results(draft, z_alone))
         first = self._frame.partitions[0].to_delayed()[0]
         plan = delayed(_plan)(first, _Later(self._frame), draft.outputs, options)

@@ -26,7 +26,8 @@ class GasMethods:
 
         Range: by default Tpr 1–3 and Ppr up to 30, for gas in one phase. Other rows are flagged.
 
-        Source: by default Dranchuk and Abou-Kassem (1975). docs/methods.md has every method.
+        Source: by default Dranchuk and Abou-Kassem (1975). docs/methods.md has every method. For
+        pipeline gas, method="gerg2008" is far more accurate.
 
         >>> df = pd.DataFrame({"p_psia": [2000, 4500], "t_degf": 180, "gravity": 0.7})
         >>> df.gas.z().round(4).tolist()

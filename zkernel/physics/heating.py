@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from zkernel.errors import InputError
 from zkernel.physics.checks import Limit, caveat, sound
@@ -56,7 +56,7 @@ class Heat(NamedTuple):
 @stage
 def _per_volume(
     status: Lanes,
-    sums: tuple[Lanes, Lanes, Lanes],
+    sums: Annotated[tuple[Lanes, ...], 3],
     molar_mass: Lanes,
     excess: Lanes,
     decane: tuple[float, float],
@@ -87,7 +87,7 @@ def _heat(values: Values, standard: Conditions, combustion_temperature: float | 
     own, kpa = values | {"masses": masses}, standard[0] * PA_PER_PSI / 1000
     return _per_volume(
         values["analysis_status"],
-        weighted_sums(own["analysed"], gross, net, s),
+        tuple(weighted_sums(own["analysed"], gross, net, s)),
         own["analysed_mass"],
         own["excess_mass"],
         (gross["c10"] / masses["c10"], net["c10"] / masses["c10"]),

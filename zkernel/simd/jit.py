@@ -34,6 +34,8 @@ _SOURCES = (
     "vocabulary/units.py",
 )
 _lock = threading.RLock()
+_SUBJECTS: dict[str, str] = {}
+_announced: set[str] = set()
 
 if hasattr(os, "register_at_fork"):
     # A child forked in mid-compile would inherit Numba's own locks, held for ever.
@@ -87,16 +89,23 @@ def _seals(folder: Path) -> dict[Path, Path]:
     return found
 
 
-class _Announcer(event.Listener):
-    """Logs once per process, when the cache first fails to spare us a compile."""
+def announce(package: str, subject: str) -> None:
+    """Say that this package's kernels are slow enough to compile to need a notice of their own."""
+    _SUBJECTS[package] = f"kernels for {subject}"
 
-    done = False
+
+class _Announcer(event.Listener):
+    """Logs each subject once per process, when the cache first fails to spare us a compile."""
+
+    def __init__(self, name: str) -> None:
+        self.subject = next((s for at, s in _SUBJECTS.items() if name.startswith(at)), "kernels")
 
     def on_start(self, event: object) -> None:
-        if not _Announcer.done:
-            _Announcer.done = True
+        if self.subject not in _announced:
+            _announced.add(self.subject)
             kept = "once for this machine" if _cache_folder() else "no writable cache folder"
-            log.info("Compiling kernels (%s) ...", kept)
+            # As a warning it is shown even where logging is not set up, as in a notebook.
+            log.warning("Compiling %s (%s) ...", self.subject, kept)
 
     def on_end(self, event: object) -> None:
         pass
@@ -129,7 +138,7 @@ class Kernel:
     @property
     def compiled(self) -> Any:
         if self._compiled is None:
-            with _lock, event.install_listener("numba:run_pass", _Announcer()):
+            with _lock, event.install_listener("numba:run_pass", _Announcer(self.name)):
                 if self._compiled is None:
                     self._compiled = self._load()
         return self._compiled

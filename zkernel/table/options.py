@@ -40,7 +40,9 @@ class Options:
 
 _NAMES = [field.name for field in fields(Options) if field.name != "stages_in_psi"]
 _CHOICES = {
-    "method": sorted(METHODS, key=lambda name: not METHODS[name].takes_point),
+    "method": sorted(
+        METHODS, key=lambda n: (bool(METHODS[n].reference), not METHODS[n].takes_point)
+    ),
     "correction": CORRECTIONS,
     "k_values": K_METHODS,
     "viscosity_method": VISCOSITIES,

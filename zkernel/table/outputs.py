@@ -56,11 +56,10 @@ def read_outputs(given: str | Iterable[str], options: Options) -> tuple[str, ...
         raise InputError(f"No outputs were asked for. Choose from: {', '.join(OUTPUTS)}.")
     thermal = [name for name in outputs if reads(name) & THERMAL]
     if thermal and not METHODS[options.method].reference:
-        first, *others = reference_methods()
         raise InputError(
             f"method {options.method!r} has no thermal properties, so it cannot give "
-            f"{', '.join(thermal)}. Use method={first!r} (--method {first}), or "
-            f"{' or '.join(others)}."
+            f"{', '.join(thermal)}. Use {' or '.join(reference_methods())}, as in "
+            "method='gerg2008' (--method gerg2008)."
         )
     if not METHODS[options.method].takes_point:
         _check_without_point(outputs, options)

@@ -118,9 +118,11 @@ def _typical(
 ) -> tuple[Composition, Lanes, Lanes]:
     """The impurities as given, with methane and as much of a usual tail as gives the gravity."""
     tail_mass = sum(share * masses[name] for name, share in _TAIL.items())
-    methane, tail, *rest = values.call(_methane_and_tail, methane=masses["c1"], tail=tail_mass)
+    found = values.call(_methane_and_tail, methane=masses["c1"], tail=tail_mass)
+    methane, tail, misfit, is_typical = found
     gas = {name: y for name, y in fractions.items() if name in c.NON_HYDROCARBONS}
-    return gas | {"c1": methane} | {name: scaled(tail, s) for name, s in _TAIL.items()}, *rest
+    gas |= {"c1": methane} | {name: scaled(tail, share) for name, share in _TAIL.items()}
+    return gas, misfit, is_typical
 
 
 # The give is for rounding: 0.55 is methane's gravity, and 1.52 is carbon dioxide's.

@@ -70,7 +70,7 @@ class Energy:
     def __init__(self, equation: Equation) -> None:
         terms = equation.terms()
         self._seeds = equation.seeds
-        self._names = [*equation.seeds, *dict.fromkeys(term.amount for term in terms)]
+        self._names: list[Any] = [*equation.seeds, *dict.fromkeys(term.amount for term in terms)]
         self.lines_type = Annotated[Sequence[Lanes], len(self._names)]
         # By decay, d and power of τ, each amount's n.
         self._tree: dict[Decay, dict[int, dict[tuple[str, float], dict[str, float]]]] = {}

@@ -78,11 +78,11 @@ def _pairs() -> tuple[list[Any], list[dict[Pair, float]], dict[str, dict[Pair, f
 
 @stage
 def _add_skewed(
-    plain: tuple[Lanes, Lanes],
+    volume: Lanes,
+    temperature: Lanes,
     groups: Sequence[tuple[Lanes, Sequence[tuple[Lanes, float, float, float, float]]]],
 ) -> tuple[Lanes, Lanes]:
-    """vr and Tr. A pair's two fractions share one division."""
-    volume, temperature = plain
+    """vr and Tr, with these pairs added. A pair's two fractions share one division."""
     for b, firsts in groups:
         if any_of(b != 0):
             its_volume = its_temperature = lanes(0.0)
@@ -100,12 +100,15 @@ def _reduce(reducing: Lanes, kelvin: Lanes) -> tuple[tuple[Lanes, Lanes, Lanes, 
     """The seeds of τ, and the coldness. No mixture has a loop below τ = 0.97."""
     tau = reducing / kelvin
     smooth = (tau < 0.96) & (kelvin < 1000)
-    return (power(tau, 0.025), sqrt(tau), tau, kelvin / reducing), where(smooth, _AS_FOR_DAK * tau, NAN)
+    return (power(tau, 0.025), sqrt(tau), tau, kelvin / reducing), where(
+        smooth, _AS_FOR_DAK * tau, NAN
+    )
 
 
 def _mix(gas: Mapping[str, Lanes], kelvin: Lanes) -> Mixture:
     (skewed, plain, departures), shared = _pairs(), _pure()[1]
-    volume, reducing = _add_skewed(pair_sums(gas, *plain), grouped(gas, skewed))
+    volume, reducing = pair_sums(gas, *plain)
+    volume, reducing = _add_skewed(volume, reducing, grouped(gas, skewed))
     seeds, coldness = _reduce(reducing, kelvin)
     amounts: dict[Any, Lanes] = dict(zip(_SEEDS, seeds, strict=True))
     amounts |= zip(departures, pair_sums(gas, *departures.values()), strict=True)

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -52,13 +52,10 @@ class Window(NamedTuple):
 def _window(middle: float) -> Window:
     window = Window({}, {})
     for row in table("ideal_gas"):
-        # cheb2poly drops a tail of zeros.
-        series = np.zeros(_DEGREE + 1)
-        fitted = chebyshev.chebinterpolate(
-            lambda x, row=row: _vibrations(row, np.exp(middle + _HALF * x))[0], _DEGREE
-        )
-        powers = chebyshev.cheb2poly(fitted)
-        series[: len(powers)] = powers
+        nodes = chebyshev.chebpts1(_DEGREE + 1)
+        energies = _vibrations(row, np.exp(middle + _HALF * nodes))[0]
+        powers: Any = chebyshev.cheb2poly(chebyshev.chebfit(nodes, energies, _DEGREE))
+        series = np.pad(powers, (0, _DEGREE + 1 - len(powers)))  # a tail of zeros is dropped
         energy, entropy = (x.item() for x in _vibrations(row, np.exp([middle])))
         series[0] += row["n3"] - 1
         window.series[row["name"]] = series
@@ -143,7 +140,8 @@ def _ideal_enthalpy(
     composition: Mapping[str, Lanes], ideal_series: Sequence[Lanes], kelvin: Lanes, r: float
 ) -> Lanes:
     """J/mol."""
-    return _enthalpy(ideal_series[0], *weighted_sums(composition, _ground()), kelvin, r)
+    (ground,) = weighted_sums(composition, _ground())
+    return _enthalpy(ideal_series[0], ground, kelvin, r)
 
 
 @stage
@@ -169,4 +167,4 @@ def _ideal_entropy(
     r: float,
 ) -> Lanes:
     """J/(mol K), at the real gas's density and with the entropy of mixing."""
-    return _entropy(ideal_series[2], composition.values(), _compression(p_over_z, kelvin), r)
+    return _entropy(ideal_series[2], [*composition.values()], _compression(p_over_z, kelvin), r)

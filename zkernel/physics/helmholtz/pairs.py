@@ -41,6 +41,8 @@ def pair_sums(gas: Mapping[str, Lanes], *each: Mapping[Pair, float]) -> list[Lan
     """Σ y1 y2 × weight for each table of weights, two to a step."""
     totals: list[Lanes] = []
     for first, second in zip_longest(each[::2], each[1::2], fillvalue=dict[Pair, float]()):
-        both = ((pair, (first.get(pair, 0.0), second.get(pair, 0.0))) for pair in first | second)
+        both = (
+            (pair, (first.get(pair, 0.0), second.get(pair, 0.0))) for pair in {**first, **second}
+        )
         totals += _weigh_pairs(grouped(gas, both))
     return totals[: len(each)]
