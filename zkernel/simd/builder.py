@@ -28,25 +28,27 @@ class Built(NamedTuple):
     slots: int
 
 
-def _needed(wanted: Iterable[Value]) -> list[Step]:
+def _needed(wanted: Iterable[Value], since: int) -> list[Step]:
     found, todo = {}, list(wanted)
     while todo:
         step = todo.pop().step
-        if step and step.order not in found:
+        if step and step.order > since and step.order not in found:
             found[step.order] = step
             todo += [word for word in step.words if isinstance(word, Value)]
     return [found[order] for order in sorted(found)]
 
 
-def _share(wanted: Sequence[Value]) -> tuple[list[Shared], list[Name]]:
+def _share(wanted: Sequence[Value], since: int) -> tuple[list[Shared], list[Name]]:
     """The distinct steps, in order, and the names of the wanted values."""
     distinct: dict[Shared, int] = {}
     places: dict[int, int] = {}
 
     def name(value: Value) -> Name:
+        if value.step and value.step.order < since:
+            return None, value
         return places[value.step.order] if value.step else None, value.key
 
-    for order, stage, words in _needed(wanted):
+    for order, stage, words in _needed(wanted, since):
         key = stage, tuple(name(word) if isinstance(word, Value) else word for word in words)
         places[order] = distinct.setdefault(key, len(distinct))
     return list(distinct), list(map(name, wanted))
@@ -60,11 +62,13 @@ def _calls(steps: Iterable[Call]) -> list[Call]:
     ]
 
 
-def build(wanted: Sequence[Value]) -> Built:
-    steps, results = _share(wanted)
+def build(wanted: Sequence[Value], since: int = -1) -> Built:
+    """A loop's body is built `since` a step. Earlier values are its inputs, and it keeps them."""
+    steps, results = _share(wanted, since)
     reads = [[word for word in words if isinstance(word, tuple)] for _, words in steps]
     last_read = {name: place for place, names in enumerate(reads) for name in names}
-    last_read |= dict.fromkeys(results, len(steps))
+    kept = [name for name in last_read if name[0] is None and since >= 0]
+    last_read |= dict.fromkeys([*results, *kept], len(steps))
 
     fresh, free, fixed = count(), list[int](), set[int | None]()
     slots = {name: next(fresh) for name in last_read if name[0] is None}
@@ -75,10 +79,12 @@ def build(wanted: Sequence[Value]) -> Built:
         if once := all(name[0] in fixed for name in reads[place]):
             fixed.add(place)
         # A stage stores only after it has read, so it may write where its arguments were. That
-        # keeps the block small enough for the cache.
+        # keeps the block small enough for the cache. A loop may not.
         spent = (n for n in dict.fromkeys(reads[place]) if last_read[n] == place)
-        free += reversed([slots[name] for name in spent if name[0] not in fixed])
+        freed = [slots[name] for name in spent if name[0] not in fixed][::-1]
+        free += [] if stage.body else freed
         slots |= {name: free.pop() if free and not once else next(fresh) for name in made}
+        free += freed if stage.body else []
         free += [slots[name] for name in made if name not in last_read and not once]
         record = [LINE * slots[w] if isinstance(w, tuple) else w for w in (*made, *words)]
         (setup if once else loop).append((stage, record))

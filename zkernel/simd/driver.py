@@ -45,7 +45,7 @@ def _blank_nulls(line: int, bitmap: int, first: int, rows: int) -> None:
 
 
 @inline
-def _copy_packs(source: int, target: int, rows: int) -> int:
+def copy_packs(source: int, target: int, rows: int) -> int:
     """Copy the whole packs among `rows`, and return how many rows that was."""
     packs = rows // WIDTH
     for at in range(0, packs * _PACK_BYTES, _PACK_BYTES):
@@ -104,7 +104,7 @@ def _read(column: Any, work: int, start: int, rows: int) -> None:
             target[row] = pointer(address, int64)[(start + row) * stride]
     else:
         if stride == 1:
-            done = _copy_packs(address + 8 * start, line, rows)
+            done = copy_packs(address + 8 * start, line, rows)
         else:
             done = _move_quad(column, work, start, rows, True)
         for row in range(done, rows):
@@ -122,10 +122,10 @@ def _write(column: Any, work: int, start: int, rows: int) -> None:
     source, address, stride = pointer(line, float64), column[ADDRESS], column[STRIDE]
     if column[KIND] == INT16:
         for row in range(rows):
-            pointer(address, int16)[start + row] = int16(source[row])
+            pointer(address, int16)[start + row] = int16(int64(source[row]))  # it may wrap
     else:
         if stride == 1:
-            done = _copy_packs(line, address + 8 * start, rows)
+            done = copy_packs(line, address + 8 * start, rows)
         else:
             done = _move_quad(column, work, start, rows, False)
         for row in range(done, rows):

@@ -55,25 +55,37 @@ class Program:
     """The steps that `results` need. Build it once; after that any thread may run it.
 
     `tally` is a value that is a whole number below `bins`. A run counts the rows that have each.
+    `since` is for the body of a loop.
     """
 
-    def __init__(self, results: Mapping[Any, Lanes], tally: Lanes = None, bins: int = 0) -> None:
+    def __init__(
+        self, results: Mapping[Any, Lanes], tally: Lanes = None, bins: int = 0, since: int = -1
+    ) -> None:
         wanted = [*results.values(), *([tally] if bins else [])]
-        self.built, self._bins = build(list(map(as_value, wanted))), bins
+        self.built, self._bins = build(list(map(as_value, wanted)), since), bins
         self.inputs = self.built.inputs
         self.results = dict(zip(results, self.built.results, strict=False))
-        self.scratch = 8 * LINE * self.built.slots + 64  # bytes, with room to align them
-        calls = self.built.setup + self.built.calls
-        self._calls = [(stage, np.array(records, np.int64)) for stage, records in calls]
+        self._calls = self.built.setup + self.built.calls
+        # Each loop's block lies after this program's own.
+        bodies = [stage.body.slots for stage, _ in self._calls if stage.body]
+        self.slots: int = self.built.slots + max(bodies, default=0)
+        self.scratch = 8 * LINE * self.slots + 64  # bytes, with room to align them
 
     @cached_property
     def table(self) -> NDArray[np.int64]:
         """What the driver runs. Asking for it compiles the stages."""
         table = [len(self.built.setup), len(self._calls), self.built.results[-1]]
-        for stage, records in self._calls:
-            table += [stage.kernel.compiled.address, records.ctypes.data]
+        records: list[int] = []
+        for stage, own in self._calls:
+            table += [stage.kernel.compiled.address, len(records)]
+            if stage.body:
+                records += [stage.body.table.ctypes.data, LINE * self.built.slots, stage.results]
+            records += own
+        whole = np.array(table + records, np.int64)
+        starts = whole[driver.FIRST_CALL + 1 : len(table) : 2]
+        starts[:] = whole.ctypes.data + 8 * (len(table) + starts)
         # Its address is kept, so threads that race must all get the same array.
-        return self.__dict__.setdefault("table", np.array(table, np.int64))
+        return self.__dict__.setdefault("table", whole)
 
     def run(
         self, rows: int, inputs: Mapping[Any, Sequence[Chunk]], outputs: Mapping[Any, NDArray[Any]]

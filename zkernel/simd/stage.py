@@ -24,14 +24,14 @@ from zkernel.simd.lanes import DOUBLES, Lanes, LanesType
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_clock = count()
+clock = count()
 
 
 class Step(NamedTuple):
     """One call of a stage."""
 
     order: int  # later than every step that it reads
-    stage: Stage
+    stage: Any  # a Stage, or a loop
     words: list[Value | int]
 
 
@@ -63,6 +63,7 @@ def as_value(given: Any, kind: LanesType = DOUBLES) -> Value:
 
 class Stage:
     __name__: str
+    body: Any = None  # only a loop has one
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
@@ -96,7 +97,7 @@ class Stage:
             words = records.encode(takes, args, as_value)
         except (TypeError, ValueError, struct.error) as error:
             raise TypeError(f"The stage {self.__name__}{signature} was misused: {error}.") from None
-        return _handles(gives, Step(next(_clock), self, words), count())
+        return _handles(gives, Step(next(clock), self, words), count())
 
 
 def _handles(kind: Any, step: Step, places: Iterator[int]) -> Any:
