@@ -1,6 +1,13 @@
 """Every case. Importing a module of cases registers them."""
 
-from benchmarks import array_cases, file_cases, helmholtz_cases, peer_cases, table_cases  # noqa: F401
+from benchmarks import (  # noqa: F401
+    array_cases,
+    file_cases,
+    flash_cases,
+    helmholtz_cases,
+    peer_cases,
+    table_cases,
+)
 from benchmarks.registry import CASES
 
 __all__ = ["CASES"]

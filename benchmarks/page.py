@@ -39,6 +39,7 @@ _LIBRARIES = (
     "chemicals",
     "dask",
     "pyaga8",
+    "thermopack",
 )
 _BARS = {
     "z-factor": {

@@ -48,6 +48,14 @@ TARGETS = (
             Target(f"{method}-thermal", method, f"{name}, z and 7 thermal properties", "≤ 2"),
         )
     ),
+    Target(
+        "peng_robinson",
+        "peer-thermopack",
+        "Peng–Robinson flash against thermopack",
+        "≥ 25, then 50",
+    ),
+    Target("saturation_pressure", "peng_robinson", "Saturation pressure against that flash", "≤ 5"),
+    Target("check_phase", "peng_robinson", "z with `check_phase` against that flash", "≤ 1"),
     Target("z_hall_yarborough", "z_dak", "Hall–Yarborough against DAK", "≤ 3"),
     Target("compute-five-properties", "compute-z", "z and four properties against z", "≤ 2"),
     Target("compute-pseudopressure", "compute-z", "Pseudopressure against z", "≤ 15"),

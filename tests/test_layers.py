@@ -39,7 +39,7 @@ def test_imports_point_one_way(room):
     used = {name.split(".")[1] for name in names if name.startswith("zkernel.")} - {room}
     assert paths
     assert [other for other in used if DEPTH[other] <= DEPTH[room]] == []
-    barred = {"pyrestoolbox", "chemicals", "pyaga8"} | (
+    barred = {"pyrestoolbox", "chemicals", "pyaga8", "thermopack"} | (
         {"pandas", "pyarrow"} if room in ("simd", "physics") else set()
     )
     assert not barred & {name.split(".")[0] for name in names}

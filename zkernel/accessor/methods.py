@@ -61,7 +61,8 @@ class GasMethods:
 
         Range: by default up to 1,000 psia, and 40–200 °F. Rows outside it are flagged.
 
-        Source: Rachford and Rice's equation, by default with Standing's (1979) K-values.
+        Source: Rachford and Rice's equation, by default with Standing's (1979) K-values. For any
+        other state, give k_values="peng_robinson".
 
         >>> df = pd.DataFrame({"c1": [0.5], "c3": 0.5, "k_c1": 2.0, "k_c3": 0.5})
         >>> df.gas.flash(k_values="columns").round(3)

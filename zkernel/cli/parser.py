@@ -83,6 +83,11 @@ def _add_methods(parser: argparse.ArgumentParser, outputs: str) -> None:
         action="store_true",
         help="rows with no gas data take a gravity from oil_api",
     )
+    add(
+        "--check-phase",
+        action="store_true",
+        help="add two_phase to the z_status of each row that would split",
+    )
     add("--k-values", metavar="K", help=listed("k_method", "standing"))
     add(
         "--stage",
@@ -198,7 +203,8 @@ def options_of(args: argparse.Namespace) -> dict[str, Any]:
     """The flags, as the Python doors' options."""
     same = (
         "method mixing correction k_values output_units standard_conditions atmosphere decimal "
-        "encoding sheet table query estimate_gravity viscosity_method combustion_temperature"
+        "encoding sheet table query estimate_gravity viscosity_method combustion_temperature "
+        "check_phase"
     )
     options = {name: getattr(args, name, None) for name in same.split()}
     options["stages"] = getattr(args, "stage", None)

@@ -12,6 +12,7 @@ from zkernel.physics.checks import (
     Limit,
     bounds,
     fail_if_blank,
+    final_status,
     flag_outside,
     joined,
 )
@@ -21,6 +22,7 @@ from zkernel.physics.gas.composition import with_own_masses
 from zkernel.physics.gas.heptanes import GUESSED_SG
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.helmholtz.solver import State
+from zkernel.physics.peng_robinson.flash import flag_two_phases
 from zkernel.physics.pseudocritical.choice import Mixing
 from zkernel.physics.pseudocritical.per_row import labels, mass_of_own_rows, with_point
 from zkernel.physics.values import Values, reserve
@@ -39,6 +41,8 @@ THERMAL = frozenset(State._fields) - frozenset(Solution._fields)
 _STATE = THERMAL | {"p", "t", "tpr", "ppr", "z", "slope"}
 # What a job settles before any output is derived.
 _SETTLED = MASS | POINT | _STATE | {"status"}
+# An output's job is that of the first of these values that it reads.
+_JOBS = {"train": "train", "flash": "flash", "fluid": "saturation"}
 # The options that equations read, as `reads` stands in for them.
 _OPTIONS = {
     "standard": STANDARD_CONDITIONS["field"],
@@ -62,9 +66,10 @@ def reads(output: str, method: str = "dak") -> frozenset[str]:
 
 @cache
 def job_of(output: str) -> str:
-    """`train`, `flash`, `z`, or `gas` for what needs no pressure or temperature."""
+    """`train`, `flash`, `saturation`, `z`, or `gas` for what needs no pressure or temperature."""
     names = reads(output)
-    return next((j for j in ("train", "flash") if j in names), "z" if names & _STATE else "gas")
+    found = (job for name, job in _JOBS.items() if name in names)
+    return next(found, "z" if names & _STATE else "gas")
 
 
 class Outcome(NamedTuple):
@@ -133,15 +138,33 @@ def z_job(
     return Outcome(results, status, late)
 
 
+def _as_peng_robinsons_feed(values: Values) -> Values:
+    values |= {"k_method": K_METHODS["peng_robinson"]}
+    return values | {"status": feed_status(values, reads_heptanes=True)}
+
+
+def checked_phase(values: Values, status: Lanes) -> Lanes:
+    """`status`, with the rows flagged that would split, and those that cannot be tested."""
+    return _as_peng_robinsons_feed(values).call(flag_two_phases, flagged=status)
+
+
 def flash_job(
     values: Values, outputs: Collection[str], k_values: str, also: Iterable[Bound] = ()
 ) -> Outcome:
-    """The outputs of a flash at each row's own state, of a train, or of both."""
+    """The outputs of a flash at each row's own state, of a train, and of its saturation points."""
     method, todo = K_METHODS[k_values], set(map(job_of, outputs))
-    values |= {"k_method": method}
-    values |= {"status": feed_status(values, method.reads_heptanes or "train" in todo)}
-    if "flash" in todo:
-        values |= {"flash": values["flash"], "status": values["flash"].split.status}
-    results = {name: values[name] for name in outputs}
-    status = values["surface"].status if "train" in todo else values["status"]
-    return Outcome(results, flag_outside(status, also))
+    results, status, late = {}, 0.0, 0.0
+    if points := [name for name in outputs if job_of(name) == "saturation"]:
+        # A row without such a point keeps its flash.
+        own = _as_peng_robinsons_feed(values)
+        results = {name: own[name] for name in points}
+        late = final_status(flag_outside(reduce(joined, caveats(own)[1]), also), 0.0)
+    if todo != {"saturation"}:
+        values |= {"k_method": method}
+        values |= {"status": feed_status(values, method.reads_heptanes or "train" in todo)}
+        if "flash" in todo:
+            values |= {"flash": values["flash"], "status": values["flash"].split.status}
+        results |= {name: values[name] for name in outputs if name not in points}
+        status = values["surface"].status if "train" in todo else values["status"]
+        status = flag_outside(status, also)
+    return Outcome(results, status, late)

@@ -17,6 +17,7 @@ class Form(NamedTuple):
     suffix: str = ""  # of its column's name
     unit: str = ""
     scale: float = 1.0  # from the unit of its equation
+    offset: float = 0.0  # added after that
 
 
 class Words(NamedTuple):

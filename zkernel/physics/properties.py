@@ -9,6 +9,8 @@ from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import stage
 from zkernel.vocabulary.units import KG_PER_LB, M_PER_FT, PSI_PER_BAR
 
+DENSITY = Form("_lb_ft3", "lb/ft3"), Form("_kg_m3", "kg/m3", KG_PER_LB / M_PER_FT**3)
+
 
 class Conditions(NamedTuple):
     p: float
@@ -21,7 +23,7 @@ def p_over_z(p: Lanes, z: Lanes) -> Lanes:
     return p / z
 
 
-@output("density", Form("_lb_ft3", "lb/ft3"), Form("_kg_m3", "kg/m3", KG_PER_LB / M_PER_FT**3))
+@output("density", *DENSITY)
 @stage
 def density(p_over_z: Lanes, t: Lanes, molar_mass: Lanes, gas_constant: float) -> Lanes:
     return p_over_z * molar_mass / (gas_constant * t)

@@ -111,6 +111,8 @@ def _methods(plan: Plan) -> dict[str, Any]:
         methods["viscosity_method"] = viscosity
     if todo & {"flash", "train"}:
         methods["k_values"] = options.k_values
+    if options.check_phase:
+        methods["check_phase"] = True
     if options.stages:
         methods["stages"] = [list(stage) for stage in options.stages]
     if "standard" in read:

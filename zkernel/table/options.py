@@ -34,6 +34,7 @@ class Options:
     decimal: str | None = None
     viscosity_method: str | None = None
     combustion_temperature: float | None = None
+    check_phase: bool | None = None  # never False, so that leaving it off has one digest
     # Derived from the stages; it settles the output units of a table with no pressure.
     stages_in_psi: bool = False
 
@@ -141,10 +142,10 @@ def read_options(given: Mapping[str, Any]) -> Options:
                 "units={'composition': 'mass'}, or the same with --unit."
             )
         chosen["constants"] = tuple((name, _constant(value)) for name, value in pairs)
-    if chosen.get("estimate_gravity", False) not in (True, False):
-        raise InputError(
-            f"estimate_gravity must be True or False, not {chosen['estimate_gravity']!r}."
-        )
+    for name in ("estimate_gravity", "check_phase"):
+        if chosen.get(name, False) not in (True, False):
+            raise InputError(f"{name} must be True or False, not {chosen[name]!r}.")
+    chosen["check_phase"] = bool(chosen.get("check_phase")) or None
     atmosphere = chosen["atmosphere"] = _atmosphere(chosen.get("atmosphere", ATMOSPHERE))
     if "standard_conditions" in chosen:
         standard = chosen["standard_conditions"]

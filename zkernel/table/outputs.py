@@ -14,7 +14,7 @@ from zkernel.physics.z.methods import METHODS, methods_with_point, reference_met
 from zkernel.table.options import Options
 
 # Each status column, and the jobs that report in it.
-STATUSES = {"z_status": ("z", "gas"), "flash_status": ("flash", "train")}
+STATUSES = {"z_status": ("z", "gas"), "flash_status": ("flash", "train", "saturation")}
 FLASH = ("vapor_fraction", "phase", "x", "y")
 TRAIN = ("gor", "stock_tank_api", "surface_gas_gravity")
 
@@ -63,6 +63,17 @@ def read_outputs(given: str | Iterable[str], options: Options) -> tuple[str, ...
         )
     if not METHODS[options.method].takes_point:
         _check_without_point(outputs, options)
+    dense = [name for name in outputs if "phase_densities" in reads(name)]
+    if dense and not K_METHODS[options.k_values].flash:
+        raise InputError(
+            f"k_values {options.k_values!r} has no densities, so it cannot give "
+            f"{', '.join(dense)}. Use k_values='peng_robinson' (--k-values peng_robinson)."
+        )
+    if options.check_phase and "z" not in jobs(outputs):
+        raise InputError(
+            "check_phase flags z, or a property at the row's pressure, and none was asked for. "
+            "Add z to the outputs, or ask for phase with k_values='peng_robinson'."
+        )
     if ("train" in jobs(outputs)) != bool(options.stages):
         raise InputError(
             f"The outputs {', '.join(TRAIN)} go with stages, and stages with them. Give both: "

@@ -14,7 +14,7 @@ from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
 from zkernel.physics.gas.listing import Analysis, Listed
 from zkernel.physics.gas.supplied import Gas
-from zkernel.physics.jobs import MASS, reads
+from zkernel.physics.jobs import MASS, job_of, reads
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.pseudocritical.choice import require_gravity_rule, rule_of
 from zkernel.physics.z.methods import METHODS
@@ -126,6 +126,8 @@ def _wanted(outputs: tuple[str, ...], options: Options) -> tuple[frozenset[str],
     """The inputs that the outputs can use, and those among them that they must have."""
     todo, from_state = jobs(outputs), K_METHODS[options.k_values].from_state
     needed = set(STATE) if "z" in todo or ("flash" in todo and from_state) else set()
+    read = {name for output in outputs if job_of(output) == "saturation" for name in reads(output)}
+    needed |= {name for name, value in zip(STATE, ("p", "t"), strict=True) if value in read}
     wanted = {*components.NAMES, "c7plus_mw", "c7plus_sg", "basis"}
     if todo & {"z", "gas"}:
         wanted |= {"gravity", "molar_mass"}
@@ -164,11 +166,13 @@ def _heating_outputs(outputs: Sequence[str]) -> list[str]:
 
 def _check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], options: Options) -> None:
     todo, given = jobs(outputs), gas.inputs & {"tpc", "ppc"}
+    flashes = todo.intersection(STATUSES["flash_status"])
+    if (flashes or options.check_phase) and not gas.analysed:
+        what = "A flash or a saturation point" if flashes else "check_phase"
+        raise InputError(
+            f"{what} needs a composition (c1, c2, ...). Name its columns in {advice.COLUMNS}."
+        )
     if todo & {"flash", "train"}:
-        if not gas.analysed:
-            raise InputError(
-                f"A flash needs a composition (c1, c2, ...). Name its columns in {advice.COLUMNS}."
-            )
         lacking = [f"k_{name}" for name in gas.components if f"k_{name}" not in gas.inputs]
         if lacking and not K_METHODS[options.k_values].from_state:
             raise InputError(
@@ -207,7 +211,7 @@ def _check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], option
         require_gravity_rule(options.mixing)
 
 
-def _system(fields: tuple[Field, ...], options: Options) -> str:
+def _system(fields: tuple[Field, ...], outputs: Sequence[str], options: Options) -> str:
     if options.output_units:
         return options.output_units
     pressure = bind(fields, options, frozenset(["pressure"])).bindings
@@ -215,6 +219,10 @@ def _system(fields: tuple[Field, ...], options: Options) -> str:
         in_psi = options.stages_in_psi
     elif pressure and pressure[0].unit:
         in_psi = pressure[0].unit.name.startswith("psi")
+    elif "saturation" in jobs(outputs) and (
+        found := bind(fields, options, frozenset(["temperature"])).bindings
+    ):
+        in_psi = bool(found[0].unit and found[0].unit.scale == 1)  # °F or °R
     else:
         in_psi = dict(options.units).get("system") == "field"
     return "field" if in_psi else "metric"
@@ -283,7 +291,7 @@ def make_plan(
         problems += [str(error), *(reading.doubts if reading.strays else ())]
     bindings = tuple(reading.bindings)
 
-    system, notes = _system(fields, options), [*notes, *bound.notes, *reading.notes]
+    system, notes = _system(fields, outputs, options), [*notes, *bound.notes, *reading.notes]
     if _heating_outputs(outputs):
         heating.temperatures(_standard_conditions(options, system), options.combustion_temperature)
     results = _results(outputs, system, feed_names(gas.components, K_METHODS[options.k_values]))

@@ -10,7 +10,7 @@ from zkernel.physics.checks import NOTHING, Bound, final_status, published
 from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
-from zkernel.physics.jobs import Outcome, flash_job, job_of, z_job
+from zkernel.physics.jobs import Outcome, checked_phase, flash_job, job_of, z_job
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.values import Values
 from zkernel.simd.lanes import Lanes
@@ -62,13 +62,15 @@ def _z(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
     if gauge and "z" in jobs(outputs):
         limits.append(Bound(values["p"], low=_VACUUM))
     found = z_job(values, outputs, o.method, o.mixing, o.correction, limits)
-    return found._replace(status=row_checks.watch_masses(plan, values, found.status))
+    bits = checked_phase(values, found.status) if o.check_phase else found.status
+    return found._replace(status=row_checks.watch_masses(plan, values, bits))
 
 
 def _flash(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
     analysis, method = plan.analysis, plan.options.k_values
     # Such a K is that of a whole C7+, and this one holds something else.
     partial = K_METHODS[method].whole_c7plus and analysis.pooled and not analysis.cuts
+    partial = partial and jobs(outputs) != {"saturation"}
     rough = [values["fractions"]["c7plus"]] if partial else []
     return flash_job(values, outputs, method, _approximated(plan, values, *rough))
 
@@ -80,11 +82,12 @@ def _job(plan: Plan, column_name: str) -> Job:
     results = {}
     for name, value in found.results.items():
         entry = OUTPUTS[name]
-        how = (1, -1) if entry.words else (entry.form(plan.system).scale,)
+        form = entry.form(plan.system)
+        how = (1, -1) if entry.words else (form.scale,)
         for component, part in (
             zip(flashed, value, strict=True) if entry.per_component else [("", value)]
         ):
-            results[name, component] = published(part, found.status, *how)
+            results[name, component] = scaled(published(part, found.status, *how), 1, form.offset)
     final = final_status(found.status, found.late)
     return Job(
         column_name, Program(results | {(column_name, ""): final}, final, status.COMBINATIONS)

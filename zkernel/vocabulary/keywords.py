@@ -31,7 +31,7 @@ RuleName: TypeAlias = Literal[
 ]
 MixingChoice: TypeAlias = RuleName | str | os.PathLike[str] | SavedRule
 CorrectionName: TypeAlias = Literal["wichert_aziz", "n2_h2o", "none"] | str
-KValuesName: TypeAlias = Literal["standing", "wilson", "columns"] | str
+KValuesName: TypeAlias = Literal["standing", "wilson", "columns", "peng_robinson"] | str
 ViscosityName: TypeAlias = Literal["lee", "lucas"] | str
 Conditions: TypeAlias = str | Sequence[Any]  # "500 psia, 90 degF", or the two apart
 
@@ -43,6 +43,8 @@ class SeparatorOptions(TypedDict, total=False):
     mixing: MixingChoice | None
     correction: CorrectionName | None
     k_values: KValuesName | None
+    check_phase: bool | None
+    """Whether to add `two_phase` to the `z_status` of each row that would split."""
     viscosity_method: ViscosityName | None
     """By default lucas with gerg2008 or aga8_detail, and lee with the other methods."""
     columns: Mapping[str, Any] | None

@@ -10,6 +10,8 @@ RESCALED = 64
 APPROXIMATED = 128
 NO_LIQUID = 256
 NO_GAS = 512
+NO_SATURATION = 16384
+TWO_PHASE = 32768
 # The rest are counted but never shown.
 FALLBACK = 1024  # the row left the fast path
 OVER_ONE = 2048  # an impurity that was taken as a fraction is above 1
@@ -20,7 +22,7 @@ LEAST_GAP = 0.0009  # rounding can explain less
 
 NO_VALUE = MISSING | INVALID | BAD_SUM | NOT_CONVERGED
 HIDDEN = FALLBACK | OVER_ONE | OFF_WHOLE | DISAGREES
-COMBINATIONS = 16384
+COMBINATIONS = 65536
 
 _WORDS = {
     MISSING: "missing",
@@ -33,6 +35,8 @@ _WORDS = {
     APPROXIMATED: "approximated",
     NO_LIQUID: "no_liquid",
     NO_GAS: "no_gas",
+    NO_SATURATION: "no_saturation",
+    TWO_PHASE: "two_phase",
 }
 
 

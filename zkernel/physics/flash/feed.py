@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from math import nan
 from typing import NamedTuple
 
 from zkernel.physics.checks import NOTHING, Bound, bounds, check_state, fail_above, flag_outside
@@ -54,12 +55,16 @@ def feed_status(values: Values, reads_heptanes: bool) -> Lanes:
 class Flash(NamedTuple):
     k: list[Lanes]
     split: Split
+    vapor_density: Lanes = nan  # only an equation of state gives these
+    liquid_density: Lanes = nan
 
 
 @named("flash")
 def flash(values: Values, feed: Mapping[str, Lanes], k_method: KMethod, status: Lanes) -> Flash:
     if k_method.from_state:
         status = values.call(check_state, vacuum_is_fine=False)
+    if k_method.flash:
+        return values.call(k_method.flash, status=status)
     k = k_method.of(values, list(feed))
     status = flag_outside(status, bounds(values, k_method.limits))
     return Flash(k, split(list(feed.values()), k, status, blank_k_is_fine=True))

@@ -15,15 +15,18 @@ from zkernel.simd.lanes import Lanes, is_nan, polynomial, where
 from zkernel.simd.stage import stage
 from zkernel.vocabulary.components import COMPONENTS
 
+LIKE_NITROGEN = ("he", "h2", "o2", "ar", "co")  # where a method has no constants for them
+
 
 class KMethod(NamedTuple):
-    k: Callable[..., list[Lanes]]  # of named values, for each component in `names`
+    k: Any  # a function of named values, for each component in `names`
     limits: Sequence[Limit] = ()
     # Otherwise the table gives them, for its lumps and its water too, and at one state only.
     from_state: bool = True
     reads_heptanes: bool = False  # whether the K of c7plus rests on its molar mass and gravity
     whole_c7plus: bool = False  # whether that K holds only for all of heptanes plus
     stand_ins: Sequence[str] = ()  # the components that borrow another's K
+    flash: Callable[..., Any] | None = None  # its own, if K depends on the phases' compositions
 
     def of(self, values: Values, names: Sequence[str]) -> list[Lanes]:
         """No correlation has a K for water: it is NaN."""
@@ -35,7 +38,7 @@ class KMethod(NamedTuple):
 K_METHODS: dict[str, KMethod] = {}
 
 
-def k_method(name: str, k: Callable[..., list[Lanes]], **fields: Any) -> None:
+def k_method(name: str, k: Callable[..., list[Lanes]] | None, **fields: Any) -> None:
     """Offer a source of K-values through every door."""
     enter(K_METHODS, name, KMethod(k, **fields))
 
@@ -101,7 +104,7 @@ k_method(
     standing,
     limits=(Limit("p", high=1000), Limit("t", 499.67, 659.67)),
     whole_c7plus=True,
-    stand_ins=("he", "h2", "o2", "ar", "co"),
+    stand_ins=LIKE_NITROGEN,
 )
 
 
@@ -120,10 +123,15 @@ def _wilson_pure(state: State, tc: float, pc: float, acentric: float) -> Lanes:
     return _wilson(state, tc, pc, acentric)
 
 
+@inline
+def edmister(plus: Heptanes) -> Lanes:
+    """The acentric factor."""
+    return 3 / 7 / LN10 * log(plus.pc / 14.696) / (plus.tc / plus.tb - 1) - 1
+
+
 @stage
 def _wilson_plus(state: State, plus: Heptanes) -> Lanes:
-    edmister = 3 / 7 / LN10 * log(plus.pc / 14.696) / (plus.tc / plus.tb - 1) - 1
-    return where(is_nan(plus.molar_mass), NAN, _wilson(state, plus.tc, plus.pc, edmister))
+    return where(is_nan(plus.molar_mass), NAN, _wilson(state, plus.tc, plus.pc, edmister(plus)))
 
 
 def wilson(names: Sequence[str], p: Lanes, t: Lanes, heptanes: Heptanes) -> list[Lanes]:

@@ -58,7 +58,7 @@ class Pole(NamedTuple):
 
 
 @stage
-def _scale(feed: Sequence[Lanes]) -> Lanes:
+def feed_scale(feed: Sequence[Lanes]) -> Lanes:
     """The factor that makes the feed's sum 1. NaN for an impossible feed."""
     total = lost = lowest = lanes(0.0)
     for z in feed:
@@ -246,7 +246,7 @@ def split(
     blank_k_is_fine: bool = False,
 ) -> Split:
     """With `negative`, the vapour fraction is the root between the poles even outside 0–1."""
-    scale = _scale(z)
+    scale = feed_scale(z)
     feed = [_component(*pair, scale, blank_k_is_fine) for pair in zip(z, k, strict=True)]
     poles, status = _find_poles(feed, status, negative)
     vapor, liquid, pole, offset, status = solve(

@@ -18,8 +18,8 @@ from zkernel.vocabulary.components import AIR_MOLAR_MASS, COMPONENTS
 from zkernel.vocabulary.status import NO_GAS, NO_LIQUID
 from zkernel.vocabulary.units import R
 
-_WATER_LB_PER_BBL = 350.16
-_FT3_PER_BBL = 42 * 231 / 1728
+WATER_LB_PER_BBL = 350.16
+FT3_PER_BBL = 42 * 231 / 1728
 
 
 class Train(NamedTuple):
@@ -92,7 +92,7 @@ def _stock_tank(products: Sequence[Product], liquid: Lanes, status: Lanes) -> Su
     wet = liquid > 0
     return Surface(
         gas_moles,
-        where(wet, liquid * oil_volume / _WATER_LB_PER_BBL, NAN),
+        where(wet, liquid * oil_volume / WATER_LB_PER_BBL, NAN),
         where(wet, 141.5 * oil_volume / oil_mass - 131.5, NAN),
         gas_mass / (gas_moles * AIR_MOLAR_MASS),
         flag(flag(status, ~wet, NO_LIQUID), ~(gas_moles > 0), NO_GAS),
@@ -106,7 +106,7 @@ def _surface(train: Train, feed: Mapping[str, Lanes], heptanes: Heptanes) -> Sur
     return _stock_tank(products, train.liquid, train.status)
 
 
-@output("gor", Form("_scf_stb", "scf/STB"), Form("_sm3_sm3", "sm3/sm3", 1 / _FT3_PER_BBL))
+@output("gor", Form("_scf_stb", "scf/STB"), Form("_sm3_sm3", "sm3/sm3", 1 / FT3_PER_BBL))
 @stage
 def gas_oil_ratio(surface: Surface, standard: Conditions) -> Lanes:
     return R * standard.t / standard.p * surface.gas_moles / surface.barrels
