@@ -174,7 +174,7 @@ def test_the_properties_are_derivatives_of_one_energy(method):
 
 
 def test_the_ideal_gas_has_no_seam_between_its_windows():
-    kelvin = np.outer([200 / 3, 200, 600, 1800], [1 - 1e-11, 1, 1 + 1e-11]).ravel()
+    kelvin = np.outer(240 * 2.2 ** np.arange(-1, 3), [1 - 1e-11, 1, 1 + 1e-11]).ravel()
     table = state(np.full(12, 1e-9), kelvin, c1=0.5, n2=0.3, h2=0.2)
     found = table.gas.compute("cp,enthalpy,entropy", method="gerg2008").iloc[:, :3].to_numpy()
     close(found[0::3], found[1::3], 1e-10)

@@ -25,9 +25,10 @@ from zkernel.vocabulary.units import PA_PER_PSI
 
 _R = 8.31451  # J/(mol K), in the formula's own terms whatever the method's is
 _T0, _P0 = 298.15, 101.325  # where each pure ideal gas has h = s = 0
-_HALF = math.log(3) / 2  # of a window's width in ln T
-_MIDDLES = [math.log(200) + _HALF * n for n in (-3, -1, 1, 3, 5)]  # from 22 K to 5,400 K
-_DEGREE = 21
+_HALF = math.log(2.2) / 2  # of a window's width in ln T
+# From 23 K to 2,500 K. The one from 240 K to 528 K holds most tables whole.
+_MIDDLES = [math.log(240) + _HALF * n for n in range(-5, 6, 2)]
+_DEGREE = 17
 
 
 def _vibrations(row: Row, kelvin: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
