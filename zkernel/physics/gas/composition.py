@@ -106,7 +106,7 @@ def _methane_and_tail(
     tail: float,
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Their moles; the moles of tail that the gravity asks for beyond that; 1 in the rows meant."""
-    h, guessed = at_least(1 - impurities, 0), ~sound(analysis_status)
+    h, guessed = at_least(1 - impurities, 0), ~sound(analysis_status) & (molar_mass > 0)
     wanted = (molar_mass - impurity_mass - h * methane) * (1 / (tail - methane))
     moles = at_most(at_least(wanted, 0), h)
     return h - moles, moles, where(guessed, wanted - moles, 0), where(guessed, 1, 0)
