@@ -130,6 +130,11 @@ def test_dask_frames_are_lazy(table, expected):
     check(found.compute(), expected)
 
 
+def test_compute_points_a_dask_frame_to_its_accessor(table):
+    with pytest.raises(zk.InputError, match=r"for a Dask frame, its \.gas accessor"):
+        zk.compute(dd.from_pandas(table, 4), ["z"])
+
+
 def test_the_frame_and_its_duplicate_index_are_kept(table, expected):
     frame = table[:99].set_axis(["a", "b", "a"] * 33)
     before, z = frame.copy(), frame.gas.z()

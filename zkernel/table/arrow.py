@@ -85,8 +85,9 @@ class Stream:
             self.schema, self._tables = reader.schema, gathered(reader, _BATCH_ROWS)
         else:
             raise InputError(
-                f"A {type(table).__name__} is not a table. Pass a pyarrow, Polars, DuckDB or "
-                "pandas table; for a file, use zkernel.process."
+                f"This {type(table).__name__} is not a table in memory. Pass a pyarrow, Polars, "
+                "DuckDB or pandas table. For a file, use zkernel.process, and for a Dask frame, "
+                "its .gas accessor."
             )
 
     def peek(self, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
