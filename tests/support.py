@@ -6,6 +6,7 @@ import shlex
 import signal
 import subprocess
 import sys
+import textwrap
 import warnings
 from pathlib import Path
 
@@ -23,6 +24,8 @@ TABLES = DATA / "tables"
 HAMADA = ROOT / "data" / "hamada.csv"
 OIL = ROOT / "data" / "oil.csv"
 ZKERNEL = (sys.executable, "-m", "zkernel")
+
+STATE = {"pressure": "2000 psia", "temperature": "150 degF"}
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or limits")
 
@@ -88,6 +91,12 @@ def quiet(table, /, outputs=("z", "density"), **options):
     found, messages = said(table, outputs, **options)
     assert messages == []
     return found
+
+
+def saved(text, name="in.csv"):
+    """A file whose lines are parted by " / ", or by line ends and any indent."""
+    Path(name).write_text(textwrap.dedent(text).strip("\n").replace(" / ", "\n") + "\n", "utf-8")
+    return name
 
 
 def suggestions(message):

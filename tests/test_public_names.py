@@ -46,7 +46,7 @@ def test_a_docstring_has_its_parts_and_an_example_that_runs(name):
 
 
 def test_the_typed_options_are_the_options():
-    taken = {field.name for field in dataclasses.fields(Options)} - {"stages_in_psi"}
+    taken = {field.name for field in dataclasses.fields(Options)} - {"own_units", "stages_in_psi"}
     assert set(keywords.TableOptions.__annotations__) == taken
 
 

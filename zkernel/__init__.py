@@ -17,6 +17,8 @@ from zkernel.version import __version__
 
 if TYPE_CHECKING:
     from zkernel import ufuncs
+    from zkernel.accessor.one_gas import z
+    from zkernel.accessor.tables import compute
     from zkernel.analysis.calls import fit
     from zkernel.arrays.elementwise import (
         associated_gas_gravity,
@@ -29,7 +31,6 @@ if TYPE_CHECKING:
     from zkernel.arrays.points import mix_kay, mix_sbv, pseudocritical, pseudocritical_from_gravity
     from zkernel.bulk.run import process
     from zkernel.simd.threads import set_threads
-    from zkernel.table.arrow import compute
 
 __all__ = [
     "InputError",
@@ -49,12 +50,15 @@ __all__ = [
     "rachford_rice",
     "set_threads",
     "ufuncs",
+    "z",
     "z_coker",
     "z_dak",
     "z_hall_yarborough",
 ]
 
 _HOMES = {
+    "accessor.one_gas": "z",
+    "accessor.tables": "compute",
     "analysis.calls": "fit",
     "arrays.elementwise": (
         "associated_gas_gravity pressure_from_p_over_z z_coker z_dak z_hall_yarborough"
@@ -63,7 +67,6 @@ _HOMES = {
     "arrays.points": "mix_kay mix_sbv pseudocritical pseudocritical_from_gravity",
     "bulk.run": "process",
     "simd.threads": "set_threads",
-    "table.arrow": "compute",
 }
 
 if not TYPE_CHECKING:

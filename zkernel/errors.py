@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 import importlib
 import os
 import sys
@@ -23,13 +24,19 @@ class RowWarning(UserWarning):
 WARNING = "Warning: "  # starts each line of a summary that is also a warning in Python
 
 
-def warn(doubts: Iterable[str]) -> None:
-    """Give each as a `UserWarning`, from the line that called zkernel."""
+def warn(doubts: Iterable[str], kind: type[UserWarning] = UserWarning) -> None:
+    """Give each as a warning, from the line that called zkernel."""
     for doubt in doubts:
         frame, level = sys._getframe(), 1
         while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
             frame, level = frame.f_back, level + 1
-        warnings.warn(doubt, UserWarning, stacklevel=level)
+        warnings.warn(doubt, kind, stacklevel=level)
+
+
+def nearest(value: object, choices: Iterable[str], cutoff: float = 0.7) -> str:
+    """A sentence that offers the choice which `value` is a slip for, if there is one."""
+    near = difflib.get_close_matches(str(value).lower(), list(choices), 1, cutoff)
+    return f" Did you mean {near[0]!r}?" if near else ""
 
 
 def one_of(option: str, value: object, choices: Iterable[str]) -> str:
@@ -37,7 +44,9 @@ def one_of(option: str, value: object, choices: Iterable[str]) -> str:
     choices = list(choices)
     if isinstance(value, str) and value.strip().lower() in choices:
         return value.strip().lower()
-    raise InputError(f"Unknown {option} {value!r}. Use one of: {', '.join(choices)}.")
+    raise InputError(
+        f"Unknown {option} {value!r}.{nearest(value, choices)} Use one of: {', '.join(choices)}."
+    )
 
 
 def require(module: str, extra: str) -> ModuleType:

@@ -145,5 +145,7 @@ def test_a_dask_cluster_that_dies(cli, monkeypatch, victim):
         threading.Thread(target=kill, daemon=True).start()
         ran = cli("run", "in", "out/", "--scheduler", address)
     assert ran.code == 2
-    assert ran.err.splitlines()[-1].startswith("zkernel: The Dask cluster")
+    message, _, again = ran.err.splitlines()[-3:]
+    assert message.startswith("zkernel: The Dask cluster")
+    assert again.endswith(" --resume")
     assert "600,000 rows" in cli("run", "in", "out/", "--resume").err

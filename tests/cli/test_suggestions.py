@@ -37,7 +37,11 @@ CASES = {
     "by_gravity": (f"{P_T},SG,C1,C2,C3,Xq7 / 2000,150,0.6362,88,7,2,3", WHOLE),
     "by_size": (f"{P_T},Xq7,C2,C3,CO2 / 2000,150,88,7,2,3", WHOLE),
     "no_clue": (f"{P_T},C1,C2,C3,Xq7 / 2000,150,88,7,2,3", WHOLE),
-    "all_unread": (f"{P_T},feed_c1,feed_c2,feed_c3,feed_co2 / 2000,150,88,7,2,3", WHOLE),
+    "all_unread": (f"{P_T},a_c1,b_c2,d_c3,e_co2 / 2000,150,88,7,2,3", WHOLE),
+    "two_gases": (
+        f"{P_T},feed c1,feed c2,top c1,top c2 / 2000,150,90,10,95,5",
+        {"c1": 90, "c2": 10},
+    ),
     "a_sum": (f"{P_T},C1,C2,C3,N2+CO2 / 2000,150,88,7,2,3", WHOLE),
     "trace": (f"{P_T},C1,C2,C3,CO2,H2S / 2000,150,88,7,2,3,4", WHOLE | {"h2s (ppm)": 4}),
     "unit_column": (
@@ -69,11 +73,19 @@ def test_suggestions(case, cli):
     assert case in UNSETTLED or min(off for _, off in after) < 1e-6
 
 
-@pytest.mark.parametrize("path", sorted(TABLES.iterdir()), ids=lambda path: path.name)
+NO_STATE = ("wrong_sheet", "russian", "long_form", "lab_columns", "clean_sheet")
+UNNAMED = ("no_header", "tags")
+
+
+@pytest.mark.parametrize(
+    "path", sorted(p for p in TABLES.iterdir() if p.stem not in UNNAMED), ids=lambda path: path.name
+)
 def test_the_suggestions_for_the_tables_that_were_misread(path, cli):
     given = ["--units", "field", "--set", "gravity=0.65"] * (path.stem == "t_is_time")
+    if path.stem.endswith(NO_STATE):
+        given = ["--set", "pressure=2000 psia", "--set", "temperature=150 degF"]
     ran = cli("run", path, "out.csv", *given)
-    assert ran.code < 2 or path.stem in ("advice", "wrong_sheet")
+    assert ran.code < 2 or path.stem == "advice"
     for flags in suggestions(ran.err):
         again = cli("run", path, "out.csv", *given, *flags)
         assert (again.code, "Warnings" in again.err) == (0, False)

@@ -88,11 +88,6 @@ def test_flagged_rows():
     close(z[1], z[0], 5e-4)
 
 
-def test_the_refusal_of_a_workbook_names_both_sheets():
-    with pytest.raises(zk.InputError, match=r"Read sheet 'Analysis'.*'Heavy_end'"):
-        zk.process(TABLES / "wrong_sheet.xlsx", "out.csv", constants=STATE)
-
-
 @pytest.mark.parametrize(
     "path",
     [

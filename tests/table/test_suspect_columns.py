@@ -54,10 +54,8 @@ def test_a_frame_with_two_header_rows():
     [
         ("p,t,gravity,CO2 (mol%),N2 / 3000,200,0.75,2,0.2", "'N2' has no unit"),
         ("p,t,gravity,CO2 (frac),N2 / 3000,200,0.8,0.05,2", "--unit n2=percent"),
-        ("Pressure,Temp,SG / Reservoir,Reservoir,Gas / barg,degC,- / 200,90,0.7", "pressure=barg"),
         ("p,t,gravity / 3000,200,0.7 / p (bar),T (C),gravity / 200,90,0.7", "second table"),
         ("Sample;p (kPa);T (C);C1;C2 / 1.01;20.684;93;90;10", "--decimal"),
-        ("Component,Mol % / Methane,90 / Ethane,10", "transpose"),
         ("Well,Pressure,Temp,LV %,, / ,psia,F,C1,C2,C3 / A,2000,150,80,12,8", "liquid volume"),
         ("p,t,C1,C2,C1.1 / 2000,150,90,10,90", "both fit c1"),
     ],

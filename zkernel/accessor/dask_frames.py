@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from zkernel.accessor.methods import GasMethods
+from zkernel.accessor.methods import GasMethods, with_analyses
 
 if TYPE_CHECKING:
     from zkernel.table.plan import Plan
@@ -55,16 +55,19 @@ class DaskGasAccessor(GasMethods):
         from dask.dataframe.utils import clear_known_categories
         from dask.delayed import delayed
 
-        from zkernel.table.frames import Frame
+        from zkernel.table.frames import Frame, with_key
 
-        empty = Frame(self._frame._meta)
+        options, whole = with_analyses(options), self._frame
+        if (on := options.get("on")) is not None:
+            whole = whole.map_partitions(with_key, on, meta=with_key(whole._meta, on))
+        empty = Frame(whole._meta)
         draft = empty.plan(outputs, options).checked()
         if options.get("mixing"):  # workers need not see a rule's file
             options = {**options, "mixing": draft.options.mixing}
         meta = clear_known_categories(empty.results(draft, z_alone))
-        first = self._frame.partitions[0].to_delayed()[0]
-        plan = delayed(_plan)(first, _Later(self._frame), draft.outputs, options)
-        return self._frame.map_partitions(_partition, plan, z_alone, meta=meta)
+        first = whole.partitions[0].to_delayed()[0]
+        plan = delayed(_plan)(first, _Later(whole), draft.outputs, options)
+        return whole.map_partitions(_partition, plan, z_alone, meta=meta)
 
 
 def _register() -> None:

@@ -8,6 +8,15 @@ from typing import Any, Unpack
 from zkernel.vocabulary.keywords import Conditions, SeparatorOptions, TableOptions
 
 
+def with_analyses(options: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The readers of files are imported only for a call that has `gases`."""
+    if options.get("gases") is None:
+        return options
+    from zkernel.bulk import analyses
+
+    return analyses.with_analyses(options)
+
+
 class GasMethods:
     """Each library supplies `_run`. The engine is imported on first use."""
 

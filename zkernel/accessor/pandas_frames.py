@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from zkernel.accessor.methods import GasMethods
+from zkernel.accessor.methods import GasMethods, with_analyses
 from zkernel.vocabulary.keywords import TableOptions
 
 if TYPE_CHECKING:
@@ -23,8 +23,8 @@ class GasAccessor(GasMethods):
     ) -> Any:
         from zkernel.table import frames
 
-        frame = frames.Frame(self._frame)
-        return frame.results(frame.plan(outputs, options).checked(), z_alone)
+        frame = frames.Frame(frames.with_key(self._frame, options.get("on")))
+        return frame.results(frame.plan(outputs, with_analyses(options)).checked(), z_alone)
 
     def inspect(
         self, outputs: str | Iterable[str] = ("z",), **options: Unpack[TableOptions]
@@ -38,8 +38,9 @@ class GasAccessor(GasMethods):
         """
         from zkernel.table import engine, frames, inspection
 
-        frame = frames.Frame(self._frame)
-        return inspection.inspect(engine.rehearsed(frame.plan(outputs, options), frame.peek))
+        frame = frames.Frame(frames.with_key(self._frame, options.get("on")))
+        plan = frame.plan(outputs, with_analyses(options))
+        return inspection.inspect(engine.rehearsed(plan, frame.peek))
 
     def audit(
         self, measured: str, by: str | None = None, **options: Unpack[TableOptions]

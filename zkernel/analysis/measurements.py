@@ -19,12 +19,13 @@ from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.pseudocritical.rules import RULES
 from zkernel.physics.z.methods import METHODS, methods_with_point, reference_methods
 from zkernel.table import cells
-from zkernel.table.arrow import Stream, columns_of, fields_of
+from zkernel.table.arrow import Stream, columns_of
 from zkernel.table.binding import find_column
-from zkernel.table.candidates import Field
-from zkernel.table.frames import Frame
+from zkernel.table.candidates import Field, fields_of
+from zkernel.table.frames import Frame, with_key
 from zkernel.table.options import Options, column_name
-from zkernel.table.plan import Plan, make_plan
+from zkernel.table.plan import Plan
+from zkernel.table.planner import make_plan
 
 
 class Measurements:
@@ -54,13 +55,13 @@ class Measurements:
             require_gravity_rule(self.fitted)
         asked = {"the measured z": self.measured, "by": self.by}.items()
         named = [find_column(name, role, fields).name for role, name in asked if name is not None]
-        return [*named, *plan.columns]
+        return [*named, *plan.reads]
 
     def _batch(self, plan: Plan, names: Sequence[str], columns: Mapping[str, Any]) -> Batch:
         if cells.text_of(columns[names[0]]) is None:
             cells.numeric(columns[names[0]][:0], names[0])  # refuses dates and the like by name
         by = None if self.by is None else columns[names[1]]
-        return Batch(plan, {name: columns[name] for name in plan.columns}, columns[names[0]], by)
+        return Batch(plan, {name: columns[name] for name in plan.reads}, columns[names[0]], by)
 
     def _of_tables(self, plan: Plan, names: list[str], tables: Any, source: str) -> Iterator[Batch]:
         first = 0
@@ -84,7 +85,7 @@ class Measurements:
             elif replace(self.reading, known=frozenset(), constants=frozenset()) != ReadOptions():
                 raise InputError("sheet, encoding, table and query are for files. Leave them out.")
             elif isinstance(table, pd.DataFrame):
-                frame = Frame(table)
+                frame = Frame(with_key(table, self.options.on))
                 plan = make_plan(frame.fields, frame.peek, ("z",), self.options)
                 names = self._names(plan, frame.fields)
                 yield iter([self._batch(plan, names, frame.columns(names))])

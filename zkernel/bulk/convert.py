@@ -32,14 +32,14 @@ FORMAT_VERSION = 1
 @lru_cache(maxsize=64)
 def describe(plan: Plan) -> dict[str, Any]:
     """What decides the numbers. Resuming compares it, so it must read the same in every release."""
-    seen = inspection.inspect(plan)
+    seen, match = inspection.inspect(plan), plan.matching
     return {
         "inputs": seen.inputs,
         "methods": seen.methods,
         "outputs": seen.outputs,
         "atmosphere_psia": plan.options.atmosphere,
         "decimal": plan.style.decimal or ".",
-    }
+    } | ({"gases": {"digest": match.gases.digest, "on": match.key}} if match else {})
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,8 @@ def check_keep(keep: Sequence[str] | None, found: Sequence[Planned]) -> None:
 
 
 def _numbers(planned: Planned) -> frozenset[str]:
-    return frozenset(b.column for b in planned.plan.bindings if b.column and b.input != "basis")
+    own = (b for b in planned.plan.bindings if not b.matched)
+    return frozenset(b.column for b in own if b.column and b.input != "basis")
 
 
 def _own_fields(planned: Planned, kept: Callable[[str], bool], typed: bool) -> dict[Key, pa.Field]:

@@ -101,7 +101,7 @@ class FolderRun:
 
     def _sum_up(self) -> None:
         kept = {n: done for n, done in self.journal.finished.items() if self.journal.is_done(n)}
-        for done in kept.values():
+        for _, done in sorted(kept.items()):
             self.tally.add(done.tally)
         self.written = len(kept.keys() & self._new)
         self.resumed = len(kept) - self.written

@@ -74,7 +74,8 @@ class Journal:
             counts = {name: Counter(words) for name, words in record["counts"].items()}
             unreadable = {name: Unreadable(*pair) for name, pair in record["unreadable"].items()}
             facts = {key: record[key] for key in ("source", "fingerprint", "plan", "size")}
-            tally = Tally(record["rows"], counts, unreadable, record.get("doubts", {}))
+            said = record.get("doubts", {}), record.get("unmatched", [])
+            tally = Tally(record["rows"], counts, unreadable, *said)
             self.finished[record["finished"]] = Finished(
                 **facts, tally=tally, made=record.get("made", {})
             )
@@ -93,6 +94,7 @@ class Journal:
 
     def finish(self, record: dict[str, Any], size: int, tally: Tally) -> None:
         counted = {"rows": tally.rows, "counts": tally.counts, "unreadable": tally.unreadable}
+        counted |= {"unmatched": tally.unmatched} if tally.unmatched else {}
         self.add(**record, size=size, **counted, doubts=tally.doubts)
 
     def drop(self, parts: Iterable[str]) -> None:

@@ -6,6 +6,7 @@ import glob
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from fnmatch import fnmatchcase
 from itertools import pairwise
 from pathlib import Path
@@ -66,6 +67,25 @@ def _about_order(names: Sequence[str]) -> list[str]:
     return []
 
 
+def _without_side_files(filesystem: Any, infos: Mapping[str, Any], names: list[str]) -> list[str]:
+    """Beside other tables, an old workbook may be an export's original, and JSON a summary."""
+    usual = {
+        name.removesuffix(s) for name in names if (s := formats.suffix_of(name)) in formats.WRITTEN
+    }
+
+    def is_side_file(name: str) -> bool:
+        suffix = formats.suffix_of(name) or ""
+        if suffix in formats.WRITTEN or not usual:
+            return False
+        if name[: -len(suffix)] in usual or suffix != ".json":
+            return name[: -len(suffix)] in usual
+        with suppress(OSError), filesystem.open_input_file(infos[name].path) as file:
+            return not re.match(rb"\W*?\[\s*\{", file.read(200))
+        return True
+
+    return [name for name in names if not is_side_file(name)]
+
+
 def tables(
     filesystem: Any, base: str, pattern: str | None, own: Path | None
 ) -> tuple[dict[str, Any], list[str]]:
@@ -82,6 +102,7 @@ def tables(
     wanted = [name for name in visible if formats.format_of(name)]
     if not pattern and any(formats.format_of(name) in formats.TYPED for name in wanted):
         wanted = [name for name in wanted if not name.lower().endswith(".txt")]  # a README
+    wanted = _without_side_files(filesystem, infos, wanted)
     links = _links_to_others(infos, wanted, base or "/") if is_local else []
     others = sorted(set(visible) - set(wanted))
     notes = [

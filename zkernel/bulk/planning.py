@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from zkernel.bulk.analyses import with_analyses
 from zkernel.bulk.pooling import PooledRows
 from zkernel.bulk.sharing import Fields, Share, shares
 from zkernel.bulk.sources import Input, Source
@@ -20,26 +21,39 @@ from zkernel.bulk.summary import HOW_TO_PICK_FILES
 from zkernel.errors import WARNING, InputError
 from zkernel.io.base import Dialect, Reader, ReadOptions
 from zkernel.table import advice, engine
-from zkernel.table.arrow import columns_of, fields_of
+from zkernel.table.arrow import columns_of
+from zkernel.table.candidates import fields_of
 from zkernel.table.cells import Column
 from zkernel.table.options import Options, read_options
-from zkernel.table.plan import Plan, make_plan
+from zkernel.table.plan import Plan
+from zkernel.table.planner import make_plan
 from zkernel.table.values.reading import ASSUMED, SUMS
 from zkernel.vocabulary.numerals import Style
 from zkernel.vocabulary.units import FRACTION, PERCENT, Unit
 
-_READ_OPTIONS = ("sheet", "encoding", "table", "query")
+_READ_OPTIONS = ("sheet", "encoding", "table", "query", "header")
 
 
 def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOptions, Options]:
     """The reader's options and the engine's. `named` are other headers that the user gave."""
+    given = with_analyses(given)
     options = read_options({key: value for key, value in given.items() if key not in _READ_OPTIONS})
     known = frozenset(
-        name.strip().lower() for name in (*dict(options.columns).values(), *named) if name
+        name.strip().lower()
+        for name in (*dict(options.columns).values(), options.on, *named)
+        if name
     )
-    reading = {key: str(given[key]) for key in _READ_OPTIONS if given.get(key) is not None}
+    reading: dict[str, Any] = {
+        key: str(given[key]) for key in _READ_OPTIONS[:-1] if given.get(key) is not None
+    }
+    if (header := given.get("header")) is not None and not isinstance(header, bool):
+        raise InputError(
+            f"header must be True or False, not {header!r}. zkernel finds the header's row itself."
+        )
     constants = frozenset(dict(options.constants))
-    return ReadOptions(**reading, known=known, constants=constants), options
+    return ReadOptions(
+        **reading, header=header is not False, known=known, constants=constants
+    ), options
 
 
 @dataclass
@@ -130,7 +144,7 @@ class _Evidence:
         for planned in found:
             if planned.plan.style.decimal:
                 self._marks[planned.dialect.separator].add(planned.plan.style.decimal)
-            for b in planned.plan.bindings:
+            for b in () if planned.plan.matching else planned.plan.bindings:
                 if b.is_part and (b.origin in (SUMS, "cells") or b.input in planned.plan.over_one):
                     is_whole = b.scale == 1 and b.origin != ASSUMED
                     self._scales[b.input].setdefault(FRACTION if is_whole else PERCENT, planned)
@@ -148,6 +162,8 @@ class _Evidence:
     def habits(self, planned: Planned) -> _Habits:
         """Raises if the others only put its units in doubt."""
         plan, style = planned.plan, self._style(planned)
+        if plan.matching:
+            return _Habits(style)
         own = next((b.scale for b in plan.bindings if b.origin == SUMS), None)
         if own:
             return _Habits(style, FRACTION if own == 1 else PERCENT)
@@ -192,7 +208,8 @@ def plan_source(
                 planner.plan([planned], _own_habits(planned))
                 yield replace(planned, reader=None) if several else planned
             except InputError as error:
-                failed[item.name] = str(error)
+                named = f"{item.name}: " * (several and item.name not in str(error))
+                failed[item.name] = named + str(error)
 
     planner = _Planner(outputs, options, source.notes)
     found = list(each_alone(planner, source.inputs))

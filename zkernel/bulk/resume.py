@@ -11,7 +11,7 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -40,7 +40,10 @@ def _digest(record: Any) -> str:
 
 
 def digest_of_call(options: Options, outputs: Sequence[str], keep: Sequence[str] | None) -> str:
-    given = {k: v for k, v in asdict(options).items() if k in _ALWAYS_DIGESTED or v is not None}
+    named = asdict(replace(options, gases=None)) | {
+        "gases": None if options.gases is None else options.gases.digest
+    }
+    given = {k: v for k, v in named.items() if k in _ALWAYS_DIGESTED or v is not None}
     return _digest([given, outputs, keep])
 
 
@@ -95,7 +98,7 @@ def _had_other_options(journal: Journal, part: str, job: Job) -> bool:
     except (OSError, pa.ArrowException, KeyError, TypeError, ValueError):
         return True
     new = json.loads(json.dumps(describe(job.conversion.plan)))
-    changed = {key for key in new if old.get(key) != new[key]}  # none, if only --keep has
+    changed = {key for key in new | old if old.get(key) != new.get(key)}  # none, if only --keep has
     if before:
         return not changed or not all(before["guesses"].get(key) for key in changed)
     # 0.1.0 recorded no options, and read some columns differently.
@@ -131,7 +134,8 @@ def _is_stale(journal: Journal, names: Sequence[str], job: Job) -> bool:
         return True
     other_sheet = done.made.get("sheet", job.planned.sheet) != job.planned.sheet
     if other_sheet or (done.plan != job.plan and _had_other_options(journal, part, job)):
-        raise refusal(journal.target, "the options have changed since the first run")
+        what = "options, or the table of analyses," if job.planned.plan.matching else "options"
+        raise refusal(journal.target, f"the {what} have changed since the first run")
     if done.plan != job.plan or not all(parts.is_of(name, job.stem) for name in names):
         return True
     if done.made:

@@ -20,7 +20,7 @@ from zkernel.errors import WARNING, InputError, warn
 from zkernel.io import formats
 from zkernel.io.secrets import redact
 from zkernel.table import inspection
-from zkernel.table.engine import Tally
+from zkernel.table.engine import Tally, about_unmatched
 from zkernel.table.outputs import read_outputs
 from zkernel.vocabulary.keywords import SourceOptions
 
@@ -46,10 +46,10 @@ def _target(target: Place) -> tuple[Path | None, bool]:
     path = Path(text).expanduser()
     if path.is_dir() or (not path.exists() and (text.endswith(("/", os.sep)) or not path.suffix)):
         return path, True
-    if formats.format_of(path) is None:
+    if formats.suffix_of(path) not in formats.WRITTEN:
         raise InputError(
             f"Cannot tell what to write to {text}. End it with one of "
-            f"{', '.join(formats.SUFFIXES)}, or with / for a folder."
+            f"{', '.join(formats.WRITTEN)}, or with / for a folder."
         )
     if not path.absolute().parent.is_dir():
         raise InputError(
@@ -58,8 +58,12 @@ def _target(target: Place) -> tuple[Path | None, bool]:
     return path, False
 
 
-def refuse_overwrite(source: sources.Source, path: Place) -> None:
+def refuse_overwrite(source: sources.Source, path: Place, gases: object = None) -> None:
     """An output must not be an input, nor lie where the next run would read it as one."""
+    if isinstance(gases, str | os.PathLike) and writing.same_file(gases, path):
+        raise InputError(
+            f"The output {os.fspath(path)} is the table of analyses. Choose another name."
+        )
     inside = Path(path).resolve() if Path(path, FOLDER).is_dir() else None
     for item in source.inputs:
         if item.local and (
@@ -70,7 +74,8 @@ def refuse_overwrite(source: sources.Source, path: Place) -> None:
                 f"The output {os.fspath(path)} is the same file as an input, or holds one. Choose "
                 "another name."
             )
-    is_table = formats.format_of(os.fspath(path)) or not Path(path).suffix or Path(path).is_dir()
+    is_table = formats.suffix_of(os.fspath(path)) in formats.WRITTEN
+    is_table = is_table or not Path(path).suffix or Path(path).is_dir()
     if source.folder and is_table and Path(path).resolve().is_relative_to(source.folder.resolve()):
         raise InputError(
             f"The output {os.fspath(path)} is the input folder, or inside it. Choose a place "
@@ -79,7 +84,8 @@ def refuse_overwrite(source: sources.Source, path: Place) -> None:
 
 
 def _notes(found: Sequence[Planned], tally: Tally, of_target: list[str]) -> list[str]:
-    notes = [*(WARNING + doubt for doubt in tally.doubts.values()), *of_target]
+    doubts = [*tally.doubts.values(), *about_unmatched(found[0].plan, tally)]
+    notes = [*(WARNING + doubt for doubt in doubts), *of_target]
     said = set(found[0].plan.doubts)
     for planned in found:
         notes += [
@@ -133,7 +139,7 @@ def run(
     own, notes = path.resolve() if path and (path / FOLDER).is_dir() else None, list[str]()
     with sources.opened(source, read_options, own) as opened:
         for place in filter(None, (path, also_writes)):
-            refuse_overwrite(opened, place)
+            refuse_overwrite(opened, place, options.get("gases"))
         found, failed = planning.plan_source(opened, wanted, chosen)
         found = planning.runnable(found, failed, all_or_none=not is_folder)
         check_keep(kept, found)

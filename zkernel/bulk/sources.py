@@ -21,6 +21,7 @@ from zkernel.bulk import listing
 from zkernel.errors import InputError
 from zkernel.io import formats, implied, postgres, sqlite
 from zkernel.io.base import Reader, ReadOptions, reading
+from zkernel.io.layout import long_form
 from zkernel.io.secrets import redact
 
 _GLOB = re.compile(r"[*?\[]")
@@ -46,6 +47,7 @@ class File:
         reader = formats.open_file(
             self.name, self._bytes, self.size, self.options, groups, self.local
         )
+        reader = reader if groups else long_form.widened(reader, self.options)
         return implied.with_keys(reader, self.keys) if self.keys else reader
 
     def fingerprint(self) -> str:
@@ -71,7 +73,7 @@ class Database:
 
     def open(self) -> Reader:
         kind = postgres.PostgresReader if self._is_server else sqlite.SqliteReader
-        return kind(self.uri, self.options)
+        return long_form.widened(kind(self.uri, self.options), self.options)
 
     @property
     def _is_server(self) -> bool:
@@ -142,7 +144,7 @@ def _dataset(
         raise InputError(
             f"{shown} holds no tables. zkernel looks for {', '.join(formats.SUFFIXES)}."
         )
-    books = {name for name in infos if formats.format_of(name) == "xlsx"}
+    books = {name for name in infos if formats.format_of(name) in formats.WORKBOOKS}
     others = replace(options, sheet=None) if books else options
     files = []
     for name, info in infos.items():

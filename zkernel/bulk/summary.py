@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any, TypeAlias
 
@@ -13,6 +13,12 @@ from zkernel.vocabulary.status import has_value
 
 HOW_TO_PICK_FILES = "To read only some files, give a glob such as 'folder/*.csv'."
 Progress: TypeAlias = Callable[[int], None]  # told of each batch of rows that is done
+
+
+def rows_without_value(counts: Mapping[str, Mapping[str, int]]) -> int:
+    """Under the status column that has the most."""
+    lost = (sum(n for word, n in words.items() if not has_value(word)) for words in counts.values())
+    return max(lost, default=0)
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,12 +38,7 @@ class Summary:
 
     @property
     def rows_without_value(self) -> int:
-        """Under the status column that has the most."""
-        lost = (
-            sum(n for word, n in words.items() if not has_value(word))
-            for words in self.counts.values()
-        )
-        return max(lost, default=0)
+        return rows_without_value(self.counts)
 
     def to_dict(self) -> dict[str, Any]:
         head = {"format": "zkernel-summary", "format_version": 1, "version": __version__}

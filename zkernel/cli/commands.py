@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 import sys
+import warnings
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -14,12 +15,13 @@ from typing import Any
 from zkernel.bulk import planning, sources
 from zkernel.bulk.run import refuse_overwrite
 from zkernel.bulk.run import run as run_job
-from zkernel.bulk.summary import Incomplete, Progress, Summary
+from zkernel.bulk.summary import Incomplete, Progress, Summary, rows_without_value
 from zkernel.disk import writing
-from zkernel.errors import InputError, require
+from zkernel.errors import InputError, one_of, require
 from zkernel.io.secrets import redact
 from zkernel.table import inspection
 from zkernel.table.outputs import FLASH, TRAIN, read_outputs
+from zkernel.vocabulary import status
 
 
 @contextmanager
@@ -59,16 +61,71 @@ def _check_side_file(path: str | None, *others: str) -> None:
             raise InputError(f"Cannot write {path}. Give a file name in a folder that exists.")
 
 
-def _report(summary: Summary, path: str | None) -> None:
-    print(summary, file=sys.stderr)
-    if path:
-        writing.write_text(path, json.dumps(summary.to_dict(), indent=2) + "\n")
+def _tell(args: Namespace, text: str) -> None:
+    if not args.quiet:
+        print(text, file=sys.stderr)
+
+
+def _warn(doubts: list[str]) -> None:
+    if doubts:
+        print(inspection.section("Warnings", doubts), file=sys.stderr)
+
+
+def _report(summary: Summary, args: Namespace) -> None:
+    _tell(args, str(summary))
+    _warn(summary._warnings() if args.quiet else [])
+    if args.summary:
+        writing.write_text(args.summary, json.dumps(summary.to_dict(), indent=2) + "\n")
+
+
+def _failing(args: Namespace) -> set[str]:
+    words = [] if args.fail_on is None else args.fail_on.split(",")
+    return {one_of("status in --fail-on", word, status.WORDS.values()) for word in words}
+
+
+def _exit_status(args: Namespace, rows: int, counts: Mapping[str, Mapping[str, int]]) -> int:
+    lost, failing = rows_without_value(counts), _failing(args)
+    causes = [
+        f"{n:,} row(s) have the {column} {label}."
+        for column, labels in counts.items()
+        for label, n in labels.items()
+        if failing.intersection(label.split("+"))
+    ]
+    if lost == rows or (args.strict and lost):
+        causes.append("No row got a value." if lost == rows else f"{lost:,} row(s) got no value.")
+    for cause in causes:
+        print(cause, file=sys.stderr)
+    return int(bool(causes))
+
+
+def calc(args: Namespace, options: dict[str, Any]) -> int:
+    from zkernel.cli import calc
+
+    _failing(args)
+    _check_side_file(args.plot, args.gases or "")
+    if args.plot:
+        require("matplotlib", "analysis")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        found = calc.calculate(args.keywords, _outputs(args), options)
+    if args.plot:
+        from zkernel.cli import plot
+
+        plot.save(found, args.plot)
+    calc.show(found.table)
+    if args.plot:
+        _tell(args, f"Wrote {args.plot}")
+    _warn([str(one.message) for one in caught if one.category is UserWarning])
+    return _exit_status(args, found.tally.rows, found.tally.counts)
 
 
 def run(args: Namespace, options: dict[str, Any]) -> int:
+    _failing(args)  # a slip in it must not cost the run
     _check_side_file(args.summary, args.target, args.mixing or "")
     try:
-        with _progress_bar(args.target != "-" or not sys.stdout.isatty()) as start:
+        with _progress_bar(
+            not (args.quiet or (args.target == "-" and sys.stdout.isatty()))
+        ) as start:
             summary = run_job(
                 args.source,
                 args.target,
@@ -81,17 +138,10 @@ def run(args: Namespace, options: dict[str, Any]) -> int:
                 args.summary,
             )
     except Incomplete as error:
-        _report(error.summary, args.summary)
+        _report(error.summary, args)
         raise
-    _report(summary, args.summary)
-    lost = summary.rows_without_value
-    if lost == summary.rows or (args.strict and lost):
-        print(
-            "No row got a value." if lost == summary.rows else f"{lost:,} row(s) got no value.",
-            file=sys.stderr,
-        )
-        return 1
-    return 0
+    _report(summary, args)
+    return _exit_status(args, summary.rows, summary.counts)
 
 
 flash = run
@@ -121,7 +171,7 @@ def _check_output(args: Namespace, path: str | None) -> None:
         with sources.opened(
             args.source, planning.split_options({"table": args.table, "query": args.query})[0]
         ) as source:
-            refuse_overwrite(source, path)
+            refuse_overwrite(source, path, args.gases)
 
 
 def audit(args: Namespace, options: dict[str, Any]) -> int:
@@ -135,7 +185,7 @@ def audit(args: Namespace, options: dict[str, Any]) -> int:
     if args.report:
         name = Path(redact(args.source)).name
         writing.write_text(args.report, report.as_html(result, name, args.measured))
-        print(f"Wrote {args.report}", file=sys.stderr)
+        _tell(args, f"Wrote {args.report}")
     return 0 if result.best else 1
 
 
@@ -146,5 +196,5 @@ def fit(args: Namespace, options: dict[str, Any]) -> int:
     rule = calls.fit(args.source, args.measured, form=args.form, by=args.by, **options)
     rule.save(args.target)
     print(rule)
-    print(f"Wrote {args.target}. Use it with --mixing {args.target}", file=sys.stderr)
+    _tell(args, f"Wrote {args.target}. Use it with --mixing {args.target}")
     return 0

@@ -9,12 +9,13 @@ import signal
 import sys
 import threading
 import traceback
+from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from zkernel.cli import parser
+from zkernel.cli import parser, retry
 from zkernel.errors import InputError
 from zkernel.io.secrets import redact
 
@@ -50,8 +51,7 @@ def _sample(name: str) -> str:
     return (folder / f"{name}.csv").read_text()
 
 
-def _run(argv: Sequence[str]) -> int:
-    args = parser.build().parse_args(argv)
+def _run(args: Namespace) -> int:
     if args.command == "sample":
         print(_sample(args.name), end="")
         return 0
@@ -60,6 +60,8 @@ def _run(argv: Sequence[str]) -> int:
     from zkernel.cli import commands
     from zkernel.simd.threads import set_threads
 
+    if args.quiet:
+        logging.getLogger("zkernel").setLevel(logging.WARNING)
     if args.threads is not None:
         set_threads(args.threads)
     return int(getattr(commands, args.command)(args, options))
@@ -100,15 +102,17 @@ def _explain(error: BaseException) -> tuple[int, str]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    argv = sys.argv[1:] if argv is None else argv
+    argv, args = list(sys.argv[1:] if argv is None else argv), Namespace()
     _stand_in_for_closed_streams()
     try:
         with _as_a_program():
-            code = _run(argv)
+            code = _run(args := parser.parse(argv))
             sys.stdout.flush()
             return code
     except (Exception, KeyboardInterrupt) as error:
         code, message = _explain(error)
+        if isinstance(error, InputError):
+            message = "\n".join([message, *retry.next_command(argv, message, args)])
     _last_words(sys.stdout)
     for argument in argv:
         message = redact(message, argument)

@@ -3,27 +3,72 @@
 from __future__ import annotations
 
 import argparse
+import re
+from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 from zkernel.cli.choices import listed
-from zkernel.errors import InputError
+from zkernel.cli.examples import EXAMPLES, shown
+from zkernel.errors import InputError, nearest
 from zkernel.io.secrets import redact
 from zkernel.version import __version__
 
-_SOURCE = "a table (Parquet, Arrow, CSV, xlsx), folder, glob, URI or database; - for standard input"
+_SOURCE = (
+    "a table (Parquet, Arrow, CSV, JSON or a workbook), folder, glob, URI or database; - for "
+    "standard input"
+)
 _EXITS = (
-    "Exit status: 0 done, even with flagged rows; 1 no row got a value, or with --strict some row "
-    "got none; 2 a bad call or unreadable input."
+    "Exit status: 0 done, even with flagged rows; 1 no row got a value, or a row\n"
+    "failed --strict or --fail-on; 2 a bad call or unreadable input.\n\n"
 )
 
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, **settings: Any) -> None:
         # An abbreviation that works today would break when a flag is added.
-        super().__init__(**settings, allow_abbrev=False)
+        super().__init__(
+            **settings, allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
 
     def error(self, message: str) -> NoReturn:
-        raise InputError(f"{redact(message)}. See `{self.prog} --help`.")
+        unknown = re.match(r"unrecognized arguments: (--[\w-]+)", message)
+        hint = nearest(unknown[1], self._option_string_actions) if unknown else ""
+        raise InputError(f"{redact(message)}.{hint}")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:  # type: ignore[override]
+        """Each command refuses its own leftovers. calc's keywords may stand between its flags."""
+        found, rest = super().parse_known_args(args, namespace)
+        if hasattr(found, "keywords"):
+            found.keywords += [word for word in rest if not word.startswith("-")]
+            rest = [word for word in rest if word.startswith("-")]
+        if rest:
+            self.error(f"unrecognized arguments: {' '.join(rest)}")
+        return found, rest
+
+
+def _add_running(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
+    parser.add_argument(
+        "--quiet", action="store_true", help="no progress and no summary; warnings and errors stay"
+    )
+
+
+def _add_failing(add: Callable[..., Any]) -> None:
+    add("--strict", action="store_true", help="exit 1 if any row gets no value")
+    add(
+        "--fail-on",
+        metavar="STATUS,STATUS",
+        help="exit 1 if any row has one of these: out_of_range,approximated",
+    )
+
+
+def _add_gas(add: Callable[..., Any]) -> None:
+    add(
+        "--gases",
+        metavar="FILE",
+        help="a second table, of analyses; without --on, one gas for every row",
+    )
+    add("--atmosphere", metavar="P", help="added to gauge pressures (default: 14.696 psia)")
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -52,13 +97,15 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="INPUT=VALUE",
         help='one value for every row: temperature="60 degF"',
     )
-    add("--atmosphere", metavar="P", help="added to gauge pressures (default: 14.696 psia)")
+    _add_gas(add)
+    add("--on", metavar="COL", help="the column by which each row finds its analysis in --gases")
     add("--decimal", metavar="MARK", help=". or , where the file does not settle it")
     add("--encoding", help="a text file's code page (default: as marked, else UTF-8, else cp1252)")
-    add("--sheet", help="an xlsx sheet's name, or its number from 1")
+    add("--no-header", action="store_true", help="the first row is data; the columns are 1, 2, ...")
+    add("--sheet", help="a sheet's name, or its number from 1")
     add("--table", help="the database table to read")
     add("--query", metavar="SQL", help="the database query to read")
-    parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
+    _add_running(parser)
 
 
 def _add_methods(parser: argparse.ArgumentParser, outputs: str) -> None:
@@ -97,8 +144,10 @@ def _add_methods(parser: argparse.ArgumentParser, outputs: str) -> None:
     )
     add(
         "--output-units",
-        metavar="SYSTEM",
-        help="field or metric (default: field if the pressure is in psi)",
+        action="append",
+        metavar="UNITS",
+        help="field, metric or si (default: field if the pressure is in psi), or one "
+        "output's: bg=rb/Mscf",
     )
     add(
         "--standard-conditions",
@@ -121,7 +170,7 @@ def _add_writing(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("writing the output").add_argument
     add("--keep", metavar="COL,COL", help="the input columns to carry over (default: all)")
-    add("--strict", action="store_true", help="exit 1 if any row gets no value")
+    _add_failing(add)
     add("--summary", metavar="FILE", help="also write the summary as JSON")
     add("--resume", action="store_true", help="finish an interrupted run into a folder")
     add("--scheduler", metavar="ADDRESS", help="write a folder's parts on this Dask cluster")
@@ -132,22 +181,49 @@ def _add_analysis(parser: argparse.ArgumentParser, by: str) -> None:
     parser.add_argument("--by", metavar="COL", help=by)
 
 
+def _add_calc(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "keywords",
+        nargs="*",
+        metavar="INPUT=VALUE",
+        help="an input, named as a header is: p_bara=200, pressure='200 barg', c1=0.95. "
+        "START:STOP:STEP is a range, with its stop; two ranges make a grid.",
+    )
+    add(
+        "--plot",
+        metavar="FILE.png",
+        help="draw each output against the first range, with a curve for each value of the second",
+    )
+    _add_gas(add)
+    add(
+        "--unit", action="append", metavar="INPUT=UNIT", help="an input's unit: composition=percent"
+    )
+    add("--units", metavar="SYSTEM", help="for inputs that name no unit: field, metric or si")
+    _add_failing(add)
+    _add_running(parser)
+    _add_methods(parser, "z")
+
+
 def build() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="zkernel",
         description="Natural-gas z-factors, properties and flashes for tables of any size.",
-        epilog=_EXITS,
+        epilog=_EXITS + shown(EXAMPLES["calc"][0], *EXAMPLES["run"][::2]),
     )
     parser.add_argument("--version", action="version", version=f"zkernel {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, purpose: str) -> argparse.ArgumentParser:
+    def command(name: str, purpose: str, reads: bool = True) -> argparse.ArgumentParser:
+        epilog = _EXITS * (name != "sample") + shown(*EXAMPLES[name])
         made = commands.add_parser(
-            name, help=purpose, description=purpose.capitalize() + ".", epilog=_EXITS
+            name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", epilog=epilog
         )
-        _add_reading(made)
+        if reads:
+            _add_reading(made)
         return made
 
+    _add_calc(command("calc", "compute one gas, or a range or a grid of states", reads=False))
     run = command("run", "add z, or other results, to each row of a table")
     _add_methods(run, "z")
     _add_writing(run)
@@ -176,8 +252,7 @@ def build() -> argparse.ArgumentParser:
         "--form", help="piper or piper_gravity (default: piper if there is a composition)"
     )
 
-    purpose = "print a sample table as CSV"
-    sample = commands.add_parser("sample", help=purpose, description="Print a sample table as CSV.")
+    sample = command("sample", "print a sample table as CSV", reads=False)
     sample.add_argument(
         "name",
         nargs="?",
@@ -186,6 +261,10 @@ def build() -> argparse.ArgumentParser:
         help="hamada: six reservoir gases (default); oil: three feeds for separators",
     )
     return parser
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    return build().parse_args(argv)
 
 
 def _pairs(flag: str, items: list[str] | None) -> dict[str, str]:
@@ -202,13 +281,15 @@ def _pairs(flag: str, items: list[str] | None) -> dict[str, str]:
 def options_of(args: argparse.Namespace) -> dict[str, Any]:
     """The flags, as the Python doors' options."""
     same = (
-        "method mixing correction k_values output_units standard_conditions atmosphere decimal "
+        "method mixing correction k_values standard_conditions atmosphere decimal "
         "encoding sheet table query estimate_gravity viscosity_method combustion_temperature "
-        "check_phase"
+        "check_phase gases on"
     )
     options = {name: getattr(args, name, None) for name in same.split()}
+    options["header"] = False if getattr(args, "no_header", False) else None
     options["stages"] = getattr(args, "stage", None)
-    options["columns"] = _pairs("--column", args.column)
-    options["constants"] = _pairs("--set", args.set)
+    options["columns"] = _pairs("--column", getattr(args, "column", None))
+    options["constants"] = _pairs("--set", getattr(args, "set", None))
+    options["output_units"] = ",".join(getattr(args, "output_units", None) or ()) or None
     options["units"] = _pairs("--unit", args.unit) | ({"system": args.units} if args.units else {})
     return options

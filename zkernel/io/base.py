@@ -25,6 +25,8 @@ class ReadOptions:
     encoding: str | None = None
     table: str | None = None
     query: str | None = None
+    header: bool = True
+    needs_state: bool = True  # whether a sheet is better for having a pressure and a temperature
     known: frozenset[str] = frozenset()  # headers that the user has named, in lower case
     constants: frozenset[str] = frozenset()  # inputs that need no column
 
@@ -52,6 +54,7 @@ class Reader:
     path_columns: tuple[str, ...] = ()  # the columns that come from a Hive path
     index_column: str | None = None  # one that comes from pandas' footer
     sheet: str | None = None
+    sample_column: str | None = None  # the one that names a report's samples
 
     def __init__(self, name: str) -> None:
         self.name = name

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import codecs
+import csv
+import gzip
 import re
+import zlib
 from collections.abc import Callable, Iterator
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
 from zkernel.errors import InputError
-from zkernel.io.base import MAX_CELL, damaged
+from zkernel.io.base import MAX_CELL, damaged, reading
 
 BLOCK_BYTES = 1 << 23
 _MARKS = (
@@ -22,6 +25,9 @@ _MARKS = (
 )
 # Windows itself reads the five bytes that cp1252 leaves out as control characters.
 _WINDOWS = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_NOT_UTF8 = (
+    "The text is not UTF-8, so it is read as Windows-1252. For another code page, give --encoding."
+)
 
 
 def marked_encoding(start: bytes, asked: str | None) -> str | None:
@@ -67,6 +73,38 @@ def utf8_blocks(
         yield text
         if not block:
             return
+
+
+class Text:
+    """A file of text in any encoding, which may be gzipped."""
+
+    def __init__(self, name: str, opener: Callable[[], IO[bytes]], encoding: str | None) -> None:
+        self._name, self._opener, self.notes = name, opener, list[str]()
+        with self.guard():
+            with opener() as file:
+                self.zipped = file.read(2) == b"\x1f\x8b"
+            with opener() as file:
+                self.encoding = marked_encoding(self._unzipped(file).read(400), encoding)
+            self.head = next(self.blocks())[: 1 << 21]
+
+    def guard(self) -> Any:
+        return reading(self._name, "a text table", zlib.error, csv.Error)
+
+    def _unzipped(self, file: IO[bytes]) -> Any:
+        return gzip.GzipFile(fileobj=file, mode="rb") if self.zipped else file
+
+    def _on_windows(self) -> None:
+        if _NOT_UTF8 not in self.notes:
+            self.notes.append(_NOT_UTF8)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is UTF-8 with no mark, so far."""
+        return self.encoding is None and _NOT_UTF8 not in self.notes
+
+    def blocks(self) -> Iterator[bytes]:
+        with self._opener() as file:
+            yield from utf8_blocks(self._unzipped(file), self.encoding, self._on_windows)
 
 
 def too_long(name: str) -> InputError:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePath
@@ -10,17 +11,25 @@ from typing import Any
 import pyarrow as pa
 
 from zkernel.errors import InputError
-from zkernel.io import excel_in, excel_out, implied, ipc, parquet, text_out
+from zkernel.io import excel_out, implied, ipc, json_in, parquet, text_in, text_out
 from zkernel.io.base import Dialect, Reader, ReadOptions, damaged, reading
-from zkernel.io.text_in import TextReader
+from zkernel.io.decoding import Text
+from zkernel.io.workbooks import reading as workbooks
 
-SUFFIXES = {
+WRITTEN = {
     **dict.fromkeys((".parquet", ".pq", ".parq"), "parquet"),
     **dict.fromkeys((".arrow", ".feather", ".ipc"), "ipc"),
     **dict.fromkeys((".csv", ".tsv", ".txt", ".csv.gz", ".tsv.gz", ".txt.gz"), "text"),
     ".xlsx": "xlsx",
 }
+_JSON = (".json", ".jsonl", ".ndjson")
+SUFFIXES = {
+    **WRITTEN,
+    **{suffix: suffix[1:] for suffix in (".xlsm", ".xlsb", ".xls", ".ods")},
+    **dict.fromkeys((*_JSON, *(f"{suffix}.gz" for suffix in _JSON)), "json"),
+}
 TYPED = ("parquet", "ipc")
+WORKBOOKS = ("xlsx", "xlsm", "xlsb", "xls", "ods")
 
 
 def suffix_of(path: str | PurePath) -> str | None:
@@ -42,22 +51,29 @@ def open_file(
     """By its first bytes, since a suffix may be missing or wrong."""
     with reading(name, "a readable file"), opener() as file:
         start = file.read(16)
-    if start.startswith(b"PK\x03\x04"):
-        return excel_in.read(name, opener, options)
-    if start.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{name} is an old .xls workbook, or has a password. Save it as plain .xlsx or as CSV."
-        )
+    if start.startswith((workbooks.ZIP, workbooks.OLE)):
+        return workbooks.read(name, opener, options)
     if options.sheet is not None:
-        raise InputError(f"{name} is not an xlsx workbook, so it has no sheets. Leave out --sheet.")
+        raise InputError(f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
     if start.startswith(b"PAR1"):
         return implied.with_index(parquet.ParquetReader(name, opener, groups, local), groups)
     if start.startswith((b"ARROW1", b"\xff\xff\xff\xff")):
         reader = ipc.IpcReader(name, opener, stream=not start.startswith(b"ARROW1"))
         return implied.with_index(reader, None)
-    if (expected := format_of(name)) not in ("text", None):
+    # Many a program exports text, and calls it .xls.
+    if (expected := format_of(name)) not in ("text", "json", "xls", None):
         raise damaged(name, f"in {expected} format", "it does not start as one")
-    return TextReader(name, opener, size, options)
+    text = Text(name, opener, options.encoding)
+    if re.match(rb"\s*<(\?xml|!doctype|html|table|meta|head)", text.head, re.I):
+        raise InputError(
+            f"{name} is HTML or XML, and not a table that zkernel reads. Open it in a spreadsheet, "
+            "and save it as .xlsx or CSV."
+        )
+    if json_in.START.match(text.head):
+        return json_in.read(name, text, options)
+    if expected == "json" and text.head.strip():
+        raise damaged(name, "JSON", "it does not start with a list or an object")
+    return text_in.read(name, text, size, options)
 
 
 def write_file(

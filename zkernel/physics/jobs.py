@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache, reduce
 from typing import Any, NamedTuple
 
@@ -116,8 +116,12 @@ def z_job(
     choice: Mixing,
     correction: str,
     also: Iterable[Bound] = (),
+    own: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> Outcome:
-    """The outputs that follow from one phase of gas. `also` are further bounds to flag."""
+    """The outputs that follow from one phase of gas.
+
+    `also` are further bounds to flag. `own` gives some outputs other options than the rest have.
+    """
     read, lates = {name for output in outputs for name in reads(output, method)}, []
     if any(map(needs_method, outputs)):
         values, limits = with_gas(values, method, choice, correction)
@@ -127,15 +131,28 @@ def z_job(
         gravity, molar_mass, late = values.call(mass_of_own_rows)
         values, lates = values | {"gravity": gravity, "molar_mass": molar_mass}, [late]
     if read & _STATE:
-        values = with_z(values)
-        limits += bounds(values, values["method"].limits)
-    results, status = {name: values[name] for name in outputs}, values["status"]
+        # The gas's own limits come first, so that rows which share a gas can share this step too.
+        status = flag_outside(values["status"], limits, values["mixing"])
+        values = with_z(values | {"status": status})
+        limits = bounds(values, values["method"].limits)
+    results = {n: (values | own[n] if own and n in own else values)[n] for n in outputs}
+    status = values["status"]
     more_limits, more_lates = caveats(values)
     late = reduce(joined, lates + more_lates) if lates or more_lates else 0.0
     if derived := [results[name] for name in outputs if name not in _SETTLED]:
         status = fail_if_blank(status, late, derived)
     status = flag_outside(status, [*limits, *more_limits, *also], values["mixing"])
     return Outcome(results, status, late)
+
+
+def reduced_job(
+    values: Values, ppr: Lanes, tpr: Lanes, outputs: Collection[str], method: str
+) -> Outcome:
+    """z from a reduced state, which is that of a gas whose critical point is 1 and 1."""
+    state = {"p": ppr, "t": tpr, "tpc": 1.0, "ppc": 1.0, "status": 0.0}
+    values = with_z(values | state | {"method": METHODS[method]})
+    status = flag_outside(values["status"], bounds(values, METHODS[method].limits))
+    return Outcome({name: values[name] for name in outputs}, status)
 
 
 def _as_peng_robinsons_feed(values: Values) -> Values:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from zkernel.physics.checks import Limit, caveat
 from zkernel.physics.values import enter, named
 from zkernel.simd.stage import Function
+from zkernel.vocabulary import output_units
 from zkernel.vocabulary.units import PSI_PER_BAR
 
 
@@ -34,7 +35,17 @@ class Output(NamedTuple):
     per_component: bool
 
     def form(self, system: str) -> Form:
-        return self.metric if system == "metric" else self.field
+        if system == "si" and (names := output_units.family(self.metric.unit)):
+            return self.in_unit(names[0])
+        return self.field if system == "field" else self.metric
+
+    def in_unit(self, unit: str) -> Form:
+        """`unit` is one of the family of its own."""
+        own = next((form for form in (self.field, self.metric) if form.unit == unit), None)
+        to, metric = output_units.conversion(self.metric.unit, unit), self.metric
+        return own or Form(
+            to.suffix, unit, metric.scale * to.scale, metric.offset * to.scale + to.offset
+        )
 
 
 OUTPUTS: dict[str, Output] = {}

@@ -28,7 +28,7 @@ class Built(NamedTuple):
     slots: int
 
 
-def _needed(wanted: Iterable[Value], since: int) -> list[Step]:
+def needed(wanted: Iterable[Value], since: int = -1) -> list[Step]:
     found, todo = {}, list(wanted)
     while todo:
         step = todo.pop().step
@@ -48,7 +48,7 @@ def _share(wanted: Sequence[Value], since: int) -> tuple[list[Shared], list[Name
             return None, value
         return places[value.step.order] if value.step else None, value.key
 
-    for order, stage, words in _needed(wanted, since):
+    for order, stage, words in needed(wanted, since):
         key = stage, tuple(name(word) if isinstance(word, Value) else word for word in words)
         places[order] = distinct.setdefault(key, len(distinct))
     return list(distinct), list(map(name, wanted))

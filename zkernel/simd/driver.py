@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from numba import float32, float64, int16, int64, types, uint8
+from numba import float32, float64, int16, int32, int64, types, uint8
 
 from zkernel.simd.block import BLOCK, LINE
 from zkernel.simd.elementary import NAN
@@ -28,7 +28,8 @@ SETUP_CALLS, ALL_CALLS, TALLY_SLOT, FIRST_CALL = range(4)
 SLOT, ADDRESS, STRIDE, KIND, BITMAP, FIRST_BIT = range(6)
 FIELDS = 6
 # Four float64 columns side by side in a row-major array are moved together: QUAD, then 3 × IN_QUAD.
-FLOAT64, FLOAT32, INT64, INT16, QUAD, IN_QUAD = range(6)
+# A LOOKED_UP column is a short table. Its BITMAP lists each row's place in it, as int32.
+FLOAT64, FLOAT32, INT64, INT16, LOOKED_UP, QUAD, IN_QUAD = range(7)
 _PACK_BYTES = 8 * WIDTH
 
 
@@ -99,6 +100,10 @@ def _read(column: Any, work: int, start: int, rows: int) -> None:
     if column[KIND] == FLOAT32:
         for row in range(rows):
             target[row] = pointer(address, float32)[(start + row) * stride]
+    elif column[KIND] == LOOKED_UP:
+        places = pointer(column[BITMAP] + 4 * (column[FIRST_BIT] + start), int32)
+        for row in range(rows):
+            target[row] = pointer(address, float64)[places[row]]
     elif column[KIND] == INT64:
         for row in range(rows):
             target[row] = pointer(address, int64)[(start + row) * stride]
@@ -109,7 +114,7 @@ def _read(column: Any, work: int, start: int, rows: int) -> None:
             done = _move_quad(column, work, start, rows, True)
         for row in range(done, rows):
             target[row] = pointer(address, float64)[(start + row) * stride]
-    if column[BITMAP]:
+    if column[BITMAP] and column[KIND] != LOOKED_UP:
         _blank_nulls(line, column[BITMAP], column[FIRST_BIT] + start, rows)
     # Spare lanes repeat the last row, so that they cannot send a pack down a slow path.
     for row in range(rows, (rows + WIDTH - 1) // WIDTH * WIDTH):

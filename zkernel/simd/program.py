@@ -36,6 +36,11 @@ class Chunk(NamedTuple):
     values: NDArray[Any]
     valid: NDArray[np.uint8] | None = None  # an Arrow validity bitmap
     first_bit: int = 0
+    places: NDArray[np.int32] | None = None  # if given, each row's among `values`, of float64
+
+    @property
+    def rows(self) -> int:
+        return len(self.values if self.places is None else self.places)
 
 
 def chunk(values: NDArray[Any]) -> Chunk:
@@ -46,6 +51,8 @@ def chunk(values: NDArray[Any]) -> Chunk:
 
 def _describe(slot: int, piece: Chunk, skip: int, kind: int) -> list[int]:
     values, step = piece.values, piece.values.strides[0]
+    if piece.places is not None:
+        return [slot, values.ctypes.data, 0, driver.LOOKED_UP, piece.places.ctypes.data, skip]
     bitmap = 0 if piece.valid is None else piece.valid.ctypes.data
     address = values.ctypes.data + skip * step
     return [slot, address, step // values.itemsize, kind, bitmap, piece.first_bit + skip]
@@ -123,7 +130,7 @@ def _tasks(
 ) -> list[tuple[NDArray[np.int64], int, int]]:
     """Cut the rows wherever a column changes chunk, and again to share them among threads."""
     edges = {
-        slot: list(accumulate((len(piece.values) for piece in pieces), initial=0))
+        slot: list(accumulate((piece.rows for piece in pieces), initial=0))
         for slot, pieces in inputs.items()
     }
     if any(ends[-1] != rows for ends in edges.values()) or any(len(o) != rows for _, o in outputs):

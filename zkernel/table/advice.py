@@ -39,6 +39,10 @@ def to_set(name: str, value: str) -> str:
     return _option("constants", "--set", {name: value})
 
 
+def to_match(column: str) -> str:
+    return f"on={column!r} (--on {_quoted(column)})"
+
+
 def listed(columns: Iterable[str | None]) -> str:
     *others, last = map(repr, columns)
     if len(others) > 11:

@@ -2,32 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import tee
-from typing import Any, Unpack
+from typing import Any
 
-import pandas as pd
 import pyarrow as pa
 
 from zkernel.errors import InputError, warn
 from zkernel.table import engine
-from zkernel.table.candidates import Field
+from zkernel.table.candidates import fields_of
 from zkernel.table.cells import Column
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.frames import Frame
 from zkernel.table.options import read_options
 from zkernel.table.outputs import is_worded, read_outputs
-from zkernel.table.plan import Plan, make_plan
-from zkernel.vocabulary.keywords import TableOptions
+from zkernel.table.plan import Plan
+from zkernel.table.planner import make_plan
 
 _WORDS = pa.dictionary(pa.int8(), pa.string())
 _BATCH_ROWS = 1 << 18
-
-
-def fields_of(schema: pa.Schema) -> tuple[Field, ...]:
-    return tuple(
-        Field(f.name, (f.metadata or {}).get(b"unit", b"").decode(errors="replace")) for f in schema
-    )
 
 
 def columns_of(
@@ -86,8 +79,8 @@ class Stream:
         else:
             raise InputError(
                 f"This {type(table).__name__} is not a table in memory. Pass a pyarrow, Polars, "
-                "DuckDB or pandas table. For a file, use zkernel.process, and for a Dask frame, "
-                "its .gas accessor."
+                "DuckDB or pandas table, or a dict. For a file, use zkernel.process, and for a "
+                "Dask frame, its .gas accessor."
             )
 
     def peek(self, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
@@ -108,27 +101,9 @@ def _each_part(plan: Plan, stream: Stream) -> Iterator[Computed]:
     warn(tally.doubts.values())
 
 
-def compute(
-    table: Any, outputs: str | Iterable[str] = ("z",), **options: Unpack[TableOptions]
-) -> pa.Table:
-    """The results for any Arrow stream (pyarrow, Polars, DuckDB), with a status for each row.
-
-    Units: each result's is in its column's name, and in its field's `unit` metadata.
-
-    Range: a row outside that of any method which it uses has the status `out_of_range`. A row that
-    gets no value has nulls, and a status that says why.
-
-    Source: docs/methods.md has each output's equation and its authors.
-
-    >>> import pyarrow as pa
-    >>> table = pa.table({"p_psia": [2000, None], "t_degf": [180, 180], "gravity": [0.7, 0.7]})
-    >>> zk.compute(table, ["z"]).to_pandas().round(4)
-            z z_status
-    0  0.8448       ok
-    1     NaN  missing
-    """
-    if isinstance(table, pd.DataFrame):
-        frame = Frame(table)
+def results(table: Any, outputs: str | Iterable[str], options: Mapping[str, Any]) -> pa.Table:
+    """For a `Frame`, or any Arrow stream."""
+    if isinstance(frame := table, Frame):
         plan = frame.plan(outputs, options).checked()
         computed: Iterable[Computed] = [frame.apply(plan)]
     else:

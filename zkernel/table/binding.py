@@ -20,6 +20,7 @@ from zkernel.vocabulary.units import BY_MASS, FRACTION, PERCENT, PLAIN, Unit
 
 OVERRULED = "overruled"  # the origin of a `composition` unit that contradicts the column's own
 STATE = ("pressure", "temperature")
+REDUCED = ("ppr", "tpr")
 _HYDROCARBONS = frozenset(components.NAMES) - frozenset(components.NON_HYDROCARBONS)
 _PLACES = {name: place for place, name in enumerate(KINDS)}
 
@@ -35,6 +36,7 @@ class Binding(NamedTuple):
     word: str = ""  # its name, if that has a second meaning that nothing has ruled out
     by_row: bool = False  # whether the basis column gives its unit
     overlap: Overlap = Overlap.LESS
+    matched: bool = False  # whether it comes from the table of analyses
 
     @property
     def kind(self) -> str:
@@ -239,9 +241,16 @@ def _is_wanted(name: str, wanted: frozenset[str], present: Collection[str]) -> b
 
 
 @lru_cache(maxsize=64)
+def offered(fields: tuple[Field, ...], options: Options) -> frozenset[str]:
+    """The inputs that some header or option gives, whether or not they can be read."""
+    mapped = (name for name, column in options.columns if column)
+    return frozenset([*find_candidates(fields, options)[0], *mapped, *dict(options.constants)])
+
+
+@lru_cache(maxsize=64)
 def bind(fields: tuple[Field, ...], options: Options, wanted: frozenset[str]) -> Bound:
     """Bind the `wanted` inputs. Problems are collected, so that `inspect` can show them all."""
-    found, notes = find_candidates(fields, options)
+    found, notes, unclear = find_candidates(fields, options)
     mapped = {name: column for name, column in options.columns if column and name != "other"}
     present = {*found, *mapped, *dict(options.constants)}
     extras = [name for name in found if species_of(name) and name not in KINDS]
@@ -249,7 +258,8 @@ def bind(fields: tuple[Field, ...], options: Options, wanted: frozenset[str]) ->
         columns = (found.pop(name)[0].field.name for name in extras)
         notes.append(f"Not counted, since there is no whole analysis: {advice.listed(columns)}.")
         present -= set(extras)
-    bindings, problems, lacking = [], [], {}
+    bindings, lacking = [], {}
+    problems = [("c1", message) for message in unclear if "c1" in wanted]
     for name in sorted((n for n in present if _is_wanted(n, wanted, present)), key=in_order):
         try:
             some = (

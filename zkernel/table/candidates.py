@@ -6,6 +6,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
+import pyarrow as pa
+
+from zkernel.table import advice, neighbours
 from zkernel.table.options import Options
 from zkernel.vocabulary import hints, units
 from zkernel.vocabulary.headers import Header, read_header
@@ -18,6 +21,12 @@ _ALIKE = ("n2", "o2", "ar")  # a chromatograph sees these as one, and so nearly 
 class Field(NamedTuple):
     name: str
     unit: str = ""  # from a units row, or Arrow field metadata
+
+
+def fields_of(schema: pa.Schema) -> tuple[Field, ...]:
+    return tuple(
+        Field(f.name, (f.metadata or {}).get(b"unit", b"").decode(errors="replace")) for f in schema
+    )
 
 
 class Candidate(NamedTuple):
@@ -121,14 +130,35 @@ def _place_descriptions(found: Found, given: Collection[str]) -> None:
                 found[f"{meant}_{suffix}"] = found.pop(name)
 
 
-def find_candidates(fields: Collection[Field], options: Options) -> tuple[Found, list[str]]:
-    """The columns that the options leave to their headers, and notes on any that are set aside."""
+def _headers(fields: Collection[Field], options: Options) -> tuple[dict[str, Header], list[str]]:
+    """What each header names, and a problem if the table holds several gases to a row."""
+    found = {field.name: header for field in fields if (header := read_header(field.name))}
+    mapped = {name: column for name, column in options.columns if column}
+    present = {*(header.input for header in found.values()), *dict(options.constants)}
+    if {"pressure", "temperature", "c1"} <= present:
+        return found, []
+    unread = [f.name for f in fields if f.name not in found and f.name not in mapped.values()]
+    more, rivals = neighbours.read_together(unread, present, mapped)
+    if not rivals:
+        return found | more, []
+    firsts = [max(g.headers.items(), key=lambda pair: pair[1].input == "c1") for g in rivals]
+    return found | more, [
+        f"Each row holds {len(rivals)} gases, with {advice.listed(name for name, _ in firsts)}. "
+        "Name one column of the gas that is meant, and the rest of it is read too, as in "
+        f"{advice.to_map({firsts[0][1].input: firsts[0][0]})}."
+    ]
+
+
+def find_candidates(
+    fields: Collection[Field], options: Options
+) -> tuple[Found, list[str], list[str]]:
+    """The columns that the options leave to their headers, notes on any set aside, and problems."""
     mapped, stated, constants = dict(options.columns), dict(options.units), dict(options.constants)
     given = [*(name for name, column in mapped.items() if column), *constants]
     found: Found = defaultdict(list)
-    notes = []
+    (headers, problems), notes = _headers(fields, options), []
     for field in fields:
-        header = read_header(field.name)
+        header = headers.get(field.name)
         if not header or field.name in mapped.values():
             continue
         one, name = Candidate(field, header), header.input
@@ -145,4 +175,4 @@ def find_candidates(fields: Collection[Field], options: Options) -> tuple[Found,
         # x_c1 and y_c1 are an earlier flash's results, not the feed.
         found = {n: [c for c in cs if not c.header.named.phase] or cs for n, cs in found.items()}
     best = {name: _best(name, some, fields) for name, some in found.items() if name not in mapped}
-    return best, notes
+    return best, notes, problems

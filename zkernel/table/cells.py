@@ -112,6 +112,15 @@ def numbers(
     return np.asarray(values, np.float64)
 
 
+def filled(piece: Chunk) -> NDArray[np.float64]:
+    """A copy, with NaN for its nulls."""
+    values = piece.values.astype(np.float64)
+    if piece.valid is not None:
+        valid = np.unpackbits(piece.valid, bitorder="little")[piece.first_bit :]
+        values[valid[: len(values)] == 0] = np.nan
+    return values
+
+
 def chunks(column: Column) -> list[Chunk]:
     """Views of a numeric column's own memory."""
     if isinstance(column, np.ndarray):

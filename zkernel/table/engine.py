@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,11 +14,11 @@ from numpy.typing import NDArray
 from zkernel.errors import InputError
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
 from zkernel.physics.outputs import OUTPUTS, Words
-from zkernel.simd.program import Chunk
+from zkernel.simd.program import Chunk, Program
 from zkernel.table import cells, row_checks, watch
 from zkernel.table.cells import Column, Unreadable
 from zkernel.table.outputs import is_worded
-from zkernel.table.plan import Plan
+from zkernel.table.plan import Matching, Plan
 from zkernel.table.programs import STRAYS, jobs_of
 from zkernel.table.values import basis, cell_text
 from zkernel.table.values.sample import Peek, amounts_in, windows
@@ -31,6 +32,10 @@ class Labels(NamedTuple):
     words: list[str]
 
 
+def _a_few(keys: list[str]) -> list[str]:
+    return list(dict.fromkeys(keys))[:5]
+
+
 @dataclass
 class Tally:
     """What happened to the rows so far."""
@@ -39,10 +44,12 @@ class Tally:
     counts: dict[str, Counter[str]] = field(default_factory=dict)  # by status column
     unreadable: dict[str, Unreadable] = field(default_factory=dict)  # by input column
     doubts: dict[str, str] = field(default_factory=dict)  # that only the rows raised, by subject
+    unmatched: list[str] = field(default_factory=list)  # the first few keys with no analysis
 
     def add(self, other: Tally) -> None:
         self.rows += other.rows
         self.doubts = other.doubts | self.doubts
+        self.unmatched = _a_few([*self.unmatched, *other.unmatched])
         for name, counts in other.counts.items():
             self.counts.setdefault(name, Counter()).update(counts)
         for name, found in other.unreadable.items():
@@ -54,6 +61,8 @@ class Loaded(NamedTuple):
     inputs: dict[str, list[Chunk]]
     parsed: dict[str, Column]  # the text columns, as numbers
     unreadable: dict[str, Unreadable]
+    places: NDArray[np.int32] | None = None  # each row's among the analyses
+    unmatched: tuple[str, ...] = ()
 
 
 class Computed(NamedTuple):
@@ -62,10 +71,10 @@ class Computed(NamedTuple):
     tally: Tally
 
 
-def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
-    """The plan's inputs, still in their own units."""
+def _load_own(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
     loaded = Loaded({}, {}, {})
-    for b in plan.bindings:
+    own = [binding for binding in plan.bindings if not binding.matched]
+    for b in own:
         words = None
         if b.column is None:
             values = np.broadcast_to(np.array(b.constant, np.float64), rows)
@@ -82,7 +91,9 @@ def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
             loaded.unreadable[b.column or ""] = words
         loaded.inputs[b.input] = cells.chunks(values)
     if loaded.unreadable:
-        cell_text.refuse_other_units(plan.bindings, batch, loaded.parsed)
+        cell_text.refuse_other_units(own, batch, loaded.parsed)
+    if plan.strays:
+        loaded.inputs[STRAYS] = _strays(plan, batch, rows)
     return loaded
 
 
@@ -93,6 +104,47 @@ def _strays(plan: Plan, batch: Mapping[str, Column], rows: int) -> list[Chunk]:
         if (values := amounts_in(batch[name], plan.style, name)) is not None:
             found[values > 0] = 1
     return cells.chunks(found)
+
+
+@lru_cache(maxsize=8)
+def _analyses(match: Matching) -> Loaded:
+    """With one more, all blank, for the rows that have none."""
+    loaded = _load_own(match.plan, match.gases.columns, len(match.gases))
+    for name, pieces in loaded.inputs.items():
+        loaded.inputs[name] = [Chunk(np.concatenate([*map(cells.filled, pieces), [np.nan]]))]
+    return loaded
+
+
+@lru_cache(maxsize=8)
+def _of_each_gas(program: Program, match: Matching) -> dict[Any, NDArray[np.float64]]:
+    rows = len(match.gases) + 1
+    found = {key: np.empty(rows) for key in program.results}
+    program.run(rows, _analyses(match).inputs, found)
+    return found
+
+
+def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
+    """The plan's inputs, still in their own units."""
+    loaded = _load_own(plan, batch, rows)
+    if (match := plan.matching) is None:
+        return loaded
+    if match.key is None or match.keys is None:
+        places, lacking = np.zeros(rows, np.int32), list[str]()
+    else:
+        places, lacking = match.keys.find(batch[match.key], match.key)
+    for name, (piece,) in _analyses(match).inputs.items():
+        loaded.inputs[name] = [piece._replace(places=places)]
+    return loaded._replace(places=places, unmatched=tuple(_a_few(lacking)))
+
+
+def about_unmatched(plan: Plan, tally: Tally) -> list[str]:
+    if not (plan.matching and tally.unmatched):
+        return []
+    return [
+        f"Some keys in {plan.matching.key!r} have no analysis in {plan.matching.gases.name}, so "
+        f"their rows are missing: {', '.join(map(repr, tally.unmatched))}"
+        + (", and perhaps more." if tally.unmatched[4:] else ".")
+    ]
 
 
 def _relabel(values: NDArray[np.int16], words: Mapping[int, str]) -> Labels:
@@ -113,9 +165,7 @@ def _labels(words: Words, values: NDArray[np.int16]) -> Labels:
 def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = True) -> Computed:
     """Run `plan` over `rows` rows. Without `statuses` they are counted but not stored."""
     loaded = load(plan, batch, rows)
-    tally = Tally(rows, unreadable=loaded.unreadable)
-    if plan.strays:
-        loaded.inputs[STRAYS] = _strays(plan, batch, rows)
+    tally = Tally(rows, unreadable=loaded.unreadable, unmatched=list(loaded.unmatched))
     found: dict[tuple[str, str], Any] = {}
     for job in jobs_of(plan):
         arrays: dict[tuple[str, str], NDArray[Any]] = {
@@ -123,7 +173,11 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
             for key in job.program.results
             if statuses or key[0] != job.status
         }
-        counts = job.program.run(rows, loaded.inputs, arrays)
+        inputs: dict[Any, list[Chunk]] = dict(loaded.inputs)
+        if job.per_gas and plan.matching:
+            each = _of_each_gas(job.per_gas, plan.matching).items()
+            inputs |= {key: [Chunk(values, places=loaded.places)] for key, values in each}
+        counts = job.program.run(rows, inputs, arrays)
         row_checks.check_fractions(plan, counts, batch)
         off = plan.watched and any(bits & (status.OFF_WHOLE | status.BAD_SUM) for bits in counts)
         if off and (strays := watch.later_strays(plan, batch)):
@@ -147,9 +201,9 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
             else:
                 coded = OUTPUTS[key[0]].words
                 found[key] = _labels(coded, array) if coded else array
-    keys = {result.name: (result.output, result.component) for result in plan.results}
+    names = {result.name: (result.output, result.component) for result in plan.results}
     return Computed(
-        {name: found[key] for name, key in keys.items() if key in found}, loaded.parsed, tally
+        {name: found[key] for name, key in names.items() if key in found}, loaded.parsed, tally
     )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -17,7 +16,8 @@ from zkernel.table.cells import Column
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.options import column_name, read_options
 from zkernel.table.outputs import read_outputs
-from zkernel.table.plan import Plan, make_plan
+from zkernel.table.plan import Plan
+from zkernel.table.planner import make_plan
 from zkernel.table.values.sample import FIRST_ROWS, Peek
 from zkernel.vocabulary import numerals
 
@@ -70,9 +70,10 @@ class _OnDemand(Mapping[str, Column]):
 class Frame:
     """A DataFrame's columns by header, each converted at most once."""
 
-    def __init__(self, frame: pd.DataFrame) -> None:
+    def __init__(self, frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> None:
         self._frame, self._read = frame, dict[str, Column]()
-        self.fields = tuple(Field(column_name(label)) for label in frame.columns.tolist())
+        names = map(column_name, frame.columns.tolist())
+        self.fields = tuple(Field(name, units.get(name, "") if units else "") for name in names)
         self._places = {field.name: place for place, field in enumerate(self.fields)}
 
     def __len__(self) -> int:
@@ -111,8 +112,24 @@ class Frame:
         return computed
 
     def results(self, plan: Plan, z_alone: bool) -> pd.DataFrame | pd.Series:
-        convert = _to_z if z_alone else _to_frame
-        return convert(self.apply(plan, statuses=not z_alone), self._frame.index)
+        computed, index = self.apply(plan, statuses=not z_alone), self._frame.index
+        if not z_alone:
+            return _to_frame(computed, index)
+        values: Any = lone_z(plan, computed, "df.gas.compute(['z'])")
+        return pd.Series(values, index, name="z", copy=False)
+
+    def table(self) -> pa.Table:
+        fields = ((field, _column_at(self._frame, i)) for i, field in enumerate(self.fields))
+        arrays = [(f, pa.array(c) if isinstance(c, np.ndarray) else c) for f, c in fields]
+        schema = pa.schema(pa.field(f.name, a.type, metadata={"unit": f.unit}) for f, a in arrays)
+        return pa.table([array for _, array in arrays], schema=schema)
+
+
+def with_key(frame: pd.DataFrame, on: object) -> pd.DataFrame:
+    """With the column `on` among its columns, if its index holds that."""
+    if on is None or isinstance(on, list) or on in frame.columns or on not in frame.index.names:
+        return frame
+    return frame.assign(**{str(on): frame.index.get_level_values(on)})  # type: ignore[arg-type]
 
 
 def plan_partitions(
@@ -147,18 +164,15 @@ def _to_frame(computed: Computed, index: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(columns, index, copy=False)
 
 
-def _to_z(computed: Computed, index: pd.Index) -> pd.Series:
+def lone_z(plan: Plan, computed: Computed, instead: str) -> Any:
     """z alone has nowhere to put a status, so rows that are not `ok` are counted in a warning."""
-    flagged = {
-        word: rows for word, rows in computed.tally.counts["z_status"].items() if word != "ok"
-    }
-    if flagged:
+    tally = computed.tally
+    if flagged := {word: n for word, n in tally.counts["z_status"].items() if word != "ok"}:
         listed = ", ".join(f"{rows:,} {word}" for word, rows in flagged.items())
-        warnings.warn(
-            f"{sum(flagged.values()):,} of {len(index):,} rows are not ok: {listed}. "
-            "df.gas.compute(['z']) gives each row's z_status.",
-            RowWarning,
-            stacklevel=5,
-        )
-    values: Any = computed.columns["z"]
-    return pd.Series(values, index, name="z", copy=False)
+        said = [
+            f"{sum(flagged.values()):,} of {tally.rows:,} rows are not ok: {listed}.",
+            *engine.about_unmatched(plan, tally),
+            f"{instead} gives each row's z_status.",
+        ]
+        warn([" ".join(said)], RowWarning)
+    return computed.columns["z"]

@@ -14,6 +14,7 @@ from zkernel.physics.pseudocritical.choice import rule_of
 from zkernel.physics.z.methods import METHODS
 from zkernel.table import advice
 from zkernel.table.binding import Binding
+from zkernel.table.needs import heating_outputs
 from zkernel.table.options import Options
 from zkernel.table.outputs import jobs
 from zkernel.table.plan import Plan
@@ -39,10 +40,11 @@ class Inspection:
             (name, repr(i["column"]) if "column" in i else f"= {i['constant']:g}", i["unit"])
             for name, i in self.inputs.items()
         ]
-        widths = [max((len(row[i]) for row in rows), default=0) for i in range(2)]
+        widths = [max((len(row[i]) for row in rows), default=0) for i in range(3)]
+        tables = ("from the analyses" * ("table" in i) for i in self.inputs.values())
         return [
-            f"{name:{widths[0]}}  {source:{widths[1]}}  {unit}".rstrip()
-            for name, source, unit in rows
+            "  ".join([*map(str.ljust, row, widths), table]).rstrip()
+            for row, table in zip(rows, tables, strict=True)
         ]
 
     def __repr__(self) -> str:
@@ -51,7 +53,7 @@ class Inspection:
         )
 
     def _without_warnings(self) -> str:
-        methods = (f"{name} {_brief(value)}" for name, value in self.methods.items())
+        methods = (f"{name} {_brief(name, value)}" for name, value in self.methods.items())
         sections = {
             "Inputs": self._inputs(),
             "Methods": [", ".join(methods)],
@@ -74,11 +76,13 @@ def notes_in(lines: list[str]) -> list[str]:
     return [line for line in lines if not line.startswith(WARNING)]
 
 
-def _brief(value: Any) -> str:
+def _brief(name: str, value: Any) -> str:
     if isinstance(value, dict):
         return f"fitted {value['form']}"
     if isinstance(value, list):
-        return " > ".join(f"{p:g} psia at {t - 459.67:.4g} degF" for p, t in value)
+        return (" > " if name == "stages" else " and ").join(
+            f"{p:g} psia at {t - 459.67:.4g} degF" for p, t in value
+        )
     return str(value)
 
 
@@ -89,7 +93,8 @@ def _source(binding: Binding) -> dict[str, Any]:
     less = (
         {"less": list(binding.less)} if binding.less and binding.overlap is not Overlap.COPY else {}
     )
-    return {"column": binding.column, "unit": unit, **less}
+    table = {"table": "gases"} if binding.matched else {}
+    return {"column": binding.column, "unit": unit, **less, **table}
 
 
 def _methods(plan: Plan) -> dict[str, Any]:
@@ -98,7 +103,7 @@ def _methods(plan: Plan) -> dict[str, Any]:
     read = {name for output in plan.outputs for name in reads(output, options.method)}
     if any(needs_method(name) for name in plan.outputs if job_of(name) in ("z", "gas")):
         methods["method"] = options.method
-        if METHODS[options.method].takes_point:
+        if METHODS[options.method].takes_point and "ppr" not in plan.analysis.inputs:
             mixing, rule = options.mixing, rule_of(options.mixing)
             described = mixing if isinstance(mixing, str) else asdict(mixing)
             if isinstance(described, dict):
@@ -115,11 +120,12 @@ def _methods(plan: Plan) -> dict[str, Any]:
         methods["check_phase"] = True
     if options.stages:
         methods["stages"] = [list(stage) for stage in options.stages]
-    if "standard" in read:
-        methods["standard_conditions"] = [list(plan.standard_conditions)]
-    if "combustion_temperature" in read:
-        _, celsius = heating.temperatures(plan.standard_conditions, options.combustion_temperature)
-        methods["combustion_temperature"] = f"{celsius} degC"
+    standards = {n: plan.standard_conditions(n) for n in plan.outputs if "standard" in reads(n)}
+    if standards:
+        methods["standard_conditions"] = list(map(list, dict.fromkeys(standards.values())))
+    if burnt := heating_outputs(plan.outputs):
+        found = (heating.temperatures(standards[n], options.combustion_temperature) for n in burnt)
+        methods["combustion_temperature"] = ", ".join(dict.fromkeys(f"{c} degC" for _, c in found))
     return methods | {"output_units": plan.system}
 
 
@@ -157,6 +163,13 @@ def _assumptions(plan: Plan) -> list[str]:
             said.append(f"Components with no unit are in {scale}, from the first rows' sums.")
         elif origin == ASSUMED:
             said.append("Components with no unit are taken as mole fractions.")
+    if (match := plan.matching) and match.key is not None:
+        said.append(
+            f"Each row takes one of the {len(match.gases):,} analyses in {match.gases.name}, "
+            f"by its {match.key!r}."
+        )
+    elif match:
+        said.append(f"Every row takes the analysis in {match.gases.name}.")
     if plan.style.decimal == ",":
         said.append("The decimal mark is a comma.")
     said += _about_lumps(plan)

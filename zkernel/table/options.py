@@ -8,11 +8,13 @@ from typing import Any
 
 from zkernel.errors import InputError, one_of
 from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.pseudocritical.choice import Mixing, read_mixing
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
 from zkernel.physics.viscosity import VISCOSITIES
 from zkernel.physics.z.methods import METHODS, methods_with_point
-from zkernel.vocabulary import units
+from zkernel.table.gases import Gases
+from zkernel.vocabulary import output_units, units
 from zkernel.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, component_name, kind_of
 from zkernel.vocabulary.units import ATMOSPHERE
 
@@ -35,11 +37,14 @@ class Options:
     viscosity_method: str | None = None
     combustion_temperature: float | None = None
     check_phase: bool | None = None  # never False, so that leaving it off has one digest
+    gases: Gases | None = None
+    on: str | None = None
+    own_units: tuple[tuple[str, str], ...] | None = None  # of single outputs, from `output_units`
     # Derived from the stages; it settles the output units of a table with no pressure.
     stages_in_psi: bool = False
 
 
-_NAMES = [field.name for field in fields(Options) if field.name != "stages_in_psi"]
+NAMES = [f.name for f in fields(Options) if f.name not in ("own_units", "stages_in_psi")]
 _CHOICES = {
     "method": sorted(
         METHODS, key=lambda n: (bool(METHODS[n].reference), not METHODS[n].takes_point)
@@ -47,7 +52,6 @@ _CHOICES = {
     "correction": CORRECTIONS,
     "k_values": K_METHODS,
     "viscosity_method": VISCOSITIES,
-    "output_units": ("field", "metric"),
     "decimal": (".", ","),
 }
 
@@ -112,10 +116,32 @@ def _atmosphere(given: Any) -> float:
     return psia
 
 
+def _own_unit(output: str, text: object) -> str:
+    usual = OUTPUTS[output].metric.unit
+    if unit := output_units.spelt(str(text), usual):
+        return unit
+    if names := output_units.family(usual):
+        raise InputError(f"Unknown unit {text!r} for {output}. Use one of: {', '.join(names)}.")
+    raise InputError(f"The output {output} has no unit to choose. Leave it out of output_units.")
+
+
+def _output_units(given: Any) -> dict[str, Any]:
+    """A system, a unit for each of some outputs, or both: "si,bg=rb/Mscf"."""
+    if not isinstance(given, Mapping):
+        items = (item.rpartition("=") for item in str(given).split(","))
+        given = {name or "system": text for name, _, text in items}
+    names = {one_of("output in output_units", n, [*OUTPUTS, "system"]): u for n, u in given.items()}
+    system = names.pop("system", None)
+    return {
+        "output_units": None if system is None else one_of("output_units", system, units.SYSTEMS),
+        "own_units": tuple((name, _own_unit(name, text)) for name, text in names.items()) or None,
+    }
+
+
 def read_options(given: Mapping[str, Any]) -> Options:
     """Check what a user passed. None means the default."""
     chosen = {
-        one_of("option", name, _NAMES): value for name, value in given.items() if value is not None
+        one_of("option", name, NAMES): value for name, value in given.items() if value is not None
     }
     for name in chosen.keys() & _CHOICES.keys():
         chosen[name] = one_of(name, chosen[name], _CHOICES[name])
@@ -156,6 +182,15 @@ def read_options(given: Mapping[str, Any]) -> Options:
         )
     if (name := "combustion_temperature") in chosen:
         chosen[name] = units.absolute(chosen[name], "temperature", name)
+    if "output_units" in chosen:
+        chosen |= _output_units(chosen["output_units"])
+    if "on" in chosen:
+        if "gases" not in chosen or isinstance(chosen["on"], list):
+            raise InputError(
+                "on names the one column by which each row finds its analysis in gases. Give both, "
+                "as with gases='analyses.csv', on='Well' or --gases analyses.csv --on Well."
+            )
+        chosen["on"] = column_name(chosen["on"])
     if "stages" in chosen:
         chosen |= _stages(chosen["stages"], atmosphere)
     return Options(**chosen)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import chain, count
 from typing import NamedTuple
@@ -11,27 +11,23 @@ from typing import NamedTuple
 from zkernel.errors import InputError, warn
 from zkernel.physics import heating
 from zkernel.physics.flash.feed import feed_names
-from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
+from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.listing import Analysis, Listed
 from zkernel.physics.gas.supplied import Gas
-from zkernel.physics.jobs import MASS, job_of, reads
-from zkernel.physics.outputs import OUTPUTS
-from zkernel.physics.pseudocritical.choice import require_gravity_rule, rule_of
-from zkernel.physics.z.methods import METHODS
-from zkernel.table import advice
-from zkernel.table.binding import STATE, Binding, bind, is_analysis
+from zkernel.physics.outputs import OUTPUTS, Form
+from zkernel.table import advice, needs
+from zkernel.table.binding import REDUCED, STATE, Binding, bind, in_order, is_analysis, offered
 from zkernel.table.candidates import Field
+from zkernel.table.gases import Gases
+from zkernel.table.keys import Keys
 from zkernel.table.options import Options
 from zkernel.table.outputs import STATUSES, jobs
 from zkernel.table.values import cell_text, suspect_columns
 from zkernel.table.values.reading import ASSUMED, Reading
 from zkernel.table.values.sample import FIRST_ROWS, Peek, Sample, windows
-from zkernel.vocabulary import components, hints, units
-from zkernel.vocabulary.headers import read_as, read_header
-from zkernel.vocabulary.inputs import KINDS, species_of
+from zkernel.vocabulary import units
+from zkernel.vocabulary.inputs import species_of
 from zkernel.vocabulary.numerals import Style
-
-_EXAMPLES = {"pressure": "1000 psia", "temperature": "100 degF"}
 
 
 class Result(NamedTuple):
@@ -41,6 +37,16 @@ class Result(NamedTuple):
     output: str  # a key of OUTPUTS, z_status or flash_status
     component: str = ""
     unit: str = ""
+
+
+@dataclass(frozen=True)
+class Matching:
+    """How each row finds its analysis."""
+
+    gases: Gases
+    plan: Plan  # by which they are read
+    key: str | None  # the rows' column, or None if they all have the one gas
+    keys: Keys | None = field(compare=False)  # the analyses'
 
 
 @dataclass(frozen=True)
@@ -62,6 +68,7 @@ class Plan:
     strays: tuple[str, ...]  # or any of these columns
     watched: tuple[str, ...]  # the columns that later rows may show to be strays
     over_one: tuple[str, ...]  # inputs that are taken as fractions, though a first row is above 1
+    matching: Matching | None = None
 
     @property
     def guesses_fractions(self) -> bool:
@@ -70,30 +77,51 @@ class Plan:
 
     @property
     def columns(self) -> list[str]:
-        return [binding.column for binding in self.bindings if binding.column is not None]
+        """The table's own that are inputs."""
+        return [b.column for b in self.bindings if b.column is not None and not b.matched]
 
     @property
     def reads(self) -> list[str]:
-        """`columns`, and those that are only checked."""
-        return list(dict.fromkeys([*self.columns, *self.strays, *self.watched]))
+        """`columns`, and those that are only checked or matched."""
+        key = [self.matching.key] if self.matching and self.matching.key is not None else []
+        return list(dict.fromkeys([*self.columns, *self.strays, *self.watched, *key]))
 
     @property
     def analysis(self) -> Analysis:
         return _analysis(self.bindings)
 
-    @property
-    def standard_conditions(self) -> tuple[float, float]:
-        return _standard_conditions(self.options, self.system)
+    def form(self, output: str) -> Form:
+        unit = dict(self.options.own_units or ()).get(output)
+        return OUTPUTS[output].in_unit(unit) if unit else OUTPUTS[output].form(self.system)
+
+    def standard_conditions(self, output: str = "z") -> tuple[float, float]:
+        """An scf is at 60 °F and an sm3 at 15 °C, whatever the other outputs' units are."""
+        unit = self.form(output).unit
+        system = "field" if "scf" in unit else "metric" if "sm3" in unit else self.system
+        return self.options.standard_conditions or units.STANDARD_CONDITIONS[system]
+
+    def with_gases(self, matching: Matching, options: Options, taken: Collection[str]) -> Plan:
+        """This plan of some inputs, with the rest from a table of analyses."""
+        theirs = matching.plan
+        matched = (binding._replace(matched=True) for binding in theirs.bindings)
+        bindings = tuple(sorted([*self.bindings, *matched], key=lambda b: in_order(b.input)))
+        whole = replace(
+            self,
+            options=options,
+            bindings=bindings,
+            system=theirs.system if "pressure" in theirs.gas.inputs else self.system,
+            ignored=tuple(name for name in self.ignored if name != matching.key),
+            gas=_gas(bindings, theirs.gas.components),
+            rough=self.rough + theirs.rough,
+            matching=matching,
+        )
+        return _finished(whole, theirs.gas, taken)
 
     def checked(self) -> Plan:
         if self.problems:
             raise InputError("\n".join(self.problems))
         warn(self.doubts)
         return self
-
-
-def _standard_conditions(options: Options, system: str) -> tuple[float, float]:
-    return options.standard_conditions or units.STANDARD_CONDITIONS[system]
 
 
 @lru_cache(maxsize=64)
@@ -121,96 +149,6 @@ def _gas(bindings: tuple[Binding, ...], named: tuple[str, ...] = ()) -> Gas:
     return Gas(analysis.engine_inputs.union(named), is_analysis(analysis.inputs))
 
 
-@lru_cache(maxsize=64)
-def _wanted(outputs: tuple[str, ...], options: Options) -> tuple[frozenset[str], set[str]]:
-    """The inputs that the outputs can use, and those among them that they must have."""
-    todo, from_state = jobs(outputs), K_METHODS[options.k_values].from_state
-    needed = set(STATE) if "z" in todo or ("flash" in todo and from_state) else set()
-    read = {name for output in outputs if job_of(output) == "saturation" for name in reads(output)}
-    needed |= {name for name, value in zip(STATE, ("p", "t"), strict=True) if value in read}
-    wanted = {*components.NAMES, "c7plus_mw", "c7plus_sg", "basis"}
-    if todo & {"z", "gas"}:
-        wanted |= {"gravity", "molar_mass"}
-        wanted |= {"tpc", "ppc"} if METHODS[options.method].takes_point else set()
-        if options.estimate_gravity:
-            needed |= {"oil_api", "temperature"}
-    if "flash" in todo and not from_state:
-        wanted |= {name for name in KINDS if name.startswith("k_")}
-    return frozenset(wanted | needed), needed
-
-
-def _lacking(name: str, fields: Sequence[Field] = ()) -> str:
-    alike = [field for field in fields if name in STATE and hints.measures(name, *field)]
-    usable = [f.name for f in alike if read_as(name, f.name).unit or units.find(name, f.unit)]
-    start = f"No column holds {name}."
-    if alike:
-        start += (
-            f" It may be {advice.listed(field.name for field in alike).replace(' and ', ' or ')}."
-        )
-    if usable:
-        return f"{start} Name the one that is meant, as in {advice.to_map({name: usable[0]})}."
-    if alike:
-        return f"{start} Name it in {advice.COLUMNS}, and its unit in {advice.UNITS}."
-    # A made-up state is a what-if, but a made-up gas is just a wrong number.
-    how = (
-        f"as in {advice.to_set(name, _EXAMPLES[name])}"
-        if name in STATE
-        else f"in {advice.CONSTANTS}"
-    )
-    return f"{start} Name its column in {advice.COLUMNS}, or give one value for every row {how}."
-
-
-def _heating_outputs(outputs: Sequence[str]) -> list[str]:
-    return [name for name in outputs if "combustion_temperature" in reads(name)]
-
-
-def _check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], options: Options) -> None:
-    todo, given = jobs(outputs), gas.inputs & {"tpc", "ppc"}
-    flashes = todo.intersection(STATUSES["flash_status"])
-    if (flashes or options.check_phase) and not gas.analysed:
-        what = "A flash or a saturation point" if flashes else "check_phase"
-        raise InputError(
-            f"{what} needs a composition (c1, c2, ...). Name its columns in {advice.COLUMNS}."
-        )
-    if todo & {"flash", "train"}:
-        lacking = [f"k_{name}" for name in gas.components if f"k_{name}" not in gas.inputs]
-        if lacking and not K_METHODS[options.k_values].from_state:
-            raise InputError(
-                f"k_values={options.k_values!r} needs {', '.join(lacking)}. Add those columns, "
-                f"or use k_values {k_methods_from_state()}."
-            )
-    if not gas.analysed and (burnt := _heating_outputs(outputs)):
-        raise InputError(
-            f"{', '.join(burnt)} needs a composition (c1, c2, ...), since a gravity does not say "
-            f"how much of a gas burns. Name its columns in {advice.COLUMNS}."
-        )
-    if not todo & {"z", "gas"}:
-        return
-    if len(given) == 1:
-        (other,) = {"tpc", "ppc"} - given
-        raise InputError(f"tpc and ppc go together. {_lacking(other)}")
-    if not (gas.analysed or gas.weighed):
-        if not given:
-            oil = any((h := read_header(field.name)) and h.input == "oil_api" for field in fields)
-            raise InputError(
-                "No column describes the gas. It needs a composition (c1, c2, co2, ...), a gravity "
-                f"or molar_mass, or tpc and ppc. Name such columns in {advice.COLUMNS}, or give "
-                f"values for every row in {advice.CONSTANTS}."
-                + oil
-                * " To estimate it from the oil's, use estimate_gravity=True (--estimate-gravity)."
-            )
-        if rule_of(options.mixing):
-            raise InputError(
-                "The table has only tpc and ppc, so no mixing rule applies. Use mixing auto."
-            )
-        if heavy := [name for name in outputs if reads(name, options.method) & MASS]:
-            raise InputError(
-                f"{', '.join(heavy)} needs a gravity or a composition. {_lacking('gravity')}"
-            )
-    if not gas.analysed:
-        require_gravity_rule(options.mixing)
-
-
 def _system(fields: tuple[Field, ...], outputs: Sequence[str], options: Options) -> str:
     if options.output_units:
         return options.output_units
@@ -228,18 +166,16 @@ def _system(fields: tuple[Field, ...], outputs: Sequence[str], options: Options)
     return "field" if in_psi else "metric"
 
 
-def _results(outputs: Sequence[str], system: str, flashed: Sequence[str]) -> list[Result]:
-    results = []
-    for name in outputs:
-        form = OUTPUTS[name].form(system)
+def _results(plan: Plan, gas: Gas) -> Iterator[Result]:
+    for name in plan.outputs:
         if OUTPUTS[name].per_component:
-            results += [Result(f"{name}_{component}", name, component) for component in flashed]
+            flashed = feed_names(gas.components, K_METHODS[plan.options.k_values])
+            yield from (Result(f"{name}_{component}", name, component) for component in flashed)
         else:
-            results.append(Result(name + form.suffix, name, unit=form.unit))
+            yield Result(name + plan.form(name).suffix, name, unit=plan.form(name).unit)
     for status, served in STATUSES.items():
-        if jobs(outputs).intersection(served):
-            results.append(Result(status, status))
-    return results
+        if jobs(plan.outputs).intersection(served):
+            yield Result(status, status)
 
 
 def _free_name(name: str, taken: Collection[str]) -> str:
@@ -247,7 +183,49 @@ def _free_name(name: str, taken: Collection[str]) -> str:
     return next(other for other in others if other not in taken)
 
 
-def make_plan(
+def _finished(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
+    """With its result columns, which are those of `gas`. None gets a `taken` name."""
+    for name in needs.heating_outputs(plan.outputs):
+        heating.temperatures(plan.standard_conditions(name), plan.options.combustion_temperature)
+    results, notes = list(_results(plan, gas)), list(plan.notes)
+    for i, result in enumerate(results):
+        if result.name in taken:
+            results[i] = result._replace(name=_free_name(result.name, taken))
+            notes.append(
+                f"The table already has {result.name!r}, so the result is {results[i].name!r}."
+            )
+    problems = plan.problems or tuple(needs.about_k_values(plan.gas, plan.outputs, plan.options))
+    return replace(plan, results=tuple(results), notes=tuple(notes), problems=problems)
+
+
+def _doubt_descriptions(reading: Reading) -> list[str]:
+    """Add the doubts about a plus fraction's columns. Return the inputs that they make rough."""
+    fields, used = reading.fields, {binding.column for binding in reading.bindings}
+    inputs, rough = frozenset(binding.input for binding in reading.bindings), list[str]()
+    if idle := suspect_columns.idle_descriptions(fields, inputs):
+        reading.doubts.append(
+            f"{advice.listed(idle)} has no effect, since no column is that fraction. If it "
+            "describes another, name it as that one's _mw or _sg, such as c6plus_mw, in "
+            f"{advice.COLUMNS}."
+        )
+        rough += inputs & {"c6plus"}
+    unread = (field for field in fields if field.name not in used and field.name not in idle)
+    known = inputs.union(dict(reading.options.columns))
+    for column, name in suspect_columns.unread_mass(unread, known, reading.sample):
+        reading.doubts.append(
+            f"{column!r} is not read, so the molar mass of {name} is assumed. If that is what it "
+            f"holds, give {advice.to_map({f'{name}_mw': column})}."
+        )
+        rough.append(name)
+    return rough
+
+
+def _is_reduced(fields: tuple[Field, ...], options: Options) -> bool:
+    given = offered(fields, options)
+    return given.issuperset(REDUCED) and not given.issuperset(STATE)
+
+
+def plan_table(
     fields: tuple[Field, ...],
     peek: Peek,
     outputs: tuple[str, ...],
@@ -259,20 +237,25 @@ def make_plan(
     taken: Collection[str] = (),
     index: tuple[str, ...] = (),
     rows: int | None = None,
+    only: frozenset[str] | None = None,
 ) -> Plan:
-    """Plan a table. Call `checked` before running it.
+    """Plan one table, or with `only` some of its inputs, since another table gives the rest.
 
     `style` and `scale` are what the rest of a dataset has settled. No result gets a `taken` name.
     `index` names what a frame holds outside its columns. `rows` is the table's length, if known.
     """
-    wanted, needed = _wanted(outputs, options)
+    wanted, needed = needs.needs_of(outputs, options)
+    if only is not None:
+        wanted, needed = wanted & only, needed & only
+    elif needed.issuperset(STATE) and _is_reduced(fields, options):
+        wanted, needed = frozenset(REDUCED), set(REDUCED)
     bound = bind(fields, options, wanted)
     style = style or Style()
     style = style._replace(decimal=options.decimal or style.decimal)
     troubled = {name for name, _ in bound.problems}
     problems = list(dict.fromkeys(message for _, message in bound.problems))[:4]
     gas = _gas(bound.bindings)
-    problems += [_lacking(name, fields) for name in sorted(needed - gas.inputs - troubled)]
+    problems += [needs.about_lacking(n, fields) for n in sorted(needed - gas.inputs - troubled)]
     sample = Sample(next(windows(peek, None), {}), style, rows is not None and rows <= FIRST_ROWS)
     reading = Reading(bound.bindings, fields, sample, peek, options, index, scale)
     try:
@@ -283,53 +266,28 @@ def make_plan(
             {name: sample.window[name] for name in names if name is not None}
         )
         sample.style = cell_text.settle_decimal(texts, peek, style)
-        if troubled <= set(STATE):
+        if "ppr" in wanted:
+            needs.check_reduced(outputs, options)
+        elif "c1" not in wanted:
+            reading.doubt_the_state()
+        elif troubled <= set(STATE):
             reading.settle(texts)
-            _check_gas(_gas(tuple(reading.bindings)), fields, outputs, options)
+            needs.check_gas(_gas(tuple(reading.bindings)), fields, outputs, options)
     except InputError as error:
         # What is unread may be the whole cause.
         problems += [str(error), *(reading.doubts if reading.strays else ())]
+    rough = ["temperature"] * reading.all_rough + _doubt_descriptions(reading)
     bindings = tuple(reading.bindings)
-
-    system, notes = _system(fields, outputs, options), [*notes, *bound.notes, *reading.notes]
-    if _heating_outputs(outputs):
-        heating.temperatures(_standard_conditions(options, system), options.combustion_temperature)
-    results = _results(outputs, system, feed_names(gas.components, K_METHODS[options.k_values]))
-    for i, result in enumerate(results):
-        if result.name in taken:
-            results[i] = result._replace(name=_free_name(result.name, taken))
-            notes.append(
-                f"The table already has {result.name!r}, so the result is {results[i].name!r}."
-            )
     used = {binding.column for binding in bindings}
-    ignored = tuple(field.name for field in fields if field.name not in used)
-    inputs = frozenset(binding.input for binding in bindings)
-    rough = ["temperature"] if reading.all_rough else []
-    if idle := suspect_columns.idle_descriptions(fields, inputs):
-        reading.doubts.append(
-            f"{advice.listed(idle)} has no effect, since no column is that fraction. If it "
-            "describes another, name it as that one's _mw or _sg, such as c6plus_mw, in "
-            f"{advice.COLUMNS}."
-        )
-        rough += inputs & {"c6plus"}
-    unread = (field for field in fields if field.name not in used and field.name not in idle)
-    for column, name in suspect_columns.unread_mass(
-        unread, inputs.union(dict(options.columns)), sample
-    ):
-        reading.doubts.append(
-            f"{column!r} is not read, so the molar mass of {name} is assumed. If that is what it "
-            f"holds, give {advice.to_map({f'{name}_mw': column})}."
-        )
-        rough.append(name)
-    return Plan(
+    plan = Plan(
         outputs,
         options,
         bindings,
         sample.style,
-        system,
-        tuple(results),
-        ignored,
-        tuple(notes),
+        _system(fields, outputs, options),
+        (),
+        tuple(field.name for field in fields if field.name not in used),
+        (*notes, *(bound.notes if "c1" in wanted else ()), *reading.notes),
         tuple(reading.doubts),
         tuple(problems),
         _gas(bindings, gas.components),
@@ -338,3 +296,4 @@ def make_plan(
         reading.watched,
         reading.over_one,
     )
+    return _finished(plan, gas, taken) if only is None else plan

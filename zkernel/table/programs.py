@@ -10,9 +10,10 @@ from zkernel.physics.checks import NOTHING, Bound, final_status, published
 from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
-from zkernel.physics.jobs import Outcome, checked_phase, flash_job, job_of, z_job
+from zkernel.physics.jobs import Outcome, checked_phase, flash_job, job_of, reduced_job, z_job
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.values import Values
+from zkernel.simd.hoisting import hoisted
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column, scaled
@@ -31,6 +32,7 @@ class Job(NamedTuple):
 
     status: str
     program: Program
+    per_gas: Program | None  # the steps that need only a row's analysis, and run once for each
 
 
 def values_of(plan: Plan) -> Values:
@@ -44,24 +46,32 @@ def values_of(plan: Plan) -> Values:
     if ROW_MASS in inputs:
         inputs[ROW_SCALE] = column(ROW_SCALE)
     options = {name: getattr(plan.options, name) for name in _READ_BY_EQUATIONS}
-    options["standard"] = plan.standard_conditions
+    options["standard"] = plan.standard_conditions()
     return plan.analysis.values(plan.gas, inputs) | options
+
+
+def _of_the_gas(plan: Plan) -> Plan:
+    return plan.matching.plan if plan.matching else plan
 
 
 def _approximated(plan: Plan, values: Values, *also: Lanes) -> list[Bound]:
     """A row is approximated where it has any of an input that is only roughly known."""
     amounts: Mapping[str, Lanes] = values["inputs"]
     rough = [amounts[name] for name in plan.rough if name in amounts]
-    rough += [values["stand_ins"], *also, *([column(STRAYS)] if plan.strays else [])]
+    rough += [values["stand_ins"], *also, *([column(STRAYS)] if _of_the_gas(plan).strays else [])]
     return [Bound(amount, high=NOTHING, bit=status.APPROXIMATED) for amount in rough]
 
 
 def _z(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
+    if "ppr" in (inputs := values["inputs"]):
+        return reduced_job(values, inputs["ppr"], inputs["tpr"], outputs, plan.options.method)
     limits, o = _approximated(plan, values) + row_checks.fraction_bounds(plan, values), plan.options
     gauge = any(b.input == "pressure" and b.unit and b.unit.gauge for b in plan.bindings)
     if gauge and "z" in jobs(outputs):
         limits.append(Bound(values["p"], low=_VACUUM))
-    found = z_job(values, outputs, o.method, o.mixing, o.correction, limits)
+    own = {name: {"standard": plan.standard_conditions(name)} for name in outputs}
+    own = {name: given for name, given in own.items() if given["standard"] != values["standard"]}
+    found = z_job(values, outputs, o.method, o.mixing, o.correction, limits, own)
     bits = checked_phase(values, found.status) if o.check_phase else found.status
     return found._replace(status=row_checks.watch_masses(plan, values, bits))
 
@@ -72,6 +82,7 @@ def _flash(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
     partial = K_METHODS[method].whole_c7plus and analysis.pooled and not analysis.cuts
     partial = partial and jobs(outputs) != {"saturation"}
     rough = [values["fractions"]["c7plus"]] if partial else []
+    values |= {"standard": plan.standard_conditions("gor")}
     return flash_job(values, outputs, method, _approximated(plan, values, *rough))
 
 
@@ -82,16 +93,20 @@ def _job(plan: Plan, column_name: str) -> Job:
     results = {}
     for name, value in found.results.items():
         entry = OUTPUTS[name]
-        form = entry.form(plan.system)
+        form = plan.form(name)
         how = (1, -1) if entry.words else (form.scale,)
         for component, part in (
             zip(flashed, value, strict=True) if entry.per_component else [("", value)]
         ):
             results[name, component] = scaled(published(part, found.status, *how), 1, form.offset)
     final = final_status(found.status, found.late)
-    return Job(
-        column_name, Program(results | {(column_name, ""): final}, final, status.COMBINATIONS)
-    )
+    results[column_name, ""] = final
+    if not plan.matching:
+        return Job(column_name, Program(results, final, status.COMBINATIONS), None)
+    names = {STRAYS, ROW_SCALE, *(binding.input for binding in plan.bindings if binding.matched)}
+    results, ahead = hoisted(results, names)
+    program = Program(results, results[column_name, ""], status.COMBINATIONS)
+    return Job(column_name, program, Program(ahead) if ahead else None)
 
 
 @lru_cache(maxsize=64)

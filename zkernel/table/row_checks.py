@@ -38,6 +38,8 @@ def check_fractions(plan: Plan, counts: Mapping[int, int], batch: Mapping[str, C
     if any(bits & status.OVER_ONE for bits in counts):
         bare = _assumed_fractions(plan)
         # A unit for the whole composition would overrule the columns that state their own.
+        if match := plan.matching:
+            plan, batch = match.plan, match.gases.columns
         every = len(bare) == len(plan.analysis.listed)
         raise NotFractions(
             f"With no unit, {', '.join(b.input for b in bare)} beside a gravity must be mole "

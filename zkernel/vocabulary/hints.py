@@ -10,13 +10,18 @@ from itertools import pairwise
 from zkernel.vocabulary import units
 from zkernel.vocabulary.components import NON_HYDROCARBONS
 from zkernel.vocabulary.headers import read_header
-from zkernel.vocabulary.inputs import component_name
+from zkernel.vocabulary.inputs import HEAVIEST_PLUS, component_name
 from zkernel.vocabulary.lexicon import any_of, lexicon, splits, words
 from zkernel.vocabulary.species import BUILTIN
 
 _BRACKET = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _PER = re.compile(r"[\d(\[][^/(\[]*/[^/]*$")  # a unit that ends another, as in bbl/d/psi
+# An instrument's tag, such as 40-PT-101 or TI2301.PV.
+_TAGS = {
+    kind: re.compile(rf"(?<![A-Z]){kind[0]}(?:T|I|IT|IC|E|IR)[-_ ]?\d{{2}}", re.I)
+    for kind in ("pressure", "temperature")
+}
 _SLIPS = {"c02": "co2", "h20": "h2o"}  # a zero typed for an O
 
 
@@ -66,6 +71,34 @@ def plus_fraction_in(header: str) -> str | None:
     return named[0] if named and not other else None
 
 
+def _runs(text: str) -> set[str]:
+    """Every run of up to four of its words, squashed."""
+    tokens = words(text[:200])
+    return {"".join(tokens[i : i + n]) for i in range(len(tokens)) for n in (1, 2, 3, 4)}
+
+
+@lru_cache(maxsize=8192)
+def property_in(text: str) -> str | None:
+    """`mw` if it mentions a molar mass, and `sg` for a gravity or a density."""
+    runs, named = _runs(text), lexicon().section("quantities")
+    if runs & named["molar_mass"] and "percent" not in runs:
+        return "mw"
+    dense = runs & (named["gravity"] | named["oil_api"] | lexicon()["density"])
+    # "SG-1" is a sample, and "API 42-133" a well.
+    is_name = re.fullmatch(r"\w{2,3}\W?\d+", text)
+    return "sg" if (dense or words(text) in (["api"], ["deg", "api"])) and not is_name else None
+
+
+@lru_cache(maxsize=8192)
+def fraction_in(text: str) -> str | None:
+    """The plus fraction that a label or a heading of a report is about, or `HEAVIEST_PLUS`."""
+    runs = _runs(text)
+    named = {name for run in runs if (name := component_name(run)) and name.endswith("plus")}
+    if named:
+        return min(named) if len(named) == 1 else None
+    return HEAVIEST_PLUS if runs & lexicon()["plus_fraction"] else None
+
+
 @cache
 def _spellings() -> dict[str, str]:
     texts = [*lexicon().meanings("components"), *lexicon().meanings("chemistry")]
@@ -110,6 +143,7 @@ def measures(kind: str, header: str, below: str = "") -> bool:
     # P_out and P2, but not P90 or t.
     lettered = len(tokens) == 2 and kind[0] in tokens and not lexicon()["ends"].isdisjoint(tokens)
     lettered |= bool(re.fullmatch(kind[0] + "[1-3]", "".join(tokens)))
+    lettered |= bool(_TAGS[kind].search(header))
     named_so = own and own.input == kind and own.word != "t"
     return bool(likely or lettered or named_so) and not _has(
         header, lexicon()["other_quantities"] | lexicon()["basis"]

@@ -18,6 +18,8 @@ KINDS = {
     "molar_mass": "molar_mass",
     "tpc": "temperature",
     "ppc": "pressure",
+    "ppr": "number",
+    "tpr": "number",
     "c7plus_mw": "molar_mass",
     "c7plus_sg": "liquid_gravity",
     "oil_api": "api",

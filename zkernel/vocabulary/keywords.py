@@ -53,7 +53,12 @@ class SeparatorOptions(TypedDict, total=False):
     """The units of columns that name none: a system, or {"pressure": "barg"}."""
     constants: Mapping[str, Any] | None
     """One value for every row: {"temperature": "60 degF"}."""
-    output_units: Literal["field", "metric"] | None
+    gases: Any
+    """A table or a file of analyses. Without `on`, it holds one gas for every row."""
+    on: str | None
+    """The column by which each row finds its analysis in `gases`."""
+    output_units: Literal["field", "metric", "si"] | Mapping[str, str] | None
+    """A system, or the units of single outputs: {"bg": "rb/Mscf"}."""
     atmosphere: str | float | None
     """What is added to a gauge pressure, such as "101.325 kPa". A plain number is in psia."""
     standard_conditions: Conditions | Mapping[str, Any] | None
@@ -80,3 +85,5 @@ class SourceOptions(TableOptions, total=False):
     encoding: str | None
     table: str | None
     query: str | None
+    header: bool | None
+    """False if a text file or a sheet has none. Its columns are then named 1, 2 and so on."""

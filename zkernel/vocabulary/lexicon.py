@@ -15,6 +15,7 @@ _LOOK_ALIKES = str.maketrans("аверкмностух", "abepkmhoctyx")
 _SIGNS = (("%", " percent "), ("+", " plus "), ("γ", " gamma "))
 _DEGREE = re.compile("[°º˚]")
 _NORMAL = re.compile(r"\bн(?=[\s.-]+[^\W\d]|[сc]\d)")  # the н of н-С4 is an n, not an H
+_PER = re.compile(r"(mole?|[\s·.*]k?g|моль)\s*(?:\^|\*\*)?[({]?[-−–]1\b")  # g mol-1 is g/mol
 _HAN = "\u4e00-\u9fff"
 _WORD = re.compile(rf"[{_HAN}]+|[^\W_{_HAN}]+")
 
@@ -24,7 +25,9 @@ def words(text: str) -> list[str]:
     if not text.isascii():
         text = unicodedata.normalize("NFKD", _DEGREE.sub(" deg ", text)).casefold()
         text = "".join(ch for ch in text if not unicodedata.combining(ch))
-        text = _NORMAL.sub("n", text).translate(_LOOK_ALIKES)
+        text = _NORMAL.sub("n", _PER.sub(r"\1", text)).translate(_LOOK_ALIKES)
+    elif "-1" in text:
+        text = _PER.sub(r"\1", text.lower())
     for sign, word in _SIGNS:
         text = text.replace(sign, word)
     return _WORD.findall(text.lower())

@@ -24,7 +24,7 @@ NO_VALUE = MISSING | INVALID | BAD_SUM | NOT_CONVERGED
 HIDDEN = FALLBACK | OVER_ONE | OFF_WHOLE | DISAGREES
 COMBINATIONS = 65536
 
-_WORDS = {
+WORDS = {
     MISSING: "missing",
     INVALID: "invalid",
     BAD_SUM: "bad_sum",
@@ -42,10 +42,10 @@ _WORDS = {
 
 def label(bits: int) -> str:
     """`ok`, or the reasons joined by `+`."""
-    return "+".join(word for bit, word in _WORDS.items() if bits & bit) or "ok"
+    return "+".join(word for bit, word in WORDS.items() if bits & bit) or "ok"
 
 
 def has_value(text: str) -> bool:
     """Whether a row with this label got its results."""
     words = text.split("+")
-    return not any(word in words for bit, word in _WORDS.items() if bit & NO_VALUE)
+    return not any(word in words for bit, word in WORDS.items() if bit & NO_VALUE)

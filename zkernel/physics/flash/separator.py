@@ -16,10 +16,9 @@ from zkernel.simd.lanes import Lanes, lanes, where
 from zkernel.simd.stage import stage
 from zkernel.vocabulary.components import AIR_MOLAR_MASS, COMPONENTS
 from zkernel.vocabulary.status import NO_GAS, NO_LIQUID
-from zkernel.vocabulary.units import R
+from zkernel.vocabulary.units import FT3_PER_BBL, R
 
 WATER_LB_PER_BBL = 350.16
-FT3_PER_BBL = 42 * 231 / 1728
 
 
 class Train(NamedTuple):

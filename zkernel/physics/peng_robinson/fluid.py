@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 
 from zkernel.physics.flash.k_values import LIKE_NITROGEN, edmister
 from zkernel.physics.flash.rachford_rice import feed_scale
-from zkernel.physics.flash.separator import FT3_PER_BBL, WATER_LB_PER_BBL
+from zkernel.physics.flash.separator import WATER_LB_PER_BBL
 from zkernel.physics.gas.heptanes import Heptanes
 from zkernel.physics.peng_robinson.cubic import OMEGA_A, OMEGA_B, roots
 from zkernel.physics.values import named
@@ -20,7 +20,7 @@ from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, at_least, is_nan, lanes, polynomial, sqrt, where
 from zkernel.simd.stage import stage
 from zkernel.vocabulary.components import COMPONENTS, HEAVY, LIGHT
-from zkernel.vocabulary.units import STANDARD_CONDITIONS, R
+from zkernel.vocabulary.units import FT3_PER_BBL, STANDARD_CONDITIONS, R
 
 # Whitson and Brulé's Table A-3: kij with h2s, with c1 to c6, and with anything heavier.
 _ROWS = (

@@ -201,6 +201,12 @@ class Reading:
         if not (analysed or scale) and amounts.parts:
             with np.errstate(invalid="ignore"):
                 self.doubts += suspect_columns.about_fractions(amounts, self._gravity())
+        self.doubt_the_state(unread)
+
+    def doubt_the_state(self, unread: list[Field] | None = None) -> None:
+        """All that there is to settle in a table that gives no gas."""
+        bindings, sample = self.bindings, self.sample
+        unread = self._unread() if unread is None else unread
         self.doubts += suspect_columns.about_the_state(bindings, unread, sample, self.options)
         if doubt := meanings.about_time(bindings, self.fields, sample):
             self.doubts.append(doubt)

@@ -1,0 +1,83 @@
+import numpy as np
+import pandas as pd
+import pint
+import pytest
+
+import zkernel as zk
+from tests.support import close, one_row, same
+
+Z = one_row(gravity=0.7).gas.z()[0]
+UNITS = pint.UnitRegistry()
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        {"p_psia": 2000, "t_degf": np.float32(150)},
+        {"pressure": "1985.304 psig", "temperature": "150°F"},
+        {"pressure": (2000, "psia"), "t": "609.67 degR"},
+        {"p": 2000, "t": 150, "units": "field"},
+        {"p_psig": 1990, "t_degf": "150", "atmosphere": 10},
+        {"pressure": UNITS.Quantity(2, "kpsi"), "temperature": UNITS.Quantity(150, "degF")},
+    ],
+)
+def test_one_gas_is_a_float(state):
+    found = zk.z(**state, gravity=0.7)
+    assert type(found) is float
+    close(found, Z, 1e-13)
+
+
+def test_options_and_compositions():
+    expected = one_row(c1=0.95, co2=0.05).gas.z(method="gerg2008")[0]
+    for gas in ({"c1": 0.95, "co2": 0.05}, {"methane": 95, "CO2": 5}, {"c1": "95 %", "co2": "5%"}):
+        close(zk.z(p_psia=2000, t_degf=150, method="gerg2008", **gas), expected, 1e-14)
+
+
+def test_arrays_broadcast_and_series_keep_their_index():
+    grid = zk.z(p_psia=[[1000], [2000]], t_degf=np.array([100, 150, 200]), gravity=0.7)
+    assert (grid.shape, grid[1, 1]) == ((2, 3), Z)
+    found = zk.z(p_psia=pd.Series([2000], ["A"]), t_degf=150, gravity=0.7)
+    assert found.to_dict() == {"A": Z}
+    assert zk.z(p_psia=[], t_degf=150, gravity=0.7).shape == (0,)
+
+
+def test_a_result_that_is_not_ok_warns():
+    with pytest.warns(zk.RowWarning, match="1 bad_sum") as caught:
+        assert np.isnan(zk.z(p_psia=2000, t_degf=150, c1=0.5, c2=0.1))
+    assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match="'k_c1' has no effect"):
+        zk.z(p_psia=2000, t_degf=150, c1=1, k_c1=2)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "cause"),
+    [
+        ({"gravty": 0.7}, "Did you mean 'gravity'"),
+        ({"gravity": 0.7, "metod": "dak"}, "Did you mean 'method'"),
+        ({"gravity": 0.7, "method": "gerg2080"}, "Did you mean 'gerg2008'"),
+        ({"gravity": 0.7, "c02": 0.1}, "'c02' is no input"),
+        ({"gravity": 0.7, "p_bara": 100}, "pressure"),
+        ({"gravity": 0.7, "co2": 5}, "above 1"),
+        ({"gravity": "0.7 bar"}, "not a unit"),
+        ({"gravity": [0.6, 0.7, 0.8], "co2": [0, 0.1]}, "shapes"),
+        ({"gravity": pd.Series([0.7]), "co2": pd.Series([0], [5])}, "different indexes"),
+        ({}, "No gas is given"),
+    ],
+)
+def test_refusals(keywords, cause):
+    with pytest.raises(zk.InputError, match=cause):
+        zk.z(p_psia=2000, t_degf=150, **keywords)
+
+
+def test_a_state_that_is_lacking():
+    with pytest.raises(zk.InputError, match=r"pressure has no unit\. Write p_psia="):
+        zk.z(pressure=2000, t_degf=150, gravity=0.7)
+    with pytest.raises(zk.InputError, match="No temperature is given"):
+        zk.z(p_psia=2000, gravity=0.7)
+
+
+def test_a_dict_is_a_table():
+    table = {"well": ["A", "B", "C"], "p_psia": [2000, None, "shut in"], "temperature": "150 degF"}
+    found = zk.compute(table | {"gravity": 0.7}, ["z", "bg"]).to_pandas()
+    assert list(found.z_status) == ["ok", "missing", "invalid"]
+    same(found.z[0], Z)

@@ -1,0 +1,108 @@
+"""`zk.z`, and the keywords that it shares with `zkernel calc`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from zkernel.accessor.methods import with_analyses
+from zkernel.errors import InputError, nearest, warn
+from zkernel.table import advice, dicts, options
+from zkernel.table.frames import lone_z
+from zkernel.table.plan import Plan
+from zkernel.vocabulary import components, units
+from zkernel.vocabulary.headers import read_header
+from zkernel.vocabulary.lexicon import lexicon
+
+_STATE = {"pressure": ("p_psia=2000", "200 barg"), "temperature": ("t_degf=180", "80 degC")}
+_USUAL = (
+    *(f"p_{unit}" for unit in ("psia", "psig", "bara", "barg", "kpa", "mpa")),
+    *(f"t_{unit}" for unit in ("degf", "degc", "k", "degr")),
+    *("pressure", "temperature", "gravity", "molar_mass", "c7plus_mw", "c7plus_sg", "oil_api"),
+    *("ppr", "tpr", "ppc", "tpc", "methane", "ethane", "propane", "butane", "pentane", "hexane"),
+    *components.NAMES,
+)
+
+
+def _check_names(headers: Iterable[str], chosen: Mapping[str, Any]) -> None:
+    """In a table an unknown header is some other column. Here it can only be a slip."""
+    mapped = chosen.get("columns") if isinstance(chosen.get("columns"), Mapping) else {}
+    named = [*(mapped or {}).values(), chosen.get("on")]
+    for name in headers:
+        if not (read_header(name) or name in named or name == "basis"):
+            known = [*_USUAL, *options.NAMES, *lexicon("english").meanings("components")]
+            more = " For other outputs than z, use zk.compute." if name == "outputs" else ""
+            raise InputError(
+                f"{name!r} is no input and no option.{more or nearest(name, known, 0.5)} Inputs "
+                "are named as headers are, such as p_bara, t_degc, gravity, c1 and co2."
+            )
+
+
+def _check_state(fields: Iterable[Any], plan: Plan) -> None:
+    """In the words of keywords, where a table's message would speak of columns."""
+    given = {
+        header.input: (field, header) for field in fields if (header := read_header(field.name))
+    }
+    for name, (keyword, text) in _STATE.items():
+        lacks = any(problem.startswith(f"No column holds {name}.") for problem in plan.problems)
+        field, header = given.get(name, (None, None))
+        bare = field and header and not (header.unit or field.unit or name in plan.gas.inputs)
+        if lacks or bare:
+            cause = f"No {name} is given" if lacks else f"The {name} has no unit"
+            raise InputError(
+                f"{cause}. Write {keyword} or {name}={text!r}, with any of these units: "
+                f"{units.EXAMPLES[name]}."
+            )
+    if (
+        any(problem.startswith("No column describes the gas") for problem in plan.problems)
+        and "oil_api" not in given
+    ):
+        raise InputError(
+            "No gas is given. Write gravity=0.7, or a composition such as c1=0.95, co2=0.05."
+        )
+
+
+def plan_keywords(
+    keywords: Mapping[str, Any], outputs: str | Iterable[str]
+) -> tuple[dicts.Broadcast, Plan]:
+    chosen = {name: value for name, value in keywords.items() if name in options.NAMES}
+    headers = {name: value for name, value in keywords.items() if name not in chosen}
+    _check_names(headers, chosen)
+    table = dicts.read(headers or {"": [None]})
+    plan = table.frame.plan(outputs, with_analyses(chosen))
+    _check_state(table.frame.fields, plan)
+    idle = [name for name in plan.checked().ignored if name in headers]
+    inputs = {name: header.input for name in headers if (header := read_header(name))}
+    for name in idle:
+        if twins := [other for other in plan.columns if inputs.get(other) == inputs.get(name)]:
+            raise InputError(f"{twins[0]} and {name} are both {inputs[name]}. Give only one.")
+    warn([f"{advice.listed(idle)} has no effect on the result."] if idle else [])
+    return table, plan
+
+
+def z(**keywords: Any) -> Any:
+    """The z-factor of one gas: a float, or an array if any keyword is one.
+
+    A keyword is an option of `df.gas.z`, or else an input, named as a header is. Arrays broadcast,
+    and Series keep their index. It warns once if any result is not `ok`, and one with no value is
+    NaN.
+
+    Units: a pressure's and a temperature's go in the keyword (`p_bara=200`) or in the value
+    (`pressure="200 barg"`). A composition may be in fractions or in percent.
+
+    Range: by default Tpr 1–3 and Ppr up to 30, for gas in one phase.
+
+    Source: by default Dranchuk and Abou-Kassem (1975). docs/methods.md has every method.
+
+    >>> round(zk.z(p_psia=2000, t_degf=180, gravity=0.7), 4)
+    0.8448
+    >>> zk.z(pressure=([2000, 4500], "psia"), temperature="180 degF", gravity=0.7).round(4)
+    array([0.8448, 0.9381])
+    """
+    table, plan = plan_keywords(keywords, "z")
+    values = lone_z(plan, table.frame.apply(plan, statuses=False), "zk.compute({...})")
+    if table.labels is not None:
+        return pd.Series(values, table.labels, name="z", copy=False)
+    return values.reshape(table.shape) if table.shape else float(values[0])

@@ -1,0 +1,144 @@
+"""`zkernel calc`: from keywords and ranges to a table of results."""
+
+from __future__ import annotations
+
+import math
+import re
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from zkernel.accessor.one_gas import plan_keywords
+from zkernel.errors import InputError
+from zkernel.io import text_out
+from zkernel.io.base import Dialect
+from zkernel.table import options
+from zkernel.table.arrow import result_arrays, result_schema
+from zkernel.table.engine import Tally
+from zkernel.table.plan import Plan
+
+MAX_ROWS = 10_000_000
+_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
+_VALUE = re.compile(rf"{_NUMBER}(?::{_NUMBER}:{_NUMBER})?([^\d\s.,:][^:]*)?")
+
+
+class Given(NamedTuple):
+    keyword: str
+    values: NDArray[np.float64]  # a range's, or one with no dimensions
+    unit: str
+
+    @property
+    def header(self) -> str:
+        return f"{self.keyword} ({self.unit})" if self.unit else self.keyword
+
+
+class Calculated(NamedTuple):
+    table: pa.Table  # the inputs, and then the results. The last range runs fastest.
+    given: list[Given]
+    ranges: list[Given]
+    plan: Plan
+    tally: Tally
+
+
+def _range(item: str, start: Decimal, stop: Decimal, step: Decimal) -> NDArray[np.float64]:
+    """Counted in decimals, so that 0.6:0.9:0.1 holds 0.7 and not 0.7000000000000001."""
+    if not step or (step < 0 < stop - start):
+        raise InputError(
+            f"In {item} the step does not lead from the start to the stop. Write "
+            "start:stop:step, as in 50:300:50."
+        )
+    step = step.copy_sign(stop - start)
+    count = math.ceil((stop - start) / step)
+    _check_rows(count + 1)
+    places = max(-min(int(start.as_tuple().exponent), int(step.as_tuple().exponent)), 0)
+    return np.append((float(start) + float(step) * np.arange(count)).round(places), float(stop))
+
+
+def _check_rows(rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise InputError(
+            f"The ranges make {rows:,} rows; the limit is {MAX_ROWS:,}. Take longer steps."
+        )
+
+
+def _given(keyword: str, text: str) -> Given:
+    if not (match := _VALUE.fullmatch(text)):
+        raise InputError(
+            f"Cannot read {keyword}={text}. Write a number with a decimal point, such as 200 or "
+            "'200 barg', or a range as start:stop:step, such as 50:300:50."
+        )
+    start, stop, step, unit = match.groups()
+    values = (
+        _range(f"{keyword}={text}", *map(Decimal, (start, stop, step))) if step else float(start)
+    )
+    return Given(keyword, np.asarray(values), (unit or "").strip())
+
+
+def calculate(items: Sequence[str], outputs: Iterable[str], flags: Mapping[str, Any]) -> Calculated:
+    pairs: dict[str, str] = {}
+    for keyword, equals, text in (item.partition("=") for item in items):
+        if not equals or keyword in pairs:
+            cause = "is given twice" if equals else "has no value"
+            raise InputError(f"{keyword!r} {cause}. Write each input once, as in p_bara=200.")
+        pairs[keyword] = text
+    chosen = {name: value for name, value in flags.items() if name in options.NAMES and value}
+    chosen |= {
+        k: {"true": True, "false": False}.get(v.lower(), v)
+        for k, v in pairs.items()
+        if k in options.NAMES
+    }
+    outputs = pairs.pop("outputs", outputs)
+    given = [_given(keyword, text) for keyword, text in pairs.items() if keyword not in chosen]
+    ranges = [one for one in given if one.values.ndim]
+    _check_rows(rows := math.prod(len(one.values) for one in ranges))
+    grid = dict(
+        zip((one.keyword for one in ranges), np.ix_(*(r.values for r in ranges)), strict=True)
+    )
+    values = {one.keyword: grid.get(one.keyword, one.values) for one in given}
+    keywords = {
+        one.keyword: (values[one.keyword], one.unit) if one.unit else values[one.keyword]
+        for one in given
+    }
+    table, plan = plan_keywords(keywords | chosen, outputs)
+    computed = table.frame.apply(plan)
+    result = pa.table(result_arrays(computed), schema=result_schema(plan))
+    for place, one in enumerate(given):
+        if one.header not in result.column_names:
+            column = np.broadcast_to(values[one.keyword], table.shape).reshape(rows)
+            result = result.add_column(
+                min(place, result.num_columns - len(plan.results)), one.header, pa.array(column)
+            )
+    return Calculated(result, given, ranges, plan, computed.tally)
+
+
+def _aligned(name: str, column: Any) -> list[str]:
+    """Numbers share their decimal places, so that their points line up."""
+    cells = column.to_pylist()
+    if not pa.types.is_floating(column.type):
+        texts = [name, *(cell or "" for cell in cells)]
+        width = max(map(len, texts))
+        return [text.ljust(width) for text in texts]
+    sizes = [abs(cell) for cell in cells if cell and math.isfinite(cell)] or [1]
+    places = max(4 - math.floor(math.log10(min(sizes))), 0)
+    places = next(
+        (n for n in range(places) if all(round(size, n) == size for size in sizes)), places
+    )
+    style = f".{places}f" if places < 9 and max(sizes) < 1e9 else ".4e"
+    texts = [name, *("" if cell is None else format(cell, style) for cell in cells)]
+    width = max(map(len, texts))
+    return [text.rjust(width) for text in texts]
+
+
+def show(table: pa.Table) -> None:
+    """Lined up on a terminal, and as CSV for another program."""
+    if sys.stdout.isatty():
+        for row in zip(*map(_aligned, table.column_names, table.columns), strict=True):
+            print("  ".join(row).rstrip())
+    else:
+        sys.stdout.flush()
+        text_out.write_stream(sys.stdout.buffer, table.schema, [table], Dialect(), [])

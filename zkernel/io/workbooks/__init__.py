@@ -1,0 +1,1 @@
+"""Reading workbooks: a file for each format, and the choice of a sheet."""

@@ -1,0 +1,86 @@
+"""xlsb. Its records are searched for what calamine drops: formats and errors."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Iterator
+from functools import cached_property
+
+from zkernel.io.workbooks.book import (
+    BUILT_IN_FORMATS,
+    ERRORS,
+    Calamine,
+    Mark,
+    Sheet,
+    Shown,
+    always,
+    check_extent,
+    shown_by,
+)
+from zkernel.io.workbooks.xlsx import related
+
+BOOK = "xl/workbook.bin"
+# The kinds of record, as [MS-XLSB] numbers them.
+_ROW, _FORMAT, _STYLE, _SHEET, _CELL_STYLES = 0, 44, 47, 156, 617
+_FILLED_CELLS, _ERROR_CELLS = range(2, 12), (3, 11)
+
+
+def _records(data: bytes) -> Iterator[tuple[int, int]]:
+    """Each record's kind, and where its body starts. Kind and length have 7 bits to a byte."""
+    at, end = 0, len(data)
+    while at < end:
+        kind, at = data[at], at + 1
+        if kind > 127:
+            kind, at = kind & 127 | data[at] << 7, at + 1
+        length, shift, at = data[at] & 127, 7, at + 1
+        while data[at - 1] > 127:
+            length, shift, at = length | (data[at] & 127) << shift, shift + 7, at + 1
+        yield kind, at
+        at += length
+
+
+def _text(data: bytes, at: int) -> tuple[str, int]:
+    """And where it ends."""
+    end = at + 4 + 2 * max(struct.unpack_from("<i", data, at)[0], 0)
+    return data[at + 4 : end].decode("utf-16-le"), end
+
+
+class Xlsb(Calamine):
+    @cached_property
+    def _styles(self) -> dict[int, Shown]:
+        part = related(self.archive, BOOK).get("styles")
+        data = self.archive.read(part) if part else b""
+        formats, used = dict(BUILT_IN_FORMATS), list[int]()
+        for kind, at in _records(data):
+            if kind == _FORMAT:
+                formats[struct.unpack_from("<H", data, at)[0]] = _text(data, at + 2)[0]
+            elif kind == _CELL_STYLES:  # those before it are named styles
+                used = []
+            elif kind == _STYLE:
+                used.append(struct.unpack_from("<H", data, at + 2)[0])
+        found = {i: shown_by(formats.get(number, "")) for i, number in enumerate(used)}
+        return {style: shown for style, shown in found.items() if shown}
+
+    def _part(self, title: str) -> str:
+        data = self.archive.read(BOOK)
+        links = (_text(data, at + 8) for kind, at in _records(data) if kind == _SHEET)
+        by_title = {_text(data, end)[0]: link for link, end in links}
+        return related(self.archive, BOOK)[by_title[title]]
+
+    def sheet(self, title: str) -> Sheet:
+        data, styles = self.archive.read(self._part(title)), self._styles
+        marks, row, rows, columns = list[Mark](), 0, 0, 0
+        read = struct.Struct("<II").unpack_from
+        for kind, at in _records(data):
+            if kind in _FILLED_CELLS:
+                column, style = read(data, at)
+                if column >= columns or row >= rows:
+                    rows, columns = max(rows, row + 1), max(columns, column + 1)
+                if kind in _ERROR_CELLS:
+                    marks.append((row, column, always(ERRORS.get(data[at + 8], "#ERROR"))))
+                elif style & 0xFFFFFF in styles:
+                    marks.append((row, column, styles[style & 0xFFFFFF]))
+            elif kind == _ROW:
+                row = read(data, at)[0]
+        check_extent(self.name, title, rows, columns)
+        return Sheet(self.marked(title, marks))

@@ -1,0 +1,102 @@
+"""A dict as a table. Its values broadcast, and may carry their units: "200 barg"."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from zkernel.errors import InputError
+from zkernel.table.frames import Frame
+from zkernel.table.options import column_name
+from zkernel.vocabulary import units
+from zkernel.vocabulary.headers import read_header
+from zkernel.vocabulary.inputs import kind_of
+from zkernel.vocabulary.lexicon import squash
+
+_QUANTITY = re.compile(r"\s*([-+]?[\d.,]*\d\.?(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*?)\s*")
+
+
+class Broadcast(NamedTuple):
+    frame: Frame  # with a row for each element
+    shape: tuple[int, ...]
+    labels: pd.Index | None  # those of any Series among the values
+
+
+def _of_pint(name: str, value: Any) -> tuple[Any, str]:
+    header = read_header(name)
+    by_kind = {
+        "pressure": ("psi", "psia"),
+        "temperature": ("degR", "degR"),
+        "molar_mass": ("g/mol", "g/mol"),
+    }
+    theirs, ours = by_kind.get(
+        kind_of(header.input) or "" if header else "", ("dimensionless", "fraction")
+    )
+    by_mass = any(type(value)(1, part).check("[mass]") for part, _ in value.unit_items())
+    if not header:
+        return value.magnitude, ""
+    if not value.check(theirs) or (ours == "fraction" and by_mass):
+        raise InputError(f"{name} is in {value.units}. Convert it, and pass plain numbers.")
+    return value.m_as(theirs), ours
+
+
+def _with_unit(name: str, value: Any) -> tuple[Any, str]:
+    """The numbers in `value`, and the unit that it gives them."""
+    if hasattr(type(value), "m_as"):
+        return _of_pint(name, value)
+    if hasattr(type(value), "unit") and hasattr(value, "value") and read_header(name):
+        raise InputError(f"{name} is in {value.unit}. Convert it, and pass plain numbers.")
+    is_pair = isinstance(value, tuple) and len(value) == 2 and isinstance(value[1], str)
+    if is_pair and not isinstance(value[0], str) and units.is_unit(squash(value[1])):
+        return value[0], value[1]
+    texts = [value] if isinstance(value, str) else value if isinstance(value, list | tuple) else []
+    if read_header(name) and texts and all(isinstance(text, str) for text in texts):
+        found = [match for text in texts if (match := _QUANTITY.fullmatch(text))]
+        if len(found) == len(texts) and len({match[2] for match in found}) == 1:
+            numbers = [match[1] for match in found]
+            return numbers[0] if isinstance(value, str) else numbers, found[0][2]
+    return value, ""
+
+
+def _array(value: Any) -> Any:
+    """A list keeps its objects, since NumPy would make text of a number beside a word."""
+    if isinstance(value, np.ma.MaskedArray):
+        return np.ma.filled(value.astype(np.float64), np.nan)
+    if isinstance(value, pd.Series | pd.Index):
+        return value.array
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        return np.asarray(value, object)
+    return np.asarray(value, object) if array.dtype.kind in "US" else array
+
+
+def read(table: Mapping[Any, Any]) -> Broadcast:
+    given = {column_name(key): _with_unit(column_name(key), value) for key, value in table.items()}
+    indexes = [value.index for value, _ in given.values() if isinstance(value, pd.Series)]
+    if not all(index.equals(indexes[0]) for index in indexes[1:]):
+        raise InputError(
+            "The Series have different indexes, so their rows cannot be paired. Put them in one "
+            "DataFrame, or pass .to_numpy() to go by position."
+        )
+    arrays = {name: _array(value) for name, (value, _) in given.items()}
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.shape)
+        raise InputError(
+            f"These shapes do not fit together: {shapes}. Give them one length, or for a grid make "
+            "one a column, as with values[:, None]."
+        ) from None
+    columns = {
+        name: array
+        if array.shape == shape and array.ndim == 1
+        else np.broadcast_to(array, shape).reshape(-1)
+        for name, array in arrays.items()
+    }
+    frame = Frame(pd.DataFrame(columns, copy=False), {n: unit for n, (_, unit) in given.items()})
+    return Broadcast(frame, shape, indexes[0] if indexes and indexes[0].shape == shape else None)

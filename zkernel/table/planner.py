@@ -1,0 +1,150 @@
+"""The plan for a table, and for one whose rows take their gas from a table of analyses."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import pyarrow.compute as pc
+
+from zkernel.errors import WARNING, InputError
+from zkernel.table import advice, keys, watch
+from zkernel.table.binding import STATE, bind, columns_named, find_column, offered
+from zkernel.table.candidates import Field, fields_of
+from zkernel.table.gases import Gases
+from zkernel.table.needs import needs_of
+from zkernel.table.options import Options
+from zkernel.table.plan import Matching, Plan, plan_table
+from zkernel.table.values.sample import Peek
+from zkernel.vocabulary import hints
+from zkernel.vocabulary.inputs import species_of
+
+
+def _for_inputs(options: Options, names: Collection[str], inside: bool) -> Options:
+    """Without the columns and constants of the inputs that the other table gives."""
+    columns = tuple(pair for pair in options.columns if (pair[0] in names) == inside)
+    constants = tuple(pair for pair in options.constants if (pair[0] in names) == inside)
+    return replace(options, columns=columns, constants=constants, gases=None, on=None)
+
+
+def _shared_key(fields: Sequence[Field], gases: Gases) -> str | None:
+    """A column that both tables have, and that tells the analyses apart."""
+    for field in fields_of(gases.table.schema):
+        alike = columns_named(field.name, fields)
+        if alike and len(keys.spelt(gases.columns[field.name], field.name).unique()) == len(gases):
+            return alike[0].name
+    return None
+
+
+@lru_cache(maxsize=16)
+def _keys(gases: Gases, on: str) -> keys.Keys:
+    fields = fields_of(gases.table.schema)
+    name = gases.sample_column if not columns_named(on, fields) else None
+    name = name or find_column(on, f"on, in {gases.name}", fields).name
+    found = keys.spelt(gases.columns[name], name)
+    counts = pc.value_counts(found.drop_null())
+    if twice := counts.filter(pc.greater(counts.field("counts"), 1)).field("values").to_pylist():
+        raise InputError(
+            f"The key {twice[0]!r} appears more than once in column {name!r} of {gases.name}"
+            + f", and so do {len(twice) - 1:,} more" * bool(twice[1:])
+            + ". A row cannot tell which analysis is its own. Keep one for each key."
+        )
+    return keys.Keys(found)
+
+
+def _matching(fields: Sequence[Field], options: Options, gases: Gases, plan: Plan) -> Matching:
+    if options.on is not None:
+        return Matching(
+            gases, plan, find_column(options.on, "on", fields).name, _keys(gases, options.on)
+        )
+    if len(gases) != 1:
+        key = _shared_key(fields, gases) if len(gases) else None
+        raise InputError(
+            f"There are {len(gases):,} analyses in {gases.name}, and nothing says which is a "
+            "row's. Name the column that both tables have"
+            + (f", as in {advice.to_match(key)}." if key else " in the on option (--on).")
+        )
+    return Matching(gases, plan, None, None)
+
+
+def _row_inputs(
+    fields: tuple[Field, ...], options: Options, wanted: frozenset[str], gases: Gases
+) -> frozenset[str]:
+    """Those that each row gives itself. A sample's pressure serves only if a row can have none."""
+    own = offered(fields, replace(options, columns=()))
+    theirs = offered(listed := fields_of(gases.table.schema), replace(options, columns=()))
+    mapped = dict(options.columns)
+
+    def is_own(name: str) -> bool:
+        if column := mapped.get(name):
+            return bool(columns_named(column, fields)) or not columns_named(column, listed)
+        might = name in STATE and any(hints.measures(name, *field) for field in fields)
+        return name in own or might or (name in STATE and name not in theirs)
+
+    return frozenset(n for n in wanted if (n in STATE or n.startswith("k_")) and is_own(n))
+
+
+def _about_both(fields: tuple[Field, ...], rows: Plan, match: Matching) -> list[str]:
+    options, name = match.plan.options, match.gases.name
+    wanted = needs_of(rows.outputs, options)[0] - set(STATE)
+    idle = [
+        b.column
+        for b in bind(fields, replace(options, columns=(), constants=()), wanted).bindings
+        if b.column not in (*rows.columns, match.key) and not (b.word and species_of(b.input))
+    ]
+    doubts = (
+        [f"The gas comes from {name} alone, so {advice.listed(idle)} is not read."] if idle else []
+    )
+    return doubts + [
+        f"The rows have no {b.input}, so each takes its analysis's {b.column!r}. If that is meant, "
+        f"say so with {advice.to_map({b.input: b.column})}."
+        for b in match.plan.bindings
+        if b.input in STATE and b.column and b.input not in dict(options.columns)
+    ]
+
+
+@lru_cache(maxsize=16)
+def _plan_gases(
+    gases: Gases, outputs: tuple[str, ...], options: Options, only: frozenset[str]
+) -> Plan:
+    """All its rows are at hand, so a stray that the first ones do not show is found now."""
+    fields = fields_of(gases.table.schema)
+    plan = plan_table(
+        fields, gases.peek, outputs, options, style=gases.style, rows=len(gases), only=only
+    )
+    if plan.watched and not plan.problems and (found := watch.later_strays(plan, gases.columns)):
+        doubts = () if "other" in dict(options.columns) else found.doubts
+        plan = replace(plan, strays=plan.strays + found.columns, doubts=plan.doubts + doubts)
+    return replace(plan, watched=())
+
+
+def make_plan(
+    fields: tuple[Field, ...], peek: Peek, outputs: tuple[str, ...], options: Options, **facts: Any
+) -> Plan:
+    """Plan a table. Call `checked` before running it. `facts` are as `plan_table` takes them."""
+    if (gases := options.gases) is None:
+        return plan_table(fields, peek, outputs, options, **facts)
+    wanted = needs_of(outputs, options)[0]
+    own = _row_inputs(fields, options, wanted, gases)
+    rows = plan_table(fields, peek, outputs, _for_inputs(options, own, True), only=own, **facts)
+    theirs = _plan_gases(gases, outputs, _for_inputs(options, own, False), wanted - own)
+    problems = [*rows.problems, *(f"In {gases.name}: {problem}" for problem in theirs.problems)]
+    notes = [note for note in gases.notes if not note.startswith(WARNING)]
+    doubts = [note.removeprefix(WARNING) for note in gases.notes if note not in notes]
+    try:
+        match = _matching(fields, options, gases, theirs)
+    except InputError as error:
+        match, problems = Matching(gases, theirs, None, None), [str(error), *problems]
+    both = replace(
+        rows,
+        notes=(*rows.notes, *(f"In {gases.name}: {note}" for note in (*notes, *theirs.notes))),
+        doubts=(
+            *rows.doubts,
+            *(f"In {gases.name}: {doubt}" for doubt in (*doubts, *theirs.doubts)),
+            *_about_both(fields, rows, match),
+        ),
+        problems=tuple(problems),
+    )
+    return both.with_gases(match, options, facts.get("taken", ()))
