@@ -35,8 +35,9 @@ def warn(doubts: Iterable[str], kind: type[UserWarning] = UserWarning) -> None:
 
 def nearest(value: object, choices: Iterable[str], cutoff: float = 0.7) -> str:
     """A sentence that offers the choice which `value` is a slip for, if there is one."""
-    near = difflib.get_close_matches(str(value).lower(), list(choices), 1, cutoff)
-    return f" Did you mean {near[0]!r}?" if near else ""
+    by_lower = {choice.lower(): choice for choice in choices}
+    near = difflib.get_close_matches(str(value).lower(), by_lower, 1, cutoff)
+    return f" Did you mean {by_lower[near[0]]!r}?" if near else ""
 
 
 def one_of(option: str, value: object, choices: Iterable[str]) -> str:

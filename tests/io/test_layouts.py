@@ -61,6 +61,15 @@ BY_MASS = {f"{name} (wt%)": amount for name, amount in LEAN.items()}
         ),
         ("Tests / Line,,Gas,CO2 / P,T,gravity,content / (psia),(F),,(%) / 2000,150,0.85,15", SOUR),
         (",Dew point,,, / P,Pressure,T,SG,CO2 / psia,psia,F,, / 2000,900,150,0.85,0.15", SOUR),
+        ("P,T,SG,CO2 / psi,F,, / (gauge),,, / 1985.304,150,0.85,0.15", SOUR),
+        ("C1,C2,CO2,P,T / wt %,,,psia,F / 90,7,3,2000,150", BY_MASS),
+        ("p_psia,t_degf,Wt %,,,Mol %,, / ,,C1,C2,CO2,C1,C2,CO2 / 2000,150,80,15,5,90,7,3", LEAN),
+        (
+            "p_psia,t_degf,C1,Butane, / ,,,iso,normal / 2000,150,90,7,3",
+            {"c1": 90, "ic4": 7, "nc4": 3},
+        ),
+        ("p_psia,t_degf,GC1.C1.PV,GC1.C2.PV,GC1.CO2.PV / 2000,150,90,7,3", LEAN),
+        ("p_psia,t_degf,M/g mol-1 / 2000,150,19", {"molar_mass": 19}),
         ("p_psia,t_degf,MW (kg kmol-1) / 2000,150,19", {"molar_mass": 19}),
         ("p_psia,t_degf,MW [g·mol⁻¹] / 2000,150,19", {"molar_mass": 19}),
         ("p_psia,t_degf,MW (kg mol^-1) / 2000,150,0.019", {"molar_mass": 19}),
@@ -87,6 +96,7 @@ def test_headers(text, gas):
             "Separator P",
         ),
         ("2000,150,0.7 / 2500,160,0.7", "no header.*--no-header"),
+        ("A,N2,1 / A,C1,90 / A,C2,9 / B,N2,1 / B,C1,90 / B,C2,9", "no header"),
         ("A;2000,5;150;0,7 / B;2500,5;160;0,7", "no header"),
     ],
 )

@@ -68,6 +68,26 @@ def test_as_operators_post_it(text):
     assert list(found.iloc[:, 0]) == ["A", "B"]
 
 
+def test_samples_that_are_named_like_components_and_a_header_that_comes_again():
+    text = "well,name,value / C-1,C1,90 / C-1,C2,10 / well,name,value / C-2,C1,80 / C-2,C2,20"
+    found = quiet(saved(text), constants=STATE)
+    same(found.z, [one_row(**gas).gas.z()[0] for gas in (LEAN, RICH)])
+
+
+def test_tags_and_a_plus_fractions_own_columns():
+    found = quiet(saved("tag,day,value / GC.C1,1,90 / GC.C2,1,7 / GC.CO2,1,3"), constants=STATE)
+    same(found.z, one_row(c1=90, c2=7, co2=3).gas.z())
+    found = quiet(
+        saved("site,name,mol %,MW / A,C1,96,16 / A,C7+,4,145 / B,C1,100,"), constants=STATE
+    )
+    same(found.z[:1], one_row(c1=96, c7plus=4, c7plus_mw=145).gas.compute("z").z)
+
+
+def test_a_wide_table_with_a_parameter_column_keeps_its_rows():
+    text = "site,parameter,value,p_psia,t_degf,SG / A,H2S,3,900,150,0.7 / A,CO2,3,800,150,0.7"
+    assert len(quiet(saved(text))) == 2
+
+
 def test_a_value_by_mass():
     found = quiet(saved("site,name,value (wt %) / A,C1,90 / A,C2,10"), constants=STATE)
     same(found.z, one_row(**{"c1 wt%": 90, "c2 wt%": 10}).gas.z())

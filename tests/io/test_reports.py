@@ -100,6 +100,34 @@ CASES = {
         {"SG": 0.7, "co2": 0.02},
         {"SG": 0.8, "co2": 0.03},
     ),
+    "a_unit_written_once": ("Component,Unit,A / C1,wt%,80 / C2,,15 / CO2,,5", BY_MASS),
+    "mass_in_a_note": (
+        "Component,A / C1,80 / C2,15 / CO2,5 / All values in weight percent",
+        BY_MASS,
+    ),
+    "a_row_of_bases": ("Basis,Mole,Mass / Name,A,B / C1,90,80 / C2,7,15 / CO2,3,5", LEAN, BY_MASS),
+    "merged_headings": ("Component,Weight %,,Mole %, / C1,,80,,90 / C2,,15,,7 / CO2,,5,,3", LEAN),
+    "three_bases": (
+        "Name,Vol %,Raw mol %,Normalized mol % / 1,2,3,4 / C1,89,89,90 / C2,7,7,7 / CO2,4,3,3",
+        LEAN,
+    ),
+    "sections": (
+        "Stream,A,B / Mass fractions / C1,.8,.6 / C2,.15,.3 / CO2,.05,.1 / Mole fractions "
+        "/ C1,.9,.8 / C2,.07,.15 / CO2,.03,.05",
+        LEAN,
+        RICH,
+    ),
+    "asides": ("Component,Mol % / Methane (1),90 ± 0.2 / Ethane*,7 ± 0.1 / CO2,3", LEAN),
+    "shares_of_the_gravity": (
+        "Component,Mol %,Relative density / C1,88,0.487 / C2,8,0.083 / C7+,4,0.158 "
+        "/ Total,100,0.728",
+        {"c1": 88, "c2": 8, "c7plus": 4},
+    ),
+    "plus_in_a_sentence": (f"{ONE} / C7+ molecular weight 145 g/mol and density 0.79 g/cc", HEAVY),
+    "plus_with_units": (
+        "Name,Unit,A / C1,%,88 / C2,%,8 / C7+,%,4 / M C7+,g/mol,145 / C7+ density,kg/m3,790",
+        HEAVY,
+    ),
     "plus_rows": (f"{TWO} / C7+ MW,145,120 / C7+ SG,0.79,0.76", HEAVY, LIGHTER),
     "plus_section": (
         f"{TWO} / Total,100,100 /  / Properties of heptanes plus / Molecular weight,145,120 "
@@ -164,6 +192,7 @@ def test_degrees_api():
         "Pressure: 2000 psia / Temperature: 150 °F",
         "Well:,A-1,Pressure (psia):,2000 / Date:,2031-03-02,Temperature:,150 F",
         "P (psia),T (degF) / 2000,150 / ",
+        "Sample conditions:,2000 psia @ 150 °F / Base conditions:,14.7 psia @ 60 °F",
         "Sample pressure,2000 psia / Sample temperature,150 F "
         "/ Base conditions / Pressure,14.7 psia",
     ],
@@ -217,7 +246,7 @@ LIGHT = [
     ("", "Benzene", "benzene", 0.2),
     ("", "Cyclohexane", "cyclohexane", 0.3),
     ("C7", "Heptanes", "c7", 0.6),
-    ("", "M-C-Hexane", "methylcyclohexane", 0.4),
+    ("", "Me-Cyclo-hexane", "methylcyclohexane", 0.4),
     ("", "Toluene", "toluene", 0.3),
     ("C8", "Octanes", "c8", 0.6),
     ("", "E-Benzene", "ethylbenzene", 0.05),

@@ -118,6 +118,23 @@ def test_xlsb():
     check(quiet(xlsb([["Well", "P (psia)", "T (°F)", "SG", "CO2 (%)"], *rows])))
 
 
+def test_a_merged_cell_and_a_percent_sign_that_is_only_shown():
+    book = openpyxl.Workbook()
+    for row in (
+        ["Well", "p_psia", "t_degf", "SG", "CO2"],
+        ["A", 2000, 150, 0.8, 5],
+        [None, 2000, 150, 0.8],
+    ):
+        book.active.append(row)
+    book.active["E2"].number_format = '0.0"%"'
+    book.active.merge_cells("A2:A3")
+    book.active.merge_cells("E2:E3")
+    book.save("in.xlsx")
+    found = quiet("in.xlsx")
+    assert list(found.Well) == ["A", "A"]
+    close(found.z, SOUR, 1e-14)
+
+
 def test_text_that_is_called_xls():
     shutil.copy(TABLES / "clean_three_wells.csv", "in.xls")
     assert len(quiet("in.xls")) == 3

@@ -81,6 +81,8 @@ DAY = datetime.date(2031, 3, 2)
         (DAY, "2031-03-02", True),
         (pd.Timestamp(DAY), DAY, True),
         ("2031-03-02T06:00", pd.Timestamp("2031-03-02 06:00"), True),
+        (Decimal("7.50"), 7.5, True),
+        (pd.Timestamp("2031-03-02 07:00+01:00"), pd.Timestamp("2031-03-02 06:00Z"), True),
         ("007", 7, False),
         ("7", "007", False),
         ("1.10", "1.1", False),
@@ -141,6 +143,15 @@ def test_keys_with_no_analysis_are_named():
 def test_refusals(options, cause):
     with pytest.raises(zk.InputError, match=cause):
         pd.DataFrame({"key": [7], "p_psia": 2000, "t_degf": 150}).gas.z(**options)
+
+
+def test_each_file_has_its_own_sheet_and_decimal_mark():
+    with pd.ExcelWriter("book.xlsx") as book:
+        TWO.assign(gravity=0.9).to_excel(book, sheet_name="Old", index=False)
+        TWO.astype(str).to_excel(book, sheet_name="New", index=False)
+    rows = saved("key;p_psia;t_degf / 7;2,125;150")
+    found = quiet(rows, gases="book.xlsx#New", on="key", decimal=",")
+    same(found.z, zk.z(p_psia=2.125, t_degf=150, gravity=0.7))
 
 
 def test_one_gas_for_every_row():

@@ -55,7 +55,7 @@ def test_a_result_that_is_not_ok_warns():
         ({"gravty": 0.7}, "Did you mean 'gravity'"),
         ({"gravity": 0.7, "metod": "dak"}, "Did you mean 'method'"),
         ({"gravity": 0.7, "method": "gerg2080"}, "Did you mean 'gerg2008'"),
-        ({"gravity": 0.7, "c02": 0.1}, "'c02' is no input"),
+        ({"gravity": 0.7, "c02": 0.1}, "Did you mean 'co2'"),
         ({"gravity": 0.7, "p_bara": 100}, "pressure"),
         ({"gravity": 0.7, "co2": 5}, "above 1"),
         ({"gravity": "0.7 bar"}, "not a unit"),

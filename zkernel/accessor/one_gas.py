@@ -12,7 +12,7 @@ from zkernel.errors import InputError, nearest, warn
 from zkernel.table import advice, dicts, options
 from zkernel.table.frames import lone_z
 from zkernel.table.plan import Plan
-from zkernel.vocabulary import components, units
+from zkernel.vocabulary import components, hints, units
 from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.lexicon import lexicon
 
@@ -33,6 +33,7 @@ def _check_names(headers: Iterable[str], chosen: Mapping[str, Any]) -> None:
     for name in headers:
         if not (read_header(name) or name in named or name == "basis"):
             known = [*_USUAL, *options.NAMES, *lexicon("english").meanings("components")]
+            known = list(hints.components_in(name)) or known  # c02 is no slip for c2
             more = " For other outputs than z, use zk.compute." if name == "outputs" else ""
             raise InputError(
                 f"{name!r} is no input and no option.{more or nearest(name, known, 0.5)} Inputs "

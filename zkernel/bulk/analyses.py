@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ import pyarrow as pa
 
 from zkernel.bulk import sources
 from zkernel.errors import InputError
+from zkernel.io import formats
 from zkernel.io.base import Dialect, MemoryReader, Reader, ReadOptions
 from zkernel.io.layout import long_form
 from zkernel.table import dicts
@@ -41,7 +43,9 @@ def _of(name: str, reader: Reader) -> Gases:
     tables = list(reader.batches()) or [reader.schema.empty_table()]
     style = Style(doubts_points=reader.dialect.separator not in (None, ","))
     table = pa.table(pa.concat_tables(tables).columns, schema=reader.schema)
-    return Gases(name, table, style, reader.notes, reader.sample_column)
+    how = f"a # after the file's name gives, as in {name}#{reader.sheet}"
+    notes = [note.replace("the sheet option (--sheet) names", how) for note in reader.notes]
+    return Gases(name, table, style, notes, reader.sample_column)
 
 
 def _load(given: Any, options: Mapping[str, Any]) -> Gases:
@@ -51,7 +55,10 @@ def _load(given: Any, options: Mapping[str, Any]) -> Gases:
     reading = ReadOptions(known=known, needs_state=False)
     if not isinstance(given, str | os.PathLike):
         reader = MemoryReader("gases", _in_memory(given, options.get("on")), Dialect())
-        return _of("gases", long_form.widened(reader, reading))
+        return _of("gases", long_form.widened(reader))
+    book, _, sheet = os.fspath(given).rpartition("#")
+    if formats.format_of(book) in formats.WORKBOOKS and not os.path.exists(given):
+        given, reading = book, replace(reading, sheet=sheet)
     with sources.opened(given, reading) as source:
         if len(source.inputs) > 1:
             raise InputError(

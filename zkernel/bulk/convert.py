@@ -17,7 +17,7 @@ from zkernel.bulk.planning import Planned
 from zkernel.bulk.schemas import Key
 from zkernel.errors import InputError
 from zkernel.io import footers, formats
-from zkernel.io.base import Dialect
+from zkernel.io.base import LINES, Dialect, Quick, Reader
 from zkernel.io.texts import TEXT, as_text
 from zkernel.table import engine, inspection
 from zkernel.table.arrow import columns_of, result_arrays, result_schema
@@ -54,11 +54,19 @@ class Conversion:
     as_numbers: frozenset[str]
     marked: frozenset[str]  # see `Dialect`; none for a workbook, whose writer reads the marks
     respelt: frozenset[str]  # numbers that are written as text, with the target's decimal mark
+    quick: Quick | None = None
+
+    def batches(self, reader: Reader) -> Iterator[pa.Table]:
+        return (
+            reader.quick_batches(self.reads, self.quick)
+            if self.quick
+            else reader.batches(self.reads)
+        )
 
     def _carried(self, name: str, column: Any, parsed: Any) -> Any:
         """`parsed` is the column as numbers, if it is an input that came as text."""
         if name in self.as_numbers:
-            return _finite(parsed)
+            return _finite(column if parsed is None else parsed)
         if name in self.marked and pa.types.is_string(column.type):
             column = unmarked(column)
         if name not in self.respelt:
@@ -71,6 +79,8 @@ class Conversion:
     def apply(self, table: pa.Table, tally: Tally) -> pa.Table:
         computed = engine.apply(self.plan, columns_of(table, self.plan.reads), len(table))
         tally.add(computed.tally)
+        if table.column_names[:1] == [LINES]:
+            return pa.table([table[0], *result_arrays(computed)], [LINES, *computed.columns])
         columns = dict(zip(schemas.keys(table.column_names), table.columns, strict=True))
         for key, column in columns.items():
             columns[key] = self._carried(key[0], column, computed.parsed.get(key[0]))
@@ -200,14 +210,34 @@ def _about_case(carried: Sequence[str], results: Collection[str]) -> list[str]:
     ]
 
 
-def conversions(
-    found: Sequence[Planned], keep: Sequence[str] | None, target: str | None, notes: list[str]
-) -> list[Conversion]:
-    """One for each input. `target` is a format, or None for a folder of Parquet parts."""
-    typed, dialect = target is None or target in formats.TYPED, _dialect(found)
+def _with_quick(each: Conversion, planned: Planned, target: str | None) -> Conversion:
+    """A line may pass through as it is, if writing its cells again would give the same bytes."""
+    style, names = each.plan.style, planned.schema.names
+    decimal = style.decimal or (None if style.doubts_points else ".")
+    # What is also read in another way must stay text.
+    numbers = _numbers(planned) - {*each.plan.strays, *each.plan.watched}
+    if target != "text":
+        return replace(each, quick=Quick(each.as_numbers & numbers, decimal, None))
+    is_whole = each.schema.names == [*names, *(result.name for result in each.plan.results)]
+    is_alike = planned.dialect.separator == each.dialect.written_separator and not each.respelt
+    lines = Quick(numbers, decimal, tuple(each.plan.reads))
+    return replace(
+        each, quick=lines if is_whole and is_alike else Quick(frozenset(), decimal, None)
+    )
 
-    def is_kept(planned: Planned, name: str) -> bool:
-        return (keep is None or name in keep) and bool(target or name not in planned.path_columns)
+
+def conversions(
+    found: Sequence[Planned], keep: Sequence[str] | None, name: str | None, notes: list[str]
+) -> list[Conversion]:
+    """One for each input. `name` is the target file's, or None for a folder of Parquet parts."""
+    target, dialect = name and (formats.format_of(name) or "text"), _dialect(found)
+    typed = target is None or target in formats.TYPED
+    separator = formats.separator_for(name or "", found[0].input.name, dialect.separator)
+    dialect = replace(dialect, separator=separator)
+
+    def is_kept(planned: Planned, column: str) -> bool:
+        is_in_path = not target and column in planned.path_columns
+        return (keep is None or column in keep) and not is_in_path
 
     owns = [_own_fields(planned, partial(is_kept, planned), typed) for planned in found]
     if target:
@@ -228,7 +258,7 @@ def conversions(
         # Each part of a folder keeps its own units.
         units = tuple((key, _unit(field)) for key, field in own.items())
         types = tuple(str(field.type) for field in own.values())
-        if (like := (plan, planned.dialect, units, types)) not in made:
+        if (like := (plan, planned.dialect, units, types, *planned.schema.names)) not in made:
             fields = merged | {
                 key: merged[key].with_metadata({b"unit": unit})
                 for key, unit in units
@@ -251,5 +281,6 @@ def conversions(
                 frozenset() if target == "xlsx" else planned.dialect.marked,
                 frozenset() if typed else _respelt(planned, own, merged, dialect.decimal),
             )
+            made[like] = _with_quick(made[like], planned, target)
         each.append(made[like])
     return each

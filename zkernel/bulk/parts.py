@@ -17,7 +17,7 @@ from zkernel.bulk.journal import FOLDER
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.sources import File
 from zkernel.disk import writing
-from zkernel.io import formats, parquet
+from zkernel.io import formats, parquet_out
 from zkernel.io.base import Dialect, MemoryReader
 from zkernel.io.texts import as_text
 from zkernel.simd.threads import single_threaded
@@ -144,8 +144,8 @@ def write(part: Part, target: Path) -> tuple[Tally, int, list[str]]:
     )
     # There is already one part on every core.
     with single_threaded(), writing.replacing(path, drafts=target / FOLDER) as draft:
-        parquet.write(
-            draft, each.schema, (each.apply(table, tally) for table in reader.batches(each.reads))
+        parquet_out.write(
+            draft, each.schema, (each.apply(table, tally) for table in each.batches(reader))
         )
         path.parent.mkdir(parents=True, exist_ok=True)
     return tally, path.stat().st_size, reader.notes

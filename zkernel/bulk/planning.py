@@ -50,7 +50,8 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOpt
         raise InputError(
             f"header must be True or False, not {header!r}. zkernel finds the header's row itself."
         )
-    constants = frozenset(dict(options.constants))
+    # With a table of analyses, a sheet needs no gas of its own.
+    constants = frozenset([*dict(options.constants), *["gravity"] * (options.gases is not None)])
     return ReadOptions(
         **reading, header=header is not False, known=known, constants=constants
     ), options

@@ -26,7 +26,7 @@ from zkernel.bulk.planning import Planned
 from zkernel.bulk.sources import File, Input
 from zkernel.disk import writing
 from zkernel.errors import WARNING, InputError
-from zkernel.io import parquet
+from zkernel.io import parquet_out
 from zkernel.table import advice
 from zkernel.table.options import Options
 from zkernel.version import __version__
@@ -146,7 +146,9 @@ def _is_stale(journal: Journal, names: Sequence[str], job: Job) -> bool:
 
 
 def _has_columns(part: Path, schema: pa.Schema) -> bool:
-    pq.write_table(parquet.distinct_names(schema).empty_table(), empty := pa.BufferOutputStream())
+    pq.write_table(
+        parquet_out.distinct_names(schema).empty_table(), empty := pa.BufferOutputStream()
+    )
     try:
         return bool(pq.read_schema(part) == pq.read_schema(pa.BufferReader(empty.getvalue())))
     except (OSError, pa.ArrowException):

@@ -60,7 +60,10 @@ def _target(target: Place) -> tuple[Path | None, bool]:
 
 def refuse_overwrite(source: sources.Source, path: Place, gases: object = None) -> None:
     """An output must not be an input, nor lie where the next run would read it as one."""
-    if isinstance(gases, str | os.PathLike) and writing.same_file(gases, path):
+    if isinstance(gases, str | os.PathLike) and any(
+        writing.same_file(name, path)
+        for name in (gases, os.fspath(gases).rpartition("#")[0] or gases)
+    ):
         raise InputError(
             f"The output {os.fspath(path)} is the table of analyses. Choose another name."
         )

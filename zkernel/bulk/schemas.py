@@ -9,14 +9,14 @@ from typing import Any
 
 import pyarrow as pa
 
-from zkernel.io import nesting, parquet
+from zkernel.io import nesting, parquet_out
 from zkernel.io.texts import TEXT, as_text, is_plain
 
 Key = tuple[str, int]  # a column's name, and how many before it share that name
 # Yields a column's batches, from each input whose field the test picks.
 Scan = Callable[[Key, Callable[[pa.Field], bool]], Iterator[Any]]
 
-_HOLDS = {"text": is_plain, "parquet": parquet.can_hold}
+_HOLDS = {"text": is_plain, "parquet": parquet_out.can_hold}
 _FAMILIES = (
     (pa.types.is_integer, pa.types.is_floating),
     (pa.types.is_integer, pa.types.is_decimal),

@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, nullcontext
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -64,10 +63,6 @@ def _target(path: Path | None) -> Iterator[Callable[..., None]]:
             yield lambda *what: formats.write_file(draft, formats.suffix_of(path) or "", *what)
 
 
-def _is_csv(path: object) -> bool:
-    return str(path).lower().endswith((".csv", ".csv.gz"))
-
-
 def run(
     found: Sequence[Planned],
     path: Path | None,
@@ -75,13 +70,13 @@ def run(
     notes: list[str],
     progress: Progress,
 ) -> Tally:
-    each_input = conversions(found, keep, formats.format_of(path or ".csv") or "text", notes)
+    each_input = conversions(found, keep, str(path or "-"), notes)
     tally = Tally()
 
     def read() -> Iterator[tuple[Planned, Conversion, pa.Table]]:
         for planned, each in zip(found, each_input, strict=True):
             reader = planned.open()
-            yield from ((planned, each, table) for table in reader.batches(each.reads))
+            yield from ((planned, each, table) for table in each.batches(reader))
             planned.notes = reader.notes
 
     def compute(batches: Iterator[tuple[Planned, Conversion, pa.Table]]) -> Iterator[pa.Table]:
@@ -94,9 +89,6 @@ def run(
             progress(len(table))
             yield result
 
-    dialect = each_input[0].dialect
-    if dialect.separator == "\t" and _is_csv(path) and not _is_csv(found[0].input.name):
-        dialect = replace(dialect, separator=None)  # TSV to CSV is a conversion
     with _target(path) as write, ExitStack() as threads:
         if thread_count() > 1:
             # Deep enough to make the next row group while this one is written.
@@ -107,5 +99,5 @@ def run(
             tables = compute(read())
         if found[0].reader:  # before the threads are waited for
             threads.callback(found[0].reader.cancel)
-        write(each_input[0].schema, tables, dialect, notes)
+        write(each_input[0].schema, tables, each_input[0].dialect, notes)
     return tally

@@ -62,12 +62,8 @@ def _add_failing(add: Callable[..., Any]) -> None:
     )
 
 
-def _add_gas(add: Callable[..., Any]) -> None:
-    add(
-        "--gases",
-        metavar="FILE",
-        help="a second table, of analyses; without --on, one gas for every row",
-    )
+def _add_gas(add: Callable[..., Any], gases: str) -> None:
+    add("--gases", metavar="FILE", help=gases)
     add("--atmosphere", metavar="P", help="added to gauge pressures (default: 14.696 psia)")
 
 
@@ -97,7 +93,7 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
         metavar="INPUT=VALUE",
         help='one value for every row: temperature="60 degF"',
     )
-    _add_gas(add)
+    _add_gas(add, "a second table, of analyses; without --on, one gas for every row")
     add("--on", metavar="COL", help="the column by which each row finds its analysis in --gases")
     add("--decimal", metavar="MARK", help=". or , where the file does not settle it")
     add("--encoding", help="a text file's code page (default: as marked, else UTF-8, else cp1252)")
@@ -195,7 +191,7 @@ def _add_calc(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.png",
         help="draw each output against the first range, with a curve for each value of the second",
     )
-    _add_gas(add)
+    _add_gas(add, "a file that holds one analysis, such as a lab report")
     add(
         "--unit", action="append", metavar="INPUT=UNIT", help="an input's unit: composition=percent"
     )

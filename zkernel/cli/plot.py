@@ -104,7 +104,8 @@ def _draw(axes: Any, found: Calculated, result: Result, colours: Any) -> tuple[s
     for line, colour in zip(y.T, colours, strict=True):
         axes.plot(x, line, color=colour, marker="." if len(x) < 40 else "", linewidth=1.5)
     xs, blank = np.broadcast_to(x[:, None], y.shape), ~np.isfinite(y)
-    flagged = (words != "ok") & ~blank
+    # The liquid of a vapour is blank too, and no fault.
+    flagged, blank = (words != "ok") & ~blank, (words != "ok") & blank
     axes.plot(xs[flagged], y[flagged], **_FLAGGED, markersize=7 if len(x) < 40 else 3.5)
     along_bottom = axes.get_xaxis_transform()
     axes.plot(xs[blank], np.full(blank.sum(), 0.03), **_NO_VALUE, transform=along_bottom)
@@ -118,7 +119,7 @@ def _draw(axes: Any, found: Calculated, result: Result, colours: Any) -> tuple[s
     axes.set_ylabel(_label(name, _unit(result.output, unit)))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#e8e8e8")
-    return set(words[flagged]), set(words[blank]) - {"ok"}
+    return set(words[flagged]), set(words[blank])
 
 
 def _add_key(

@@ -14,6 +14,7 @@ from zkernel.errors import InputError
 MAX_COLUMNS = 5_000
 MAX_CELL = 1_000_000  # bytes
 BATCH_ROWS = 1 << 17
+LINES = "\0lines"  # a column whose text is written as it is. No header holds a zero byte.
 
 # This registers pandas' Arrow types. Without them a file's periods would be read as bare integers.
 pa.array(pd.period_range("2000", periods=1, freq="D").array)
@@ -43,6 +44,19 @@ class Dialect:
     numbers: frozenset[str] = frozenset()  # columns that are known to hold numbers
     headers: tuple[tuple[str, str], ...] = ()  # column -> its header in a text target
 
+    @property
+    def written_separator(self) -> str:
+        return self.separator or (";" if self.decimal == "," else ",")
+
+
+@dataclass(frozen=True)
+class Quick:
+    """What a reader of text may give in place of cells, where that is quicker."""
+
+    numbers: frozenset[str]  # these columns as float64, with NaN for a blank
+    decimal: str | None  # their decimal mark, or None if only whole numbers are sure
+    lines_need: tuple[str, ...] | None  # if given: each whole line as `LINES`, and only these
+
 
 class Reader:
     """An open table. `batches` starts from the first row each time."""
@@ -66,6 +80,10 @@ class Reader:
 
     def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
         raise NotImplementedError
+
+    def quick_batches(self, columns: Sequence[str] | None, quick: Quick) -> Iterator[pa.Table]:
+        """`batches`, each in the usual form or as `quick` allows."""
+        return self.batches(columns)
 
     def cancel(self) -> None:
         """Give up a read that another thread is waiting on."""

@@ -16,6 +16,8 @@ from zkernel.errors import InputError
 from zkernel.io.base import MAX_CELL, damaged, reading
 
 BLOCK_BYTES = 1 << 23
+HEAD_BYTES = 1 << 21  # in which a table must start
+_CLOSING_BYTES = 1 << 16  # which wait for the last block, since they may be notes
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -49,12 +51,12 @@ def marked_encoding(start: bytes, asked: str | None) -> str | None:
 
 
 def utf8_blocks(
-    file: IO[bytes], encoding: str | None, on_windows: Callable[[], None]
+    file: IO[bytes], encoding: str | None, on_windows: Callable[[], None], size: int
 ) -> Iterator[bytes]:
     decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
     windows = False
     while True:
-        block = file.read(BLOCK_BYTES)
+        block = file.read(size)
         held = decoder.getstate()[0]
         if encoding is None and not held and block.isascii():
             text = block
@@ -85,7 +87,7 @@ class Text:
                 self.zipped = file.read(2) == b"\x1f\x8b"
             with opener() as file:
                 self.encoding = marked_encoding(self._unzipped(file).read(400), encoding)
-            self.head = next(self.blocks())[: 1 << 21]
+            self.head = next(self.blocks(HEAD_BYTES))
 
     def guard(self) -> Any:
         return reading(self._name, "a text table", zlib.error, csv.Error)
@@ -102,9 +104,14 @@ class Text:
         """Whether it is UTF-8 with no mark, so far."""
         return self.encoding is None and _NOT_UTF8 not in self.notes
 
-    def blocks(self) -> Iterator[bytes]:
+    def blocks(self, size: int = 0) -> Iterator[bytes]:
         with self._opener() as file:
-            yield from utf8_blocks(self._unzipped(file), self.encoding, self._on_windows)
+            yield from utf8_blocks(
+                self._unzipped(file),
+                self.encoding,
+                self._on_windows,
+                min(size or BLOCK_BYTES, BLOCK_BYTES),
+            )
 
 
 def too_long(name: str) -> InputError:
@@ -140,7 +147,7 @@ def _line_start(block: bytes, before: int) -> int:
 
 
 def whole_records(
-    blocks: Iterator[bytes], separator: bytes, name: str
+    blocks: Iterator[bytes], separator: bytes, name: str, size: int = 0
 ) -> Iterator[tuple[bytes, bool]]:
     """Each block, and whether it is the last, which is long enough to hold any closing notes."""
     waiting = b""
@@ -148,8 +155,8 @@ def whole_records(
         if b"\0" in block:
             raise damaged(name, "a text table", "it holds zero bytes")
         waiting += block
-        if len(waiting) > BLOCK_BYTES // 2:
-            cut = _line_start(waiting, len(waiting) - 65536)
+        if len(waiting) > min(size or BLOCK_BYTES, BLOCK_BYTES) // 2:
+            cut = _line_start(waiting, max(len(waiting) - _CLOSING_BYTES, 0))
             while (quote := open_quote(whole := waiting[:cut], separator)) >= 0:
                 cut = _line_start(waiting, quote)
             if cut:

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path, PurePath
 from typing import Any
 
 import pyarrow as pa
 
 from zkernel.errors import InputError
-from zkernel.io import excel_out, implied, ipc, json_in, parquet, text_in, text_out
+from zkernel.io import excel_out, implied, ipc, json_in, parquet_in, parquet_out, text_in, text_out
 from zkernel.io.base import Dialect, Reader, ReadOptions, damaged, reading
 from zkernel.io.decoding import Text
 from zkernel.io.workbooks import reading as workbooks
@@ -56,7 +55,7 @@ def open_file(
     if options.sheet is not None:
         raise InputError(f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
     if start.startswith(b"PAR1"):
-        return implied.with_index(parquet.ParquetReader(name, opener, groups, local), groups)
+        return implied.with_index(parquet_in.ParquetReader(name, opener, groups, local), groups)
     if start.startswith((b"ARROW1", b"\xff\xff\xff\xff")):
         reader = ipc.IpcReader(name, opener, stream=not start.startswith(b"ARROW1"))
         return implied.with_index(reader, None)
@@ -76,6 +75,14 @@ def open_file(
     return text_in.read(name, text, size, options)
 
 
+def separator_for(target: str, source: str, own: str | None) -> str | None:
+    """A text target keeps its source's `own`, unless its suffix asks for a conversion."""
+    new, old = ((suffix_of(name) or "")[:4] for name in (target, source))
+    if new == ".tsv" or (new == ".txt" and not own):
+        return "\t"
+    return None if own == "\t" and new == ".csv" != old else own
+
+
 def write_file(
     path: Path,
     suffix: str,
@@ -87,12 +94,10 @@ def write_file(
     """What the user should know of it is added to `notes`."""
     kind = SUFFIXES[suffix]
     if kind == "text":
-        if suffix.startswith(".tsv") or (suffix.startswith(".txt") and not dialect.separator):
-            dialect = replace(dialect, separator="\t")
         text_out.write(path, schema, tables, dialect, notes, suffix.endswith(".gz"))
     elif kind == "xlsx":
         excel_out.write(path, schema, tables, dialect, notes)
     elif kind == "ipc":
         ipc.write(path, schema, tables, notes)
     else:
-        parquet.write(path, schema, tables)
+        parquet_out.write(path, schema, tables)

@@ -22,6 +22,7 @@ START = re.compile(rb'\s*(\[\s*([{\[\]]|$)|\{\s*("|\}|$))')
 _BETWEEN = re.compile(r"[\s\x1e]*,?\s*")
 _BATCH_ROWS = 1 << 14
 _LARGEST_DOCUMENT = 1 << 28
+_UNIT_KEYS = ("unit", "units", "uom")
 _NUMBERS = {int, float}
 
 Record = dict[str, Any]
@@ -73,7 +74,12 @@ def _unwrapped(document: Record) -> list[Any]:
     if values and all(isinstance(v, dict) for v in values):
         inner = list(dict.fromkeys(chain.from_iterable(values)))
         if sum(map(_names_input, document)) > sum(map(_names_input, inner)):
-            return [{name: column.get(row) for name, column in document.items()} for row in inner]
+            is_counted = inner == [str(i) for i in range(len(inner))]
+            index = {} if is_counted else {"index": dict(zip(inner, inner, strict=True))}
+            return [
+                {name: cells.get(row) for name, cells in (index | document).items()}
+                for row in inner
+            ]
         if any(all(key in row for row in values) for key in inner):
             return [{"index": key} | row for key, row in document.items()]
     if len(nested := [v for v in values if isinstance(v, dict)]) == len(values) == 1:
@@ -95,10 +101,13 @@ def _flat(record: Record, prefix: str = "") -> Iterator[tuple[str, Any]]:
             value = dict(map(_named, value))
         if not isinstance(value, dict):
             yield prefix + key, json.dumps(value) if isinstance(value, list) else value
-        elif (
-            len(value) == 2 and "value" in value and (unit := value.get("unit", value.get("units")))
-        ):
-            yield f"{prefix}{key} ({unit})", value["value"]
+        elif "value" in value:
+            unit = next((value[name] for name in _UNIT_KEYS if value.get(name)), None)
+            yield prefix + key + f" ({unit})" * bool(unit), value["value"]
+            rest = {
+                name: cell for name, cell in value.items() if name not in ("value", *_UNIT_KEYS)
+            }
+            yield from _flat(rest, f"{prefix}{key}.")
         else:
             yield from _flat(value, f"{prefix}{key}.")
 

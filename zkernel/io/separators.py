@@ -66,7 +66,8 @@ def sniff(head: bytes, options: ReadOptions) -> tuple[str, bytes | None]:
         score, at = find_header(rows, known)
         scores[separator] = (*score, len(rows[at]))
     best = max(scores, key=scores.__getitem__)
-    for separator in _SEPARATORS if scores[best][1] < 2 else ():
+    by_width = sorted(_SEPARATORS, key=lambda mark: (-scores[mark][3], mark == ","))
+    for separator in by_width if scores[best][1] < 2 else ():
         if scores[separator][1] and is_report(first_rows(head, separator), options):
             return separator, None
     for gap in _SPACES if scores[best][1] < 2 else ():

@@ -14,8 +14,17 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from zkernel.errors import InputError
-from zkernel.io import decoding, separators
-from zkernel.io.base import MAX_CELL, Dialect, Reader, ReadOptions, check_width, damaged, select
+from zkernel.io import decoding, separators, text_quick
+from zkernel.io.base import (
+    MAX_CELL,
+    Dialect,
+    Quick,
+    Reader,
+    ReadOptions,
+    check_width,
+    damaged,
+    select,
+)
 from zkernel.io.decoding import Text
 from zkernel.io.layout import ending, report, shapes, wide
 from zkernel.io.layout.blocks import Grid
@@ -150,17 +159,25 @@ class TextReader(Reader):
         return table.filter(pc.invert(reduce(pc.and_, blanks)))
 
     def _tables(
-        self, blocks: Iterator[tuple[bytes, bool]], columns: Sequence[str] | None
+        self, columns: Sequence[str] | None, quick: Quick | None, size: int = 0
     ) -> Iterator[pa.Table]:
+        blocks = decoding.whole_records(
+            self._text.blocks(size), self._separator.encode(), self.name, size
+        )
         done = 0
         for number, (block, last) in enumerate(blocks):
-            if number == 0:
+            if number == 0:  # the titles and the header
                 skipped = re.match(rb"(?:[^\r\n]*+(?:\r\n|\n|\r|\Z)){%d}" % self._skip, block)
                 block = block[skipped.end() if skipped else 0 :]
             if self._gap:
                 block = tabbed(block, self._gap)
             if last:
                 block = self._without_notes(block)
+            names, separator = self.schema.names, self._separator
+            if quick and (table := text_quick.parse(block, names, separator, columns, quick)):
+                done += len(table)
+                yield table
+                continue
             try:
                 table = self._parse(block)
             except pa.ArrowInvalid:
@@ -169,12 +186,19 @@ class TextReader(Reader):
                 done += len(table)
                 yield select(table, columns)
 
-    def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
+    def quick_batches(
+        self, columns: Sequence[str] | None, quick: Quick | None
+    ) -> Iterator[pa.Table]:
         with self._text.guard():
-            blocks = decoding.whole_records(
-                self._text.blocks(), self._separator.encode(), self.name
-            )
-            yield from self._tables(blocks, columns)
+            yield from self._tables(columns, quick)
+
+    def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
+        return self.quick_batches(columns, None)
+
+    def head(self, columns: Sequence[str] | None = None) -> pa.Table | None:
+        """From a short first block, since planning looks at few rows."""
+        with self._text.guard():
+            return next(self._tables(columns, None, decoding.HEAD_BYTES), None)
 
 
 def _report(

@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from zkernel.errors import WARNING
-from zkernel.io.base import Dialect
+from zkernel.io.base import LINES, Dialect
 from zkernel.io.texts import TEXT, as_text
 
 # A spreadsheet runs a cell that starts with one of these, unless it is just a number or dashes.
@@ -62,6 +62,9 @@ def _write_rows(
     cells = []
     for field, column in zip(table.schema, table.columns, strict=True):
         text = as_text(column)
+        if field.name == LINES:
+            cells.append(text)
+            continue
         kind = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
         if "string" in str(kind) and field.name not in formulas and (found := _formula_in(text)):
             formulas[field.name] = found
@@ -75,7 +78,7 @@ def _write_rows(
 def write_stream(
     file: Any, schema: pa.Schema, tables: Iterable[pa.Table], dialect: Dialect, notes: list[str]
 ) -> None:
-    separator = dialect.separator or (";" if dialect.decimal == "," else ",")
+    separator = dialect.written_separator
     headers, tables = dict(dialect.headers), iter(tables)
     first = list(islice(tables, 1))  # a refusal in the first batch must leave no header behind
     header = pa.table([[headers.get(name, name)] for name in schema.names], names=schema.names)

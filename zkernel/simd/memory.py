@@ -96,6 +96,15 @@ def _store_pack(typing: Any, address: Any, value: Any) -> Any:
     return types.none(types.int64, DOUBLES), lower
 
 
+def _copy_bytes(typing: Any, target: Any, source: Any, count: Any) -> Any:
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        to, start = (b.inttoptr(at, _BYTES) for at in values[:2])
+        cgutils.raw_memcpy(b, to, start, values[2], 1)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64, types.int64), lower
+
+
 def fetch_line(b: Any, address: Any) -> None:
     """Emit an early request for a cache line. Any address is safe."""
     word = ir.IntType(32)
@@ -123,6 +132,7 @@ def align_stack(b: Any) -> None:
 
 load_pack: Any = intrinsic(_load_pack)
 store_pack: Any = intrinsic(_store_pack)
+copy_bytes: Any = intrinsic(_copy_bytes)
 pointer: Any = intrinsic(_pointer)
 mask_of: Any = intrinsic(_mask_of)
 transpose: Any = intrinsic(_transpose)

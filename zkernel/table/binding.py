@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from zkernel.errors import InputError
+from zkernel.errors import InputError, nearest
 from zkernel.physics.gas.listing import Overlap
 from zkernel.table import advice
 from zkernel.table.candidates import Candidate, Field, find_candidates
@@ -96,7 +96,10 @@ def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
     if len(matches) != 1:
         listed = ", ".join(repr(field.name) for field in list(fields)[:40])
         cause = "Several columns are" if matches else "No column is"
-        raise InputError(f"{cause} named {column!r}, given for {role}. The columns are: {listed}.")
+        hint = "" if matches else nearest(column, (field.name for field in fields), 0.6)
+        raise InputError(
+            f"{cause} named {column!r}, given for {role}.{hint} The columns are: {listed}."
+        )
     return matches[0]
 
 

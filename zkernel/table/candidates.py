@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from zkernel.table import advice, neighbours
+from zkernel.table import advice
 from zkernel.table.options import Options
-from zkernel.vocabulary import hints, units
+from zkernel.vocabulary import hints, neighbours, units
 from zkernel.vocabulary.headers import Header, read_header
 from zkernel.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, kind_of, species_of
 from zkernel.vocabulary.lexicon import squash
@@ -130,9 +130,17 @@ def _place_descriptions(found: Found, given: Collection[str]) -> None:
                 found[f"{meant}_{suffix}"] = found.pop(name)
 
 
+def _read(field: Field) -> Header | None:
+    """A density is a gravity only with its unit, which may stand below it."""
+    if (header := read_header(field.name)) or not field.unit:
+        return header
+    header = read_header(f"{field.name} ({field.unit})")
+    return header if header and header.named.density else None
+
+
 def _headers(fields: Collection[Field], options: Options) -> tuple[dict[str, Header], list[str]]:
     """What each header names, and a problem if the table holds several gases to a row."""
-    found = {field.name: header for field in fields if (header := read_header(field.name))}
+    found = {field.name: header for field in fields if (header := _read(field))}
     mapped = {name: column for name, column in options.columns if column}
     present = {*(header.input for header in found.values()), *dict(options.constants)}
     if {"pressure", "temperature", "c1"} <= present:

@@ -56,7 +56,9 @@ def _with_unit(name: str, value: Any) -> tuple[Any, str]:
     texts = [value] if isinstance(value, str) else value if isinstance(value, list | tuple) else []
     if read_header(name) and texts and all(isinstance(text, str) for text in texts):
         found = [match for text in texts if (match := _QUANTITY.fullmatch(text))]
-        if len(found) == len(texts) and len({match[2] for match in found}) == 1:
+        if len(said := dict.fromkeys(match[2] for match in found)) > 1:
+            raise InputError(f"{name} has several units: {', '.join(said)}. Give it in one.")
+        if len(found) == len(texts):
             numbers = [match[1] for match in found]
             return numbers[0] if isinstance(value, str) else numbers, found[0][2]
     return value, ""

@@ -37,6 +37,8 @@ def spelt(column: Column, name: str) -> pa.Array:
     """Each key as text, the same for every type that it may come in. A blank is null."""
     keys = cells.plain(_arrow(column))
     keys = keys.combine_chunks() if isinstance(keys, pa.ChunkedArray) else keys
+    if getattr(keys.type, "tz", None):
+        keys = keys.cast(pa.timestamp(keys.type.unit, "UTC"))
     try:
         text = keys.cast(pa.large_string())
     except pa.ArrowException:
@@ -44,6 +46,8 @@ def spelt(column: Column, name: str) -> pa.Array:
             f"Column {name!r} holds {keys.type}, which cannot be matched. Use a column of names, "
             "numbers or dates."
         ) from None
+    if pa.types.is_decimal(keys.type):
+        text = pc.replace_substring_regex(text, r"(\.\d*?)0+$", r"\1")
     if pa.types.is_floating(keys.type):  # whose large whole numbers would be written as 4.2e+13
         values = np.asarray(keys.cast(pa.float64()))
         whole = (values == np.floor(values)) & (abs(values) < 2**63)

@@ -98,8 +98,8 @@ def _about_both(fields: tuple[Field, ...], rows: Plan, match: Matching) -> list[
         [f"The gas comes from {name} alone, so {advice.listed(idle)} is not read."] if idle else []
     )
     return doubts + [
-        f"The rows have no {b.input}, so each takes its analysis's {b.column!r}. If that is meant, "
-        f"say so with {advice.to_map({b.input: b.column})}."
+        f"None of the rows' columns is read as the {b.input}, so each row takes its analysis's "
+        f"{b.column!r}. If that is meant, say so with {advice.to_map({b.input: b.column})}."
         for b in match.plan.bindings
         if b.input in STATE and b.column and b.input not in dict(options.columns)
     ]
@@ -111,9 +111,11 @@ def _plan_gases(
 ) -> Plan:
     """All its rows are at hand, so a stray that the first ones do not show is found now."""
     fields = fields_of(gases.table.schema)
-    plan = plan_table(
-        fields, gases.peek, outputs, options, style=gases.style, rows=len(gases), only=only
-    )
+    facts: dict[str, Any] = {"style": gases.style, "rows": len(gases), "only": only}
+    # The decimal option is for the rows, unless the analyses do not settle their own mark.
+    plan = plan_table(fields, gases.peek, outputs, replace(options, decimal=None), **facts)
+    if options.decimal and any("--decimal" in problem for problem in plan.problems):
+        plan = plan_table(fields, gases.peek, outputs, options, **facts)
     if plan.watched and not plan.problems and (found := watch.later_strays(plan, gases.columns)):
         doubts = () if "other" in dict(options.columns) else found.doubts
         plan = replace(plan, strays=plan.strays + found.columns, doubts=plan.doubts + doubts)

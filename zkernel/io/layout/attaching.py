@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from zkernel.errors import WARNING
-from zkernel.io.layout.blocks import Grid, is_value
+from zkernel.io.layout.blocks import Block, Grid, is_value
 from zkernel.io.layout.cells import component, input_in, plain, size
 from zkernel.io.layout.facts import Fact, find_facts
 from zkernel.io.layout.listings import Entry, Listing, Record
@@ -15,7 +15,7 @@ from zkernel.vocabulary import hints
 from zkernel.vocabulary.inputs import HEAVIEST_PLUS, species_of
 from zkernel.vocabulary.lexicon import squash
 
-_LIGHTEST_PLUS = 85  # molar mass
+_LEAST = {"mw": 80, "sg": 0.55}  # for a heavy fraction
 
 
 def _fraction(listing: Listing, name: str) -> str | None:
@@ -33,18 +33,26 @@ def _description(fraction: str, fact: Fact) -> Entry:
     return Entry(f"{name} {word}", fact.value, fact.unit)
 
 
+def _is_summed(grid: Grid, block: Block, column: int) -> bool:
+    """A chromatograph lists each component's share of the gas's gravity, and their sum."""
+    total = size(grid.at(block.bottom, column))
+    return abs(sum(size(grid.at(line.row, column)) for line in block.lines) - total) < 0.05 * total
+
+
 def _in_columns(grid: Grid, listing: Listing) -> None:
     """A column of molar masses or densities beside the amounts describes the heavy fractions."""
     for block, columns in listing.parts:
         for column in columns.others:
             if not (kind := hints.property_in(column.text)):
                 continue
+            if block.total and _is_summed(grid, block, column.place):
+                continue
             alike = [c for c in columns.others if hints.property_in(c.text) == kind]
             pairs = zip(listing.records, columns.samples, strict=True)
             records = [r for r, sample in pairs if not alike[1:] or column.place in sample.span]
             for line in block.lines:
                 of, cell = species_of(line.input or ""), grid.at(line.row, column.place)
-                if of and of.describable and is_value(cell):
+                if of and of.describable and size(cell) > _LEAST[kind]:
                     fact = Fact(line.row, column.place, cell, "", property=kind)
                     for record in records:
                         record.facts.append(_description(of.name, fact.in_units(column.text)))
@@ -79,7 +87,7 @@ def _without_heading(listing: Listing, facts: list[Fact]) -> list[Fact]:
     if not 0 < heavy < 0.15 * sum(amounts.values()):
         return facts
     masses = (f for f in facts if f.property == "mw" and not f.fraction)
-    rows = {fact.row for fact in masses if size(fact.value) > _LIGHTEST_PLUS}
+    rows = {fact.row for fact in masses if size(fact.value) > _LEAST["mw"]}
     return [
         fact.in_units(fact.label)._replace(fraction=HEAVIEST_PLUS)
         if fact.property
@@ -150,7 +158,9 @@ def attach_facts(
     taken = {cell for listing in listings for cell in listing.cells()}
     unplaced, used = list[str](), list[str]()
     for listing, facts in zip(
-        listings, _by_listing(listings, find_facts(grid, taken)), strict=True
+        listings,
+        _by_listing(listings, find_facts(grid, taken, listings[-1].block.top)),
+        strict=True,
     ):
         _in_columns(grid, listing)
         unplaced += _attach(listing, facts)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -23,12 +24,17 @@ from zkernel.vocabulary import hints
 from zkernel.vocabulary.inputs import species_of
 from zkernel.vocabulary.numerals import is_amount, is_blank
 
+# What follows a number or a name, and is no part of it: an uncertainty, or a footnote's mark.
+_ASIDE = re.compile(
+    r"(?:(?<=\d)\s*(?:±|\+/-)\s*[\d.,]+|(?<=[^\W\d]{3}|.\d\+)\s*(?:[(\[]\d[)\]]|[*†]+))$"
+)
+
 
 class Grid:
     """A sheet's cells as stripped text, with blanks all round them."""
 
     def __init__(self, rows: Sequence[Row], title: str = "") -> None:
-        self.rows, self.title = [[cell.strip() for cell in row] for row in rows], title
+        self.rows, self.title = [[_ASIDE.sub("", c.strip()) for c in row] for row in rows], title
         self.width = max(map(len, self.rows), default=0)
 
     def at(self, row: int, column: int) -> str:
@@ -48,6 +54,7 @@ class Block:
 
     labels: range
     right: int  # the first column past it
+    start: int = 0  # the first that may have a sample's heading
     lines: list[Line] = field(default_factory=list)
     total: Line | None = None
     values: list[int] = field(default_factory=list)  # the columns of numbers
@@ -82,7 +89,7 @@ def is_value(cell: str) -> bool:
 
 def _label(cells: Row) -> str:
     """Of a formula and a name, the one that says most: "C5" beside "neo-Pentane" says less."""
-    texts = [plain(cell) for cell in cells if cell and not is_value(cell)]
+    texts = list(dict.fromkeys(plain(cell) for cell in cells if cell and not is_value(cell)))
     if not texts[1:] or (input_in(whole := " ".join(texts)) and not component(whole)):
         return " ".join(texts)
     named = [text for text in reversed(texts) if input_in(text)]
@@ -166,6 +173,17 @@ def _with_columns(grid: Grid, block: Block) -> Block:
                 break
     last = max(block.values + block.units, default=block.labels.stop)
     block.right = min(block.right, last + 1)
+    # A merged heading may start in a blank column before the numbers.
+    before = range(block.labels.stop - 1, block.values[0] if block.values else 0)
+    used = (i for i in before if any(grid.at(line.row, i) for line in block.lines))
+    block.start = max(used, default=block.labels.stop - 1) + 1
+    inputs = Counter(line.input for line in block.lines)
+    for i, line in enumerate(block.lines):
+        name = plain(grid.at(line.row, block.labels.stop - 1))
+        if line.input and inputs[line.input] > 1 and name and not input_in(name):
+            block.lines[i] = Line(
+                line.row, name, None
+            )  # an unknown isomer, under its carbon number
     return block
 
 

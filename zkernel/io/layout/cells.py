@@ -16,7 +16,7 @@ HEAD_ROWS = 200  # a table must start among these
 _QUANTITY = re.compile(r"([-+−]?[\d.,'’ ]*\d)\s*([^\d\s.,].*)")
 
 
-def filled(row: Row) -> list[str]:
+def filled(row: Iterable[str]) -> list[str]:
     return [cell for cell in map(str.strip, row) if cell]
 
 

@@ -13,6 +13,11 @@ from zkernel.vocabulary.lexicon import words
 from zkernel.vocabulary.numerals import EXACT, is_blank
 
 _IN_ONE_CELL = re.compile(r"(.*[^\W\d_].*?)\s*(?::\s+|[:=]\s*(?=[-+]?\d[^)]*$))(\S.*)")
+_CLAUSES = re.compile(r"\s*(?:,\s|[;@&]|\b(?:at|and)\b)\s*")
+_SAYING = re.compile(
+    r"(.*?(?<!\bat)(?<!@))(?:\s*[:=]\s*|\s+)(\d[\d.,]*(?:\s*(?:k?g|lb)\S*(?: \S+-\d)?)?)"
+)
+_STATE = ("pressure", "temperature")
 _WATER = {"ft3": 62.37, "cuft": 62.37, "gal": 8.337}  # pounds of it in each, at 60 °F
 _REACH = 12  # rows up to a section's heading
 
@@ -49,22 +54,46 @@ def _is_label(cell: str) -> bool:
     return bool(about or hints.fraction_in(cell))
 
 
+def _in_a_sentence(cell: str) -> list[tuple[str, str]]:
+    """The labels and values in "C7+ molecular weight 140, density 0.78" or "850 psig @ 95 °F"."""
+    parts = [part for part in _CLAUSES.split(cell.rpartition(":")[2].strip(" .")) if part]
+    quantities = [found for found in map(with_unit, parts) if found]
+    kinds = [
+        next((kind for kind in _STATE if units.find(kind, unit)), "") for _, unit in quantities
+    ]
+    if sorted(kinds) == list(_STATE) and len(parts) == 2:
+        return [(kind.capitalize(), part) for kind, part in zip(kinds, parts, strict=True)]
+    fraction = hints.fraction_in(cell)
+    found = (_SAYING.fullmatch(part) for part in re.split(r"[;,]\s+|\s+and\s+", cell.strip(" .")))
+    return [
+        (f"{fraction} {match[1].rpartition(':')[2]}", match[2])
+        for match in found
+        if fraction and match and hints.property_in(match[1]) and is_value(match[2])
+    ]
+
+
 def _pieces(cells: list[tuple[int, str]]) -> Iterator[tuple[int, str, bool]]:
     """Each cell of a row, and whether it is a label. "Pressure: 500 psig" is two cells."""
     for i, (column, cell) in enumerate(cells):
-        both = None if is_value(cell) else _IN_ONE_CELL.fullmatch(cell)
-        if both and (is_value(both[2]) or not any(is_value(c) for _, c in cells[i + 1 : i + 2])):
-            yield column, both[1], True
-            yield column, both[2], False
-        else:
+        has_value = any(is_value(following) for _, following in cells[i + 1 : i + 2])
+        pairs = [] if is_value(cell) or has_value else _in_a_sentence(cell)
+        around = " ".join(text for _, text in cells[max(i - 1, 0) : i + 1])
+        if pairs and pairs[0][0].lower() in _STATE and has_word(around, "other_quantities"):
+            pairs = []
+        if not (pairs or is_value(cell)) and (both := _IN_ONE_CELL.fullmatch(cell)):
+            pairs = [(both[1], both[2])] if is_value(both[2]) or not has_value else []
+        for label, value in pairs:
+            yield column, label.strip() + ":", True
+            yield column, value, False
+        if not pairs:
             yield column, cell, not is_value(cell) and (i == 0 or _is_label(cell))
 
 
 class _Page:
     """A grid, without the cells that are `taken`."""
 
-    def __init__(self, grid: Grid, taken: Container[tuple[int, int]]) -> None:
-        self.grid, self.taken = grid, taken
+    def __init__(self, grid: Grid, taken: Container[tuple[int, int]], first_row: int) -> None:
+        self.grid, self.taken, self.first_row = grid, taken, first_row
 
     def cells(self, row: int) -> list[tuple[int, str]]:
         cells = enumerate(self.grid.rows[row])
@@ -117,7 +146,8 @@ def _described(page: _Page, fact: Fact, left: str) -> Fact:
     for text in (left, *above, section, page.grid.title):
         if (fraction := hints.fraction_in(text) or "") or has_word(text, "wholes"):
             break
-    fact = fact._replace(fraction=fraction, property=hints.property_in(own) or "")
+    by_name = (input_in(left) or "").partition("plus_")[2]  # as "M C7+" is
+    fact = fact._replace(fraction=fraction, property=by_name or hints.property_in(own) or "")
     return fact.in_units(own) if fraction and fact.property else fact
 
 
@@ -139,10 +169,14 @@ def _in_row(page: _Page, row: int) -> Iterator[Fact]:
             last = pieces[-1][1] if not own and is_value(cell) and is_unit(pieces[-1][1]) else ""
             name, after_value = plain(label).rstrip(": "), True
             fact = Fact(row, column, value, name, (own or last).strip("()[]"), start)
-            yield _described(page, fact, name) if is_value(cell) else fact
+            if is_value(cell):
+                yield _described(page, fact, name)
+            elif row < page.first_row or label.endswith(":"):  # below a list, words are headings
+                yield fact
 
 
-def find_facts(grid: Grid, taken: Container[tuple[int, int]]) -> list[Fact]:
-    page = _Page(grid, taken)
+def find_facts(grid: Grid, taken: Container[tuple[int, int]], first_row: int = 0) -> list[Fact]:
+    """`first_row` is that of the last list of components."""
+    page = _Page(grid, taken, first_row)
     facts = (fact for row in range(len(grid.rows)) for fact in _in_row(page, row))
     return [fact for fact in facts if fact.label or fact.property]

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, compress
 from typing import NamedTuple
 
 from zkernel.io.layout.cells import (
@@ -53,13 +53,15 @@ def find_header(rows: Sequence[Row], known: frozenset[str]) -> tuple[Score, int]
     inputs = [_inputs(row, known) for row in rows]
     has_figures = [any(map(is_figure, filled(row))) for row in rows]
     # A column of names with numbers beside them is a report's, or a long table's.
-    labels = Counter(
-        i for found, figures in zip(inputs, has_figures, strict=True) if figures for i in found
-    )
+    labels = defaultdict(list)
+    for found in compress(inputs, has_figures):
+        for column, name in found.items():
+            labels[column].append(name)
     best, place = Score(False, 0), 0
     for i, (found, figures) in enumerate(zip(inputs, has_figures, strict=True)):
         # "Pressure: 2000" in a title block names an input too, and so does "C1, Methane, 90".
-        alone = len(set(found.values())) == 1 and (figures or labels[min(found)] > 1)
+        alone = len(set(found.values())) == 1 and (figures or len(labels[min(found)]) > 1)
+        alone = alone or (figures and any(len(set(labels[column])) > 2 for column in found))
         width = len(filled(rows[i]))
         # Tags over a time column that has no header are one cell short of the rows below.
         score = Score(False, 0, width + 1.5 * (not figures and width > 1))
@@ -121,7 +123,8 @@ def _stack(rows: Sequence[Row], at: int, width: int) -> range:
 
     def is_heading(i: int) -> bool:
         cells = padded(rows[i], width) if 0 <= i < len(rows) else []
-        return any(cells[1:]) and not any(map(is_figure, cells)) and not cells[0].endswith(":")
+        has_more = any(cells[1:]) or (i > at and bool(_BRACKETED.fullmatch("".join(cells))))
+        return has_more and not any(map(is_figure, cells)) and not cells[0].endswith(":")
 
     def is_data(i: int) -> bool:
         """A first sample with no numbers has nothing but blanks under the inputs' names."""
@@ -142,6 +145,8 @@ def _stack(rows: Sequence[Row], at: int, width: int) -> range:
 def _name_and_unit(cells: Row) -> tuple[str, str]:
     """Of the cells over one column: the most words that name an input, or else all of them."""
     parts, unit = [cell for cell in cells if not is_blank(cell)], ""
+    if parts[2:] and units.find("pressure", " ".join(parts[-2:])):  # "psi" over "(gauge)"
+        parts[-2:] = [" ".join(part.strip("()[]") for part in parts[-2:])]
     for i in range(len(parts) - 1, -1, -1) if parts[1:] else ():
         last = i == len(parts) - 1
         if (is_unit(parts[i]) and not input_in(parts[i])) or (
@@ -158,33 +163,46 @@ def _name_and_unit(cells: Row) -> tuple[str, str]:
             has_word(rest, "other_quantities")
             or (component(name) and has_word(rest, "unrelated") and not has_word(rest, "sums"))
         ):
-            return name, unit
+            is_gauge = input_in(name) == "pressure" and has_word(f"{rest} {unit}", "gauge")
+            return name + " gauge" * (is_gauge and not has_word(name, "gauge")), unit
     return " ".join(parts), unit
 
 
+def _identity(name: str) -> tuple[str, str] | None:
+    """An analysis by moles and one by mass are columns of their own."""
+    header = read_header(name)
+    return header and (header.input, header.unit.basis if header.unit else "")
+
+
 def _stacked(rows: Sequence[Row], stack: range, width: int) -> Headings:
-    """Where two columns would get one name, the merged cells above them tell them apart."""
+    """A band counts where it tells two columns apart, or where a name needs it: "C7+" over "MW"."""
     lines = [padded(rows[i], width) for i in stack]
     pairs = [_name_and_unit(cells) for cells in zip(*lines, strict=True)]
-    banded = [merged(lines[0])]
-    counts = Counter(input_in(name) for name, _ in pairs)
+    counts = Counter(_identity(name) for name, _ in pairs)
+    starts = merged(str(i) * bool(cell) for i, cell in enumerate(lines[0]))
     for i, (name, unit) in enumerate(pairs):
-        if input_in(name) and counts[input_in(name)] > 1 and not component(name):
-            cells = filled([line[i] for line in banded + lines[1:]])
-            pairs[i] = " ".join(cell for cell in cells if cell.strip("()[]") != unit), unit
+        below = [
+            cell for cell in filled([line[i] for line in lines[1:]]) if cell.strip("()[]") != unit
+        ]
+        if not (starts[i] and below and any(line[int(starts[i])] for line in lines[1:])):
+            continue
+        banded = " ".join([lines[0][int(starts[i])], *below])
+        is_twin = input_in(name) and counts[_identity(name)] > 1
+        if (is_twin and not component(name)) or (
+            input_in(banded) and (is_twin or input_in(banded) != input_in(name))
+        ):
+            pairs[i] = banded, unit
     return Headings([name for name, _ in pairs], [unit for _, unit in pairs], stack.stop)
 
 
 def _merit(found: Headings) -> int:
     """One for each input that has a column of its own, and one more if its unit is known."""
-    columns = [(read_header(name), unit) for name, unit in zip(*found[:2], strict=True)]
-    counts = Counter(header.input for header, _ in columns if header)
-    merit = 0
-    for name, (header, unit) in zip(found.names, columns, strict=True):
-        if header and counts[header.input] == 1:
+    counts, merit = Counter(map(_identity, found.names)), 0
+    for name, unit in zip(*found[:2], strict=True):
+        if (header := read_header(name)) and counts[_identity(name)] == 1:
             known = header.unit or units.find(kind_of(header.input) or "", unit)
             merit += 2 if known else 0 if words(unit) else 1
-        elif header and not component(header.input):
+        elif header and not component(name):
             merit -= found.names.count(name)
     return merit
 
@@ -192,8 +210,9 @@ def _merit(found: Headings) -> int:
 def _changes_meaning(simple: Headings, stacked: Headings) -> bool:
     """Whether the words over some input's name make it another thing, as "Dew point" does."""
     return any(
-        input_in(a) and not component(a) and not input_in(b) and has_word(b, "other_quantities")
+        (has_word(b, "other_quantities") if not input_in(b) else input_in(a) != input_in(b))
         for a, b in zip(simple.names, stacked.names, strict=True)
+        if input_in(a) and not component(a)
     )
 
 
@@ -203,5 +222,9 @@ def read_headings(rows: Sequence[Row], at: int, width: int) -> Headings:
     if len(stack) == 1:
         return simple
     stacked = _stacked(rows, stack, width)
-    better = _merit(stacked) > _merit(simple) or _changes_meaning(simple, stacked)
+    # A row under the units may say that a pressure is gauge.
+    adds = stacked.first_row > simple.first_row and stacked.units != simple.units
+    better = _merit(stacked) + (adds and any(simple.units)) > _merit(simple) or _changes_meaning(
+        simple, stacked
+    )
     return stacked if better else simple

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from zkernel.io.layout.blocks import Block, Grid, Line, find_blocks, is_value
 from zkernel.io.layout.cells import component, filled, is_unit, plain, with_unit
-from zkernel.io.layout.samples import Columns, Sample, read_columns
+from zkernel.io.layout.samples import Columns, Sample, basis_of, read_columns
 from zkernel.io.layout.titles import from_titles
 from zkernel.vocabulary import units
 from zkernel.vocabulary.headers import read_header
@@ -66,7 +66,16 @@ def _own_unit(grid: Grid, block: Block, sample: Sample, line: Line) -> str:
     """From a column of units: the sample's own, or else the one for all."""
     own = [i for i in block.units if i in sample.span]
     before = [i for i in block.units if i < sample.best.place]
-    cell = grid.at(line.row, (own or before[-1:] or block.units or [-1])[0])
+    column = (own or before[-1:] or block.units or [-1])[0]
+    cell = grid.at(line.row, column)
+    if not cell and component(line.label):  # a merged cell, or a unit that is written once
+        above = (
+            grid.at(o.row, column)
+            for o in reversed(block.lines)
+            if o.row < line.row and component(o.label)
+        )
+        unit = units.find("composition", cell := next(filter(None, above), ""))
+        cell = cell if unit and unit.scale in (0, 0.01, 1) else ""
     return "" if is_blank(cell) else cell.strip("()[]")
 
 
@@ -85,15 +94,21 @@ def _entry(grid: Grid, block: Block, sample: Sample, line: Line, shared: str) ->
 
 def _shared_unit(grid: Grid, block: Block, columns: Columns, sample: Sample, floor: int) -> str:
     """A column's own, unless that is a plain % and a title says more."""
-    if sample.best.basis:
+    if basis_of(sample.best.unit):
         return sample.best.unit
     titles = [
-        row[: block.values[0]] if i in columns.heading_rows else row[: block.right]
+        row[: block.start] if i in columns.heading_rows else row[: block.right]
         for i, row in enumerate(grid.rows[floor : block.top], floor)
     ]
+    # A note under the list counts too, unless it heads another list.
+    below = grid.rows[block.bottom + 1 :]
+    if len(below) < 20 and not any(component(cell) == "c1" for row in below for cell in row):
+        titles += [row for row in below if not any(map(is_value, row))]
     labels = [line.label for line in block.lines if component(line.label)]
     said = from_titles([[grid.title], *titles], labels, [""] * len(labels))
-    return next(filter(None, said), sample.best.unit)
+    section = "".join(filled(grid.rows[block.top - 1])[:2]) if block.top > floor else ""
+    is_section = units.find("composition", section) and not sample.best.unit  # "Mole fractions"
+    return next(filter(None, said), section if is_section else sample.best.unit)
 
 
 def _beside(grid: Grid, block: Block, columns: Columns) -> Iterator[Entry]:
@@ -128,7 +143,9 @@ def _goes_on(listing: Listing, block: Block, columns: Columns) -> bool:
 def find_listings(grid: Grid) -> list[Listing]:
     listings: list[Listing] = []
     last: dict[int, tuple[Block, Columns]] = {}  # in each column of labels
-    for block in find_blocks(grid):
+    blocks = find_blocks(grid)
+    several = sum("c1" in block.inputs for block in blocks) > 1
+    for block in blocks:
         before = last.get(block.labels.start)
         floor = before[0].bottom + 1 if before else 0
         columns = read_columns(grid, block, floor, before[1].heading_rows if before else ())
@@ -137,7 +154,7 @@ def find_listings(grid: Grid) -> list[Listing]:
         if listings and _goes_on(listings[-1], block, columns):
             listings[-1].parts.append((block, columns))
         elif "c1" in block.inputs or not listings or block.inputs == listings[-1].inputs:
-            alone = "" if columns.samples[1:] else _title(grid, block, floor)
+            alone = "" if columns.samples[1:] or not several else _title(grid, block, floor)
             records = [
                 Record(one, one.name or alone, facts=list(_beside(grid, block, columns)))
                 for one in columns.samples

@@ -14,10 +14,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from zkernel.errors import WARNING
-from zkernel.io.base import MemoryReader, Reader, ReadOptions, check_width
+from zkernel.io.base import MemoryReader, Reader, check_width
 from zkernel.io.layout.cells import component, has_word, input_in, is_unit, plain, size
 from zkernel.io.texts import as_text, marked
-from zkernel.vocabulary import hints, units
+from zkernel.vocabulary import hints, neighbours, units
 from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.inputs import kind_of
 from zkernel.vocabulary.lexicon import lexicon, squash, words
@@ -51,7 +51,7 @@ def _label_column(names: Sequence[str], columns: Sequence[Sequence[str]]) -> int
 
     def score(i: int) -> tuple[int, int, int]:
         distinct = [cell for cell in dict.fromkeys(columns[i]) if not is_amount(cell)][:150]
-        found = {input_in(cell) for cell in distinct} - {None}
+        found = neighbours.inputs_among(distinct)
         return len(found), has_word(names[i], "listings"), i
 
     count, is_headed, best = max(map(score, range(len(names))))
@@ -108,6 +108,12 @@ def find_roles(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Roles 
     if label is None or (value := _value_column(names, columns, label)) is None:
         return None
 
+    # Beside a pressure and a temperature, a few measurements do not make a gas.
+    is_whole = set(map(input_in, names)) >= {"pressure", "temperature"}
+    listed = neighbours.inputs_among(list(dict.fromkeys(columns[label]))[:150])
+    if is_whole and len(columns[0]) < _ROWS and listed.isdisjoint(["c1", "gravity", "molar_mass"]):
+        return None
+
     def holds_units(i: int) -> bool:
         distinct = [cell for cell in set(columns[i]) if not is_blank(cell)]
         known = [cell for cell in distinct if is_unit(cell) and len(squash(cell)) > 1]
@@ -122,7 +128,7 @@ def find_roles(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Roles 
     keys = (set(columns[i]) - {""} for i in rest if i != unit and names[i][:7] != "column_")
     rows = sum(map(bool, columns[value]))
     labels = [cell for cell in columns[label] if component(cell) == "c1"]
-    is_keyed = any(0 < len(key) <= (rows / 2 if labels[1:] else 1) for key in keys)
+    is_keyed = any(0 < len(key) <= (rows / 2 if len(labels) != 1 else 1) for key in keys)
     is_keyed = is_keyed or (len(columns[0]) >= _ROWS and bool(rest))
     return Roles(label, value, unit) if is_keyed else None
 
@@ -225,8 +231,24 @@ def _spread(values: Any, cells: Codes, shape: tuple[int, int]) -> tuple[Any, Cod
     return values.combine_chunks(), places.reshape(shape), again[differ]
 
 
+def _descriptions(
+    table: pa.Table, columns: Sequence[int], measured: Sequence[tuple[str, str]], places: Codes
+) -> dict[str, Any]:
+    """What a column such as MW holds in the rows of a heavy fraction."""
+    found = {}
+    for (label, _), rows in zip(measured, places.T, strict=True):
+        for i in columns if component(label) else ():
+            if (input_in(name := f"{label} {table.column_names[i]}") or "").endswith(
+                ("_mw", "_sg")
+            ):
+                found[name] = table[i].take(pa.array(rows, mask=(rows < 0) | (rows >= len(table))))
+    return found
+
+
 def _pivoted(reader: Reader, roles: Roles) -> MemoryReader:
     table, names = pa.concat_tables(reader.batches()), reader.schema.names
+    if pc.any(is_header := pc.equal(as_text(table[roles.label]), names[roles.label])).as_py():
+        table = table.filter(pc.invert(is_header).fill_null(True))  # files that were joined
     below = (reader.schema.field(roles.value).metadata or {}).get(b"unit", b"").decode()
     labels, measured = _measurements(table, roles, _unit_in(names[roles.value]) or below)
     check_width(reader.name, len(measured))
@@ -242,7 +264,11 @@ def _pivoted(reader: Reader, roles: Roles) -> MemoryReader:
     arrays = [others[i].take(first) for i in kept]
     arrays += [values.take(pa.array(line, mask=line < 0)) for line in places.T]
 
-    old, new = reader.dialect, frozenset(name for name, _ in measured if _is_text(values.type))
+    described = _descriptions(table, [i for i in lines if i not in kept], measured, places)
+    fields += [pa.field(name, column.type) for name, column in described.items()]
+    arrays += described.values()
+
+    old, new = reader.dialect, frozenset(f.name for f in fields[len(kept) :] if _is_text(f.type))
     has_marks = names[roles.value] in old.marked or values.type != table[roles.value].type
     dialect = replace(
         old,
@@ -268,9 +294,9 @@ def _pivoted(reader: Reader, roles: Roles) -> MemoryReader:
     return result
 
 
-def roles_in(reader: Reader, options: ReadOptions) -> Roles | None:
+def _roles_in(reader: Reader) -> Roles | None:
     schema = reader.schema
-    if not (options.header and any(map(_is_text, schema.types)) and may_be_long(schema.names)):
+    if not (any(map(_is_text, schema.types)) and may_be_long(schema.names)):
         return None
     if (head := reader.head()) is None:
         return None
@@ -279,7 +305,7 @@ def roles_in(reader: Reader, options: ReadOptions) -> Roles | None:
     return find_roles(schema.names, columns)
 
 
-def widened(reader: Reader, options: ReadOptions) -> Reader:
+def widened(reader: Reader) -> Reader:
     """`reader` itself, unless its table is in long form."""
-    roles = roles_in(reader, options)
+    roles = _roles_in(reader)
     return _pivoted(reader, roles) if roles else reader

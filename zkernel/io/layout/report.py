@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import starmap
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -16,6 +17,7 @@ from zkernel.io.layout.blocks import Grid
 from zkernel.io.layout.cells import Row, component, input_in, is_figure, plain
 from zkernel.io.layout.headings import find_header
 from zkernel.io.layout.listings import Entry, Listing, Record, find_listings
+from zkernel.io.layout.samples import basis_of, rank
 from zkernel.io.layout.wide import Layout
 from zkernel.vocabulary import units
 from zkernel.vocabulary.headers import read_header
@@ -57,27 +59,47 @@ def is_report(rows: Sequence[Row], options: ReadOptions) -> bool:
     if not (listings and score.convincing):
         return bool(listings)
     block, columns = listings[0].parts[0]
+    inputs = set(map(input_in, rows[at]))
+    if at in range(block.top - 2, block.top) and inputs >= set(_STATE):  # wells called C1, C2, ...
+        return False
     return "c1" in listings[0].inputs and any(
         sample.best.basis or block.off_whole(grid, sample.best.place) < 0.05
         for sample in columns.samples
     )
 
 
+def _basis(record: Record) -> str:
+    return basis_of(next((e.unit for e in record.amounts if component(e.label) == "c1"), ""))
+
+
+def _are_one(first: Record, second: Record) -> bool:
+    said = {entry.label: entry.value for entry in first.facts}
+    return (
+        second.sample.name in ("", first.sample.name)
+        and all(said.get(entry.label, entry.value) == entry.value for entry in second.facts)
+        and (_basis(first), _basis(second)) != ("", "")
+    )
+
+
 def _records(listings: Sequence[Listing]) -> list[Record]:
-    """A list by mass of samples that are also listed by moles adds nothing."""
-
-    def by_mass(record: Record) -> bool:
-        found = (units.find("composition", e.unit) for e in record.amounts if component(e.label))
-        return all(unit and unit.basis for unit in found)
-
-    def identity(record: Record) -> tuple[str, ...]:
-        return record.sample.name, *(e.value for e in record.facts if not input_in(e.label))
-
-    records = [record for listing in listings for record in listing.records]
-    in_moles = {identity(record) for record in records if not by_mass(record)}
-    in_moles |= {key[:1] for key in in_moles}
-    several = len(listings) > 1
-    return [r for r in records if not (several and by_mass(r) and identity(r) in in_moles)]
+    """Samples that are listed again on another basis, such as by mass, are read on the best."""
+    groups: list[list[Listing]] = []
+    for listing in listings:
+        earlier = groups[-1] if groups else []
+        pairs = list(zip(earlier[0].records if earlier else (), listing.records, strict=False))
+        is_new = all(_basis(one.records[0]) != _basis(listing.records[0]) for one in earlier)
+        if is_new and len(pairs) == len(listing.records) and all(starmap(_are_one, pairs)):
+            earlier.append(listing)
+        else:
+            groups.append([listing])
+    records = []
+    for twins in (
+        twins for group in groups for twins in zip(*(one.records for one in group), strict=False)
+    ):
+        facts = list(dict.fromkeys(entry for record in twins for entry in record.facts))
+        best = min(twins, key=lambda record: rank(_basis(record)))
+        records.append(replace(twins[0], amounts=best.amounts, facts=facts))
+    return records
 
 
 def _same_unit(kind: str, text: str) -> object:

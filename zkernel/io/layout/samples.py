@@ -8,12 +8,25 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from zkernel.io.layout.blocks import Block, Grid, is_value
-from zkernel.io.layout.cells import has_word, input_in, is_unit, merged, plain
+from zkernel.io.layout.cells import filled, has_word, input_in, is_unit, plain
 from zkernel.vocabulary import hints, units
 from zkernel.vocabulary.lexicon import lexicon, squash, words
 
 _BRACKET = re.compile(r"[(\[]([^)\]]*)[)\]]")
-_PREFERRED = ("mol", "", units.BY_MASS, units.BY_LIQUID)
+_RAW = re.compile(r"\b(?:(un-?\s?normali[sz]ed|raw)|normali[sz]ed)\b", re.I)
+# The bases of an analysis, with the one to read first. A flow has some other unit.
+_BASES = ("mol", "vol", "", "raw", units.BY_MASS, units.BY_LIQUID, "flow")
+
+
+def basis_of(unit: str) -> str:
+    if not (found := units.find("composition", unit)):
+        return "flow" * bool(words(unit))
+    by_volume = not lexicon().section("amounts")["volume"].isdisjoint(words(unit))
+    return found.basis or ("vol" if by_volume else "mol" * units.says_moles(unit))
+
+
+def rank(basis: str) -> int:
+    return _BASES.index(basis) if basis in _BASES else len(_BASES)
 
 
 class Column(NamedTuple):
@@ -24,8 +37,8 @@ class Column(NamedTuple):
 
     @property
     def basis(self) -> str:
-        unit = units.find("composition", self.unit)
-        return (unit and unit.basis) or "mol" * units.says_moles(self.unit)
+        raw = _RAW.search(self.text)
+        return "raw" if raw and raw[1] else basis_of(self.unit) or "mol" * bool(raw)
 
 
 @dataclass
@@ -39,8 +52,7 @@ class Sample:
     @property
     def best(self) -> Column:
         """By moles, if it has them."""
-        ranks = {basis: i for i, basis in enumerate(_PREFERRED)}
-        return min(self.columns, key=lambda column: ranks.get(column.basis, 1))
+        return min(self.columns, key=lambda column: rank(column.basis))
 
 
 class Columns(NamedTuple):
@@ -51,7 +63,7 @@ class Columns(NamedTuple):
 
 def _name_and_unit(cell: str) -> tuple[str, str]:
     """A letter or two, as in "Kauri W", is part of a name."""
-    cell = plain(cell)
+    cell = " ".join(_RAW.sub("", plain(cell)).split())
     if hints.property_in(cell):
         return cell, ""
     if len(cell) > 2 and units.find("composition", cell):
@@ -78,37 +90,56 @@ def _spelt(phrase: str) -> str:
     return f"{'mole ' * moles}{unit.name if unit else ''}".strip()
 
 
+def _numbers_columns(grid: Grid, block: Block, row: int) -> bool:
+    """Whether it is a row such as 1, 2, 3, which starts under the labels."""
+    cells = filled(map(plain, grid.rows[row][: block.right]))
+    counted = cells == [str(i + 1) for i in range(len(cells))]
+    return counted and any(grid.rows[row][: block.start])
+
+
 def _heading_rows(grid: Grid, block: Block, floor: int) -> list[int]:
     """The rows over the block that say what its columns are. A row of depths is none."""
     found: list[int] = []
     for row in range(block.top - 1, floor - 1, -1):
-        cells = [cell for i in block.values if (cell := grid.at(row, i))]
-        label = " ".join(grid.at(row, i) for i in range(block.labels.start, block.values[0]))
+        cells = [cell for i in range(block.start, block.right) if (cell := grid.at(row, i))]
+        label = " ".join(grid.at(row, i) for i in range(block.labels.start, block.start))
         corner = [word for word in words(label) if not is_unit(word)]
         if not cells:
             if found and not any(grid.rows[row]):
                 break
             continue
-        if label.rstrip().endswith(":") or input_in(label):
+        if label.rstrip().endswith(":") or input_in(label) or _numbers_columns(grid, block, row):
             continue
         texts = [cell for cell in cells if not is_value(cell)]
         telling = any(_name_and_unit(cell)[1] or hints.property_in(cell) for cell in texts)
-        if not corner or has_word(label, "listings") or (telling and not found):
+        if (
+            not corner
+            or has_word(label, "listings")
+            or has_word(label, "basis")
+            or (telling and not found)
+        ):
             found.append(row)
     return found[3::-1]
 
 
 def _headed(grid: Grid, block: Block, rows: Sequence[int]) -> list[Column]:
-    places = range(block.values[0], block.right)
-    lines = [dict(zip(places, merged(grid.at(r, i) for i in places), strict=True)) for r in rows]
+    """A blank heading is merged with the one to its left. Under a new band, only a unit is."""
     found, vague = [], lexicon()["amounts"] | lexicon()["listings"]
-    for place in block.values:
-        own = " ".join(plain(grid.at(row, place)) for row in rows).strip()
-        pairs = [_name_and_unit(line[place]) for line in lines]
+    pairs = [("", "")] * len(rows)
+    for place in range(block.start, block.right):
+        cells = [plain(grid.at(row, place)) for row in rows]
+        own = [_name_and_unit(cell) if cell else None for cell in cells]
+        has_unit = any(pair and pair[1] for pair in own)
+        for i, (pair, (name, unit)) in enumerate(zip(own, pairs, strict=True)):
+            is_new = any(cells[:i])
+            pairs[i] = pair or ("" if is_new else name, "" if is_new and has_unit else unit)
         said = [unit for _, unit in pairs if unit]
         unit = " ".join(said) if units.find("composition", " ".join(said)) else "".join(said[-1:])
         names = (name for name, _ in pairs if name and squash(name) not in vague)
-        found.append(Column(place, " ".join(names), unit, own))
+        if any(cells) or place - 1 in block.values or place == block.start:
+            text = " ".join(filled(cells))
+        if place in block.values:
+            found.append(Column(place, " ".join(names), unit, text))
     return found
 
 
@@ -155,6 +186,7 @@ def read_columns(grid: Grid, block: Block, floor: int, inherited: Sequence[int] 
         row
         for row in range(floor, block.top)
         if row not in rows and not any(cell.endswith(":") for cell in grid.rows[row])
+        if not _numbers_columns(grid, block, row)
     ]
     samples: list[Sample] = []
     by_name: dict[str, list[Sample]] = {}
@@ -167,7 +199,7 @@ def read_columns(grid: Grid, block: Block, floor: int, inherited: Sequence[int] 
         sample.columns.append(column)
     owners = {column.place: sample for sample in samples for column in sample.columns}
     owner = samples[0] if samples else None
-    for place in range(block.values[0], block.right) if owner else ():
+    for place in range(block.start, block.right) if owner else ():
         owner = owners.get(place, owner)
         if owner:
             owner.span.append(place)

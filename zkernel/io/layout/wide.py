@@ -9,9 +9,10 @@ import pyarrow as pa
 
 from zkernel.errors import InputError
 from zkernel.io.base import ReadOptions
-from zkernel.io.layout.cells import Row, filled
+from zkernel.io.layout.cells import Row, component, filled
 from zkernel.io.layout.headings import find_header, read_headings
 from zkernel.io.layout.titles import from_titles
+from zkernel.vocabulary import units
 from zkernel.vocabulary.lexicon import words
 from zkernel.vocabulary.numerals import is_number
 
@@ -52,15 +53,27 @@ def top_row(rows: Sequence[Row], options: ReadOptions) -> int:
 
 def _refuse_data(rows: Sequence[Row], at: int, options: ReadOptions) -> None:
     """`at` is the best row, and names no input."""
-    cells = filled(rows[at])
+    cells, below = filled(rows[at]), filled(next(filter(filled, rows[at + 1 :]), ()))
     numbers = [cell for cell in cells if is_number(cell)]
     counted = numbers in ([str(i + start) for i in range(len(numbers))] for start in (0, 1))
-    if 2 * len(numbers) >= len(cells) and not (counted and numbers[1:]):
+    is_like_next = numbers and list(map(is_number, cells)) == list(map(is_number, below))
+    is_named = any(cell.lower() in options.known for cell in cells) or (counted and numbers[1:])
+    if (is_like_next or 2 * len(numbers) >= len(cells)) and not is_named:
         raise InputError(
             f"There is no header: the first row is data ({', '.join(cells[:4])[:60]}, ...). "
             "Add a header row, or give header=False (--no-header), which names the columns 1, 2, "
             "... Then name each input, as with --column pressure=2 --unit pressure=psia."
         )
+
+
+def _for_all(header: Row, below: Row) -> list[str]:
+    """A unit by mass under the first component alone is a merged cell, and stands for them all."""
+    parts = [i for i, name in enumerate(header) if component(name)]
+    unit = units.find("composition", below[parts[0]]) if parts else None
+    if not (unit and unit.basis == units.BY_MASS and unit.scale in (0, 0.01, 1)):
+        return list(below)
+    others = {below[i] for i in parts[1:2]} - {""}
+    return [cell or below[parts[0]] * (i in parts and not others) for i, cell in enumerate(below)]
 
 
 def find_layout(
@@ -79,7 +92,7 @@ def find_layout(
     else:
         header, below, first = [str(i + 1) for i in range(width)], [""] * width, at
     bands = [cell for row in rows[at:first] for cell in row if cell.strip() not in header + below]
-    below = from_titles([[title], *rows[:at], bands], header, below)
+    below = from_titles([[title], *rows[:at], bands], header, _for_all(header, below))
     names = [cell or f"column_{i + 1}" for i, cell in enumerate(header)]
     read = " ".join(header + below)
     titles = sum(any(cell.strip("()[]") not in read for cell in filled(row)) for row in rows[:at])

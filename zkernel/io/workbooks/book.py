@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -32,8 +32,9 @@ Mark = tuple[int, int, Shown]  # with its row and column
 
 
 class Sheet(NamedTuple):
-    rows: Iterable[list[Any]]  # from A1, with "" for a blank
+    rows: list[list[Any]]  # from A1, with "" for a blank
     uncalculated: bool = False  # whether it has formulas that no spreadsheet has run
+    merged: Sequence[tuple[int, int, int, int]] = ()  # first row and column, and last
 
 
 class Book:
@@ -62,10 +63,10 @@ def check_extent(name: str, title: str, rows: int, columns: int) -> None:
         )
 
 
-def as_percent(value: Any) -> Any:
+def as_percent(value: Any, scale: int = 100) -> Any:
     if type(value) not in (int, float):
         return value
-    return f"{EXACT}{(Decimal(repr(value)) * 100).normalize() + 0:f}%"
+    return f"{EXACT}{(Decimal(repr(value)) * scale).normalize() + 0:f}%"
 
 
 def _masked(mask: str, value: Any) -> Any:
@@ -82,6 +83,8 @@ def shown_by(style: str) -> Shown | None:
     if "%" in re.sub(r'"[^"]*"|\\.|_.', "", style):
         return as_percent
     mask = re.sub(r'["\\]', "", style)
+    if mask.partition(";")[0].rstrip("_) ").endswith("%"):  # the sign is only put after it
+        return partial(as_percent, scale=1)
     return partial(_masked, mask) if re.fullmatch("0(-?0)+", mask) else None
 
 

@@ -27,8 +27,8 @@ def _value(given: dict[str, str], text: str) -> Any:
         return text or "#ERROR"
     if kind in ("float", "currency", "percentage") and "office:value" in given:
         number = float(given["office:value"])
-        if kind == "percentage":
-            return as_percent(number)
+        if kind == "percentage" or text.endswith("%"):
+            return as_percent(number, 100 if kind == "percentage" else 1)
         return text if _PADDED.fullmatch(text) and int(text.replace("-", "")) == number else number
     with suppress(ValueError, KeyError):
         if kind == "date":
@@ -76,7 +76,8 @@ class Ods(Book):
         elif tag == "table:table":
             self._title, self._rows, self._blank_rows = given.get("table:name", ""), [], 0
             self.sheets[self._title] = given.get("table:style-name") not in self._hidden
-            self._sheets[self._title] = Sheet(self._rows)
+            self._merged = list[tuple[int, int, int, int]]()
+            self._sheets[self._title] = Sheet(self._rows, merged=self._merged)
         elif tag == "style:style":
             self._style = given.get("style:name", "")
         elif tag == "style:table-properties" and given.get("table:display") == "false":
@@ -96,7 +97,7 @@ class Ods(Book):
         elif tag == "table:table-row" and self._row:
             rows = len(self._rows) + self._blank_rows + self._repeats
             check_extent(self._name, self._title, rows, len(self._row))
-            self._rows += [[]] * self._blank_rows + [self._row] * self._repeats
+            self._rows += [[]] * self._blank_rows + [self._row[:] for _ in range(self._repeats)]
             self._blank_rows = 0
         elif tag == "table:table-row":
             self._blank_rows += self._repeats
@@ -109,11 +110,16 @@ class Ods(Book):
         # A formula whose result is an empty text still has a paragraph.
         if value == "" and "table:formula" in given and not self._text:
             value = "=" + given["table:formula"].partition("=")[2]
-            self._sheets[self._title] = Sheet(self._rows, uncalculated=True)
+            self._sheets[self._title] = self._sheets[self._title]._replace(uncalculated=True)
         if value == "":
             self._blank_cells += count
         else:
             check_width(self._name, len(self._row) + self._blank_cells + count)
+            top, left = len(self._rows) + self._blank_rows, len(self._row) + self._blank_cells
+            down, across = (
+                int(given.get(f"table:number-{way}-spanned", 1)) for way in ("rows", "columns")
+            )
+            self._merged += [(top, left, top + down - 1, left + across - 1)] * (down * across > 1)
             self._row += [""] * self._blank_cells + [value] * count
             self._blank_cells = 0
 

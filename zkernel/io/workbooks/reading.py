@@ -9,14 +9,16 @@ from typing import Any
 
 from zkernel.errors import WARNING, InputError
 from zkernel.io import grids
-from zkernel.io.base import MemoryReader, ReadOptions, damaged, reading
+from zkernel.io.base import MAX_COLUMNS, MemoryReader, ReadOptions, damaged, reading
 from zkernel.io.layout.blocks import Grid
-from zkernel.io.layout.cells import HEAD_ROWS
+from zkernel.io.layout.cells import HEAD_ROWS, component, input_in
 from zkernel.io.workbooks import choice, xlsb
-from zkernel.io.workbooks.book import Book, check_size
+from zkernel.io.workbooks.book import Book, Sheet, check_size
 from zkernel.io.workbooks.ods import Ods
 from zkernel.io.workbooks.xls import Xls
 from zkernel.io.workbooks.xlsx import Xlsx
+from zkernel.vocabulary import hints
+from zkernel.vocabulary.numerals import EXACT
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _UNCALCULATED = (
@@ -52,6 +54,30 @@ def _open(name: str, file: Any) -> Book:
     return (xlsb.Xlsb if xlsb.BOOK in parts else Xlsx)(name, file, archive)
 
 
+def _unmerged(sheet: Sheet) -> list[list[Any]]:
+    """A merged cell's value is in its first corner alone, and the rest would pass for blanks.
+
+    It goes down through the rows of data. It goes across only where it is a condition or a property
+    that several samples of a report share.
+    """
+    rows = sheet.rows
+    for top, left, bottom, right in sheet.merged:
+        if top >= len(rows) or left >= len(rows[top]) or rows[top][left] == "":
+            continue
+        value, label = rows[top][left], next(str(cell) for cell in rows[top] if cell != "")
+        is_shared = (input_in(label) or hints.property_in(label)) and not component(label)
+        width = min(right + 1, MAX_COLUMNS) - left if is_shared and _is_number(value) else 1
+        for row in rows[top : bottom + 1]:
+            if row is rows[top] or any(map(_is_number, row)):
+                row += [""] * (left + width - len(row))
+                row[left : left + width] = [value] * width
+    return rows
+
+
+def _is_number(cell: Any) -> bool:
+    return type(cell) in (int, float) or str(cell).startswith(EXACT)
+
+
 def _load(name: str, book: Book, options: ReadOptions) -> tuple[str, Any, bool, choice.Choice]:
     """The chosen sheet's title and rows, whether it lacks some formulas' values, and the choice."""
     titles = [title for title, visible in book.sheets.items() if visible] or list(book.sheets)
@@ -60,7 +86,7 @@ def _load(name: str, book: Book, options: ReadOptions) -> tuple[str, Any, bool, 
 
     def look_at(title: str) -> None:
         sheet = book.sheet(title)
-        rows = grids.trimmed(name, sheet.rows)
+        rows = grids.trimmed(name, _unmerged(sheet))
         heads[title] = Grid(grids.as_texts(rows[:HEAD_ROWS]), title)
         kept[title] = rows, sheet.uncalculated
         # Only the longest is held. Another is quicker to read again, if it is chosen.

@@ -9,6 +9,8 @@ from typing import Any
 from zkernel.errors import InputError, require
 from zkernel.io.workbooks.book import ERRORS, Book, Sheet, shown_by
 
+_FORMULA = "=(not calculated)"
+
 
 class Xls(Book):
     def __init__(self, name: str, file: Any) -> None:
@@ -22,12 +24,16 @@ class Xls(Book):
             )
         except self._xlrd.XLRDError as error:
             raise locked if "encrypted" in str(error) else error from None
+        # A library gives a formula an empty text, and unlike a spreadsheet writes no summary.
+        self._by_a_library = "SummaryInformation".encode("utf-16-le") not in data
         self.sheets = {sheet.name: not sheet.visibility for sheet in self._book.sheets()}
 
     def _value(self, cell: Any) -> Any:
         xlrd, book = self._xlrd, self._book
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return ERRORS.get(cell.value, "#ERROR")
+        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and self._by_a_library:
+            return _FORMULA
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
         if cell.ctype not in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
@@ -42,5 +48,7 @@ class Xls(Book):
         return shown(cell.value) if shown else cell.value
 
     def sheet(self, title: str) -> Sheet:
-        rows = self._book.sheet_by_name(title).get_rows()
-        return Sheet([list(map(self._value, row)) for row in rows])
+        sheet = self._book.sheet_by_name(title)
+        rows = [list(map(self._value, row)) for row in sheet.get_rows()]
+        merged = [(top, left, below - 1, past - 1) for top, below, left, past in sheet.merged_cells]
+        return Sheet(rows, any(_FORMULA in row for row in rows), merged)

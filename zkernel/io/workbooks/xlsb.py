@@ -21,7 +21,7 @@ from zkernel.io.workbooks.xlsx import related
 
 BOOK = "xl/workbook.bin"
 # The kinds of record, as [MS-XLSB] numbers them.
-_ROW, _FORMAT, _STYLE, _SHEET, _CELL_STYLES = 0, 44, 47, 156, 617
+_ROW, _FORMAT, _STYLE, _SHEET, _MERGED, _CELL_STYLES = 0, 44, 47, 156, 176, 617
 _FILLED_CELLS, _ERROR_CELLS = range(2, 12), (3, 11)
 
 
@@ -70,7 +70,7 @@ class Xlsb(Calamine):
     def sheet(self, title: str) -> Sheet:
         data, styles = self.archive.read(self._part(title)), self._styles
         marks, row, rows, columns = list[Mark](), 0, 0, 0
-        read = struct.Struct("<II").unpack_from
+        read, merged = struct.Struct("<II").unpack_from, []
         for kind, at in _records(data):
             if kind in _FILLED_CELLS:
                 column, style = read(data, at)
@@ -82,5 +82,8 @@ class Xlsb(Calamine):
                     marks.append((row, column, styles[style & 0xFFFFFF]))
             elif kind == _ROW:
                 row = read(data, at)[0]
+            elif kind == _MERGED:
+                top, bottom, left, right = struct.unpack_from("<4I", data, at)
+                merged.append((top, left, bottom, right))
         check_extent(self.name, title, rows, columns)
-        return Sheet(self.marked(title, marks))
+        return Sheet(self.marked(title, marks), merged=merged)

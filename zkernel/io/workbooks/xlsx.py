@@ -26,6 +26,7 @@ _FORMULA = rb"<f(?: [^>]*)?(?:/>|>([^<]*)</f>)\s*"
 _ERROR = re.compile(_CELL + rb'[^>]* t="e"[^>]*>\s*(?:' + _FORMULA + rb")?<v>([^<]+)</v>")
 _NO_VALUE = rb"<v\s*/>|<v></v>|</c>"
 _FAR_COLUMN = re.compile(rb'<c r="([A-Z]{2,3})\d+"[^>]*+(?<!/)>(?!</c>)')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 _TAG = re.compile(rb"<(row|c)((?:\s[^>]*?)?)(/?)>")
 
 
@@ -102,6 +103,7 @@ class Xlsx(Calamine):
             while block := file.read(1 << 22):
                 whole, end, waiting = (waiting + block).rpartition(b"row>")
                 yield tidy(whole + end)
+        yield waiting
 
     def _formatted(self, block: bytes) -> Iterator[Mark]:
         styled = _CELL + rb'[^>]* s="(' + b"|".join(self._styles) + rb')"[^>]*+(?<!/)>'
@@ -118,8 +120,11 @@ class Xlsx(Calamine):
 
     def sheet(self, title: str) -> Sheet:
         marks, formulas, rows, columns = list[Mark](), list[Mark](), 0, 26
+        merged = []
         for block in self._blocks(title):
             marks += self._formatted(block)
+            for a, top, b, bottom in _MERGED.findall(block) if b"mergeCell" in block else ():
+                merged.append((int(top) - 1, _column(a), int(bottom) - 1, _column(b)))
             formulas += self._uncalculated(block)
             for letters, row, _, error in _ERROR.findall(block) if b't="e"' in block else ():
                 marks.append((int(row) - 1, _column(letters), always(error.decode())))
@@ -128,4 +133,4 @@ class Xlsx(Calamine):
             if last := re.match(_CELL, block[block.rfind(b"<c ", 0, end) : end]):
                 rows = max(rows, int(last[2]))
         check_extent(self.name, title, rows, columns)
-        return Sheet(self.marked(title, marks + formulas), bool(formulas))
+        return Sheet(self.marked(title, marks + formulas), bool(formulas), merged)

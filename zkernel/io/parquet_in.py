@@ -1,29 +1,21 @@
-"""Parquet, in and out, in bounded memory."""
+"""Reading Parquet, in bounded memory."""
 
 from __future__ import annotations
 
-import inspect
 import mmap
 import struct
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from zkernel.io.base import BATCH_ROWS, Reader, check_width, reading, select
-from zkernel.io.texts import is_plain
+from zkernel.simd.threads import thread_count
 
-_GROUP_ROWS, _GROUP_BYTES = 1 << 20, 1 << 27
 _HUGE_GROUP = 1 << 22
-# Pages of a megabyte. Newer pyarrow cuts them at 20,000 rows, which takes half as long again.
-_PAGES: dict[str, Any] = {}
-if "max_rows_per_page" in inspect.signature(pq.ParquetWriter).parameters:
-    _PAGES["max_rows_per_page"] = BATCH_ROWS
 
 
 def _int96_unit(source: Any, file: Any, groups: Sequence[int] | None) -> str | None:
@@ -86,6 +78,8 @@ class ParquetReader(Reader):
         wanted = (
             None if columns is None else [name for name in self.schema.names if name in columns]
         )
+        # pyarrow's threads are all or none, and a limit that the user has set must hold.
+        shared = thread_count() >= max(pa.cpu_count(), 2)
         with reading(self.name, "a Parquet file"), self._opener() as source:
             mapped = self._mapped()
             # Unbuffered, or pre-buffered, pyarrow would hold a whole row group however large.
@@ -98,7 +92,7 @@ class ParquetReader(Reader):
                 page_checksum_verification=True,
             )
             for batch in (
-                file.iter_batches(rows, list(groups), wanted, use_threads=False) if groups else ()
+                file.iter_batches(rows, list(groups), wanted, use_threads=shared) if groups else ()
             ):
                 if mapped and hasattr(mapped, "madvise"):  # Windows trims such pages by itself
                     mapped.madvise(mmap.MADV_DONTNEED)
@@ -109,68 +103,3 @@ class ParquetReader(Reader):
 
     def head(self, columns: Sequence[str] | None = None) -> pa.Table | None:
         return next(self._read(columns, 4096), None)
-
-
-def distinct_names(schema: pa.Schema) -> pa.Schema:
-    """pandas and DuckDB cannot open a file that has two columns of one name."""
-    taken, names = set(schema.names), dict[str, None]()
-    for name in schema.names:
-        free = (f"{name}.{n}" for n in count(1) if f"{name}.{n}" not in taken)
-        new = next(free) if name in names else name
-        taken.add(new)
-        names[new] = None
-    return pa.schema(map(pa.Field.with_name, schema, names), schema.metadata)
-
-
-def can_hold(kind: pa.DataType) -> bool:
-    if is_plain(kind):
-        return True
-    try:
-        pq.write_table(pa.table([pa.nulls(1, kind)], ["a"]), pa.BufferOutputStream())
-    except pa.ArrowException:
-        return False
-    return True
-
-
-def _row_groups(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
-    waiting: list[pa.Table] = []
-    rows = size = 0
-    for table in tables:
-        waiting.append(table)
-        rows, size = rows + len(table), size + table.nbytes
-        if rows >= _GROUP_ROWS or size >= _GROUP_BYTES:
-            yield pa.concat_tables(waiting)
-            waiting, rows, size = [], 0, 0
-    if waiting:
-        yield pa.concat_tables(waiting)
-
-
-def _encoding(column: Any) -> tuple[bool, str]:
-    """Whether a dictionary may pay, and the codec. Hashing floats is most of a write's cost."""
-    if column.type not in (pa.float32(), pa.float64()):
-        return True, "snappy"
-    sample = np.asarray(column.slice(0, 1 << 14).drop_null())
-    heads = sample[1:][sample[1:] != sample[:-1]]
-    if len(np.unique(heads)) <= 0.97 * len(heads):
-        return True, "snappy"
-    # A value that repeats only in runs (one gas at many states) is smaller and faster in zstd.
-    return False, "zstd" if len(heads) < 0.97 * len(sample) else "snappy"
-
-
-def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
-    schema, groups = distinct_names(schema), _row_groups(tables)
-    group = next(groups, None)
-    options = dict(_PAGES)
-    if group is not None and not any(pa.types.is_nested(field.type) for field in schema):
-        chosen = dict(zip(schema.names, map(_encoding, group.columns), strict=True))
-        options["use_dictionary"] = [name for name, (pays, _) in chosen.items() if pays]
-        options["compression"] = {name: codec for name, (_, codec) in chosen.items()}
-    with pq.ParquetWriter(path, schema, write_page_checksum=True, **options) as writer:
-        while group is not None:
-            with suppress(pa.ArrowException):  # with several, the writer falls back to plain text
-                group = group.unify_dictionaries()
-            writer.write_table(
-                group.rename_columns(schema.names), row_group_size=max(len(group), 1)
-            )
-            del group
-            group = next(groups, None)

@@ -15,7 +15,7 @@ from zkernel.vocabulary.inputs import Named, kind_of, species_of
 from zkernel.vocabulary.lexicon import lexicon, squash, words
 
 _GAP = re.compile(r"[\s_.:/|,-]+|(?<=[a-z]{2})(?=[A-Z])")
-_REDUCED = {"Pr": "ppr", "Tr": "tpr", "P_r": "ppr", "T_r": "tpr"}
+_REDUCED = re.compile(r"\s*([PT])_?r[\s(\[\-\])]*")
 _STATE = ("pressure", "temperature")
 
 Found = dict[str, Header]  # by column
@@ -56,15 +56,31 @@ def _with_unit_in(affix: str, header: Header) -> Header | None:
     return header._replace(unit=unit) if unit else None
 
 
+def _may_name_input(name: str) -> bool:
+    """A quick look, since most unread headers are a depth or a date."""
+    pieces = _GAP.split(name)[:12]
+    return bool(pieces[1:]) and bool(
+        hints.components_in(name)
+        or hints.property_in(name)
+        or any(hints.measures(kind, name) for kind in _STATE)
+        or any(map(read_header, pieces))
+    )
+
+
 @lru_cache(maxsize=4096)
 def _readings(name: str) -> tuple[tuple[str, Header], ...]:
     """Each way to read `name` without its start or its end, and that affix."""
     found = []
-    for gap in _GAP.finditer(name) if len(name) < 100 else ():
+    for gap in _GAP.finditer(name) if len(name) < 100 and _may_name_input(name) else ():
         left, right = name[: gap.start()], name[gap.end() :]
         unit = re.fullmatch(r"(.*?)(\s*[(\[][^(\[]*[)\]])", right)  # as in "C1 feed (mol %)"
         ways = [(f"{squash(left)}_", left, right), (f"_{squash(right)}", right, left)]
         ways += [(f"_{squash(unit[1])}", unit[1], left + unit[2])] if unit else []
+        for end in _GAP.finditer(right):  # as in "GC1.Methane.PV"
+            affix = f"{left} {right[end.end() :]}"
+            ways.append(
+                (f"{squash(left)}__{squash(right[end.end() :])}", affix, right[: end.start()])
+            )
         for key, affix, rest in ways:
             header = read_header(rest) if len(squash(rest)) > 1 or rest.isupper() else None
             if header and not _changes_meaning(affix) and (whole := _with_unit_in(affix, header)):
@@ -84,6 +100,15 @@ def _groups(names: Sequence[str]) -> list[Group]:
             groups.append(Group(affix, free))
             taken |= free.keys()
     return sorted(groups, key=lambda group: names.index(next(iter(group.headers))))
+
+
+def inputs_among(labels: Sequence[str]) -> set[str]:
+    """What a long table's labels name, by themselves or as a gas with a common start or end."""
+    found = {header.input for header in map(read_header, labels) if header}
+    groups = [] if "c1" in found else _groups([text for text in labels if not read_header(text)])
+    return found.union(
+        *(group.inputs for group in groups if "c1" in group.inputs and len(group.inputs) > 2)
+    )
 
 
 def _is_a_gas(inputs: Collection[str], present: Collection[str]) -> bool:
@@ -123,7 +148,7 @@ def _by_unit(unread: Sequence[str]) -> Iterator[tuple[str, Header]]:
         (name, Header(kind, unit, named=Named(kind)))
         for name in unread
         for kind in (*_STATE, "molar_mass")
-        if (unit := units.find(kind, name))
+        if (unit := units.find(kind, re.sub(r"^M\b", "", name) if kind == "molar_mass" else name))
     ]
     both = {header.input for _, header in found} >= set(_STATE)
     for name, header in found:
@@ -141,6 +166,10 @@ def read_together(
     """
     found, rivals = _by_affix(unread, present, mapped)
     found |= _by_unit(unread)
-    if len(reduced := [name for name in unread if name.strip() in _REDUCED]) == 2:
-        found |= {name: Header(_REDUCED[name.strip()]) for name in reduced}
+    reduced = {
+        name: Header(match[1].lower() + "pr")
+        for name in unread
+        if (match := _REDUCED.fullmatch(name))
+    }
+    found |= reduced if len(reduced) == 2 else {}
     return {n: h for n, h in found.items() if h.input not in present}, rivals

@@ -1,0 +1,115 @@
+"""Writing Parquet, on every core and in bounded memory."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from zkernel.io.base import BATCH_ROWS
+from zkernel.io.parquet_joining import Joiner
+from zkernel.io.texts import is_plain
+from zkernel.simd.threads import thread_count
+
+_GROUP_ROWS, _GROUP_BYTES = 1 << 20, 1 << 27
+_SHARED_ROWS = 1 << 15  # a shorter column is not worth a file and a thread of its own
+# A page index would hold offsets that `Joiner` does not move.
+_OPTIONS: dict[str, Any] = {"write_page_checksum": True, "write_page_index": False}
+# Pages of a megabyte. Newer pyarrow cuts them at 20,000 rows, which takes half as long again.
+if "max_rows_per_page" in inspect.signature(pq.ParquetWriter).parameters:
+    _OPTIONS["max_rows_per_page"] = BATCH_ROWS
+
+
+def distinct_names(schema: pa.Schema) -> pa.Schema:
+    """pandas and DuckDB cannot open a file that has two columns of one name."""
+    taken, names = set(schema.names), dict[str, None]()
+    for name in schema.names:
+        free = (f"{name}.{n}" for n in count(1) if f"{name}.{n}" not in taken)
+        new = next(free) if name in names else name
+        taken.add(new)
+        names[new] = None
+    return pa.schema(map(pa.Field.with_name, schema, names), schema.metadata)
+
+
+def can_hold(kind: pa.DataType) -> bool:
+    if is_plain(kind):
+        return True
+    try:
+        pq.write_table(pa.table([pa.nulls(1, kind)], ["a"]), pa.BufferOutputStream())
+    except pa.ArrowException:
+        return False
+    return True
+
+
+def _row_groups(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
+    waiting: list[pa.Table] = []
+    rows = size = 0
+    for table in tables:
+        waiting.append(table)
+        rows, size = rows + len(table), size + table.nbytes
+        if rows >= _GROUP_ROWS or size >= _GROUP_BYTES:
+            yield pa.concat_tables(waiting)
+            waiting, rows, size = [], 0, 0
+    if waiting:
+        yield pa.concat_tables(waiting)
+
+
+def _encoding(column: Any) -> tuple[bool, str]:
+    """Whether a dictionary may pay, and the codec. Hashing floats is most of a write's cost."""
+    if column.type not in (pa.float32(), pa.float64()):
+        return True, "snappy"
+    sample = np.asarray(column.slice(0, 1 << 14).drop_null())
+    heads = sample[1:][sample[1:] != sample[:-1]]
+    if len(np.unique(heads)) <= 0.97 * len(heads):
+        return True, "snappy"
+    # A value that repeats only in runs (one gas at many states) is smaller and faster in zstd.
+    return False, "zstd" if len(heads) < 0.97 * len(sample) else "snappy"
+
+
+def _write_group(writer: pq.ParquetWriter, group: pa.Table) -> None:
+    with suppress(pa.ArrowException):  # with several, the writer falls back to plain text
+        group = group.unify_dictionaries()
+    writer.write_table(group.rename_columns(writer.schema.names), row_group_size=max(len(group), 1))
+
+
+def _in_memory(options: dict[str, Any], schema: pa.Schema, group: pa.Table | None) -> pa.Buffer:
+    with pq.ParquetWriter(sink := pa.BufferOutputStream(), schema, **options) as writer:
+        if group is not None:
+            _write_group(writer, group)
+    return sink.getvalue()
+
+
+def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
+    schema, groups = distinct_names(schema), _row_groups(filter(len, tables))
+    group = next(groups, None)
+    options = dict(_OPTIONS)
+    if group is not None and not any(pa.types.is_nested(field.type) for field in schema):
+        chosen = dict(zip(schema.names, map(_encoding, group.columns), strict=True))
+        options["use_dictionary"] = [name for name, (pays, _) in chosen.items() if pays]
+        options["compression"] = {name: codec for name, (_, codec) in chosen.items()}
+    if thread_count() == 1 or group is None or len(group) < _SHARED_ROWS:
+        with pq.ParquetWriter(path, schema, **options) as writer:
+            while group is not None:
+                _write_group(writer, group)
+                del group  # before the next is made
+                group = next(groups, None)
+        return
+    encode, singles = partial(_in_memory, options), [pa.schema([field]) for field in schema]
+    with open(path, "wb") as file, ThreadPoolExecutor(thread_count(), "zkernel-encode") as pool:
+        joiner = Joiner(file, encode(schema, None))
+        while group is not None:
+            columns, rows = [group.select([i]) for i in range(len(schema))], len(group)
+            encoded = pool.map(encode, singles, columns)
+            del group, columns  # so that each is freed once it is encoded
+            joiner.add_group(encoded, rows)
+            group = next(groups, None)
+        joiner.close()
