@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import glob
 import sys
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import pyarrow as pa
 
@@ -20,37 +17,14 @@ from zkernel.bulk.summary import Progress
 from zkernel.disk import locks, writing
 from zkernel.errors import InputError
 from zkernel.io import formats, text_out
-from zkernel.simd.threads import single_threaded, thread_count
+from zkernel.simd.threads import ahead, single_threaded
 from zkernel.table.engine import Tally
-
-Item = TypeVar("Item")
-
-
-@contextmanager
-def _ahead(items: Iterator[Item], depth: int) -> Iterator[Iterator[Item]]:
-    """`items`, made on another thread up to `depth` ahead of their use."""
-    pool = ThreadPoolExecutor(1, thread_name_prefix="zkernel-ahead")
-
-    def take() -> Iterator[Item]:
-        waiting = deque(pool.submit(next, items, None) for _ in range(depth))
-        while True:
-            # A wait with no timeout does not always hear Ctrl-C.
-            if wait([waiting[0]], 0.2).done:
-                if (item := waiting.popleft().result()) is None:
-                    return
-                waiting.append(pool.submit(next, items, None))
-                yield item
-
-    try:
-        yield take()
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
 def _target(path: Path | None) -> Iterator[Callable[..., None]]:
     if path is None:
-        yield partial(text_out.write_stream, sys.stdout.buffer)
+        yield partial(text_out.write_stream, sys.stdout.buffer.writelines)
         sys.stdout.buffer.flush()
         return
     real = path.resolve()
@@ -90,13 +64,8 @@ def run(
             yield result
 
     with _target(path) as write, ExitStack() as threads:
-        if thread_count() > 1:
-            # Deep enough to make the next row group while this one is written.
-            tables = threads.enter_context(
-                _ahead(compute(threads.enter_context(_ahead(read(), 2))), 8)
-            )
-        else:
-            tables = compute(read())
+        # Deep enough to make the next row group while this one is written.
+        tables = threads.enter_context(ahead(compute(threads.enter_context(ahead(read(), 2))), 8))
         if found[0].reader:  # before the threads are waited for
             threads.callback(found[0].reader.cancel)
         write(each_input[0].schema, tables, each_input[0].dialect, notes)

@@ -141,4 +141,4 @@ def show(table: pa.Table) -> None:
             print("  ".join(row).rstrip())
     else:
         sys.stdout.flush()
-        text_out.write_stream(sys.stdout.buffer, table.schema, [table], Dialect(), [])
+        text_out.write_stream(sys.stdout.buffer.writelines, table.schema, [table], Dialect(), [])

@@ -15,7 +15,8 @@ import numpy as np
 from zkernel.errors import InputError
 from zkernel.io.base import MAX_CELL, damaged, reading
 
-BLOCK_BYTES = 1 << 23
+BLOCK_BYTES = 1 << 22
+_LONGEST_RECORD = 1 << 24
 HEAD_BYTES = 1 << 21  # in which a table must start
 _CLOSING_BYTES = 1 << 16  # which wait for the last block, since they may be notes
 _MARKS = (
@@ -154,16 +155,20 @@ def whole_records(
     for block in blocks:
         if b"\0" in block:
             raise damaged(name, "a text table", "it holds zero bytes")
-        waiting += block
-        if len(waiting) > min(size or BLOCK_BYTES, BLOCK_BYTES) // 2:
-            cut = _line_start(waiting, max(len(waiting) - _CLOSING_BYTES, 0))
-            while (quote := open_quote(whole := waiting[:cut], separator)) >= 0:
-                cut = _line_start(waiting, quote)
-            if cut:
-                yield whole, False
-                waiting = waiting[cut:]
-            elif len(waiting) > 2 * BLOCK_BYTES:
-                raise too_long(name)
+        if len(waiting) + len(block) <= min(size or BLOCK_BYTES, BLOCK_BYTES) // 2:
+            waiting += block
+            continue
+        cut = _line_start(block, max(len(block) - _CLOSING_BYTES, 0))
+        whole = b"".join([waiting, memoryview(block)[:cut]])  # the one copy that is made
+        waiting = block[cut:]
+        end = len(whole) if cut else _line_start(whole, max(len(whole) - _CLOSING_BYTES, 0))
+        while (quote := open_quote(whole[:end], separator)) >= 0:
+            end = _line_start(whole, quote)
+        waiting = whole[end:] + waiting
+        if end:
+            yield whole[:end], False
+        elif len(waiting) > _LONGEST_RECORD:
+            raise too_long(name)
     if open_quote(waiting, separator) >= 0:
         raise damaged(name, "a text table", "a quote is never closed")
     yield waiting.rstrip(b"\x1a"), True

@@ -5,10 +5,10 @@ from __future__ import annotations
 import codecs
 import gzip
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import chain, islice
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -17,6 +17,7 @@ import pyarrow.compute as pc
 from zkernel.errors import WARNING
 from zkernel.io.base import LINES, Dialect
 from zkernel.io.texts import TEXT, as_text
+from zkernel.simd.threads import behind
 
 # A spreadsheet runs a cell that starts with one of these, unless it is just a number or dashes.
 _STARTS = np.isin(np.arange(256), list(b"=+-@\t\r"))
@@ -55,40 +56,53 @@ def _cells(text: Any, kind: pa.DataType, separator: str, decimal: str) -> Any:
     return text.fill_null("")
 
 
-def _write_rows(
-    file: IO[bytes], table: pa.Table, separator: str, decimal: str, formulas: dict[str, str]
-) -> None:
-    """`formulas` gets an example for each column that holds any."""
-    cells = []
-    for field, column in zip(table.schema, table.columns, strict=True):
+class _Lines:
+    """Turns tables into lines. `formulas` gets an example for each column that holds any."""
+
+    def __init__(self, dialect: Dialect) -> None:
+        self._separator, self._decimal = dialect.written_separator, dialect.decimal
+        self.formulas: dict[str, str] = {}
+
+    def _column(self, name: str, column: Any, end: str) -> Any:
+        if pa.types.is_dictionary(column.type):  # a status has few words, and many rows
+            pieces = []
+            for piece in column.chunks:
+                used = piece.indices.unique()
+                words = self._column(name, piece.dictionary.take(used), end)
+                pieces.append(words.take(pc.index_in(piece.indices, used)))
+            return pa.chunked_array(pieces, TEXT)
         text = as_text(column)
-        if field.name == LINES:
-            cells.append(text)
-            continue
-        kind = field.type.value_type if pa.types.is_dictionary(field.type) else field.type
-        if "string" in str(kind) and field.name not in formulas and (found := _formula_in(text)):
-            formulas[field.name] = found
-        cells.append(_cells(text, kind, separator, decimal))
-    cells[-1] = pc.binary_join_element_wise(cells[-1], _literal(""), _literal("\n"))
-    lines = pc.binary_join_element_wise(*cells, _literal(separator))
-    for piece in filter(len, getattr(lines, "chunks", [lines])):
-        file.write(piece.buffers()[2][: pc.sum(pc.binary_length(piece)).as_py()])
+        if name != LINES:
+            is_new = "string" in str(column.type) and name not in self.formulas
+            if is_new and (found := _formula_in(text)):
+                self.formulas[name] = found
+            text = _cells(text, column.type, self._separator, self._decimal)
+        return pc.binary_join_element_wise(text, _literal(""), _literal(end)) if end else text
+
+    def __call__(self, table: pa.Table) -> list[pa.Buffer]:
+        ends = [""] * (table.num_columns - 1) + ["\n"]
+        cells = map(self._column, table.column_names, table.columns, ends)
+        lines = pc.binary_join_element_wise(*cells, _literal(self._separator))
+        pieces = ((piece.buffers(), len(piece)) for piece in lines.chunks if len(piece))
+        return [data[: np.frombuffer(starts, np.int64)[rows]] for (_, starts, data), rows in pieces]
 
 
 def write_stream(
-    file: Any, schema: pa.Schema, tables: Iterable[pa.Table], dialect: Dialect, notes: list[str]
+    put: Callable[[list[pa.Buffer]], None],
+    schema: pa.Schema,
+    tables: Iterable[pa.Table],
+    dialect: Dialect,
+    notes: list[str],
 ) -> None:
-    separator = dialect.written_separator
-    headers, tables = dict(dialect.headers), iter(tables)
+    headers, tables, lines = dict(dialect.headers), iter(tables), _Lines(dialect)
     first = list(islice(tables, 1))  # a refusal in the first batch must leave no header behind
     header = pa.table([[headers.get(name, name)] for name in schema.names], names=schema.names)
-    formulas: dict[str, str] = {}
     for table in chain([header], first, tables):
-        _write_rows(file, table, separator, dialect.decimal, formulas)
+        put(lines(table))
     notes += [
         f"{WARNING}Column {name!r} holds text that a spreadsheet would run as a formula, such as "
         f"{example[:40]!r}. It is written as it is. To open it safely, write .xlsx."
-        for name, example in formulas.items()
+        for name, example in lines.formulas.items()
     ]
 
 
@@ -103,4 +117,5 @@ def write(
     with open(path, "wb") as raw, gzip.GzipFile("", "wb", 3, raw) if zipped else raw as file:
         if dialect.bom:  # without it Excel would take UTF-8 for its own code page
             file.write(codecs.BOM_UTF8)
-        write_stream(file, schema, tables, dialect, notes)
+        with behind(file.writelines) as put:  # writing takes as long as making the lines
+            write_stream(put, schema, tables, dialect, notes)

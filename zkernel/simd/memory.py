@@ -105,6 +105,13 @@ def _copy_bytes(typing: Any, target: Any, source: Any, count: Any) -> Any:
     return types.none(types.int64, types.int64, types.int64), lower
 
 
+def _trailing_zeros(typing: Any, word: Any) -> Any:
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        return b.cttz(values[0], ir.IntType(1)(0))
+
+    return types.int64(types.uint64), lower
+
+
 def fetch_line(b: Any, address: Any) -> None:
     """Emit an early request for a cache line. Any address is safe."""
     word = ir.IntType(32)
@@ -133,6 +140,7 @@ def align_stack(b: Any) -> None:
 load_pack: Any = intrinsic(_load_pack)
 store_pack: Any = intrinsic(_store_pack)
 copy_bytes: Any = intrinsic(_copy_bytes)
+trailing_zeros: Any = intrinsic(_trailing_zeros)
 pointer: Any = intrinsic(_pointer)
 mask_of: Any = intrinsic(_mask_of)
 transpose: Any = intrinsic(_transpose)

@@ -5,17 +5,19 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba import float64, int32, int64, types, uint8
+from numba import float64, int32, int64, types, uint8, uint64
 from numpy.typing import NDArray
 
 from zkernel.simd.elementary import NAN
 from zkernel.simd.jit import Kernel, inline
-from zkernel.simd.memory import copy_bytes, pointer
+from zkernel.simd.memory import copy_bytes, pointer, trailing_zeros
 
 # What a column held besides blanks and plain numbers, as bits.
 OTHER, SIGNED_WORD = 1, 2
 # A whole number below 2^53 times or over one of these is rounded once, and so correctly.
 _POWERS = np.array([float(10**n) for n in range(23)])
+_TENS = 10 ** np.arange(9, dtype=np.int64)
+_EACH = np.uint64(0x0101010101010101)
 _RETURN, _NEWLINE, _SPACE, _PLUS, _MINUS, _ZERO, _E = b"\r\n +-0e"
 _SIGNS = tuple(b"=+-@\t")
 
@@ -30,14 +32,34 @@ def _digits(text: int, at: int, number: int) -> tuple[int, int]:
 
 
 @inline
-def _number(text: int, start: int, mark: int, powers: int) -> tuple[float, int]:
+def _decimals(text: int, at: int, size: int, number: int, tens: int) -> tuple[int, int]:
+    """As `_digits`, eight bytes at once, since their count varies too much to be predicted."""
+    while at + 8 <= size:
+        word = pointer(text + at, uint64)[0] ^ _EACH * uint64(_ZERO)
+        others = ((word + _EACH * uint64(0x76)) | word) & _EACH * uint64(0x80)
+        count = trailing_zeros(others) >> 3
+        word = (word << uint64(32 - 4 * count)) << uint64(32 - 4 * count)
+        word = (word * uint64(10 << 8 | 1) >> uint64(8)) & uint64(0x00FF00FF00FF00FF)
+        word = (word * uint64(100 << 16 | 1) >> uint64(16)) & uint64(0x0000FFFF0000FFFF)
+        word = word * uint64(10_000 << 32 | 1) >> uint64(32)
+        number, at = number * pointer(tens, int64)[count] + int64(word), at + count
+        if count < 8:
+            return number, at
+    return _digits(text, at, number)
+
+
+@inline
+def _number(
+    text: int, start: int, size: int, mark: int, powers: int, tens: int
+) -> tuple[float, int]:
     """The number at `start` and where it ends. It is NaN if it is not sure to the last bit."""
     byte = pointer(text, uint8)
-    first = start + ((byte[start] == _MINUS) | (byte[start] == _PLUS))
-    whole, at = _digits(text, first, 0)
+    first, (whole, at) = start, _digits(text, start, 0)
+    if at == start and (byte[start] == _MINUS or byte[start] == _PLUS):
+        first, (whole, at) = start + 1, _digits(text, start + 1, 0)
     count, power = at - first, 0
     if byte[at] == mark:
-        whole, end = _digits(text, at + 1, whole)
+        whole, end = _decimals(text, at + 1, size, whole, tens)
         count, power, at = count + end - at - 1, at + 1 - end, end
     if count and byte[at] | 32 == _E:
         signed = (byte[at + 1] == _MINUS) | (byte[at + 1] == _PLUS)
@@ -55,11 +77,13 @@ def _number(text: int, start: int, mark: int, powers: int) -> tuple[float, int]:
 
 def _scan(
     text: int,
+    size: int,
     rows: int,
     width: int,
     separator: int,
     mark: int,
     powers: int,
+    tens: int,
     values: int,
     ends: int,
     held: int,
@@ -70,7 +94,7 @@ def _scan(
         line, is_blank = at, True
         for column in range(width):
             start = at
-            value, at = _number(text, start, mark, powers)
+            value, at = _number(text, start, size, mark, powers, tens)
             is_blank &= at == start
             if value != value or (byte[at] != separator and byte[at] != _NEWLINE):
                 read = at
@@ -107,7 +131,7 @@ def _gather(text: int, ends: int, step: int, span: int, rows: int, offsets: int,
         pointer(offsets, int32)[row + 1] = filled
 
 
-_scan_kernel = Kernel(_scan, int64(*[int64] * 9))
+_scan_kernel = Kernel(_scan, int64(*[int64] * 11))
 _gather_kernel = Kernel(_gather, types.void(*[int64] * 7))
 
 
@@ -137,6 +161,8 @@ def scan(block: bytes, width: int, separator: str, mark: str | None) -> Scanned 
         return None
     values, ends = np.empty((width, rows)), np.empty((rows, width + 1), np.int32)
     held, marks = np.zeros(width, np.int64), (ord(separator), ord(mark) if mark else -1)
-    arrays = (array.ctypes.data for array in (_POWERS, values, ends, held))
-    longest = _scan_kernel.compiled.ctypes(text.ctypes.data, rows, width, *marks, *arrays)
+    arrays = (array.ctypes.data for array in (_POWERS, _TENS, values, ends, held))
+    longest = _scan_kernel.compiled.ctypes(
+        text.ctypes.data, len(text), rows, width, *marks, *arrays
+    )
     return Scanned(text, values, ends, held, longest) if longest else None

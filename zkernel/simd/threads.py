@@ -6,8 +6,9 @@ import operator
 import os
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -86,3 +87,45 @@ def spread_over_threads(function: Callable[[Task], Result], tasks: Sequence[Task
         while running:
             with suppress(KeyboardInterrupt):
                 time.sleep(0.001)
+
+
+@contextmanager
+def ahead(items: Iterator[Result], depth: int) -> Iterator[Iterator[Result]]:
+    """`items`, made on another thread up to `depth` ahead of their use."""
+    if thread_count() == 1:
+        yield items
+        return
+    pool = ThreadPoolExecutor(1, thread_name_prefix="zkernel-ahead")
+
+    def take() -> Iterator[Result]:
+        waiting = deque(pool.submit(next, items, None) for _ in range(depth))
+        while True:
+            # A wait with no timeout does not always hear Ctrl-C.
+            if wait([waiting[0]], 0.2).done:
+                if (item := waiting.popleft().result()) is None:
+                    return
+                waiting.append(pool.submit(next, items, None))
+                yield item
+
+    try:
+        yield take()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def behind(function: Callable[[Task], object]) -> Iterator[Callable[[Task], None]]:
+    """`function`, on another thread. Each call waits for the one before, and raises its error."""
+    running: list[Future[object]] = []
+
+    def call(task: Task) -> None:
+        if running:
+            running.pop().result()
+        running.append(pool.submit(function, task))
+        if thread_count() == 1:
+            running.pop().result()
+
+    with ThreadPoolExecutor(1, thread_name_prefix="zkernel-behind") as pool:
+        yield call
+        if running:
+            running.pop().result()

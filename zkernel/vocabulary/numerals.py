@@ -34,6 +34,7 @@ BLANKS = frozenset(
 # Starts a true number in a column that also holds text, so that no decimal mark applies to it.
 EXACT = "\u2063"
 _TRACE = re.compile(r"(<=?|≤)\s*[\d.,]+(e[-+]?\d+)?\s*(%|ppmv?)?|trace|tr\.?|n\.?d\.?|bdl|nil")
+_USUAL = re.compile(r"-?(?:0\.\d+|\d+\.(?:\d\d?|\d{4,}))", re.ASCII)  # which proves its point
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -79,11 +80,15 @@ def is_amount(cell: str) -> bool:
 
 def is_number(cell: str) -> bool:
     cell = cell.removeprefix(EXACT)
-    return any(pattern.fullmatch(_bare(cell)) for pattern in _NUMBER.values())
+    return bool(_USUAL.fullmatch(cell)) or any(
+        pattern.fullmatch(_bare(cell)) for pattern in _NUMBER.values()
+    )
 
 
 def mark_shown(cell: str) -> str | None:
     """The decimal mark that `cell` proves, if it is a number under just one."""
+    if _USUAL.fullmatch(cell):
+        return "."
     marks = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(_bare(cell))]
     return marks[0] if len(marks) == 1 else None
 

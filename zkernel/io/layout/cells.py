@@ -13,6 +13,7 @@ from zkernel.vocabulary.lexicon import lexicon, squash, words
 Row = Sequence[str]
 
 HEAD_ROWS = 200  # a table must start among these
+_DIGITS = re.compile(r"[-+\d\s.,;|eE]*")
 _QUANTITY = re.compile(r"([-+−]?[\d.,'’ ]*\d)\s*([^\d\s.,].*)")
 
 
@@ -36,8 +37,14 @@ def plain(cell: str) -> str:
     return cell.removeprefix(numerals.EXACT)
 
 
+def is_digits(text: str) -> bool:
+    """Whether it holds only what numbers and separators are made of."""
+    return _DIGITS.fullmatch(text) is not None
+
+
 def input_in(cell: str) -> str | None:
-    found = read_header(cell.strip())
+    # Numbers would push the headers out of read_header's cache.
+    found = None if is_digits(cell) else read_header(cell.strip())
     return found and found.input
 
 

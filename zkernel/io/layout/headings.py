@@ -14,6 +14,7 @@ from zkernel.io.layout.cells import (
     filled,
     has_word,
     input_in,
+    is_digits,
     is_figure,
     is_unit,
     merged,
@@ -43,6 +44,8 @@ class Headings(NamedTuple):
 
 def _inputs(row: Row, known: frozenset[str]) -> dict[int, str]:
     """By column. What the user has named counts as one."""
+    if not known and is_digits("".join(row)):
+        return {}
     cells = ((i, cell.strip()) for i, cell in enumerate(row[:500]))
     found = ((i, cell if cell.lower() in known else input_in(cell)) for i, cell in cells if cell)
     return {i: name for i, name in found if name}
