@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-import pyarrow.csv
 import pyarrow.dataset
 import pyarrow.parquet as pq
 
@@ -30,24 +29,24 @@ _PEAK = (
 
 
 @contextmanager
-def _files(rows: int, source: str, target: str, states: int = 100) -> Iterator[tuple[Path, Path]]:
+def _files(rows: int, source: str, target: str) -> Iterator[tuple[Path, Path]]:
     with tempfile.TemporaryDirectory() as folder:
-        generate.write(str(Path(folder, source)), rows, states=states)
+        generate.write(str(Path(folder, source)), rows)
         yield Path(folder, source), Path(folder, target)
 
 
-def _remove(path: Path) -> None:
+def remove(path: Path) -> None:
     shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
 
 
-def _check(target: Path, rows: int) -> None:
-    written = pyarrow.dataset.dataset(target)
+def check_written(target: Path, rows: int) -> None:
+    written = pyarrow.dataset.dataset(target, format="csv" if target.suffix == ".csv" else None)
     assert written.count_rows() == rows
     head = written.head(50_000).to_pandas()
     check_table(head, head.z)
 
 
-def _size(target: Path) -> dict[str, float]:
+def size_of(target: Path) -> dict[str, float]:
     return {"bytes": sum(p.stat().st_size for p in (target, *target.glob("*.parquet")))}
 
 
@@ -61,42 +60,33 @@ def _child(*args: object, **variables: object) -> bytes:
 
 @case("parquet-to-file", TEN_MILLION, CORES, 3)
 @case("parquet-to-folder", TEN_MILLION, CORES, 3, target="out")
-@case("parquet-to-file-distinct", TEN_MILLION, CORES, 3, states=1)
-@case("parquet-to-folder-distinct", TEN_MILLION, CORES, 3, target="out", states=1)
 @case("parquet-to-file-one-thread", TEN_MILLION, 1, 3)
 @case("parquet-to-file-small", 500_000, CORES, watched=True)
-@case("csv-to-parquet", 5_000_000, CORES, 3, source="in.csv")
-@case("csv-to-parquet-small", 200_000, CORES, watched=True, source="in.csv")
-def process(
-    rows: int, source: str = "in.parquet", target: str = "out.parquet", states: int = 100
-) -> Iterator[Work]:
-    with _files(rows, source, target, states) as (given, out):
+def process(rows: int, target: str = "out.parquet") -> Iterator[Work]:
+    with _files(rows, "in.parquet", target) as (given, out):
         yield Work(
             lambda: zk.process(given, out),
-            lambda _: _check(out, rows),
-            lambda: _remove(out),
-            lambda _: _size(out),
+            lambda _: check_written(out, rows),
+            lambda: remove(out),
+            lambda _: size_of(out),
         )
 
 
 @case("peer-pyarrow-parquet", TEN_MILLION, CORES, 3)
-@case("peer-pyarrow-parquet-distinct", TEN_MILLION, CORES, 3, states=1)
-@case("peer-pyarrow-csv", 5_000_000, CORES, 3, source="in.csv")
-def rewrite(rows: int, source: str = "in.parquet", states: int = 100) -> Iterator[Work]:
-    read = pq.read_table if source.endswith(".parquet") else pyarrow.csv.read_csv
-    with _files(rows, source, "out.parquet", states) as (given, out):
+def rewrite(rows: int) -> Iterator[Work]:
+    with _files(rows, "in.parquet", "out.parquet") as (given, out):
 
         def size_with_results(_: None) -> dict[str, float]:
             table = pq.read_table(out)
             for field, column in zip((found := zk.compute(table)).schema, found, strict=True):
                 table = table.append_column(field, column)
             pq.write_table(table, out)
-            return _size(out)
+            return size_of(out)
 
         yield Work(
-            lambda: pq.write_table(read(given), out),
+            lambda: pq.write_table(pq.read_table(given), out),
             lambda _: close(pq.read_metadata(out).num_rows, rows, 0),
-            lambda: _remove(out),
+            lambda: remove(out),
             size_with_results,
         )
 
@@ -108,8 +98,8 @@ def memory(rows: int, target: str, one_group: bool) -> Iterator[Work]:
             assert pq.read_metadata(given).num_row_groups == 1
         yield Work(
             lambda: _child(sys.executable, "-c", _PEAK, given, out),
-            lambda _: _check(out, rows),
-            lambda: _remove(out),
+            lambda _: check_written(out, rows),
+            lambda: remove(out),
             lambda kib: {"peak_mb": int(kib) * 1024 / 1e6},
         )
 
@@ -137,7 +127,7 @@ def dask(rows: int, workers: int) -> Iterator[Work]:
 
     def restart() -> None:
         nonlocal address
-        _remove(out)
+        remove(out)
         _CLUSTER.close()
         cluster = LocalCluster(
             n_workers=workers, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
@@ -149,7 +139,9 @@ def dask(rows: int, workers: int) -> Iterator[Work]:
     address = ""
     with _CLUSTER, _files(rows, "in.parquet", "out") as (given, out):
         yield Work(
-            lambda: zk.process(given, out, scheduler=address), lambda _: _check(out, rows), restart
+            lambda: zk.process(given, out, scheduler=address),
+            lambda _: check_written(out, rows),
+            restart,
         )
 
 
@@ -163,7 +155,7 @@ def start(rows: int, cold: bool) -> Iterator[Work]:
         yield Work(
             lambda: _child(*ZKERNEL, "run", HAMADA, out, **variables),
             lambda _: close(pd.read_csv(out).z, expected, 1e-10),
-            lambda: _remove(cache),
+            lambda: remove(cache),
         )
 
 

@@ -27,7 +27,7 @@ def _splits(table: pd.DataFrame, p: pd.Series) -> np.ndarray:
     )
 
 
-@case("peng_robinson", ROWS)
+@case("peng_robinson", ROWS, watched=True)
 def flash(rows: int) -> Iterator[Work]:
     table = _fluids(rows)
 
@@ -39,7 +39,7 @@ def flash(rows: int) -> Iterator[Work]:
     yield Work(lambda: table.gas.compute("vapor_fraction", k_values="peng_robinson"), check)
 
 
-@case("saturation_pressure", ROWS // 4)
+@case("saturation_pressure", ROWS // 4, watched=True)
 def saturation_pressure(rows: int) -> Iterator[Work]:
     table = _fluids(rows)
 
@@ -51,7 +51,7 @@ def saturation_pressure(rows: int) -> Iterator[Work]:
     yield Work(lambda: table.gas.compute("saturation_pressure"), check)
 
 
-@case("check_phase", ROWS)
+@case("check_phase", ROWS, watched=True)
 def check_phase(rows: int) -> Iterator[Work]:
     table = _fluids(rows)
 

@@ -25,7 +25,7 @@ def _gases(rows: int, components: int) -> pd.DataFrame:
 
 def _check(table: pd.DataFrame, method: str, found: pd.DataFrame) -> None:
     assert found.notna().all(axis=None)
-    expected = aga8_peer.results(table[:: len(table) // 500], method)
+    expected = aga8_peer.results(table[:: len(table) // 500 + 1], method)
     for name in found.columns.intersection(expected.columns):
         close(found[name][expected.index], expected[name], 1e-8, 1e-9)
 
@@ -67,7 +67,7 @@ def pyaga8_rows(rows: int, method: str, components: int) -> Iterator[Work]:
 
 
 for _method in aga8_peer.METHODS:
-    case(f"{_method}-thermal", 1_000_000, method=_method)(thermal)
+    case(f"{_method}-thermal", 1_000_000, watched=_method == "gerg2008", method=_method)(thermal)
     for _count, _name in ((12, _method), (21, f"{_method}-21")):
-        case(_name, 1_000_000, method=_method, components=_count)(z)
+        case(_name, 1_000_000, watched=_count == 12, method=_method, components=_count)(z)
         case(f"peer-{_name}", 20_000, method=_method, components=_count)(pyaga8_rows)

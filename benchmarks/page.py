@@ -21,6 +21,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.cases import CASES
+from benchmarks.copy_cases import MILLIONS, ROUTES
 from benchmarks.file_cases import MEMORY
 from benchmarks.registry import CORES
 from benchmarks.targets import TARGETS, Target
@@ -35,6 +36,7 @@ _LIBRARIES = (
     "numpy",
     "pandas",
     "pyarrow",
+    "polars",
     "pyrestoolbox",
     "chemicals",
     "dask",
@@ -49,7 +51,9 @@ _BARS = {
         "peer-pyrestoolbox-batch": "pyResToolbox batch, one gas",
         "peer-pyrestoolbox-rows": "pyResToolbox, a call per row",
     },
-    "Flash of 12 components": {
+    "GERG-2008, 12 components": {"gerg2008": "zkernel", "peer-gerg2008": "pyaga8"},
+    "Peng–Robinson flash": {"peng_robinson": "zkernel", "peer-thermopack": "thermopack"},
+    "K-value flash, 12 components": {
         "compute-vapor_fraction": "zkernel K-values and V",
         "rachford_rice": "zkernel V, x and y",
         "peer-chemicals-jitted": "chemicals, jitted loop",
@@ -74,25 +78,37 @@ def _number(x: float) -> str:
 
 def _time(name: str, seconds: Sequence[float]) -> str:
     case, middle = CASES[name], float(np.median(seconds))
-    if case.rounds == 3 or middle > 0.1 * case.rows:
+    if case.rounds in (2, 3) or middle > 0.1 * case.rows:
         return f"{middle:.2f} s"
     return (
         f"{middle * 1e3:.2f} ms" if case.rows < 100 else f"{_number(middle / case.rows * 1e9)} ns"
     )
 
 
-def _verdict(target: Target, found: Run | None) -> str:
-    if not found:
-        return ""
+def _ratios(target: Target, found: Run) -> Any:
+    """The quartiles, in the sense of the target's goal."""
     ours, base = np.array(found["seconds"])
     share = (ours / CASES[target.ours].rows) / (base / CASES[target.base].rows)
-    sense, goals = target.goal[0], re.findall(r"[\d.]+", target.goal)
-    values = {"≥": 1 / share, "≤": share, "+": 1e3 * (ours - base)}[sense]
-    low, middle, high = np.percentile(values, (25, 50, 75))
-    missed = [g for g in goals if (middle < float(g) if sense == "≥" else middle > float(g))]
-    unit = {"≥": "× as fast", "≤": "× the time", "+": " ms"}[sense]
-    short = f", **misses {missed[0]}**" if missed else ""
-    return f"{_number(middle)}{unit} ({_number(low)}–{_number(high)}){short}"
+    values = {"≥": 1 / share, "≤": share, "+": 1e3 * (ours - base)}[target.goal[0]]
+    return np.percentile(values, (25, 50, 75))
+
+
+def _result(target: Target, found: Run | None) -> str:
+    if not found:
+        return ""
+    low, middle, high = map(_number, _ratios(target, found))
+    unit = {"≥": "× as fast", "≤": "× the time", "+": " ms more"}[target.goal[0]]
+    return f"{middle}{unit} ({low}–{high})"
+
+
+def misses(native: Run) -> Iterator[str]:
+    """For whoever tunes the code. The page tells users only what they get."""
+    for target in TARGETS:
+        middle = _ratios(target, native["targets"][target.text])[1]
+        goals = map(float, re.findall(r"[\d.]+", target.goal))
+        missed = [g for g in goals if (middle < g if target.goal[0] == "≥" else middle > g)]
+        if missed:
+            yield f"{target.text}: {_number(middle)} misses the goal of {missed[0]:g}."
 
 
 def _table(head: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
@@ -117,26 +133,23 @@ def sections(native: Run, narrow: Run | None) -> Iterator[str]:
     if narrow is None:
         yield "This processor has no AVX-512."
     yield "![Time per row beside other libraries, and against table size](performance.svg)"
-    rows = []
-    for target in TARGETS:
-        found = native["targets"][target.text]
-        times = map(_time, (target.ours, target.base), found["seconds"])
-        goal = "< 1 ms" if target.goal[0] == "+" else target.goal
-        rows.append([target.text, f"{CASES[target.ours].rows:,}", *times, goal])
-        rows[-1].append(_verdict(target, found))
-        rows[-1] += [_verdict(target, narrow["targets"].get(target.text))] if narrow else []
-    head = ["Comparison", "Rows", "zkernel", "Baseline", "Target", "Result (quartiles)"]
-    yield _table(head + ["AVX-512 off"] * bool(narrow), rows)
-    sizes = (
-        native["targets"][target.text]["notes"]
-        for target in TARGETS
-        if target.ours.startswith("parquet-to-file")
-    )
-    repeated, distinct = (ours["bytes"] / base["bytes"] for ours, base in sizes)
+    for in_memory in (True, False):
+        rows, second = [], narrow if in_memory else None
+        for target in (target for target in TARGETS if target.kernel == in_memory):
+            found = native["targets"][target.text]
+            times = map(_time, (target.ours, target.base), found["seconds"])
+            rows.append(
+                [target.text, f"{CASES[target.ours].rows:,}", *times, _result(target, found)]
+            )
+            rows[-1] += [_result(target, second["targets"].get(target.text))] if second else []
+        head = ["In memory" if in_memory else "Files and start-up", "Rows", "zkernel", "Baseline"]
+        yield _table([*head, "Result (quartiles)"] + ["AVX-512 off"] * bool(second), rows)
+    (to_file,) = (target for target in TARGETS if target.ours == "parquet-to-file")
+    ours, base = native["targets"][to_file.text]["notes"]
     cases = native["cases"]
     yield (
-        f"The Parquet output is {repeated:.2f}× the size of pyarrow's default ({distinct:.2f}× with"
-        f" no value repeated). A first `zkernel run`, which compiles, takes"
+        f"The Parquet output is {ours['bytes'] / base['bytes']:.2f}× the size of pyarrow's default."
+        " A first `zkernel run`, which compiles, takes"
         f" {cases['start-cold']['seconds']:.0f} s. A three-stage separator train takes"
         f" {_time('separate-three-stages', [cases['separate-three-stages']['seconds']])} a row."
         f" In njit code, `z_dak` on one row takes"
@@ -157,6 +170,21 @@ def sections(native: Run, narrow: Run | None) -> Iterator[str]:
     )
 
 
+def _draw_files(axes: Any, per_row: dict[str, float]) -> None:
+    millions, places = MILLIONS[-1], np.arange(len(ROUTES))
+    sides = (("", "zkernel, with z added", "#0072b2"), ("peer-polars-", "Polars' copy", "#999999"))
+    for i, (prefix, label, colour) in enumerate(sides):
+        seconds = [per_row[f"{prefix}{a}-to-{b}-{millions}M"] * millions / 1e3 for a, b in ROUTES]
+        bars = axes.bar(places + 0.4 * i - 0.2, seconds, 0.38, color=colour, label=label)
+        axes.bar_label(bars, list(map(_number, seconds)), padding=2)
+    names = {"csv": "CSV", "parquet": "Parquet"}
+    axes.set_xticks(places, [f"{names[a]} to {names[b]}" for a, b in ROUTES])
+    axes.set(
+        title=f"Files of {millions} million rows, {CORES} cores", ylabel="seconds", ymargin=0.3
+    )
+    axes.legend(frameon=False, ncols=2, loc="upper center")
+
+
 def chart(native: Run) -> Figure:
     per_row: dict[str, float] = {}
     for target in TARGETS:
@@ -164,15 +192,24 @@ def chart(native: Run) -> Figure:
             target[:2], native["targets"][target.text]["seconds"], strict=True
         ):
             per_row.setdefault(name, np.median(seconds) / CASES[name].rows * 1e9)
-    figure = Figure((11, 4.6), layout="constrained")
-    axes = figure.subplot_mosaic([[title, "size"] for title in _BARS], width_ratios=(1.1, 1))
+    figure = Figure((11, 7), layout="constrained")
+    axes = figure.subplot_mosaic(
+        [
+            [title, side]
+            for title, side in zip(_BARS, ("files", "files", "size", "size"), strict=True)
+        ],
+        width_ratios=(1.1, 1),
+        height_ratios=[len(labels) for labels in _BARS.values()],
+    )
+    _draw_files(axes["files"], per_row)
     for title, labels in _BARS.items():
         times = [per_row[name] for name in labels]
         colours = ["#999999" if name.startswith("peer") else "#0072b2" for name in labels]
         bars = axes[title].barh(list(labels.values()), times, color=colours, log=True)
         axes[title].bar_label(bars, list(map(_number, times)), padding=3)
-        axes[title].set(title=title, xlim=(1, 2e7), xlabel="ns per row, one thread (log scale)")
+        axes[title].set(title=title, xlim=(1, 2e7))
         axes[title].invert_yaxis()
+    axes[title].set_xlabel("ns per row, one thread (log scale)")
     for name, label, colour in (("z_dak", "z_dak", "#0072b2"), ("gas.z", "df.gas.z()", "#d55e00")):
         for threads, words, line in (
             ("one", "one thread", "o-"),
@@ -201,7 +238,7 @@ def write(native: Run, narrow: Run | None) -> None:
 if __name__ == "__main__":
     features = cpu_features()
     narrower = re.sub(r"\+(avx512|avx10|evex512)", r"-\1", features)
-    write(
-        run(),
-        run("--kernels-only", NUMBA_CPU_FEATURES=narrower) if "+avx512f" in features else None,
-    )
+    native = run()
+    print(*misses(native), sep="\n")
+    has_wide = "+avx512f" in features
+    write(native, run("--kernels-only", NUMBA_CPU_FEATURES=narrower) if has_wide else None)

@@ -52,8 +52,9 @@ class Case:
 
     def warm_up(self, work: Work) -> int:
         """Compile and check it, and return how many runs make a sample long enough to time."""
-        self.seconds(work)
         seconds, result = self.seconds(work)
+        if not self.rounds:  # a long case is too long for a second look, and needs none
+            seconds, result = self.seconds(work)
         work.check(result)
         return math.ceil(0.03 / seconds)
 

@@ -63,6 +63,22 @@ def row_major(rows: int) -> Iterator[Work]:
     yield Work(lambda: table.gas.z(), lambda z: check_table(table, z))
 
 
+@case("gases", 10_000_000, rounds=5, joined=False)
+@case("gases-small", 1_000_000, watched=True, joined=False)
+@case("gases-joined", 10_000_000, rounds=5, joined=True)
+def analyses(rows: int, joined: bool) -> Iterator[Work]:
+    """A log whose rows name one of 1,000 wells, in no order."""
+    wells = workloads.sour(1000)[NAMES].assign(well=[f"Well-{i:04}" for i in range(1000)])
+    p, t = workloads.uniform(rows, (200, 9000), (110, 330))
+    names = wells.well.take(np.random.default_rng(1).integers(1000, size=rows)).array
+    log = pd.DataFrame({"p_psia": p, "t_degf": t, "well": names})
+    table = log.merge(wells, how="left")[["p_psia", "t_degf", *NAMES]]
+    yield Work(
+        table.gas.z if joined else lambda: log.gas.z(gases=wells, on="well"),
+        lambda z: check_table(table, z),
+    )
+
+
 def _check_properties(table: pd.DataFrame, found: pd.DataFrame) -> None:
     row, got = table[-1:], found.iloc[-1]
     (tpc,), (ppc,) = oracle.auto_point(row)

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.cases import CASES
+from benchmarks.copy_cases import MILLIONS, ROUTES
 
 
 class Target(NamedTuple):
@@ -26,15 +27,15 @@ class Target(NamedTuple):
 
 _BATCH, _JITTED = "peer-pyrestoolbox-batch", "peer-chemicals-jitted"
 TARGETS = (
-    Target("z_dak", _BATCH, "`z_dak` against pyResToolbox's Rust batch", "≥ 25, then 40"),
+    Target("z_dak", _BATCH, "`z_dak` against pyResToolbox's Rust batch", "≥ 32, then 40"),
     Target("z_dak", "peer-numba-vectorize", "`z_dak` against Newton in `numba.vectorize`", "≥ 15"),
     Target(
         "z_dak-scalar", "peer-numpy-add", "`z_dak` on two numbers against `np.add`", "≤ 8, then 2"
     ),
-    Target("gas.z", _BATCH, "`df.gas.z()` against that one-gas batch", "≥ 5, then 8"),
+    Target("gas.z", _BATCH, "`df.gas.z()` against that one-gas batch", "≥ 9, then 11"),
     Target("gas.z", "peer-pyrestoolbox-rows", "`df.gas.z()` against a call per row", "≥ 500"),
-    Target("gas.z-all", "gas.z", "`df.gas.z()`, all cores against one", "≥ 1.7"),
-    Target("rachford_rice", _JITTED, "`rachford_rice` against jitted `chemicals`", "≥ 4, then 6"),
+    Target("gas.z-all", "gas.z", "`df.gas.z()`, all cores against one", "≥ 1.7, then 1.8"),
+    Target("rachford_rice", _JITTED, "`rachford_rice` against jitted `chemicals`", "≥ 6, then 7"),
     Target(
         "rachford_rice", "peer-chemicals-rows", "`rachford_rice` against a call per row", "≥ 500"
     ),
@@ -62,13 +63,13 @@ TARGETS = (
     Target("gas.z-near-critical", "gas.z", "All rows at Tpr 1.05–1.2 against ordinary", "≤ 3"),
     Target("gas.z-nulls", "gas.z", "20 % nulls against ordinary", "≤ 3"),
     Target("gas.z-row-major", "gas.z", "A row-major frame against ordinary", "≤ 3"),
+    Target("gases", "gases-joined", "1,000 analyses as `gases` against joined rows", "≤ 1"),
     Target("audit", "each-rule-once", "An audit against each rule run once", "≤ 1"),
     *(
         Target(ours, f"peer-{base}", text, goal, kernel=False)
         for ours, base, text, goal in (
             ("gas.z-ten-rows", "pandas-read-columns", "Ten rows, beyond reading them", "+ 1"),
             ("start-warm", "imports", "A second `zkernel run` against its imports", "≤ 2"),
-            ("csv-to-parquet", "pyarrow-csv", "CSV to Parquet against pyarrow", "≤ 1.5"),
             ("parquet-to-file", "pyarrow-parquet", "Parquet to one file against pyarrow", "≤ 1.2"),
             (
                 "parquet-to-folder",
@@ -76,19 +77,24 @@ TARGETS = (
                 "Parquet to a folder against pyarrow",
                 "≤ 0.8",
             ),
-            (
-                "parquet-to-file-distinct",
-                "pyarrow-parquet-distinct",
-                "To one file, no value repeated",
-                "≤ 1.2",
-            ),
-            (
-                "parquet-to-folder-distinct",
-                "pyarrow-parquet-distinct",
-                "To a folder, no value repeated",
-                "≤ 0.8",
-            ),
         )
+    ),
+    *(
+        Target(
+            name,
+            f"peer-polars-{name}",
+            f"{text} against Polars' copy, {millions} million",
+            goal,
+            False,
+        )
+        for millions in MILLIONS
+        for (source, target), text, goal in zip(
+            ROUTES,
+            ("Parquet to Parquet", "CSV to Parquet", "CSV to CSV"),
+            ("≤ 0.8, then 0.6", "≤ 1, then 0.6", "≤ 1.3, then 0.6"),
+            strict=True,
+        )
+        for name in [f"{source}-to-{target}-{millions}M"]
     ),
     Target("dask-two-workers", "dask-one-worker", "Two Dask workers against one", "≥ 1.6", False),
 )
@@ -101,7 +107,7 @@ def _pairs(target: Target) -> dict[str, Any]:
         sides = [(case, work, case.warm_up(work)) for case, work in ((ours, first), (base, second))]
         seconds: list[list[float]] = [[], []]
         results: list[Any] = [None, None]
-        for turn in range(5 if ours.rounds == 3 else 15):
+        for turn in range({2: 3, 3: 5}.get(ours.rounds or 0, 11)):
             for i in (0, 1) if turn % 2 else (1, 0):
                 case, work, repeats = sides[i]
                 taken, results[i] = case.seconds(work, repeats)
