@@ -14,12 +14,11 @@ from zkernel.table.candidates import Candidate, Field, find_candidates
 from zkernel.table.options import Options
 from zkernel.vocabulary import components, headers, units
 from zkernel.vocabulary.headers import Header
-from zkernel.vocabulary.inputs import KINDS, kind_of, species_of
+from zkernel.vocabulary.inputs import KINDS, STATE, kind_of, species_of
 from zkernel.vocabulary.lexicon import words
 from zkernel.vocabulary.units import BY_MASS, FRACTION, PERCENT, PLAIN, Unit
 
 OVERRULED = "overruled"  # the origin of a `composition` unit that contradicts the column's own
-STATE = ("pressure", "temperature")
 REDUCED = ("ppr", "tpr")
 _HYDROCARBONS = frozenset(components.NAMES) - frozenset(components.NON_HYDROCARBONS)
 _PLACES = {name: place for place, name in enumerate(KINDS)}

@@ -12,13 +12,13 @@ from zkernel.physics.jobs import MASS, job_of, reads
 from zkernel.physics.pseudocritical.choice import require_gravity_rule, rule_of
 from zkernel.physics.z.methods import METHODS, methods_with_point
 from zkernel.table import advice
-from zkernel.table.binding import REDUCED, STATE
+from zkernel.table.binding import REDUCED
 from zkernel.table.candidates import Field
 from zkernel.table.options import Options
 from zkernel.table.outputs import STATUSES, jobs
 from zkernel.vocabulary import components, hints, units
 from zkernel.vocabulary.headers import read_as, read_header
-from zkernel.vocabulary.inputs import KINDS
+from zkernel.vocabulary.inputs import KINDS, STATE
 
 _EXAMPLES = {"pressure": "1000 psia", "temperature": "100 degF"}
 

@@ -16,7 +16,7 @@ from zkernel.physics.gas.listing import Analysis, Listed
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.outputs import OUTPUTS, Form
 from zkernel.table import advice, needs
-from zkernel.table.binding import REDUCED, STATE, Binding, bind, in_order, is_analysis, offered
+from zkernel.table.binding import REDUCED, Binding, bind, in_order, is_analysis, offered
 from zkernel.table.candidates import Field
 from zkernel.table.gases import Gases
 from zkernel.table.keys import Keys
@@ -26,7 +26,7 @@ from zkernel.table.values import cell_text, suspect_columns
 from zkernel.table.values.reading import ASSUMED, Reading
 from zkernel.table.values.sample import FIRST_ROWS, Peek, Sample, windows
 from zkernel.vocabulary import units
-from zkernel.vocabulary.inputs import species_of
+from zkernel.vocabulary.inputs import STATE, species_of
 from zkernel.vocabulary.numerals import Style
 
 

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from zkernel.errors import WARNING, InputError
 from zkernel.table import advice, keys, watch
-from zkernel.table.binding import STATE, bind, columns_named, find_column, offered
+from zkernel.table.binding import bind, columns_named, find_column, offered
 from zkernel.table.candidates import Field, fields_of
 from zkernel.table.gases import Gases
 from zkernel.table.needs import needs_of
@@ -19,7 +19,7 @@ from zkernel.table.options import Options
 from zkernel.table.plan import Matching, Plan, plan_table
 from zkernel.table.values.sample import Peek
 from zkernel.vocabulary import hints
-from zkernel.vocabulary.inputs import species_of
+from zkernel.vocabulary.inputs import STATE, species_of
 
 
 def _for_inputs(options: Options, names: Collection[str], inside: bool) -> Options:

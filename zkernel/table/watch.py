@@ -15,7 +15,8 @@ from zkernel.table.plan import Plan
 from zkernel.table.values.amounts import Amounts
 from zkernel.table.values.reading import SUMS
 from zkernel.table.values.sample import FIRST_ROWS, Sample, amounts_in
-from zkernel.table.values.strays import Search, Strays
+from zkernel.table.values.search import Search
+from zkernel.table.values.strays import Strays, find_strays
 from zkernel.vocabulary.numerals import EXACT
 from zkernel.vocabulary.status import LEAST_GAP
 from zkernel.vocabulary.units import FRACTION, PERCENT
@@ -50,5 +51,5 @@ def later_strays(plan: Plan, batch: Mapping[str, Column]) -> Strays | None:
     bindings = [b._replace(unit=None) if b.origin == SUMS else b for b in plan.bindings]
     unread = [Field(name) for name in plan.ignored if name in window]
     search = Search(Amounts(bindings, Sample(window, plan.style)), scale, True, unread)
-    found = search.strays(None, lambda: None)
+    found = find_strays(search, None, lambda: None)
     return found if found and not set(found.columns) <= set(plan.strays) else None

@@ -12,7 +12,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from zkernel.vocabulary import units
-from zkernel.vocabulary.inputs import Named, Names, kind_of, names
+from zkernel.vocabulary.inputs import STATE, Named, Names, kind_of, names
 from zkernel.vocabulary.lexicon import lexicon, words
 from zkernel.vocabulary.units import Unit
 
@@ -159,5 +159,5 @@ def read_as(name: str, text: str) -> Header:
             return Header(name, unknown_unit=inside)
         if inner and not inner.unmarked and not (unit and unit.basis):
             return Header(name, inner)
-    unread = brackets if unit is None and kind in ("pressure", "temperature") else []
+    unread = brackets if unit is None and kind in STATE else []
     return Header(name, unit, unread[0] if unread else "")

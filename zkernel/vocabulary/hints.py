@@ -10,7 +10,7 @@ from itertools import pairwise
 from zkernel.vocabulary import units
 from zkernel.vocabulary.components import NON_HYDROCARBONS
 from zkernel.vocabulary.headers import read_header
-from zkernel.vocabulary.inputs import HEAVIEST_PLUS, component_name
+from zkernel.vocabulary.inputs import HEAVIEST_PLUS, STATE, component_name
 from zkernel.vocabulary.lexicon import any_of, lexicon, splits, words
 from zkernel.vocabulary.species import BUILTIN
 
@@ -19,8 +19,7 @@ _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _PER = re.compile(r"[\d(\[][^/(\[]*/[^/]*$")  # a unit that ends another, as in bbl/d/psi
 # An instrument's tag, such as 40-PT-101 or TI2301.PV.
 _TAGS = {
-    kind: re.compile(rf"(?<![A-Z]){kind[0]}(?:T|I|IT|IC|E|IR)[-_ ]?\d{{2}}", re.I)
-    for kind in ("pressure", "temperature")
+    kind: re.compile(rf"(?<![A-Z]){kind[0]}(?:T|I|IT|IC|E|IR)[-_ ]?\d{{2}}", re.I) for kind in STATE
 }
 _SLIPS = {"c02": "co2", "h20": "h2o"}  # a zero typed for an O
 

@@ -28,6 +28,7 @@ KINDS = {
     "basis": "basis",
     "other": "composition",
 }
+STATE = ("pressure", "temperature")
 HEAVIEST_PLUS = "plus"  # in plus_mw and plus_sg, which describe whichever plus fraction there is
 SUM = "sum"
 _PROPERTIES = {"mw": "molar_mass", "sg": "liquid_gravity"}

@@ -11,12 +11,11 @@ from typing import NamedTuple
 from zkernel.vocabulary import hints, units
 from zkernel.vocabulary.components import NON_HYDROCARBONS
 from zkernel.vocabulary.headers import Header, read_header
-from zkernel.vocabulary.inputs import Named, kind_of, species_of
+from zkernel.vocabulary.inputs import STATE, Named, kind_of, species_of
 from zkernel.vocabulary.lexicon import lexicon, squash, words
 
 _GAP = re.compile(r"[\s_.:/|,-]+|(?<=[a-z]{2})(?=[A-Z])")
 _REDUCED = re.compile(r"\s*([PT])_?r[\s(\[\-\])]*")
-_STATE = ("pressure", "temperature")
 
 Found = dict[str, Header]  # by column
 
@@ -62,7 +61,7 @@ def _may_name_input(name: str) -> bool:
     return bool(pieces[1:]) and bool(
         hints.components_in(name)
         or hints.property_in(name)
-        or any(hints.measures(kind, name) for kind in _STATE)
+        or any(hints.measures(kind, name) for kind in STATE)
         or any(map(read_header, pieces))
     )
 
@@ -135,7 +134,7 @@ def _by_affix(
     gases = [] if "c1" in present else [g for g in groups if _is_a_gas(g.inputs, present)]
     gases = [group for group in gases if "c1" in group.inputs] or gases
     # Naming one of a group's columns chooses the group.
-    named = {column for name, column in mapped.items() if name not in _STATE}
+    named = {column for name, column in mapped.items() if name not in STATE}
     gases = [group for group in gases if named & group.headers.keys()] or gases
     if len(gases) == 1:
         found |= gases[0].headers
@@ -147,10 +146,10 @@ def _by_unit(unread: Sequence[str]) -> Iterator[tuple[str, Header]]:
     found = [
         (name, Header(kind, unit, named=Named(kind)))
         for name in unread
-        for kind in (*_STATE, "molar_mass")
+        for kind in (*STATE, "molar_mass")
         if (unit := units.find(kind, re.sub(r"^M\b", "", name) if kind == "molar_mass" else name))
     ]
-    both = {header.input for _, header in found} >= set(_STATE)
+    both = {header.input for _, header in found} >= set(STATE)
     for name, header in found:
         rivals = [other for other, h in found if h.input == header.input and len(squash(other)) > 2]
         if len(squash(name)) > 2 or (both and not rivals):

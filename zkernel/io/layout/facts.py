@@ -9,6 +9,7 @@ from typing import NamedTuple
 from zkernel.io.layout.blocks import Grid, is_value
 from zkernel.io.layout.cells import has_word, input_in, is_unit, plain, size, with_unit
 from zkernel.vocabulary import hints, units
+from zkernel.vocabulary.inputs import STATE
 from zkernel.vocabulary.lexicon import words
 from zkernel.vocabulary.numerals import EXACT, is_blank
 
@@ -17,7 +18,6 @@ _CLAUSES = re.compile(r"\s*(?:,\s|[;@&]|\b(?:at|and)\b)\s*")
 _SAYING = re.compile(
     r"(.*?(?<!\bat)(?<!@))(?:\s*[:=]\s*|\s+)(\d[\d.,]*(?:\s*(?:k?g|lb)\S*(?: \S+-\d)?)?)"
 )
-_STATE = ("pressure", "temperature")
 _WATER = {"ft3": 62.37, "cuft": 62.37, "gal": 8.337}  # pounds of it in each, at 60 °F
 _REACH = 12  # rows up to a section's heading
 
@@ -58,10 +58,8 @@ def _in_a_sentence(cell: str) -> list[tuple[str, str]]:
     """The labels and values in "C7+ molecular weight 140, density 0.78" or "850 psig @ 95 °F"."""
     parts = [part for part in _CLAUSES.split(cell.rpartition(":")[2].strip(" .")) if part]
     quantities = [found for found in map(with_unit, parts) if found]
-    kinds = [
-        next((kind for kind in _STATE if units.find(kind, unit)), "") for _, unit in quantities
-    ]
-    if sorted(kinds) == list(_STATE) and len(parts) == 2:
+    kinds = [next((kind for kind in STATE if units.find(kind, unit)), "") for _, unit in quantities]
+    if sorted(kinds) == list(STATE) and len(parts) == 2:
         return [(kind.capitalize(), part) for kind, part in zip(kinds, parts, strict=True)]
     fraction = hints.fraction_in(cell)
     found = (_SAYING.fullmatch(part) for part in re.split(r"[;,]\s+|\s+and\s+", cell.strip(" .")))
@@ -78,7 +76,7 @@ def _pieces(cells: list[tuple[int, str]]) -> Iterator[tuple[int, str, bool]]:
         has_value = any(is_value(following) for _, following in cells[i + 1 : i + 2])
         pairs = [] if is_value(cell) or has_value else _in_a_sentence(cell)
         around = " ".join(text for _, text in cells[max(i - 1, 0) : i + 1])
-        if pairs and pairs[0][0].lower() in _STATE and has_word(around, "other_quantities"):
+        if pairs and pairs[0][0].lower() in STATE and has_word(around, "other_quantities"):
             pairs = []
         if not (pairs or is_value(cell)) and (both := _IN_ONE_CELL.fullmatch(cell)):
             pairs = [(both[1], both[2])] if is_value(both[2]) or not has_value else []
@@ -139,7 +137,7 @@ def _described(page: _Page, fact: Fact, left: str) -> Fact:
         unit = next(filter(is_unit, above), "").strip("()[]")
         fact = fact._replace(label=name, unit=fact.unit or unit, label_column=-1)
     fact = fact._replace(names=(left, *above, section))
-    if input_in(fact.label) in ("pressure", "temperature"):
+    if input_in(fact.label) in STATE:
         other = has_word(section, "other_quantities") and has_word(section, "conditions")
         return fact._replace(label=f"{section.rstrip(':')} {fact.label}") if other else fact
     fraction = ""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,122 +15,16 @@ from numpy.typing import NDArray
 
 from zkernel.errors import WARNING
 from zkernel.io.base import MemoryReader, Reader, check_width
-from zkernel.io.layout.cells import component, has_word, input_in, is_unit, plain, size
+from zkernel.io.layout.cells import component, has_word, input_in, plain, size
+from zkernel.io.layout.roles import Roles, is_text, roles_in, unit_in
 from zkernel.io.texts import as_text, marked
-from zkernel.vocabulary import hints, neighbours, units
+from zkernel.vocabulary import units
 from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.inputs import kind_of
-from zkernel.vocabulary.lexicon import lexicon, squash, words
-from zkernel.vocabulary.numerals import is_amount, is_blank
+from zkernel.vocabulary.lexicon import squash, words
+from zkernel.vocabulary.numerals import is_blank
 
 Codes = NDArray[np.int64]
-_ROWS = 4096  # that show the layout
-
-
-class Roles(NamedTuple):
-    """The places of the columns that name a measurement, and give its value and unit."""
-
-    label: int
-    value: int
-    unit: int | None
-
-
-def _is_text(kind: pa.DataType) -> bool:
-    return "string" in str(kind) and not pa.types.is_nested(kind)
-
-
-def may_be_long(names: Sequence[str]) -> bool:
-    """From the headers alone, so that an ordinary table costs nothing."""
-    inputs = set(map(input_in, names))
-    has_gas = not inputs.isdisjoint(("gravity", "molar_mass", "tpc", "ppr"))
-    return "c1" not in inputs and (not has_gas or any(has_word(n, "listings") for n in names))
-
-
-def _label_column(names: Sequence[str], columns: Sequence[Sequence[str]]) -> int | None:
-    """The one that names the most inputs; of a formula and a name, the name."""
-
-    def score(i: int) -> tuple[int, int, int]:
-        distinct = [cell for cell in dict.fromkeys(columns[i]) if not is_amount(cell)][:150]
-        found = neighbours.inputs_among(distinct)
-        return len(found), has_word(names[i], "listings"), i
-
-    count, is_headed, best = max(map(score, range(len(names))))
-    if count > 1 or (count and is_headed and len(columns[best]) >= _ROWS):
-        return best
-    # Sorted by its labels, a long table may show none that we know in its first rows.
-    headed = [i for i, name in enumerate(names) if has_word(name, "listings")]
-    has_values = any(squash(name) in lexicon()["amounts"] for name in names)
-    few = (i for i in headed if len(set(columns[i])) < 20 and len(columns[i]) >= _ROWS)
-    return next(few, None) if has_values else None
-
-
-def _value_column(names: Sequence[str], columns: Sequence[Sequence[str]], label: int) -> int | None:
-    def holds_numbers(i: int) -> bool:
-        cells = [cell for cell in columns[i][:200] if not is_blank(cell)]
-        return i != label and 2 * sum(map(is_amount, cells)) > len(cells)
-
-    def is_most_in_methane(i: int) -> bool:
-        sizes = defaultdict(list)
-        for name, cell in zip(columns[label][:500], columns[i], strict=False):
-            sizes[component(name)].append(size(cell))
-        means = {name: sum(found) / len(found) for name, found in sizes.items() if name}
-        return (
-            len(means) > 1
-            and means.get("c1", 0) > 0.4 * sum(means.values()) > 0
-            and (means["c1"] > 1.5 * min(means.values()))
-        )
-
-    numeric = [i for i in range(len(names)) if holds_numbers(i) and not input_in(names[i])]
-    numeric = [i for i in numeric if not has_word(names[i], "not_amounts")]
-    by_unit = {i: _unit_in(names[i]) for i in numeric}
-    in_moles = [i for i in numeric if units.says_moles(by_unit[i])]
-    named = [i for i in numeric if by_unit[i] or has_word(names[i], "amounts")]
-    exact = [i for i in named if squash(names[i]) in lexicon()["amounts"]]
-    found = in_moles or exact or named or list(filter(is_most_in_methane, numeric))
-    return found[0] if len(found) == 1 else None
-
-
-def _unit_in(header: str) -> str:
-    """As in "Mole %" or "Value (mol %)"."""
-    text = " ".join(word for word in words(header) if word not in lexicon()["amounts"])
-    return (
-        text
-        if len(text) > 1 and (units.find("composition", text) or hints.basis_in(words(text)))
-        else ""
-    )
-
-
-def find_roles(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Roles | None:
-    """`columns` are the first rows as text. None if the table is not in long form."""
-    if not (names and may_be_long(names) and len(columns[0]) > 1):
-        return None
-    label = _label_column(names, columns)
-    if label is None or (value := _value_column(names, columns, label)) is None:
-        return None
-
-    # Beside a pressure and a temperature, a few measurements do not make a gas.
-    is_whole = set(map(input_in, names)) >= {"pressure", "temperature"}
-    listed = neighbours.inputs_among(list(dict.fromkeys(columns[label]))[:150])
-    if is_whole and len(columns[0]) < _ROWS and listed.isdisjoint(["c1", "gravity", "molar_mass"]):
-        return None
-
-    def holds_units(i: int) -> bool:
-        distinct = [cell for cell in set(columns[i]) if not is_blank(cell)]
-        known = [cell for cell in distinct if is_unit(cell) and len(squash(cell)) > 1]
-        return squash(names[i]) in lexicon()["basis"] or 2 * len(known) > len(distinct)
-
-    rest = [i for i in range(len(names)) if i not in (label, value)]
-    by_units = sorted(
-        filter(holds_units, rest), key=lambda i: not any(map(is_unit, columns[i][:200]))
-    )
-    unit = by_units[0] if by_units else None
-    # A report has no column that says which sample a row is of.
-    keys = (set(columns[i]) - {""} for i in rest if i != unit and names[i][:7] != "column_")
-    rows = sum(map(bool, columns[value]))
-    labels = [cell for cell in columns[label] if component(cell) == "c1"]
-    is_keyed = any(0 < len(key) <= (rows / 2 if len(labels) != 1 else 1) for key in keys)
-    is_keyed = is_keyed or (len(columns[0]) >= _ROWS and bool(rest))
-    return Roles(label, value, unit) if is_keyed else None
 
 
 def _codes(column: Any) -> tuple[Codes, list[str]]:
@@ -224,7 +118,7 @@ def _spread(values: Any, cells: Codes, shape: tuple[int, int]) -> tuple[Any, Cod
         i for i, (a, b) in enumerate(zip(*texts, strict=True)) if a != b and size(a) != size(b)
     ]
     if differ:  # a word in a number's place makes its row invalid
-        text = as_text(values) if _is_text(values.type) else marked(as_text(values))
+        text = as_text(values) if is_text(values.type) else marked(as_text(values))
         both = [f"{plain(texts[0][i])} or {plain(texts[1][i])}" for i in differ]
         places[cells[again[differ]]] = len(values) + np.arange(len(both))
         values = pa.chunked_array([*text.chunks, pa.array(both, text.type)]).cast(pa.string())
@@ -250,7 +144,7 @@ def _pivoted(reader: Reader, roles: Roles) -> MemoryReader:
     if pc.any(is_header := pc.equal(as_text(table[roles.label]), names[roles.label])).as_py():
         table = table.filter(pc.invert(is_header).fill_null(True))  # files that were joined
     below = (reader.schema.field(roles.value).metadata or {}).get(b"unit", b"").decode()
-    labels, measured = _measurements(table, roles, _unit_in(names[roles.value]) or below)
+    labels, measured = _measurements(table, roles, unit_in(names[roles.value]) or below)
     check_width(reader.name, len(measured))
     others = {i: _filled_down(table[i], labels) for i in range(len(names)) if i not in roles}
     lines = {i: _codes(column)[0] for i, column in others.items()}
@@ -268,7 +162,7 @@ def _pivoted(reader: Reader, roles: Roles) -> MemoryReader:
     fields += [pa.field(name, column.type) for name, column in described.items()]
     arrays += described.values()
 
-    old, new = reader.dialect, frozenset(f.name for f in fields[len(kept) :] if _is_text(f.type))
+    old, new = reader.dialect, frozenset(f.name for f in fields[len(kept) :] if is_text(f.type))
     has_marks = names[roles.value] in old.marked or values.type != table[roles.value].type
     dialect = replace(
         old,
@@ -294,18 +188,7 @@ def _pivoted(reader: Reader, roles: Roles) -> MemoryReader:
     return result
 
 
-def _roles_in(reader: Reader) -> Roles | None:
-    schema = reader.schema
-    if not (any(map(_is_text, schema.types)) and may_be_long(schema.names)):
-        return None
-    if (head := reader.head()) is None:
-        return None
-    flat = (pa.nulls(len(c)) if pa.types.is_nested(c.type) else c for c in head.columns)
-    columns = [as_text(column[:_ROWS]).fill_null("").to_pylist() for column in flat]
-    return find_roles(schema.names, columns)
-
-
 def widened(reader: Reader) -> Reader:
     """`reader` itself, unless its table is in long form."""
-    roles = _roles_in(reader)
+    roles = roles_in(reader)
     return _pivoted(reader, roles) if roles else reader

@@ -21,12 +21,11 @@ from zkernel.io.layout.samples import basis_of, rank
 from zkernel.io.layout.wide import Layout
 from zkernel.vocabulary import units
 from zkernel.vocabulary.headers import read_header
-from zkernel.vocabulary.inputs import kind_of
+from zkernel.vocabulary.inputs import STATE, kind_of
 from zkernel.vocabulary.lexicon import squash, words
 
 MAX_ROWS = 100_000
 SAMPLE = "Sample"
-_STATE = ("pressure", "temperature")
 
 
 class Report(NamedTuple):
@@ -60,7 +59,7 @@ def is_report(rows: Sequence[Row], options: ReadOptions) -> bool:
         return bool(listings)
     block, columns = listings[0].parts[0]
     inputs = set(map(input_in, rows[at]))
-    if at in range(block.top - 2, block.top) and inputs >= set(_STATE):  # wells called C1, C2, ...
+    if at in range(block.top - 2, block.top) and inputs >= set(STATE):  # wells called C1, C2, ...
         return False
     return "c1" in listings[0].inputs and any(
         sample.best.basis or block.off_whole(grid, sample.best.place) < 0.05
@@ -121,12 +120,12 @@ class _Table:
         if header and is_fact and header.input in self.constants:
             self.notes[f"The constant for {header.input} is used, and not {label!r}."] = None
             header, label = None, f"{label} as reported"
-        elif header and is_fact and header.input not in _STATE:
+        elif header and is_fact and header.input not in STATE:
             odd = header.unknown_unit or (words(entry.unit) and not units.find(kind, entry.unit))
             if header.input in seen or (odd and not component(label)):
                 header, label = None, f"{label} as reported"
         what = (header.input, header.named.exactly, header.unit) if header else squash(label)
-        what = squash(label) if header and header.input in _STATE else what
+        what = squash(label) if header and header.input in STATE else what
         key = what, _same_unit(kind, entry.unit)
         seen[key] = seen.get(key, 0) + 1
         seen[header and header.input] = 1
@@ -184,9 +183,9 @@ def read_report(name: str, grid: Grid, options: ReadOptions, others: Sequence[Gr
             label = f"{SAMPLE} name" if squash(SAMPLE) in labels else SAMPLE
             table.add(row, Entry(label, plain(record.name) or str(row + 1)), True, seen)
         seen |= dict.fromkeys(input_in(entry.label) for entry in record.amounts)  # type: ignore[arg-type]
-        before = [e for e in record.facts if input_in(e.label) in (None, *_STATE)]
+        before = [e for e in record.facts if input_in(e.label) in (None, *STATE)]
         for entry in (*before, *record.amounts, *(e for e in record.facts if e not in before)):
-            is_fact = entry not in record.amounts or input_in(entry.label) in _STATE
+            is_fact = entry not in record.amounts or input_in(entry.label) in STATE
             table.add(row, entry, is_fact, seen)
     names, found_units, columns = map(list, zip(*table.named(), strict=True))
     notes = [*_notes(listings, records), *table.notes, *notes]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from zkernel.io.layout.blocks import Block, Grid, is_value
 from zkernel.io.layout.cells import filled, has_word, input_in, is_unit, plain
 from zkernel.vocabulary import hints, units
+from zkernel.vocabulary.inputs import STATE
 from zkernel.vocabulary.lexicon import lexicon, squash, words
 
 _BRACKET = re.compile(r"[(\[]([^)\]]*)[)\]]")
@@ -152,7 +153,7 @@ def _amounts(grid: Grid, block: Block, columns: Sequence[Column]) -> list[Column
 
     def is_amount(column: Column) -> bool:
         cells = [grid.at(line.row, column.place) for line in block.lines]
-        if hints.property_in(column.text) or input_in(column.text) in ("pressure", "temperature"):
+        if hints.property_in(column.text) or input_in(column.text) in STATE:
             return False
         if has_word(column.text, "not_amounts") or "±" in column.text:
             return column in whole and not (by_moles and column.basis != "mol")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 
 from zkernel.io.base import ReadOptions
-from zkernel.io.layout import long_form, report
+from zkernel.io.layout import report, roles
 from zkernel.io.layout.cells import Row, filled, padded
 from zkernel.io.layout.headings import find_header
 
@@ -24,5 +24,5 @@ def shape_of(rows: Sequence[Row], options: ReadOptions) -> Shape:
     at = find_header(rows, options.known)[1]
     names = [cell.strip() or f"column_{i + 1}" for i, cell in enumerate(rows[at])]
     body = [padded(row, len(names)) for row in rows[at + 1 :] if filled(row)]
-    is_long = body and long_form.find_roles(names, list(zip(*body, strict=True)))
+    is_long = body and roles.find_roles(names, list(zip(*body, strict=True)))
     return Shape.LONG if is_long else Shape.REPORT

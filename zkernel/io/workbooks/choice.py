@@ -11,9 +11,8 @@ from zkernel.io.layout import report, shapes
 from zkernel.io.layout.blocks import Grid
 from zkernel.io.layout.cells import Row, input_in, off_whole, plain, size
 from zkernel.io.layout.headings import find_header
-from zkernel.vocabulary.inputs import species_of
+from zkernel.vocabulary.inputs import STATE, species_of
 
-_STATE = frozenset({"pressure", "temperature"})
 _WHOLE_GAS = frozenset({"gravity", "molar_mass", "tpc"})
 
 
@@ -88,7 +87,7 @@ def _fit(grid: Grid, options: ReadOptions) -> _Fit:
     else:  # with no methane it is more likely a heavy end's breakdown
         fullness = int(bool(parts or _WHOLE_GAS & {*inputs}))
     has_gas = fullness > 0 or (bool(_WHOLE_GAS & options.constants) and named > 0)
-    lacking = _STATE - {*inputs, *options.constants} if options.needs_state else ()
+    lacking = set(STATE) - {*inputs, *options.constants} if options.needs_state else ()
     mapped = sum(cell.strip().lower() in options.known for cell in cells)
     is_table = named >= 3 and (fullness > 0 or shape is shapes.Shape.WIDE)
     return _Fit(has_gas and len(lacking) <= mapped, fullness, is_table, len(parts))

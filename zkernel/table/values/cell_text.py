@@ -15,6 +15,7 @@ from zkernel.table.binding import Binding
 from zkernel.table.cells import Column
 from zkernel.table.values.sample import Peek, Sample, windows
 from zkernel.vocabulary import headers, numerals, units
+from zkernel.vocabulary.inputs import STATE
 from zkernel.vocabulary.lexicon import words
 from zkernel.vocabulary.numerals import Style
 
@@ -98,7 +99,7 @@ def refuse_other_units(
     bindings: Sequence[Binding], batch: Mapping[str, Column], parsed: Mapping[str, Column]
 ) -> None:
     """A row with words for both pressure and temperature may be a header for the rows below it."""
-    state = {b.column or "": b for b in bindings if b.input in ("pressure", "temperature")}
+    state = {b.column or "": b for b in bindings if b.input in STATE}
     if len(state.keys() & parsed.keys()) < 2:
         return
     wordy = np.logical_and(*(np.isinf(np.asarray(parsed[column])) for column in state))

@@ -13,6 +13,7 @@ from zkernel.table.candidates import Field
 from zkernel.table.values.amounts import Amounts
 from zkernel.table.values.sample import Array, Sample
 from zkernel.vocabulary import hints
+from zkernel.vocabulary.inputs import STATE
 from zkernel.vocabulary.lexicon import squash
 from zkernel.vocabulary.units import Unit
 
@@ -112,7 +113,7 @@ def about_time(
     bindings: Sequence[Binding], fields: Collection[Field], sample: Sample
 ) -> str | None:
     """A doubt, if a `t` with no unit of its own runs on as a time does."""
-    state = {b.input: b for b in bindings if b.input in ("pressure", "temperature")}
+    state = {b.input: b for b in bindings if b.input in STATE}
     t = state.get("temperature")
     if not (t and t.word and t.column and sample.rows):
         return None

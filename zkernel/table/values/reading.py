@@ -16,7 +16,8 @@ from zkernel.table.options import Options
 from zkernel.table.values import basis, cell_text, meanings, overlaps, suspect_columns
 from zkernel.table.values.amounts import Amounts, by_sums
 from zkernel.table.values.sample import Array, Peek, Sample
-from zkernel.table.values.strays import Search, Strays, together
+from zkernel.table.values.search import Search
+from zkernel.table.values.strays import Strays, find_strays, together
 from zkernel.vocabulary import units
 from zkernel.vocabulary.components import AIR_MOLAR_MASS
 from zkernel.vocabulary.headers import read_header
@@ -148,7 +149,7 @@ class Reading:
         order = [one.name for one in self.fields]
         for trial in trials:
             search = Search(amounts, trial, self._analysed, unread)
-            if found := search.strays(order, self._gravity):
+            if found := find_strays(search, order, self._gravity):
                 return search, found, trial
         return search, Strays(), scale
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from zkernel.table import advice
-from zkernel.table.binding import OVERRULED, STATE, Binding
+from zkernel.table.binding import OVERRULED, Binding
 from zkernel.table.candidates import Field
 from zkernel.table.options import Options
 from zkernel.table.values.amounts import Amounts
@@ -18,7 +18,7 @@ from zkernel.table.values.strays import Strays
 from zkernel.vocabulary import hints, units
 from zkernel.vocabulary.components import AIR_MOLAR_MASS
 from zkernel.vocabulary.headers import read_header
-from zkernel.vocabulary.inputs import SUM, species_of
+from zkernel.vocabulary.inputs import STATE, SUM, species_of
 from zkernel.vocabulary.lexicon import squash
 from zkernel.vocabulary.species import BUILTIN
 from zkernel.vocabulary.status import LEAST_GAP
