@@ -120,7 +120,8 @@ class Frame:
 
     def table(self) -> pa.Table:
         fields = ((field, _column_at(self._frame, i)) for i, field in enumerate(self.fields))
-        arrays = [(f, pa.array(c) if isinstance(c, np.ndarray) else c) for f, c in fields]
+        # Arrow would share the frame's memory, and the caller may change the frame later.
+        arrays = [(f, pa.array(c.copy()) if isinstance(c, np.ndarray) else c) for f, c in fields]
         schema = pa.schema(pa.field(f.name, a.type, metadata={"unit": f.unit}) for f, a in arrays)
         return pa.table([array for _, array in arrays], schema=schema)
 
