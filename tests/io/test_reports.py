@@ -38,6 +38,30 @@ def workbook(**sheets):
 
 
 CASES = {
+    "under_the_propertys_name": (
+        f"{ONE} /  / Molecular weight / Whole sample,20.9 / C7+,145 /  / Density / C7+,0.79",
+        HEAVY,
+    ),
+    "a_row_for_each_fraction": (
+        f"{TWO} /  / Sample,Fraction,MW,SG / A,C7+,145,0.79 / B,C7+,120,0.76",
+        HEAVY,
+        LIGHTER,
+    ),
+    "beside_air": (
+        f"{ONE} /  / Heptanes Plus: / Specific Gravity,5.006,(Air=1) / Molecular Weight,145",
+        {name: value for name, value in HEAVY.items() if name != "c7plus_sg"},
+    ),
+    "reporting_limit": (
+        "Test,Result,Units,LOR / C1,90,mol %,0.01 / C2,7,mol %,0.01 / CO2,30000,ppmv,1",
+        LEAN,
+    ),
+    "long_with_properties": (
+        "Sample,Component,Mol %,MW,SG / A,C1,88,, / A,C2,8,, / A,C7+,4,145,0.79"
+        " / B,C1,88,, / B,C2,8,, / B,C7+,4,120,0.76",
+        HEAVY,
+        LIGHTER,
+    ),
+    "named_by_the_corner": ("Sample,A,B / C1,90,80 / C2,7,15 / CO2,3,5", LEAN, RICH),
     "no_heading": ("Methane,90 / Ethane,7 / CO2,3", LEAN),
     "units": (
         "Component,Unit,A,B / C1,mol%,90,80 / C2,mol%,7,15 / CO2,ppm,30000,50000",
@@ -225,6 +249,31 @@ def test_a_plus_fraction_that_is_no_samples_is_not_guessed():
 def test_a_table_of_pure_gases_keeps_a_row_for_each():
     text = "Gas,P (psia),T (degF),MW / Methane,2000,150,16.04 / Ethane,500,150,30.07"
     assert len(said(saved(text))[0]) == 2
+
+
+WARM = {"gravity": 0.65, "temperature": "150 degF"}
+STATES = "P (psia),T (degF),SG / 2000,150,0.65 / 2000,150,0.65"
+
+
+@pytest.mark.parametrize(
+    ("text", "constants", "rows"),
+    [
+        ("Well,Share (%),SG / C1,50,0.65 / C2,30,0.65 / C3,20,0.65", STATE, 3),
+        ("Day,Well,P (psia) / 1,C1,2000 / 1,C2,2000 / 2,C1,2000 / 2,C2,2000", WARM, 4),
+        ("Case,Parameter,Value,P (psia) / 1,Temperature,9,2000 / 1,Gravity,1,2000", WARM, 2),
+        (f"Methane,90 / Ethane,10 /  / {STATES}", {}, 2),
+        ("P (psia),T (degF),SG,δ13C CH4,δ13C C2H6 / 2000,150,0.65,-42,-30", {}, 1),
+    ],
+)
+def test_a_table_that_only_looks_like_a_report_keeps_its_rows(text, constants, rows):
+    check(said(saved(text), ("z", "density"), constants=constants)[0], *[{"gravity": 0.65}] * rows)
+
+
+def test_a_whole_table_is_read_ahead_of_a_report():
+    lab = "Pressure (psia),500 / Temperature (degF),80 / Component,Mol % / C1,90 / C2,10"
+    found, warnings = said(workbook(Lab=lab, Wells=STATES))
+    assert list(found["P (psia)"]) == [2000, 2000]
+    assert any("'Lab'" in warning for warning in warnings)
 
 
 NAMES = [f"{stem}decanes" for stem in ("Un", "Do", "Tri", "Tetra", "Penta", "Hexa", "Hepta")]

@@ -55,7 +55,7 @@ def _load(given: Any, options: Mapping[str, Any]) -> Gases:
     reading = ReadOptions(known=known, needs_state=False)
     if not isinstance(given, str | os.PathLike):
         reader = MemoryReader("gases", _in_memory(given, options.get("on")), Dialect())
-        return _of("gases", long_form.widened(reader))
+        return _of("gases", long_form.widened(reader, reading))
     book, _, sheet = os.fspath(given).rpartition("#")
     if formats.format_of(book) in formats.WORKBOOKS and not os.path.exists(given):
         given, reading = book, replace(reading, sheet=sheet)

@@ -47,7 +47,7 @@ class File:
         reader = formats.open_file(
             self.name, self._bytes, self.size, self.options, groups, self.local
         )
-        reader = reader if groups else long_form.widened(reader)
+        reader = reader if groups else long_form.widened(reader, self.options)
         return implied.with_keys(reader, self.keys) if self.keys else reader
 
     def fingerprint(self) -> str:
@@ -73,7 +73,7 @@ class Database:
 
     def open(self) -> Reader:
         kind = postgres.PostgresReader if self._is_server else sqlite.SqliteReader
-        return long_form.widened(kind(self.uri, self.options))
+        return long_form.widened(kind(self.uri, self.options), self.options)
 
     @property
     def _is_server(self) -> bool:

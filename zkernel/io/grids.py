@@ -44,6 +44,11 @@ def _tidy(cell: Any) -> Any:
     return cell.date() if is_day else cell
 
 
+def _moment(cell: Any) -> Any:
+    is_day = type(cell) is datetime.date
+    return datetime.datetime.combine(cell, datetime.time()) if is_day else cell
+
+
 def as_texts(rows: Sequence[Cells], width: int = 0) -> list[list[str]]:
     """What is not text in the sheet is marked as exact."""
     return [[as_text(_tidy(c)) or "" for c in row] + [""] * (width - len(row)) for row in rows]
@@ -75,19 +80,14 @@ def column(name: str, cells: Cells) -> tuple[pa.Array, bool]:
     cells = list(map(_tidy, cells))
     kinds = set(map(type, cells)) - {type(None)}
     if kinds == {datetime.date, datetime.datetime}:
-        cells = [
-            cell and datetime.datetime(*cell.timetuple()[:3])
-            if type(cell) is datetime.date
-            else cell
-            for cell in cells
-        ]
+        cells = list(map(_moment, cells))
     elif len(kinds) > 1:
-        return pa.array(map(as_text, cells), pa.string()), True
+        return pa.array(map(as_text, map(_moment, cells)), pa.string()), True
     return pa.array(cells), False
 
 
 def _wide(name: str, rows: list[list[Any]], options: ReadOptions, title: str) -> MemoryReader:
-    head = _plain(rows[:HEAD_ROWS])
+    head = [[plain(as_text(_moment(_tidy(c))) or "") for c in row] for row in rows[:HEAD_ROWS]]
     width = max(map(len, rows[wide.top_row(head, options) :]))
     found = wide.find_layout(head, options, width, title)
     body = rows[found.first_row :]

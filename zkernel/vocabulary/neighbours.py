@@ -33,7 +33,7 @@ class Group(NamedTuple):
 
 def _changes_meaning(affix: str) -> bool:
     """As in MW_C1, Tc_C1, m_C1, ppm_C1 and "C1 rate"."""
-    lists = ("not_amounts", "other_quantities", "rates", "unrelated")
+    lists = ("not_amounts", "other_measures", "other_quantities", "rates", "unrelated")
     tokens = set(words(affix)) - lexicon()["keys"] - {"flow", "meter", "no", "number", "id"}
     tokens |= {"flow"} & set(words(affix)[-1:])
     return (

@@ -54,12 +54,12 @@ def _in_columns(grid: Grid, listing: Listing) -> None:
                 of, cell = species_of(line.input or ""), grid.at(line.row, column.place)
                 if of and of.describable and size(cell) > _LEAST[kind]:
                     fact = Fact(line.row, column.place, cell, "", property=kind)
-                    for record in records:
-                        record.facts.append(_description(of.name, fact.in_units(column.text)))
+                    for record in records if (fact := fact.in_units(column.text)).property else ():
+                        record.facts.append(_description(of.name, fact))
 
 
 def _named(records: Sequence[Record], fact: Fact) -> list[Record]:
-    said = {squash(text) for text in fact.names} - {""}
+    said = {squash(text) for text in (*fact.names, fact.key)} - {""}
     return [
         record
         for record in records

@@ -62,6 +62,13 @@ def has_word(cell: str, key: str) -> bool:
     return not lexicon()[key].isdisjoint([squash(cell), *words(cell)])
 
 
+def are_wells(heading: str, labels: Iterable[str]) -> bool:
+    """C1, C2 and C3 under "Well" are names, though they look like components."""
+    named = {label for label in labels if input_in(label)}
+    is_key = has_word(heading, "keys") and not has_word(heading, "listings")
+    return is_key and bool(named) and all(re.fullmatch(r"\w\W?\d+", label) for label in named)
+
+
 def with_unit(cell: str) -> tuple[str, str] | None:
     """The number and the unit in a cell such as "2000 psia"."""
     match = _QUANTITY.fullmatch(cell.strip())

@@ -32,6 +32,7 @@ class Fact(NamedTuple):
     names: tuple[str, ...] = ()  # the cells that may say which sample it is of
     fraction: str = ""  # the heavy fraction that it is about
     property: str = ""  # mw or sg
+    key: str = ""  # the cell before that fraction's name, which may name the sample
 
     def in_units(self, text: str) -> Fact:
         """As a heavy fraction's molar mass or liquid gravity, whose unit `text` may name."""
@@ -44,6 +45,8 @@ class Fact(NamedTuple):
             gravity = 141.5 / (131.5 + abs(size(self.value)))
         elif volume and {"lb", "lbs", "lbm"} & {*tokens}:
             gravity = size(self.value) / _WATER[volume]
+        elif 2.5 < size(self.value) < 10:  # as a gas, beside air
+            return self._replace(property="")
         else:
             return self._replace(unit="kg/m3" * (size(self.value) > 100))
         return self._replace(value=f"{EXACT}{gravity:.6g}", unit="")
@@ -127,16 +130,19 @@ class _Page:
 
 def _described(page: _Page, fact: Fact, left: str) -> Fact:
     """`fact`, with the fraction and the property that its label, heading or section gives."""
-    above = page.above(fact.row, fact.column)
-    section = page.section(fact.row, fact.column if fact.label_column < 0 else fact.label_column)
+    above, start = page.above(fact.row, fact.column), fact.label_column
+    section = page.section(fact.row, fact.column if start < 0 else start)
     own = left if hints.property_in(left) else " ".join(reversed(above))
+    if hints.fraction_in(left) and not hints.property_in(own) and hints.property_in(section):
+        own = section
     if not (fact.label or own):
         return fact
     if not left or (not _is_label(left) and any(map(input_in, above))):
         name = next(filter(input_in, above), above[-1] if above else "")
         unit = next(filter(is_unit, above), "").strip("()[]")
         fact = fact._replace(label=name, unit=fact.unit or unit, label_column=-1)
-    fact = fact._replace(names=(left, *above, section))
+    key = page.grid.at(fact.row, start - 1) if hints.fraction_in(left) else ""
+    fact = fact._replace(names=(left, *above, section), key=key)
     if input_in(fact.label) in STATE:
         other = has_word(section, "other_quantities") and has_word(section, "conditions")
         return fact._replace(label=f"{section.rstrip(':')} {fact.label}") if other else fact

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from itertools import combinations, compress
 from typing import NamedTuple
 
+from zkernel.io.base import ReadOptions
 from zkernel.io.layout.cells import (
     Row,
     component,
@@ -22,10 +23,11 @@ from zkernel.io.layout.cells import (
 )
 from zkernel.vocabulary import units
 from zkernel.vocabulary.headers import read_header
-from zkernel.vocabulary.inputs import kind_of
+from zkernel.vocabulary.inputs import STATE, kind_of
 from zkernel.vocabulary.lexicon import words
 from zkernel.vocabulary.numerals import is_blank, is_number
 
+WHOLE_GAS = frozenset({"gravity", "molar_mass", "tpc"})
 _MOST_ROWS = 4  # of a stacked header, on either side of its best row
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
 
@@ -71,6 +73,14 @@ def find_header(rows: Sequence[Row], known: frozenset[str]) -> tuple[Score, int]
         if (score := Score(True, len(found)) if found and not alone else score) > best:
             best, place = score, i
     return best._replace(named=best.named or int(any(inputs))), place
+
+
+def runs_as_it_is(header: Row, options: ReadOptions) -> bool:
+    """Whether these columns and the options give a state and a gas, with no analysis needed."""
+    given = {*map(input_in, header), *options.constants}
+    lacking = len({*STATE} - given) * options.needs_state + given.isdisjoint(WHOLE_GAS)
+    named = (cell for cell in header if cell.strip().lower() in options.known)
+    return lacking <= sum(not input_in(cell) for cell in named)
 
 
 def _unit_of(header: str, cell: str) -> bool:

@@ -14,11 +14,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from zkernel.errors import WARNING
-from zkernel.io.base import MemoryReader, Reader, check_width
+from zkernel.io.base import MemoryReader, Reader, ReadOptions, check_width
 from zkernel.io.layout.cells import component, has_word, input_in, plain, size
 from zkernel.io.layout.roles import Roles, is_text, roles_in, unit_in
 from zkernel.io.texts import as_text, marked
-from zkernel.vocabulary import units
+from zkernel.vocabulary import hints, units
 from zkernel.vocabulary.headers import read_header
 from zkernel.vocabulary.inputs import kind_of
 from zkernel.vocabulary.lexicon import squash, words
@@ -94,7 +94,7 @@ def _sample_codes(names: Sequence[str], lines: dict[int, Codes], labels: Codes) 
         clashes = rows - len(pd.unique(samples * (labels.max() + 1) + labels))
         return int(samples.max() + 2 * clashes)
 
-    keys = [i for i, line in lines.items() if line.any()]
+    keys = [i for i, line in lines.items() if line.any() and not hints.property_in(names[i])]
     sure = [i for i in keys if has_word(names[i], "keys") and lines[i].max() + 1 < rows]
     keys = [i for i in keys if i in sure or lines[i].max() < 0.6 * rows]
     best = cost(keys)
@@ -188,7 +188,7 @@ def _pivoted(reader: Reader, roles: Roles) -> MemoryReader:
     return result
 
 
-def widened(reader: Reader) -> Reader:
+def widened(reader: Reader, options: ReadOptions) -> Reader:
     """`reader` itself, unless its table is in long form."""
-    roles = roles_in(reader)
+    roles = roles_in(reader, options)
     return _pivoted(reader, roles) if roles else reader

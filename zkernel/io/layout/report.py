@@ -14,8 +14,8 @@ from zkernel.errors import InputError
 from zkernel.io.base import Dialect, MemoryReader, ReadOptions, check_width
 from zkernel.io.layout.attaching import attach_facts
 from zkernel.io.layout.blocks import Grid
-from zkernel.io.layout.cells import Row, component, input_in, is_figure, plain
-from zkernel.io.layout.headings import find_header
+from zkernel.io.layout.cells import Row, are_wells, component, input_in, is_figure, plain
+from zkernel.io.layout.headings import find_header, runs_as_it_is
 from zkernel.io.layout.listings import Entry, Listing, Record, find_listings
 from zkernel.io.layout.samples import basis_of, rank
 from zkernel.io.layout.wide import Layout
@@ -59,8 +59,18 @@ def is_report(rows: Sequence[Row], options: ReadOptions) -> bool:
         return bool(listings)
     block, columns = listings[0].parts[0]
     inputs = set(map(input_in, rows[at]))
-    if at in range(block.top - 2, block.top) and inputs >= set(STATE):  # wells called C1, C2, ...
-        return False
+    runs = runs_as_it_is(rows[at], options)
+    if at in range(block.top - 2, block.top):
+        has_basis = any(sample.best.basis for sample in columns.samples)
+        heading = grid.at(at, block.labels.stop - 1)
+        wells = are_wells(heading, (line.label for line in block.lines))
+        if inputs >= set(STATE) or (runs and wells and not has_basis):
+            return False
+    elif runs and inputs >= set(STATE) and len(columns.samples) == 1 and not listings[1:]:
+        # One analysis that stands beside a table of several states is a remark on that table.
+        place = list(map(input_in, rows[at])).index("pressure")
+        if sum(is_figure(grid.at(row, place)) for row in range(at + 1, at + 4)) > 1:
+            return False
     return "c1" in listings[0].inputs and any(
         sample.best.basis or block.off_whole(grid, sample.best.place) < 0.05
         for sample in columns.samples

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from zkernel.io.base import Reader
-from zkernel.io.layout.cells import component, has_word, input_in, is_unit, size
+from zkernel.io.base import Reader, ReadOptions
+from zkernel.io.layout.cells import are_wells, component, has_word, input_in, is_unit, size
+from zkernel.io.layout.headings import runs_as_it_is
 from zkernel.io.texts import as_text
 from zkernel.vocabulary import hints, neighbours, units
 from zkernel.vocabulary.inputs import STATE
@@ -43,7 +44,7 @@ def _label_column(names: Sequence[str], columns: Sequence[Sequence[str]]) -> int
 
     def score(i: int) -> tuple[int, int, int]:
         distinct = [cell for cell in dict.fromkeys(columns[i]) if not is_amount(cell)][:150]
-        found = neighbours.inputs_among(distinct)
+        found = () if are_wells(names[i], distinct) else neighbours.inputs_among(distinct)
         return len(found), has_word(names[i], "listings"), i
 
     count, is_headed, best = max(map(score, range(len(names))))
@@ -92,7 +93,9 @@ def unit_in(header: str) -> str:
     )
 
 
-def find_roles(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Roles | None:
+def find_roles(
+    names: Sequence[str], columns: Sequence[Sequence[str]], options: ReadOptions
+) -> Roles | None:
     """`columns` are the first rows as text. None if the table is not in long form."""
     if not (names and may_be_long(names) and len(columns[0]) > 1):
         return None
@@ -104,6 +107,8 @@ def find_roles(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Roles 
     is_whole = set(map(input_in, names)) >= set(STATE)
     listed = neighbours.inputs_among(list(dict.fromkeys(columns[label]))[:150])
     if is_whole and len(columns[0]) < _ROWS and listed.isdisjoint(["c1", "gravity", "molar_mass"]):
+        return None
+    if "gravity" in options.constants and runs_as_it_is(names, options) and "c1" not in listed:
         return None
 
     def holds_units(i: int) -> bool:
@@ -125,7 +130,7 @@ def find_roles(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Roles 
     return Roles(label, value, unit) if is_keyed else None
 
 
-def roles_in(reader: Reader) -> Roles | None:
+def roles_in(reader: Reader, options: ReadOptions) -> Roles | None:
     schema = reader.schema
     if not (any(map(is_text, schema.types)) and may_be_long(schema.names)):
         return None
@@ -133,4 +138,4 @@ def roles_in(reader: Reader) -> Roles | None:
         return None
     flat = (pa.nulls(len(c)) if pa.types.is_nested(c.type) else c for c in head.columns)
     columns = [as_text(column[:_ROWS]).fill_null("").to_pylist() for column in flat]
-    return find_roles(schema.names, columns)
+    return find_roles(schema.names, columns, options)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from zkernel.io.layout.blocks import Block, Grid, is_value
-from zkernel.io.layout.cells import filled, has_word, input_in, is_unit, plain
+from zkernel.io.layout.cells import filled, has_word, input_in, is_unit, plain, size
 from zkernel.vocabulary import hints, units
 from zkernel.vocabulary.inputs import STATE
 from zkernel.vocabulary.lexicon import lexicon, squash, words
@@ -113,6 +113,7 @@ def _heading_rows(grid: Grid, block: Block, floor: int) -> list[int]:
             continue
         texts = [cell for cell in cells if not is_value(cell)]
         telling = any(_name_and_unit(cell)[1] or hints.property_in(cell) for cell in texts)
+        telling = telling or any(squash(cell) in lexicon()["amounts"] for cell in texts)
         if (
             not corner
             or has_word(label, "listings")
@@ -156,7 +157,11 @@ def _amounts(grid: Grid, block: Block, columns: Sequence[Column]) -> list[Column
         if hints.property_in(column.text) or input_in(column.text) in STATE:
             return False
         if has_word(column.text, "not_amounts") or "±" in column.text:
-            return column in whole and not (by_moles and column.basis != "mol")
+            # Limits of 0.01, 0.01 and 1 add up by chance.
+            is_gas = all(
+                size(grid.at(row, column.place)) > min(map(size, cells)) for row in methane
+            )
+            return column in whole and is_gas and not (by_moles and column.basis != "mol")
         if column in whole or not whole:
             return True
         sparse = not any(grid.at(row, column.place) for row in methane) and not column.text

@@ -24,5 +24,5 @@ def shape_of(rows: Sequence[Row], options: ReadOptions) -> Shape:
     at = find_header(rows, options.known)[1]
     names = [cell.strip() or f"column_{i + 1}" for i, cell in enumerate(rows[at])]
     body = [padded(row, len(names)) for row in rows[at + 1 :] if filled(row)]
-    is_long = body and roles.find_roles(names, list(zip(*body, strict=True)))
+    is_long = body and roles.find_roles(names, list(zip(*body, strict=True)), options)
     return Shape.LONG if is_long else Shape.REPORT

@@ -10,10 +10,8 @@ from zkernel.io.base import ReadOptions
 from zkernel.io.layout import report, shapes
 from zkernel.io.layout.blocks import Grid
 from zkernel.io.layout.cells import Row, input_in, off_whole, plain, size
-from zkernel.io.layout.headings import find_header
+from zkernel.io.layout.headings import WHOLE_GAS, find_header
 from zkernel.vocabulary.inputs import STATE, species_of
-
-_WHOLE_GAS = frozenset({"gravity", "molar_mass", "tpc"})
 
 
 class _Fit(NamedTuple):
@@ -23,6 +21,8 @@ class _Fit(NamedTuple):
     fullness: int  # 0 no gas, 1 a gravity, 2 part of an analysis, 3 within 5 % of one, 4 within 1 %
     is_table: bool
     components: int
+    is_wide: bool
+    has_state: bool  # in its own cells
 
     def rank(self) -> tuple[int, ...]:
         return self.runs, min(self.fullness, 3), self.is_table
@@ -85,12 +85,13 @@ def _fit(grid: Grid, options: ReadOptions) -> _Fit:
         # Down the rows, it may be a table of constants.
         fullness = 0 if fullness < 3 and shape is shapes.Shape.REPORT else fullness
     else:  # with no methane it is more likely a heavy end's breakdown
-        fullness = int(bool(parts or _WHOLE_GAS & {*inputs}))
-    has_gas = fullness > 0 or (bool(_WHOLE_GAS & options.constants) and named > 0)
+        fullness = int(bool(parts or WHOLE_GAS & {*inputs}))
+    has_gas = fullness > 0 or (bool(WHOLE_GAS & options.constants) and named > 0)
     lacking = set(STATE) - {*inputs, *options.constants} if options.needs_state else ()
     mapped = sum(cell.strip().lower() in options.known for cell in cells)
     is_table = named >= 3 and (fullness > 0 or shape is shapes.Shape.WIDE)
-    return _Fit(has_gas and len(lacking) <= mapped, fullness, is_table, len(parts))
+    runs, is_wide = has_gas and len(lacking) <= mapped, shape is shapes.Shape.WIDE
+    return _Fit(runs, fullness, is_table, len(parts), is_wide, inputs.keys() >= {*STATE})
 
 
 def by_option(name: str, titles: Sequence[str], sheet: str) -> str:
@@ -102,6 +103,8 @@ def by_option(name: str, titles: Sequence[str], sheet: str) -> str:
 
 
 def _best(heads: Mapping[str, Grid], fits: Mapping[str, _Fit], options: ReadOptions) -> str:
+    if any(fit.runs and fit.is_wide and fit.has_state for fit in fits.values()):
+        fits = {title: fit for title, fit in fits.items() if fit.is_wide}  # ahead of any report
     chosen = max(fits, key=lambda title: fits[title].rank())
     for title, fit in fits.items():  # a summary that lacks a few percent gives way to the rest
         best = fits[chosen]

@@ -72,7 +72,7 @@ class Amounts:
     def is_too_large_for_fractions(self) -> bool:
         """Whatever the sums are. Only hydrocarbons count, since a trace may be in ppm."""
         sums = self.raw[self.bare & self._burns].sum(axis=0)
-        return bool(sums.any() and np.median(sums[sums > 0]) > 3)
+        return bool((sums > 0).any() and np.median(sums[sums > 0]) > 3)
 
     def likely_scale(self) -> Unit:
         """Good enough to weigh columns by, while the sums may still be off."""
