@@ -16,7 +16,16 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from zkernel.simd.registers import WIDTH, any_lane, in_step, mask_element, to_mask, to_truths
+from zkernel.simd.registers import (
+    FUSE,
+    WIDTH,
+    any_lane,
+    in_step,
+    mask_element,
+    multiply_add,
+    to_mask,
+    to_truths,
+)
 
 # These exist only inside compiled code. A stage's annotations say which precision it is given.
 Lanes: TypeAlias = Annotated[Any, "double precision"]
@@ -86,8 +95,6 @@ def _operator(functions: list[Any], emit: Callable[..., Any], compares: bool = F
             lower_builtin(function, plain, LanesType)(lower)
 
 
-# Fusing a multiply with an add is the only liberty taken: NaN and infinity keep their meaning.
-FUSE = ("contract",)
 _operator([operator.add, operator.iadd], lambda b, x, y: b.fadd(x, y, flags=FUSE))
 _operator([operator.sub, operator.isub], lambda b, x, y: b.fsub(x, y, flags=FUSE))
 _operator([operator.mul, operator.imul], lambda b, x, y: b.fmul(x, y, flags=FUSE))
@@ -210,7 +217,7 @@ def _polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
         pairs = zip(cgutils.unpack_tuple(b, values[1]), coefficients, strict=True)
         *rest, total = (spread(context, b, *pair, x) for pair in pairs)
         for term in reversed(rest):
-            total = b.fadd(b.fmul(total, values[0], flags=FUSE), term, flags=FUSE)
+            total = multiply_add(b, total, values[0], term)
             total = in_step(b, total) if len(rest) > 3 else total
         return total
 

@@ -6,6 +6,7 @@ from functools import reduce
 from typing import Any
 
 from llvmlite import ir
+from numba.core import cgutils
 
 from zkernel.simd.jit import cpu_features
 
@@ -14,6 +15,18 @@ _AVX2 = not _AVX512 and "+avx2" in cpu_features()
 
 # Four registers to a value hide the latency of a multiply-add.
 WIDTH = 32 if _AVX512 else 16
+
+# Fusing a multiply with an add is the only liberty taken: NaN and infinity keep their meaning.
+# LLVM is free to choose on x86 alone. On ARM it chooses register by register, which would make
+# a row's last bit depend on its place in the pack.
+FUSE = ("contract",) if "+fma" in cpu_features() else ()
+
+
+def multiply_add(b: Any, x: Any, y: Any, z: Any) -> Any:
+    """x y + z, in one instruction if the processor has it."""
+    name = f"llvm.fmuladd.v{x.type.count}{x.type.element.intrinsic_name}"
+    kind = ir.FunctionType(x.type, [x.type] * 3)
+    return b.call(cgutils.get_or_insert_function(b.module, kind, name), [x, y, z])
 
 
 def shuffle(b: Any, first: Any, second: Any, order: list[int]) -> Any:

@@ -14,9 +14,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from zkernel.simd.lanes import DOUBLES, FUSE, LanesType
+from zkernel.simd.lanes import DOUBLES, LanesType
 from zkernel.simd.records import WORD, Items, is_tuple
-from zkernel.simd.registers import WIDTH
+from zkernel.simd.registers import FUSE, WIDTH, multiply_add
 
 
 class Number:
@@ -27,6 +27,11 @@ class Number:
 
     def _emit(self, name: str, other: Number | float) -> Number:
         right = _vector(other, self.value.type)
+        if name == "fadd" and not FUSE:
+            for product, rest in ((right, self.value), (self.value, right)):
+                if getattr(product, "opname", None) == "fmul":
+                    x, y = product.operands
+                    return Number(self._b, multiply_add(self._b, x, y, rest))
         return Number(self._b, getattr(self._b, name)(self.value, right, flags=FUSE))
 
     def __add__(self, other: Number | float) -> Number:
