@@ -123,5 +123,7 @@ def test_a_large_clean_file_takes_the_quick_way(monkeypatch):
         text_quick, "parse", lambda *given: tables.append(parse(*given)) or tables[-1]
     )
     zk.process("in.csv", "out.csv")
-    assert sum(map(len, tables)) == len(table)
+    *quick, closing = tables  # the last 64 KB may hold notes, and go the careful way
+    assert closing is None
+    assert 0 < len(table) - sum(map(len, quick)) < 600
     same(pd.read_csv("out.csv", float_precision="round_trip").z, table.gas.compute("z").z)
