@@ -31,7 +31,8 @@ from zkernel.table.values.reading import ASSUMED, SUMS
 from zkernel.vocabulary.numerals import Style
 from zkernel.vocabulary.units import FRACTION, PERCENT, Unit
 
-_READ_OPTIONS = ("sheet", "encoding", "table", "query", "header")
+_TEXT_OPTIONS = ("sheet", "encoding", "table", "query")
+_READ_OPTIONS = (*_TEXT_OPTIONS, "header")
 
 
 def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOptions, Options]:
@@ -44,7 +45,7 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOpt
         if name
     )
     reading: dict[str, Any] = {
-        key: str(given[key]) for key in _READ_OPTIONS[:-1] if given.get(key) is not None
+        key: str(given[key]) for key in _TEXT_OPTIONS if given.get(key) is not None
     }
     if (header := given.get("header")) is not None and not isinstance(header, bool):
         raise InputError(
