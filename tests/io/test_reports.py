@@ -269,6 +269,13 @@ def test_a_table_that_only_looks_like_a_report_keeps_its_rows(text, constants, r
     check(said(saved(text), ("z", "density"), constants=constants)[0], *[{"gravity": 0.65}] * rows)
 
 
+def test_the_key_of_a_long_log_does_not_pass_for_its_pressure():
+    lines = (f"{t},A,150,Pressure (psia),2000 / {t},A,150,CO2 (mol%),1" for t in (1, 2))
+    path = saved(" / ".join(["Time,Well,T (degF),Parameter,Value", *lines]))
+    found, _ = said(path, ("z", "density"), gases={"Well": ["A"], "gravity": [0.65]}, on="Well")
+    check(found, *[{"gravity": 0.65}] * 2)
+
+
 def test_a_whole_table_is_read_ahead_of_a_report():
     lab = "Pressure (psia),500 / Temperature (degF),80 / Component,Mol % / C1,90 / C2,10"
     found, warnings = said(workbook(Lab=lab, Wells=STATES))

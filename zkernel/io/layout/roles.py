@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from zkernel.io.base import Reader, ReadOptions
 from zkernel.io.layout.cells import are_wells, component, has_word, input_in, is_unit, size
-from zkernel.io.layout.headings import runs_as_it_is
+from zkernel.io.layout.headings import WHOLE_GAS
 from zkernel.io.texts import as_text
 from zkernel.vocabulary import hints, neighbours, units
 from zkernel.vocabulary.inputs import STATE
@@ -35,7 +35,7 @@ def is_text(kind: pa.DataType) -> bool:
 def may_be_long(names: Sequence[str]) -> bool:
     """From the headers alone, so that an ordinary table costs nothing."""
     inputs = set(map(input_in, names))
-    has_gas = not inputs.isdisjoint(("gravity", "molar_mass", "tpc", "ppr"))
+    has_gas = not inputs.isdisjoint({*WHOLE_GAS, "ppr"})
     return "c1" not in inputs and (not has_gas or any(has_word(n, "listings") for n in names))
 
 
@@ -108,7 +108,8 @@ def find_roles(
     listed = neighbours.inputs_among(list(dict.fromkeys(columns[label]))[:150])
     if is_whole and len(columns[0]) < _ROWS and listed.isdisjoint(["c1", "gravity", "molar_mass"]):
         return None
-    if "gravity" in options.constants and runs_as_it_is(names, options) and "c1" not in listed:
+    given = {*map(input_in, names), *options.constants}
+    if "gravity" in options.constants and given >= set(STATE) and "c1" not in listed:
         return None
 
     def holds_units(i: int) -> bool:
