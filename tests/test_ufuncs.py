@@ -209,15 +209,21 @@ def test_each_library_dispatches_them():
     ],
 )
 def test_a_large_array_is_shared_among_threads(call, monkeypatch):
-    spread, threads = program.spread_over_threads, set()
+    spread, caller, helped = program.spread_over_threads, threading.get_ident(), threading.Event()
 
     def watched(work, tasks):
-        return spread(lambda task: threads.add(threading.get_ident()) or work(task), tasks)
+        def shared(task):
+            if threading.get_ident() != caller:
+                helped.set()
+            helped.wait(20)  # or the caller might finish before a helper wakes
+            return work(task)
+
+        return spread(shared, tasks)
 
     monkeypatch.setattr(program, "spread_over_threads", watched)
     zk.set_threads(2)
     call(*arguments("z_dak", LONG))
-    assert threads - {threading.get_ident()}
+    assert helped.is_set()
 
 
 @posix_only

@@ -88,7 +88,7 @@ class _Lines:
 
 
 def write_stream(
-    put: Callable[[list[pa.Buffer]], None],
+    put: Callable[[list[pa.Buffer]], object],
     schema: pa.Schema,
     tables: Iterable[pa.Table],
     dialect: Dialect,

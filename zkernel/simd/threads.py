@@ -1,16 +1,19 @@
-"""The thread pool. Kernels are serial and release the GIL; Numba's own pool is not fork-safe."""
+"""Our threads. Kernels are serial and release the GIL; Numba's own pool is not fork-safe.
+
+Threads meet only through `SimpleQueue`, which is written in C. The locks in `concurrent.futures`
+are Python code: a Ctrl-C that lands there leaves one held, and the pool then hangs for good.
+"""
 
 from __future__ import annotations
 
 import operator
 import os
 import threading
-import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
-from functools import lru_cache
+from contextlib import closing, contextmanager, suppress
+from functools import lru_cache, partial
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from zkernel.errors import InputError
@@ -60,33 +63,100 @@ def single_threaded() -> Iterator[None]:
         _local.alone = before
 
 
+def _serve(calls: SimpleQueue[Any]) -> None:
+    for call in iter(calls.get, None):
+        call()
+        del call  # which may hold large arrays
+
+
+def _start(calls: SimpleQueue[Any]) -> threading.Thread:
+    thread = threading.Thread(target=_serve, args=(calls,), name="zkernel", daemon=True)
+    thread.start()
+    return thread
+
+
+def _take(queue: SimpleQueue[Result]) -> Result:
+    while True:
+        with suppress(Empty):  # a wait with no timeout does not always hear Ctrl-C
+            return queue.get(timeout=0.2)
+
+
 @lru_cache(maxsize=1)
-def _pool(size: int, pid: int) -> ThreadPoolExecutor:
+def _pool(pid: int) -> tuple[SimpleQueue[Any], list[threading.Thread]]:
     # Keyed on the process, because threads do not survive a fork.
-    return ThreadPoolExecutor(size, thread_name_prefix="zkernel")
+    return SimpleQueue(), []
 
 
 def spread_over_threads(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
     """No task is left running, even after Ctrl-C, since the memory that it writes may be freed."""
-    size = thread_count()
-    if size == 1 or len(tasks) < 2:
+    helpers = min(thread_count(), len(tasks)) - 1
+    if helpers < 1:
         return [function(task) for task in tasks]
-    running, ended = list[Task](), False
+    waiting, results, errors = deque(enumerate(tasks)), dict[int, Result](), dict[int, Any]()
+    helping, done = list[None](), SimpleQueue[None]()
 
-    def guarded(task: Task) -> Any:
-        running.append(task)
-        try:
-            return None if ended else function(task)
-        finally:
-            running.pop()
+    def work() -> None:
+        with suppress(IndexError):  # when none is waiting
+            while True:
+                i, task = waiting.popleft()
+                try:
+                    results[i] = function(task)
+                except BaseException as error:
+                    waiting.clear()
+                    errors[i] = error
 
+    def help_out() -> None:
+        helping.append(None)
+        work()
+        helping.pop()
+        done.put(None)
+
+    calls, threads = _pool(os.getpid())
     try:
-        return list(_pool(size, os.getpid()).map(guarded, tasks))
+        while len(threads) < helpers:
+            threads.append(_start(calls))
+        for _ in range(helpers):
+            calls.put(help_out)
+        work()
+        while helping:
+            _take(done)
     finally:
-        ended = True
-        while running:
+        waiting.clear()
+        while helping:
             with suppress(KeyboardInterrupt):
-                time.sleep(0.001)
+                _take(done)
+    if errors:
+        raise errors[min(errors)]
+    return [results.pop(i) for i in range(len(tasks))]
+
+
+class _Worker:
+    """A thread that makes calls in order. Closing it waits for one, and drops the rest."""
+
+    def __init__(self) -> None:
+        self._calls, self._outcomes = SimpleQueue[Any](), SimpleQueue[tuple[Any, Any]]()
+        self._closed, self._thread = False, _start(self._calls)
+
+    def _make(self, function: Callable[..., Any], *arguments: Any) -> None:
+        try:
+            self._outcomes.put((None if self._closed else function(*arguments), None))
+        except BaseException as error:
+            self._outcomes.put((None, error))
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
+        self._calls.put(partial(self._make, function, *arguments))
+
+    def result(self) -> Any:
+        """That of the oldest call, or its error."""
+        value, error = _take(self._outcomes)
+        if error is not None:
+            raise error
+        return value
+
+    def close(self) -> None:
+        self._closed = True
+        self._calls.put(None)
+        self._thread.join()
 
 
 @contextmanager
@@ -95,37 +165,30 @@ def ahead(items: Iterator[Result], depth: int) -> Iterator[Iterator[Result]]:
     if thread_count() == 1:
         yield items
         return
-    pool = ThreadPoolExecutor(1, thread_name_prefix="zkernel-ahead")
 
     def take() -> Iterator[Result]:
-        waiting = deque(pool.submit(next, items, None) for _ in range(depth))
-        while True:
-            # A wait with no timeout does not always hear Ctrl-C.
-            if wait([waiting[0]], 0.2).done:
-                if (item := waiting.popleft().result()) is None:
-                    return
-                waiting.append(pool.submit(next, items, None))
-                yield item
+        for _ in range(depth):
+            worker.submit(next, items, None)
+        while (item := worker.result()) is not None:
+            worker.submit(next, items, None)
+            yield item
 
-    try:
+    with closing(_Worker()) as worker:
         yield take()
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
-def behind(function: Callable[[Task], object]) -> Iterator[Callable[[Task], None]]:
+def behind(function: Callable[[Task], object]) -> Iterator[Callable[[Task], object]]:
     """`function`, on another thread. Each call waits for the one before, and raises its error."""
-    running: list[Future[object]] = []
+    if thread_count() == 1:
+        yield function
+        return
 
     def call(task: Task) -> None:
-        if running:
-            running.pop().result()
-        running.append(pool.submit(function, task))
-        if thread_count() == 1:
-            running.pop().result()
+        worker.result()
+        worker.submit(function, task)
 
-    with ThreadPoolExecutor(1, thread_name_prefix="zkernel-behind") as pool:
+    with closing(_Worker()) as worker:
+        worker.submit(lambda: None)  # for the first call to wait for
         yield call
-        if running:
-            running.pop().result()
+        worker.result()
