@@ -42,7 +42,7 @@ def test_the_first_error_is_raised_once_no_task_is_running(error):
             raise error(task)
 
     zk.set_threads(4)
-    with pytest.raises(error, match="^5$"):
+    with pytest.raises(error, match=r"^5$"):
         spread_over_threads(work, range(100))
     assert len(begun) == len(ended) < 100
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 from itertools import count
@@ -15,13 +14,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from zkernel.io import parquet_floats
 from zkernel.io.base import BATCH_ROWS
-from zkernel.io.parquet_joining import Joiner
+from zkernel.io.parquet_joining import Encoded, Joiner, taken_from
 from zkernel.io.texts import is_plain
-from zkernel.simd.threads import thread_count
+from zkernel.simd.threads import spread_over_threads
 
 _GROUP_ROWS, _GROUP_BYTES = 1 << 20, 1 << 27
-_SHARED_ROWS = 1 << 15  # a shorter column is not worth a file and a thread of its own
+_SHARED_ROWS = 1 << 15  # a shorter column is not worth encoding apart
 # A page index would hold offsets that `Joiner` does not move.
 _OPTIONS: dict[str, Any] = {"write_page_checksum": True, "write_page_index": False}
 # Pages of a megabyte. Newer pyarrow cuts them at 20,000 rows, which takes half as long again.
@@ -88,6 +88,15 @@ def _in_memory(options: dict[str, Any], schema: pa.Schema, group: pa.Table | Non
     return sink.getvalue()
 
 
+def _encode(options: dict[str, Any], schema: pa.Schema, columns: dict[int, Any], i: int) -> Encoded:
+    field, column = schema.field(i), columns.pop(i)  # so that it is freed once it is encoded
+    repeats = field.name in options.get("use_dictionary", ()) and len(column) >= _SHARED_ROWS
+    if repeats and (found := parquet_floats.encoded(field, column)):
+        return found
+    alone = pa.schema([field])
+    return taken_from(_in_memory(options, alone, pa.Table.from_arrays([column], schema=alone)))
+
+
 def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
     schema, groups = distinct_names(schema), _row_groups(filter(len, tables))
     group = next(groups, None)
@@ -96,20 +105,19 @@ def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
         chosen = dict(zip(schema.names, map(_encoding, group.columns), strict=True))
         options["use_dictionary"] = [name for name, (pays, _) in chosen.items() if pays]
         options["compression"] = {name: codec for name, (_, codec) in chosen.items()}
-    if thread_count() == 1 or group is None or len(group) < _SHARED_ROWS:
+    if group is None or len(group) < _SHARED_ROWS:
         with pq.ParquetWriter(path, schema, **options) as writer:
             while group is not None:
                 _write_group(writer, group)
                 del group  # before the next is made
                 group = next(groups, None)
         return
-    encode, singles = partial(_in_memory, options), [pa.schema([field]) for field in schema]
-    with open(path, "wb") as file, ThreadPoolExecutor(thread_count(), "zkernel-encode") as pool:
-        joiner = Joiner(file, encode(schema, None))
+    with open(path, "wb") as file:
+        joiner = Joiner(file, _in_memory(options, schema, None))
         while group is not None:
-            columns, rows = [group.select([i]) for i in range(len(schema))], len(group)
-            encoded = pool.map(encode, singles, columns)
-            del group, columns  # so that each is freed once it is encoded
-            joiner.add_group(encoded, rows)
+            columns, rows = dict(enumerate(group.columns)), len(group)
+            del group
+            encode = partial(_encode, options, schema, columns)
+            joiner.add_group(spread_over_threads(encode, range(len(schema))), rows)
             group = next(groups, None)
         joiner.close()

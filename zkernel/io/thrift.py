@@ -1,4 +1,4 @@
-"""As much of Thrift's compact protocol as it takes to change a Parquet footer.
+"""As much of Thrift's compact protocol as it takes for Parquet's footer and page headers.
 
 A struct is a dict from each field's number to its type and value, so unknown fields pass through.
 """
@@ -39,20 +39,20 @@ def read(data: io.BytesIO) -> Struct:
     return fields
 
 
-def _count(count: int) -> bytes:
-    return bytes([count]) if count < 128 else bytes([count & 127 | 128]) + _count(count >> 7)
+def varint(count: int) -> bytes:
+    return bytes([count]) if count < 128 else bytes([count & 127 | 128]) + varint(count >> 7)
 
 
 def _written(kind: int, value: Any) -> bytes:
     if kind in (I16, I32, I64):
-        return _count((value << 1) ^ (value >> 63))
+        return varint((value << 1) ^ (value >> 63))
     if kind in (LIST, SET):
         of, items = value
-        head = bytes([min(len(items), 15) * 16 + of]) + (_count(len(items)) if items[14:] else b"")
+        head = bytes([min(len(items), 15) * 16 + of]) + (varint(len(items)) if items[14:] else b"")
         return head + b"".join(_written(of, item) for item in items)
     if kind == STRUCT:
         return written(value)
-    return bytes(_count(len(value)) + value if kind == BINARY else value)
+    return bytes(varint(len(value)) + value if kind == BINARY else value)
 
 
 def written(fields: Struct) -> bytes:

@@ -12,7 +12,7 @@ from zkernel.simd.jit import Kernel, inline
 from zkernel.simd.memory import pointer
 
 ABSENT = -1
-_MIX = np.uint64(0x9E3779B97F4A7C15)
+MIX = np.uint64(0x9E3779B97F4A7C15)
 _FIELDS = 4  # of a slot: the key's length, its hash, where its bytes are, and its place
 
 
@@ -31,9 +31,9 @@ def _word(at: int, length: int, end: int) -> int:
 @inline
 def _hash(at: int, length: int, end: int) -> int:
     """Keys of one length have the same hash only if they are the same, up to eight bytes."""
-    found = _word(at, length, end) * _MIX
+    found = _word(at, length, end) * MIX
     for i in range(8, length, 8):
-        found = ((found >> uint64(29)) ^ found ^ _word(at + min(i, length - 8), 8, end)) * _MIX
+        found = ((found >> uint64(29)) ^ found ^ _word(at + min(i, length - 8), 8, end)) * MIX
     return found
 
 
