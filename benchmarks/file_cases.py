@@ -91,8 +91,8 @@ def rewrite(rows: int) -> Iterator[Work]:
         )
 
 
-def memory(rows: int, target: str, one_group: bool) -> Iterator[Work]:
-    with _files(rows, "in.parquet", target) as (given, out):
+def memory(rows: int, source: str, target: str, one_group: bool = False) -> Iterator[Work]:
+    with _files(rows, source, target) as (given, out):
         if one_group:
             pq.write_table(pq.read_table(given), given, row_group_size=rows)
             assert pq.read_metadata(given).num_row_groups == 1
@@ -104,15 +104,20 @@ def memory(rows: int, target: str, one_group: bool) -> Iterator[Work]:
         )
 
 
-MEMORY = {
-    "file": ("out.parquet", False),
-    "one-group": ("out.parquet", True),
-    "folder": ("out", False),
+MEMORY: dict[str, tuple[str, dict[str, Any]]] = {
+    "file": ("Parquet to Parquet", {"source": "in.parquet", "target": "out.parquet"}),
+    "one-group": (
+        "The same, from one row group",
+        {"source": "in.parquet", "target": "out.parquet", "one_group": True},
+    ),
+    "folder": ("Parquet to a folder", {"source": "in.parquet", "target": "out"}),
+    "from-csv": ("CSV to Parquet", {"source": "in.csv", "target": "out.parquet"}),
+    "csv": ("CSV to CSV", {"source": "in.csv", "target": "out.csv"}),
 }
-for _kind, (_target, _one_group) in MEMORY.items() if sys.platform == "linux" else ():
+for _kind, (_, _route) in MEMORY.items() if sys.platform == "linux" else ():
     for _millions in (5, 50):
         _name = f"memory-{_kind}-{_millions}M"
-        case(_name, _millions * 10**6, CORES, 1, target=_target, one_group=_one_group)(memory)
+        case(_name, _millions * 10**6, CORES, 1, **_route)(memory)
 
 
 def _warm_worker() -> None:

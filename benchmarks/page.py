@@ -155,10 +155,9 @@ def sections(native: Run, narrow: Run | None) -> Iterator[str]:
         f" In njit code, `z_dak` on one row takes"
         f" {_time('z_dak-njit-rows', [cases['z_dak-njit-rows']['seconds']])}."
     )
-    words = {"file": "To one file", "one-group": "From one row group", "folder": "To a folder"}
     runs = {
-        words[kind]: [cases[f"memory-{kind}-{millions}M"] for millions in (5, 50)]
-        for kind in MEMORY
+        words: [cases[f"memory-{kind}-{millions}M"] for millions in (5, 50)]
+        for kind, (words, _) in MEMORY.items()
         if f"memory-{kind}-5M" in cases
     }
     yield _table(

@@ -154,6 +154,26 @@ def test_each_file_has_its_own_sheet_and_decimal_mark():
     same(found.z, zk.z(p_psia=2.125, t_degf=150, gravity=0.7))
 
 
+def test_a_key_does_not_stand_in_for_a_sheets_pressure():
+    rows = pd.DataFrame({"key": [7], "p_psia": 2000, "t_degf": 150})
+    with pd.ExcelWriter("book.xlsx") as book:
+        wells = rows.drop(columns="p_psia").assign(gravity=0.6)
+        wells.to_excel(book, sheet_name="Wells", index=False)
+        rows.to_excel(book, sheet_name="Log", index=False)
+    with pytest.warns(UserWarning, match="Read sheet 'Log'"):
+        zk.process("book.xlsx", "out.parquet", gases=TWO, on="key")
+    same(pd.read_parquet("out.parquet").z, zk.z(p_psia=2000, t_degf=150, gravity=0.7))
+
+
+def test_a_note_says_how_to_name_another_sheet_of_analyses():
+    with pd.ExcelWriter("book.xlsx") as book:
+        for title in ("Old", "New"):
+            TWO.to_excel(book, sheet_name=title, index=False)
+    rows = pd.DataFrame({"key": [7], "p_psia": 2000, "t_degf": 150})
+    with pytest.warns(UserWarning, match="'New' too.*FILE#SHEET"):
+        rows.gas.z(gases="book.xlsx", on="key")
+
+
 def test_one_gas_for_every_row():
     rows = log(5)
     expected = rows.assign(c1=90, c2=7, co2=3).gas.z()

@@ -13,7 +13,6 @@ import pandas as pd
 from zkernel.analysis.rows import Batch
 from zkernel.bulk import planning, sources
 from zkernel.errors import InputError
-from zkernel.io.base import ReadOptions
 from zkernel.physics.pseudocritical.choice import require_gravity_rule
 from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.pseudocritical.rules import RULES
@@ -82,7 +81,7 @@ class Measurements:
         with ExitStack() as stack:
             if isinstance(table, str | os.PathLike):
                 yield self._of_source(stack.enter_context(sources.opened(table, self.reading)))
-            elif replace(self.reading, known=frozenset(), constants=frozenset()) != ReadOptions():
+            elif self.reading.needs_a_source:
                 raise InputError("sheet, encoding, table and query are for files. Leave them out.")
             elif isinstance(table, pd.DataFrame):
                 frame = Frame(with_key(table, self.options.on))

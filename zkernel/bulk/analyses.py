@@ -43,23 +43,27 @@ def _of(name: str, reader: Reader) -> Gases:
     tables = list(reader.batches()) or [reader.schema.empty_table()]
     style = Style(doubts_points=reader.dialect.separator not in (None, ","))
     table = pa.table(pa.concat_tables(tables).columns, schema=reader.schema)
-    how = f"a # after the file's name gives, as in {name}#{reader.sheet}"
-    notes = [note.replace("the sheet option (--sheet) names", how) for note in reader.notes]
-    return Gases(name, table, style, notes, reader.sample_column)
+    return Gases(name, table, style, reader.notes, reader.sample_column)
+
+
+def file_and_sheet(given: str | os.PathLike[str]) -> tuple[str, str | None]:
+    """The parts of `FILE#Sheet`, unless a file has that very name."""
+    book, _, sheet = os.fspath(given).rpartition("#")
+    has_sheet = formats.format_of(book) in formats.WORKBOOKS and not os.path.exists(given)
+    return (book, sheet) if has_sheet else (os.fspath(given), None)
 
 
 def _load(given: Any, options: Mapping[str, Any]) -> Gases:
-    mapped = options.get("columns") if isinstance(options.get("columns"), Mapping) else {}
-    named = [*(mapped or {}).values(), options.get("on")]
-    known = frozenset(column_name(name).strip().lower() for name in named if name)
-    reading = ReadOptions(known=known, needs_state=False)
+    columns = options["columns"] if isinstance(options.get("columns"), Mapping) else {}
+    mapped = {str(name): column_name(column) for name, column in columns.items() if column}
+    on = column_name(options["on"]) if options.get("on") else None
+    reading = ReadOptions(needs_state=False).naming(mapped, on)
     if not isinstance(given, str | os.PathLike):
         reader = MemoryReader("gases", _in_memory(given, options.get("on")), Dialect())
         return _of("gases", long_form.widened(reader, reading))
-    book, _, sheet = os.fspath(given).rpartition("#")
-    if formats.format_of(book) in formats.WORKBOOKS and not os.path.exists(given):
-        given, reading = book, replace(reading, sheet=sheet)
-    with sources.opened(given, reading) as source:
+    file, sheet = file_and_sheet(given)
+    reading = replace(reading, sheet=sheet, sheet_by="the form FILE#SHEET")
+    with sources.opened(file, reading) as source:
         if len(source.inputs) > 1:
             raise InputError(
                 f"gases takes one file, and {source.name} holds {len(source.inputs)}. Join them "

@@ -39,11 +39,6 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOpt
     """The reader's options and the engine's. `named` are other headers that the user gave."""
     given = with_analyses(given)
     options = read_options({key: value for key, value in given.items() if key not in _READ_OPTIONS})
-    known = frozenset(
-        name.strip().lower()
-        for name in (*dict(options.columns).values(), options.on, *named)
-        if name
-    )
     reading: dict[str, Any] = {
         key: str(given[key]) for key in _TEXT_OPTIONS if given.get(key) is not None
     }
@@ -51,11 +46,12 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOpt
         raise InputError(
             f"header must be True or False, not {header!r}. zkernel finds the header's row itself."
         )
-    # With a table of analyses, a sheet needs no gas of its own.
-    constants = frozenset([*dict(options.constants), *["gravity"] * (options.gases is not None)])
     return ReadOptions(
-        **reading, header=header is not False, known=known, constants=constants
-    ), options
+        **reading,
+        header=header is not False,
+        needs_gas=options.gases is None,
+        constants=frozenset(dict(options.constants)),
+    ).naming(dict(options.columns), options.on, *named), options
 
 
 @dataclass

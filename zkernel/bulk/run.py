@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from zkernel.bulk import planning, single, sources
+from zkernel.bulk.analyses import file_and_sheet
 from zkernel.bulk.convert import check_keep, describe
 from zkernel.bulk.folder import FolderRun
 from zkernel.bulk.journal import FOLDER
@@ -60,10 +61,7 @@ def _target(target: Place) -> tuple[Path | None, bool]:
 
 def refuse_overwrite(source: sources.Source, path: Place, gases: object = None) -> None:
     """An output must not be an input, nor lie where the next run would read it as one."""
-    if isinstance(gases, str | os.PathLike) and any(
-        writing.same_file(name, path)
-        for name in (gases, os.fspath(gases).rpartition("#")[0] or gases)
-    ):
+    if isinstance(gases, str | os.PathLike) and writing.same_file(file_and_sheet(gases)[0], path):
         raise InputError(
             f"The output {os.fspath(path)} is the table of analyses. Choose another name."
         )

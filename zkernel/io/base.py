@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 import pyarrow as pa
@@ -28,8 +28,22 @@ class ReadOptions:
     query: str | None = None
     header: bool = True
     needs_state: bool = True  # whether a sheet is better for having a pressure and a temperature
+    needs_gas: bool = True  # not so beside a table of analyses
     known: frozenset[str] = frozenset()  # headers that the user has named, in lower case
+    mapped: frozenset[tuple[str, str]] = frozenset()  # some of those, each after its input
     constants: frozenset[str] = frozenset()  # inputs that need no column
+    sheet_by: str = "the sheet option (--sheet)"  # how the user names a sheet, for messages
+
+    def naming(self, columns: Mapping[str, str | None], *others: str | None) -> ReadOptions:
+        """With the user's header for each of some inputs, and the other headers that they gave."""
+        mapped = frozenset((of, name.strip().lower()) for of, name in columns.items() if name)
+        known = frozenset(name.strip().lower() for name in (*columns.values(), *others) if name)
+        return replace(self, known=known, mapped=mapped)
+
+    @property
+    def needs_a_source(self) -> bool:
+        """Whether any is set that means nothing for a table in memory."""
+        return {self.sheet, self.encoding, self.table, self.query} != {None} or not self.header
 
 
 @dataclass(frozen=True)

@@ -75,12 +75,26 @@ def find_header(rows: Sequence[Row], known: frozenset[str]) -> tuple[Score, int]
     return best._replace(named=best.named or int(any(inputs))), place
 
 
+def _mapped_in(header: Row, options: ReadOptions) -> set[str]:
+    cells = {cell.strip().lower() for cell in header}
+    return {name for name, column in options.mapped if column in cells}
+
+
+def has_state(header: Row, options: ReadOptions) -> bool:
+    """Whether these columns and the options give whatever pressure and temperature is needed."""
+    given = {*map(input_in, header), *options.constants, *_mapped_in(header, options)}
+    return given >= set(STATE) or not options.needs_state
+
+
+def gas_is_given(options: ReadOptions) -> bool:
+    """Whether the options alone give it."""
+    return not (options.needs_gas and WHOLE_GAS.isdisjoint(options.constants))
+
+
 def runs_as_it_is(header: Row, options: ReadOptions) -> bool:
     """Whether these columns and the options give a state and a gas, with no analysis needed."""
-    given = {*map(input_in, header), *options.constants}
-    lacking = len({*STATE} - given) * options.needs_state + given.isdisjoint(WHOLE_GAS)
-    named = (cell for cell in header if cell.strip().lower() in options.known)
-    return lacking <= sum(not input_in(cell) for cell in named)
+    gas = WHOLE_GAS.intersection(map(input_in, header)) | (_mapped_in(header, options) - {*STATE})
+    return has_state(header, options) and (bool(gas) or gas_is_given(options))
 
 
 def _unit_of(header: str, cell: str) -> bool:

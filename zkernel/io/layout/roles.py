@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from zkernel.io.base import Reader, ReadOptions
 from zkernel.io.layout.cells import are_wells, component, has_word, input_in, is_unit, size
-from zkernel.io.layout.headings import WHOLE_GAS
+from zkernel.io.layout.headings import WHOLE_GAS, gas_is_given
 from zkernel.io.texts import as_text
 from zkernel.vocabulary import hints, neighbours, units
 from zkernel.vocabulary.inputs import STATE
@@ -109,7 +109,7 @@ def find_roles(
     if is_whole and len(columns[0]) < _ROWS and listed.isdisjoint(["c1", "gravity", "molar_mass"]):
         return None
     given = {*map(input_in, names), *options.constants}
-    if "gravity" in options.constants and given >= set(STATE) and "c1" not in listed:
+    if gas_is_given(options) and given >= set(STATE) and "c1" not in listed:
         return None
 
     def holds_units(i: int) -> bool:

@@ -10,7 +10,7 @@ from zkernel.io.base import ReadOptions
 from zkernel.io.layout import report, shapes
 from zkernel.io.layout.blocks import Grid
 from zkernel.io.layout.cells import Row, input_in, off_whole, plain, size
-from zkernel.io.layout.headings import WHOLE_GAS, find_header
+from zkernel.io.layout.headings import WHOLE_GAS, find_header, gas_is_given, has_state
 from zkernel.vocabulary.inputs import STATE, species_of
 
 
@@ -22,7 +22,7 @@ class _Fit(NamedTuple):
     is_table: bool
     components: int
     is_wide: bool
-    has_state: bool  # in its own cells
+    has_own_state: bool
 
     def rank(self) -> tuple[int, ...]:
         return self.runs, min(self.fullness, 3), self.is_table
@@ -34,13 +34,12 @@ class Choice(NamedTuple):
     beside: list[Grid]  # those that may describe its heavy fraction
     among_several: bool
 
-    def notes(self, drawn_on: Collection[str]) -> list[str]:
+    def notes(self, drawn_on: Collection[str], sheet_by: str) -> list[str]:
         if not (others := [title for title in self.others if title not in drawn_on]):
             return [f"Read sheet {self.title!r}."] if self.among_several else []
         return [
             f"{WARNING}Read sheet {self.title!r}. There is gas data in "
-            f"{', '.join(map(repr, others))} too. A run reads one sheet, which the sheet option "
-            "(--sheet) names."
+            f"{', '.join(map(repr, others))} too. A run reads one sheet, which {sheet_by} names."
         ]
 
 
@@ -86,11 +85,9 @@ def _fit(grid: Grid, options: ReadOptions) -> _Fit:
         fullness = 0 if fullness < 3 and shape is shapes.Shape.REPORT else fullness
     else:  # with no methane it is more likely a heavy end's breakdown
         fullness = int(bool(parts or WHOLE_GAS & {*inputs}))
-    has_gas = fullness > 0 or (bool(WHOLE_GAS & options.constants) and named > 0)
-    lacking = set(STATE) - {*inputs, *options.constants} if options.needs_state else ()
-    mapped = sum(cell.strip().lower() in options.known for cell in cells)
+    has_gas = fullness > 0 or (gas_is_given(options) and named > 0)
     is_table = named >= 3 and (fullness > 0 or shape is shapes.Shape.WIDE)
-    runs, is_wide = has_gas and len(lacking) <= mapped, shape is shapes.Shape.WIDE
+    runs, is_wide = has_gas and has_state(cells, options), shape is shapes.Shape.WIDE
     return _Fit(runs, fullness, is_table, len(parts), is_wide, inputs.keys() >= {*STATE})
 
 
@@ -103,7 +100,7 @@ def by_option(name: str, titles: Sequence[str], sheet: str) -> str:
 
 
 def _best(heads: Mapping[str, Grid], fits: Mapping[str, _Fit], options: ReadOptions) -> str:
-    if any(fit.runs and fit.is_wide and fit.has_state for fit in fits.values()):
+    if any(fit.runs and fit.is_wide and fit.has_own_state for fit in fits.values()):
         fits = {title: fit for title, fit in fits.items() if fit.is_wide}  # ahead of any report
     chosen = max(fits, key=lambda title: fits[title].rank())
     for title, fit in fits.items():  # a summary that lacks a few percent gives way to the rest

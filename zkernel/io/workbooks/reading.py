@@ -111,13 +111,13 @@ def read(name: str, opener: Callable[[], Any], options: ReadOptions) -> MemoryRe
         title, rows, uncalculated, chosen = _load(name, _open(name, file), options)
     if not rows:
         raise InputError(
-            f"Sheet {title!r} of {name} is empty. Name another in the sheet option (--sheet)."
+            f"Sheet {title!r} of {name} is empty. Name another with {options.sheet_by}."
         )
     try:
         reader, drawn_on = grids.read(name, rows, options, title, chosen.beside)
     except InputError as error:
-        notes = (note.removeprefix(WARNING) for note in chosen.notes(()))
+        notes = (note.removeprefix(WARNING) for note in chosen.notes((), options.sheet_by))
         raise InputError(" ".join([str(error), *notes])) from None
     reader.sheet = title
-    reader.notes[:0] = chosen.notes(drawn_on) + [_UNCALCULATED] * uncalculated
+    reader.notes[:0] = chosen.notes(drawn_on, options.sheet_by) + [_UNCALCULATED] * uncalculated
     return reader
