@@ -2,8 +2,11 @@
 
 import multiprocessing
 import sys
+import threading
 import time
+import weakref
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -45,6 +48,36 @@ def test_the_first_error_is_raised_once_no_task_is_running(error):
     with pytest.raises(error, match=r"^5$"):
         spread_over_threads(work, range(100))
     assert len(begun) == len(ended) < 100
+
+
+def test_ctrl_c_comes_ahead_of_an_earlier_error():
+    both = threading.Barrier(2, timeout=20)
+
+    def work(error):
+        both.wait()
+        raise error
+
+    zk.set_threads(2)
+    with pytest.raises(KeyboardInterrupt):
+        spread_over_threads(work, [ValueError, KeyboardInterrupt])
+
+
+@pytest.mark.parametrize("places", [[0, 1], [0, 99]], ids=["done", "failed"])
+def test_a_call_lets_go_of_its_arrays_while_the_helpers_are_busy(places):
+    zk.set_threads(16)
+    gate, values = threading.Barrier(17, timeout=20), np.zeros(9)
+    other = threading.Thread(target=spread_over_threads, args=(gate.wait, [None] * 16))
+    other.start()
+    while gate.n_waiting < 16 and not gate.broken:
+        time.sleep(0.001)
+    held = weakref.ref(values)
+    with suppress(IndexError):
+        spread_over_threads(values.__getitem__, places)
+    del values
+    is_freed = held() is None
+    gate.wait()
+    other.join()
+    assert is_freed
 
 
 INTERRUPTED = """

@@ -92,7 +92,9 @@ def spread_over_threads(function: Callable[[Task], Result], tasks: Sequence[Task
     helpers = min(thread_count(), len(tasks)) - 1
     if helpers < 1:
         return [function(task) for task in tasks]
-    waiting, results, errors = deque(enumerate(tasks)), dict[int, Result](), dict[int, Any]()
+    # These three are emptied at the end, since a busy helper may come to this call much later.
+    waiting = deque(enumerate(partial(function, task) for task in tasks))
+    results, errors = dict[int, Result](), dict[int, BaseException]()
     helping, done = list[None](), SimpleQueue[None]()
 
     def work() -> None:
@@ -100,7 +102,7 @@ def spread_over_threads(function: Callable[[Task], Result], tasks: Sequence[Task
             while True:
                 i, task = waiting.popleft()
                 try:
-                    results[i] = function(task)
+                    results[i] = task()
                 except BaseException as error:
                     waiting.clear()
                     errors[i] = error
@@ -120,14 +122,16 @@ def spread_over_threads(function: Callable[[Task], Result], tasks: Sequence[Task
         work()
         while helping:
             _take(done)
+        if errors:  # Ctrl-C ahead of any other
+            raise errors[min(errors, key=lambda i: (isinstance(errors[i], Exception), i))]
+        return [results[i] for i in range(len(tasks))]
     finally:
         waiting.clear()
         while helping:
             with suppress(KeyboardInterrupt):
                 _take(done)
-    if errors:
-        raise errors[min(errors)]
-    return [results.pop(i) for i in range(len(tasks))]
+        results.clear()
+        errors.clear()
 
 
 class _Worker:
