@@ -132,7 +132,11 @@ def test_a_dask_cluster_that_loses_a_worker(dataset, monkeypatch):
         assert killed_at[0] < FILES == summary.parts_written
         check_same_as_unbroken(dataset)
         seen = client.run(
-            lambda: ("zkernel.bulk.parts" in sys.modules, [t.name for t in threading.enumerate()])
+            lambda: (
+                "zkernel.bulk.parts" in sys.modules,
+                [t.name for t in threading.enumerate()]
+                + [frame.f_globals["__name__"] for frame in sys._current_frames().values()],
+            )
         )
     assert any(worked for worked, _ in seen.values())
     assert not [name for _, threads in seen.values() for name in threads if "zkernel" in name]

@@ -1,7 +1,7 @@
 """Our threads. Kernels are serial and release the GIL; Numba's own pool is not fork-safe.
 
-Threads meet only through `SimpleQueue`, which is written in C. The locks in `concurrent.futures`
-are Python code: a Ctrl-C that lands there leaves one held, and the pool then hangs for good.
+They are started, and meet, only through calls that are written in C. `Thread.start` and
+`concurrent.futures` take locks in Python code, where a Ctrl-C can leave one held for good.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ from __future__ import annotations
 import operator
 import os
 import threading
+from _thread import start_new_thread
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -69,12 +70,6 @@ def _serve(calls: SimpleQueue[Any]) -> None:
         del call  # which may hold large arrays
 
 
-def _start(calls: SimpleQueue[Any]) -> threading.Thread:
-    thread = threading.Thread(target=_serve, args=(calls,), name="zkernel", daemon=True)
-    thread.start()
-    return thread
-
-
 def _take(queue: SimpleQueue[Result]) -> Result:
     while True:
         with suppress(Empty):  # a wait with no timeout does not always hear Ctrl-C
@@ -82,7 +77,7 @@ def _take(queue: SimpleQueue[Result]) -> Result:
 
 
 @lru_cache(maxsize=1)
-def _pool(pid: int) -> tuple[SimpleQueue[Any], list[threading.Thread]]:
+def _pool(pid: int) -> tuple[SimpleQueue[Any], list[int]]:
     # Keyed on the process, because threads do not survive a fork.
     return SimpleQueue(), []
 
@@ -116,7 +111,7 @@ def spread_over_threads(function: Callable[[Task], Result], tasks: Sequence[Task
     calls, threads = _pool(os.getpid())
     try:
         while len(threads) < helpers:
-            threads.append(_start(calls))
+            threads.append(start_new_thread(_serve, (calls,)))
         for _ in range(helpers):
             calls.put(help_out)
         work()
@@ -139,7 +134,8 @@ class _Worker:
 
     def __init__(self) -> None:
         self._calls, self._outcomes = SimpleQueue[Any](), SimpleQueue[tuple[Any, Any]]()
-        self._closed, self._thread = False, _start(self._calls)
+        self._closed = False
+        start_new_thread(_serve, (self._calls,))
 
     def _make(self, function: Callable[..., Any], *arguments: Any) -> None:
         try:
@@ -158,9 +154,10 @@ class _Worker:
         return value
 
     def close(self) -> None:
-        self._closed = True
+        self._closed, idle = True, SimpleQueue[None]()
+        self._calls.put(partial(idle.put, None))
         self._calls.put(None)
-        self._thread.join()
+        _take(idle)
 
 
 @contextmanager
