@@ -52,11 +52,13 @@ def table(rows: int, seed: int = 0, states: int = 100, kinds: tuple[str, ...] = 
 
 
 def write(path: str, rows: int, seed: int = 0, states: int = 100) -> None:
-    """Parquet, or CSV if `path` ends in .csv."""
-    opener = pyarrow.csv.CSVWriter if path.endswith(".csv") else pyarrow.parquet.ParquetWriter
+    """Parquet, or CSV to five decimals if `path` ends in .csv."""
+    is_text = path.endswith(".csv")
+    opener = pyarrow.csv.CSVWriter if is_text else pyarrow.parquet.ParquetWriter
     with opener(path, table(1).schema) as writer:
         for batch in batches(rows, seed, states):
-            writer.write_batch(batch)
+            rounded = (np.round(column.to_numpy(), 5) for column in batch.columns)
+            writer.write_batch(pa.record_batch([*rounded], batch.schema) if is_text else batch)
 
 
 if __name__ == "__main__":
