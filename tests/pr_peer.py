@@ -1,6 +1,7 @@
 """thermopack, given the same parameters."""
 
 import numpy as np
+from scipy.optimize import root
 
 from tests.pr_oracle import Model
 
@@ -29,6 +30,32 @@ def arguments(table):
     return list(zip(t, p, Model(table).z.tolist(), strict=True))
 
 
+def _converged(peer, t, p, z, split):
+    """The share of the phase y, solved again with thermopack's own fugacities.
+
+    Its flash stops at an imbalance near 1e-7, which beside a critical point is 2e-6 in the share.
+    """
+
+    def log_ratios(x, y):
+        # With this root, thermopack crashes unless it is also asked which phase it found.
+        of_x, of_y = (
+            peer.thermo(t, p, w / w.sum(), peer.MINGIBBSPH, ophase=True)[0] for w in (x, y)
+        )
+        return of_x - of_y
+
+    def imbalance(unknowns):
+        log_k, share = unknowns[:-1], unknowns[-1]
+        x = z / (1 + share * np.expm1(log_k))
+        y = x * np.exp(log_k)
+        return np.append(log_k - log_ratios(x, y), (y - x).sum())
+
+    unknowns = np.append(log_ratios(split.x, split.y), split.betaV)
+    if abs(imbalance(unknowns)).max() > 1e-10:
+        unknowns = root(imbalance, unknowns, tol=1e-13).x
+        assert abs(imbalance(unknowns)).max() <= 1e-10
+    return unknowns[-1]
+
+
 def vapor_fractions(table):
     """NaN for one phase. Run it in a child, since thermopack may end its process."""
     found = table.p_psia * np.nan
@@ -37,6 +64,6 @@ def vapor_fractions(table):
         for label, state in zip(rows.index, arguments(rows), strict=True):
             split = peer.two_phase_tpflash(*state)
             if split.phase == peer.TWOPH:
-                lighter = masses @ split.y < masses @ split.x
-                found[label] = split.betaV if lighter else split.betaL
+                share = _converged(peer, *state, split)
+                found[label] = share if masses @ split.y < masses @ split.x else 1 - share
     return found

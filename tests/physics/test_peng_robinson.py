@@ -42,7 +42,7 @@ def test_twenty_thousand_states_beside_thermopack(monkeypatch):
     found, two = table.gas.compute("vapor_fraction,phase", **PR), expected.notna()
     assert set(found.flash_status) == {"ok"}
     same(found.phase == "two_phase", two)
-    close(found.vapor_fraction[two], expected[two], 0, 1e-6)
+    close(found.vapor_fraction[two], expected[two], 0, 1e-7)
 
 
 @pytest.mark.parametrize(
