@@ -177,7 +177,7 @@ def _draw_files(axes: Any, per_row: dict[str, float]) -> None:
         bars = axes.bar(places + 0.4 * i - 0.2, seconds, 0.38, color=colour, label=label)
         axes.bar_label(bars, list(map(_number, seconds)), padding=2)
     names = {"csv": "CSV", "parquet": "Parquet"}
-    axes.set_xticks(places, [f"{names[a]} to {names[b]}" for a, b in ROUTES])
+    axes.set_xticks(places, [f"{names[a]}\nto {names[b]}" for a, b in ROUTES])
     axes.set(
         title=f"Files of {millions} million rows, {CORES} cores", ylabel="seconds", ymargin=0.3
     )
