@@ -173,10 +173,12 @@ def test_they_unpickle_in_a_fresh_process():
         "import pickle, sys; calls = pickle.load(sys.stdin.buffer); "
         "pickle.dump([ufunc(*given) for ufunc, given in calls], sys.stdout.buffer)"
     )
+    # These calls come first to fill the cache, or the child would say that it is compiling.
+    expected = [ufunc(*given) for ufunc, given in calls]
     ran = command(sys.executable, "-c", script, input=pickle.dumps(calls))
     assert ran.stderr == b""
-    for found, (ufunc, given) in zip(pickle.loads(ran.stdout), calls, strict=True):
-        all_same(found, ufunc(*given))
+    for pair in zip(pickle.loads(ran.stdout), expected, strict=True):
+        all_same(*pair)
 
 
 def test_each_library_dispatches_them():

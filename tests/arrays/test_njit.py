@@ -70,6 +70,8 @@ def each(ppr):
 
 print(each(np.linspace(1, 5, 9999))[-1], len(each.stats.cache_hits))
 """)
+    # Fill our own cache, or the first child would say that it is compiling.
+    numba.njit(lambda: zk.z_dak(5.0, 1.5))()
     for hits in (0, 1):
         ran = command(sys.executable, "mine.py", env=environment())
         assert ran.stderr == b""
