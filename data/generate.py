@@ -57,8 +57,10 @@ def write(path: str, rows: int, seed: int = 0, states: int = 100) -> None:
     opener = pyarrow.csv.CSVWriter if is_text else pyarrow.parquet.ParquetWriter
     with opener(path, table(1).schema) as writer:
         for batch in batches(rows, seed, states):
-            rounded = (np.round(column.to_numpy(), 5) for column in batch.columns)
-            writer.write_batch(pa.record_batch([*rounded], batch.schema) if is_text else batch)
+            if is_text:
+                rounded = [np.round(column.to_numpy(), 5) for column in batch.columns]
+                batch = pa.record_batch(rounded, batch.schema)
+            writer.write_batch(batch)
 
 
 if __name__ == "__main__":
