@@ -107,3 +107,14 @@ def test_into_a_folder():
     long.to_parquet("in.parquet", row_group_size=50)
     zk.process("in.parquet", "out/")
     close(pd.read_parquet("out").z, expected.z, 1e-15)
+
+
+@pytest.mark.parametrize("rows", [2, 4095, 4096, 5000])
+def test_an_ordinary_log_keeps_its_rows_however_long_it_is(rows):
+    count = np.arange(rows)
+    log = pd.DataFrame({"Time": count, "Name": np.where(count % 2, "North", "South")})
+    log = log.assign(Reading=count % 10, p_bara=200 + count % 50, t_degc=80, gravity=0.7)
+    log.to_csv("in.csv", index=False)
+    found = quiet("in.csv")
+    assert list(found.columns[:6]) == list(log.columns)
+    same(found.z, log.gas.z())

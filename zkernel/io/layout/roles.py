@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from zkernel.io.base import Reader, ReadOptions
 from zkernel.io.layout.cells import are_wells, component, has_word, input_in, is_unit, size
-from zkernel.io.layout.headings import WHOLE_GAS, gas_is_given
+from zkernel.io.layout.headings import WHOLE_GAS, runs_as_it_is
 from zkernel.io.texts import as_text
 from zkernel.vocabulary import hints, neighbours, units
 from zkernel.vocabulary.inputs import STATE
@@ -106,10 +106,9 @@ def find_roles(
     # Beside a pressure and a temperature, a few measurements do not make a gas.
     is_whole = set(map(input_in, names)) >= set(STATE)
     listed = neighbours.inputs_among(list(dict.fromkeys(columns[label]))[:150])
-    if is_whole and len(columns[0]) < _ROWS and listed.isdisjoint(["c1", "gravity", "molar_mass"]):
+    if runs_as_it_is(names, options) and "c1" not in listed:
         return None
-    given = {*map(input_in, names), *options.constants}
-    if gas_is_given(options) and given >= set(STATE) and "c1" not in listed:
+    if is_whole and len(columns[0]) < _ROWS and listed.isdisjoint(["c1", "gravity", "molar_mass"]):
         return None
 
     def holds_units(i: int) -> bool:
