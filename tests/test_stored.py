@@ -71,3 +71,12 @@ def test_a_new_option_leaves_the_digests_in_resume_records_as_they_are():
         for given in ({}, {"viscosity_method": "lucas"})
     ]
     assert digests[0] == "29d07f4f29373ada1d546fcd2713542b" != digests[1]
+
+
+def test_a_finished_part_keeps_the_warning_that_it_was_stored_with():
+    stored = DATA / "stored" / "v1_0.3.0"
+    shutil.copytree(stored / "warned", "warned")
+    os.utime(Path(shutil.copytree(stored / "doubted", "doubted"), "a.csv"), (1.7e9, 1.7e9))
+    with pytest.warns(UserWarning, match="'SG' and 'MW' disagree"):
+        summary = zk.process("doubted/", "warned/", resume=True)
+    assert (summary.parts_resumed, summary.parts_written) == (1, 0)
