@@ -13,12 +13,15 @@ LAYERS = [
     {"accessor"},
     {"analysis"},
     {"bulk"},
-    {"io", "table", "arrays"},
+    {"table", "arrays"},
     {"ufuncs"},
+    {"ingest"},
+    {"io"},
     {"physics"},
     {"simd"},
-    {"disk", "vocabulary"},
+    {"disk"},
     {"errors", "version"},
+    {"model"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in sorted(layer)}
 PACKAGE = ROOT / "zkernel"
@@ -39,8 +42,9 @@ def test_imports_point_one_way(room):
     used = {name.split(".")[1] for name in names if name.startswith("zkernel.")} - {room}
     assert paths
     assert [other for other in used if DEPTH[other] <= DEPTH[room]] == []
+    assert room != "ingest" or not used & {"physics", "simd"}
     barred = {"pyrestoolbox", "chemicals", "pyaga8", "thermopack"} | (
-        {"pandas", "pyarrow"} if room in ("simd", "physics") else set()
+        {"pandas", "pyarrow"} if room in ("simd", "physics", "model") else set()
     )
     assert not barred & {name.split(".")[0] for name in names}
 

@@ -11,13 +11,13 @@ import pytest
 
 import zkernel as zk
 from zkernel.cli import choices
+from zkernel.model import keywords
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
 from zkernel.physics.pseudocritical.rules import RULES
 from zkernel.physics.z.methods import METHODS
 from zkernel.table.options import Options
-from zkernel.vocabulary import keywords
 
 ACCESSOR = type(pd.DataFrame().gas)
 CALLS = {

@@ -8,6 +8,7 @@ import pytest
 
 from data import generate
 from tests.programs import evaluated
+from zkernel.model import status
 from zkernel.physics.flash import k_values, rachford_rice
 from zkernel.physics.gas import sums
 from zkernel.physics.gas.supplied import Gas
@@ -15,7 +16,6 @@ from zkernel.physics.jobs import z_job
 from zkernel.physics.z import dak, hall_yarborough
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column
-from zkernel.vocabulary import status
 
 PPR, TPR = column("ppr"), column("tpr")
 

@@ -5,7 +5,7 @@ import pytest
 import zkernel as zk
 from tests import oracle
 from tests.support import close, gases, one_row, public, reference, same
-from zkernel.vocabulary.components import COMPONENTS
+from zkernel.model.components import COMPONENTS
 
 GASES = reference("hamada_gases").set_index("reservoir")
 RESULTS = reference("hamada_results")

@@ -207,7 +207,7 @@ assert not any("helmholtz" in k for k in loaded(columns={"c1": 1}, outputs="z,cg
 assert zk.physics.constants.table.cache_info().currsize == 0
 for method in ("gerg2008", "aga8_detail"):
     first = loaded(columns={"c1": 1}, outputs="z,cp", method=method)
-    every = dict.fromkeys(zk.vocabulary.components.COMPONENTS, 0.001) | {"c1": 0.98}
+    every = dict.fromkeys(COMPONENTS, 0.001) | {"c1": 0.98}
     assert any(method in name for name in first)
     assert loaded(columns=every, outputs="z,cp", method=method) == first
 """

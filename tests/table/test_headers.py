@@ -5,7 +5,7 @@ import pytest
 import zkernel as zk
 from tests import oracle
 from tests.support import close, one_row
-from zkernel.vocabulary.headers import read_header
+from zkernel.ingest.headers.names import read_header
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 from tests.support import ROOT, close, quiet
-from zkernel.vocabulary.headers import read_header
-from zkernel.vocabulary.inputs import species_of
-from zkernel.vocabulary.lexicon import lexicon
+from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.vocabulary.inputs import species_of
+from zkernel.ingest.vocabulary.lexicon import lexicon
 
 INPUTS = "p_barg|t_degc|gravity|n2|co2|h2s|he|c1|c2|c3|ic4|nc4|ic5|nc5|c6plus"
 VALUES = [120, 60, 0.76, 2, 4, 3, 0.2, 76.8, 7, 3.5, 0.7, 1.2, 0.4, 0.5, 0.7]
@@ -160,7 +160,7 @@ def test_an_english_header_wins_over_its_translation():
 
 
 @pytest.mark.parametrize(
-    "path", sorted(ROOT.glob("zkernel/vocabulary/words/*.toml")), ids=lambda p: p.stem
+    "path", sorted(ROOT.glob("zkernel/ingest/vocabulary/words/*.toml")), ids=lambda p: p.stem
 )
 def test_every_listed_name_is_read_as_its_input(path):
     for section in ("components", "quantities"):

@@ -3,8 +3,9 @@ import pytest
 
 import zkernel as zk
 from tests.support import close
+from zkernel.ingest.vocabulary.output_names import spelt
+from zkernel.model import output_units
 from zkernel.physics.outputs import OUTPUTS
-from zkernel.vocabulary import output_units
 
 GAS = {"p_psia": 2000, "t_degf": 150, "c1": 0.8, "c2": 0.1, "c3": 0.06, "nc5": 0.04}
 UNITS = pint.UnitRegistry()
@@ -44,7 +45,7 @@ def test_every_unit_agrees_with_pint(name):
         form = OUTPUTS[name].in_unit(unit)
         expected = in_pint(500 * usual.scale + usual.offset, usual.unit).to(in_pint(1, unit).units)
         close(500 * form.scale + form.offset, expected.magnitude, 1e-12)
-        assert output_units.spelt(unit.lower(), usual.unit) == unit
+        assert spelt(unit.lower(), usual.unit) == unit
 
 
 def test_si():

@@ -9,12 +9,14 @@ import pandas as pd
 
 from zkernel.accessor.methods import with_analyses
 from zkernel.errors import InputError, nearest, warn
-from zkernel.table import advice, dicts, options
+from zkernel.ingest.headers import hints
+from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.lexicon import lexicon
+from zkernel.model import advice, components
+from zkernel.table import dicts, options
 from zkernel.table.frames import lone_z
 from zkernel.table.plan import Plan
-from zkernel.vocabulary import components, hints, units
-from zkernel.vocabulary.headers import read_header
-from zkernel.vocabulary.lexicon import lexicon
 
 _STATE = {"pressure": ("p_psia=2000", "200 barg"), "temperature": ("t_degf=180", "80 degC")}
 _USUAL = (

@@ -10,10 +10,10 @@ import pandas as pd
 from zkernel.analysis.audit import Audit
 from zkernel.analysis.measurements import Measurements
 from zkernel.errors import InputError, one_of, require
+from zkernel.model.keywords import SourceOptions
 from zkernel.physics.pseudocritical.fitted import TERMS, FittedRule
 from zkernel.physics.z.methods import METHODS
 from zkernel.table.options import Options
-from zkernel.vocabulary.keywords import SourceOptions
 
 
 def audit(

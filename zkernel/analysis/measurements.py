@@ -13,14 +13,14 @@ import pandas as pd
 from zkernel.analysis.rows import Batch
 from zkernel.bulk import planning, sources
 from zkernel.errors import InputError
+from zkernel.ingest.headers.binding import find_column
+from zkernel.ingest.headers.candidates import Field, fields_of
+from zkernel.ingest.values import cells
 from zkernel.physics.pseudocritical.choice import require_gravity_rule
 from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.pseudocritical.rules import RULES
 from zkernel.physics.z.methods import METHODS, methods_with_point, reference_methods
-from zkernel.table import cells
 from zkernel.table.arrow import Stream, columns_of
-from zkernel.table.binding import find_column
-from zkernel.table.candidates import Field, fields_of
 from zkernel.table.frames import Frame, with_key
 from zkernel.table.options import Options, column_name
 from zkernel.table.plan import Plan

@@ -13,16 +13,17 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from zkernel.analysis.every_rule import TRIALS, try_every_rule
+from zkernel.ingest.values import cells
+from zkernel.ingest.values.cells import Column
+from zkernel.io.numerals import EXACT
+from zkernel.model import status
 from zkernel.physics.checks import flag_outside
 from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.simd.program import Program
 from zkernel.simd.threads import single_threaded, spread_over_threads, thread_count
-from zkernel.table import cells, engine, row_checks
-from zkernel.table.cells import Column
+from zkernel.table import engine, row_checks
 from zkernel.table.plan import Plan
 from zkernel.table.programs import values_of
-from zkernel.vocabulary import status
-from zkernel.vocabulary.numerals import EXACT
 
 Array = NDArray[np.float64]
 Result = TypeVar("Result")

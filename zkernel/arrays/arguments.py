@@ -8,7 +8,7 @@ from typing import Any
 from zkernel.arrays.labels import matched
 from zkernel.arrays.quantities import magnitude
 from zkernel.errors import InputError, one_of
-from zkernel.vocabulary.inputs import component_name
+from zkernel.ingest.vocabulary.inputs import component_name
 
 _UNITS = {
     **dict.fromkeys(("p", "pc", "ppc", "p_over_z"), "psia"),

@@ -13,11 +13,11 @@ from zkernel import ufuncs
 from zkernel.arrays import njit
 from zkernel.arrays.arguments import component_names, converted
 from zkernel.arrays.plain import Array, apply, checked_out, common_shape, evaluate, real, vector
+from zkernel.model.components import COMPONENTS
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.supplied import Gas
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column
-from zkernel.vocabulary.components import COMPONENTS
 
 
 class FlashResult(NamedTuple):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from zkernel.arrays.quantities import is_xarray
 from zkernel.errors import InputError
-from zkernel.vocabulary.headers import read_header
+from zkernel.ingest.headers.names import read_header
 
 _CURE = "Give them the same labels, or pass .to_numpy() to go by position."
 

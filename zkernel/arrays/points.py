@@ -17,6 +17,8 @@ from zkernel.arrays.arguments import component_names, converted
 from zkernel.arrays.labels import in_order_of
 from zkernel.arrays.plain import apply, common_shape, evaluate, real, vector
 from zkernel.errors import one_of
+from zkernel.model.components import NAMES
+from zkernel.model.keywords import CorrectionName, MixingChoice
 from zkernel.physics.checks import published
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.pseudocritical.choice import Mixing, read_mixing, require_gravity_rule
@@ -24,8 +26,6 @@ from zkernel.physics.pseudocritical.corrections import CORRECTIONS
 from zkernel.physics.pseudocritical.per_row import with_point
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column
-from zkernel.vocabulary.components import NAMES
-from zkernel.vocabulary.keywords import CorrectionName, MixingChoice
 
 _BY_GRAVITY = ("gravity", "co2", "h2s", "n2", "h2o")
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from zkernel.errors import InputError
-from zkernel.vocabulary import units
+from zkernel.ingest.vocabulary import units
 
 # By the unit that a function takes: pint's name for it, and its kind in our own tables.
 _UNITS = {

@@ -12,15 +12,15 @@ import pyarrow as pa
 
 from zkernel.bulk import sources
 from zkernel.errors import InputError
+from zkernel.ingest.layout import long_form
+from zkernel.ingest.vocabulary.figures import Style
 from zkernel.io import formats
 from zkernel.io.base import Dialect, MemoryReader, Reader, ReadOptions
-from zkernel.io.layout import long_form
 from zkernel.table import dicts
 from zkernel.table.arrow import Stream
 from zkernel.table.frames import Frame, with_key
 from zkernel.table.gases import Gases
 from zkernel.table.options import column_name
-from zkernel.vocabulary.numerals import Style
 
 
 def _in_memory(given: Any, on: object) -> pa.Table:

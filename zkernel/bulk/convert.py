@@ -16,12 +16,12 @@ from zkernel.bulk import schemas
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.schemas import Key
 from zkernel.errors import InputError
+from zkernel.ingest.values.cells import unmarked
 from zkernel.io import footers, formats
 from zkernel.io.base import LINES, Dialect, Quick, Reader
 from zkernel.io.texts import TEXT, as_text
 from zkernel.table import engine, inspection
 from zkernel.table.arrow import columns_of, result_arrays, result_schema
-from zkernel.table.cells import unmarked
 from zkernel.table.engine import Tally
 from zkernel.table.plan import Plan
 from zkernel.version import __version__

@@ -16,7 +16,7 @@ from typing import Any
 
 from zkernel.disk import writing
 from zkernel.errors import InputError
-from zkernel.table.cells import Unreadable
+from zkernel.ingest.values.cells import Unreadable
 from zkernel.table.engine import Tally
 
 FOLDER = "_zkernel"  # dataset readers skip names that start with an underscore

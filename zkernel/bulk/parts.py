@@ -17,11 +17,11 @@ from zkernel.bulk.journal import FOLDER
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.sources import File
 from zkernel.disk import writing
+from zkernel.ingest.values.cells import unmarked
 from zkernel.io import formats, parquet_out
 from zkernel.io.base import Dialect, MemoryReader
 from zkernel.io.texts import as_text
 from zkernel.simd.threads import single_threaded
-from zkernel.table.cells import unmarked
 from zkernel.table.engine import Tally
 
 # Resuming relies on these staying as they are.

@@ -19,17 +19,18 @@ from zkernel.bulk.sharing import Fields, Share, shares
 from zkernel.bulk.sources import Input, Source
 from zkernel.bulk.summary import HOW_TO_PICK_FILES
 from zkernel.errors import WARNING, InputError
+from zkernel.ingest.headers.candidates import fields_of
+from zkernel.ingest.values.cells import Column
+from zkernel.ingest.values.reading import ASSUMED, SUMS
+from zkernel.ingest.vocabulary.figures import Style
+from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
 from zkernel.io.base import Dialect, Reader, ReadOptions
-from zkernel.table import advice, engine
+from zkernel.model import advice
+from zkernel.table import engine
 from zkernel.table.arrow import columns_of
-from zkernel.table.candidates import fields_of
-from zkernel.table.cells import Column
 from zkernel.table.options import Options, read_options
 from zkernel.table.plan import Plan
 from zkernel.table.planner import make_plan
-from zkernel.table.values.reading import ASSUMED, SUMS
-from zkernel.vocabulary.numerals import Style
-from zkernel.vocabulary.units import FRACTION, PERCENT, Unit
 
 _TEXT_OPTIONS = ("sheet", "encoding", "table", "query")
 _READ_OPTIONS = (*_TEXT_OPTIONS, "header")

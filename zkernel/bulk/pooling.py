@@ -9,12 +9,12 @@ from typing import Any
 import pyarrow as pa
 
 from zkernel.errors import InputError
+from zkernel.ingest.values import cells
+from zkernel.ingest.values.cells import Column
+from zkernel.ingest.values.sample import FIRST_ROWS
 from zkernel.io.base import Reader
 from zkernel.io.texts import as_text, marked
-from zkernel.table import cells
 from zkernel.table.arrow import columns_of
-from zkernel.table.cells import Column
-from zkernel.table.values.sample import FIRST_ROWS
 
 
 def _joined(pieces: Sequence[Column]) -> Column:

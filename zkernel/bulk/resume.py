@@ -27,7 +27,7 @@ from zkernel.bulk.sources import File, Input
 from zkernel.disk import writing
 from zkernel.errors import WARNING, InputError
 from zkernel.io import parquet_out
-from zkernel.table import advice
+from zkernel.model import advice
 from zkernel.table.options import Options
 from zkernel.version import __version__
 

@@ -20,10 +20,10 @@ from zkernel.disk import writing
 from zkernel.errors import WARNING, InputError, warn
 from zkernel.io import formats
 from zkernel.io.secrets import redact
+from zkernel.model.keywords import SourceOptions
 from zkernel.table import inspection
 from zkernel.table.engine import Tally, about_unmatched
 from zkernel.table.outputs import read_outputs
-from zkernel.vocabulary.keywords import SourceOptions
 
 Place = str | os.PathLike[str]
 

@@ -6,11 +6,12 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
-from zkernel.table.binding import bind, columns_named
-from zkernel.table.candidates import Field
+from zkernel.ingest.headers.binding import bind, columns_named
+from zkernel.ingest.headers.candidates import Field
+from zkernel.ingest.instructions import Instructions
+from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.inputs import KINDS, kind_of
 from zkernel.table.options import Options
-from zkernel.vocabulary import units
-from zkernel.vocabulary.inputs import KINDS, kind_of
 
 Fields = tuple[Field, ...]
 
@@ -22,7 +23,7 @@ class Share(NamedTuple):
 
 def _own_units(fields: Fields, options: Options) -> dict[str, units.Unit | None]:
     """Each input that has a column, and the unit that the table itself gives it."""
-    bound = bind(fields, replace(options, units=(), constants=()), frozenset(KINDS))
+    bound = bind(fields, Instructions(options.columns), frozenset(KINDS))
     stated = {b.input: None if b.is_bare else b.unit for b in bound.bindings}
     return dict.fromkeys(name for name, _ in bound.problems) | stated
 

@@ -19,9 +19,10 @@ import pyarrow.fs
 
 from zkernel.bulk import listing
 from zkernel.errors import InputError
+from zkernel.ingest.layout import long_form
+from zkernel.ingest.sources.opening import open_file
 from zkernel.io import formats, implied, postgres, sqlite
 from zkernel.io.base import Reader, ReadOptions, reading
-from zkernel.io.layout import long_form
 from zkernel.io.secrets import redact
 
 _GLOB = re.compile(r"[*?\[]")
@@ -44,9 +45,7 @@ class File:
         return self.filesystem.open_input_file(self.path)
 
     def open(self, groups: Sequence[int] | None = None) -> Reader:
-        reader = formats.open_file(
-            self.name, self._bytes, self.size, self.options, groups, self.local
-        )
+        reader = open_file(self.name, self._bytes, self.size, self.options, groups, self.local)
         reader = reader if groups else long_form.widened(reader, self.options)
         return implied.with_keys(reader, self.keys) if self.keys else reader
 

@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, TypeAlias
 
 from zkernel.errors import InputError
+from zkernel.model.status import has_value
 from zkernel.table.inspection import Inspection, notes_in, section, warnings_in
 from zkernel.version import __version__
-from zkernel.vocabulary.status import has_value
 
 HOW_TO_PICK_FILES = "To read only some files, give a glob such as 'folder/*.csv'."
 Progress: TypeAlias = Callable[[int], None]  # told of each batch of rows that is done

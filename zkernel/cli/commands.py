@@ -19,9 +19,9 @@ from zkernel.bulk.summary import Incomplete, Progress, Summary, rows_without_val
 from zkernel.disk import writing
 from zkernel.errors import InputError, one_of, require
 from zkernel.io.secrets import redact
+from zkernel.model import status
 from zkernel.table import inspection
 from zkernel.table.outputs import FLASH, TRAIN, read_outputs
-from zkernel.vocabulary import status
 
 
 @contextmanager

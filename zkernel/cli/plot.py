@@ -18,10 +18,10 @@ from matplotlib.lines import Line2D
 from zkernel.cli.calc import Calculated, Given
 from zkernel.disk import writing
 from zkernel.errors import InputError
+from zkernel.ingest.vocabulary.inputs import species_of
 from zkernel.physics.jobs import job_of
 from zkernel.table.outputs import STATUSES, is_worded
 from zkernel.table.plan import Plan, Result
-from zkernel.vocabulary.inputs import species_of
 
 FORMATS = ("png", "svg", "pdf")
 _MOST_IN_LEGEND = 10

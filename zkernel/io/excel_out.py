@@ -15,8 +15,8 @@ import pyarrow as pa
 
 from zkernel.errors import InputError, require
 from zkernel.io.base import Dialect
+from zkernel.io.numerals import EXACT, is_number
 from zkernel.io.texts import as_text, is_plain
-from zkernel.vocabulary.numerals import EXACT, is_number
 
 MAX_ROWS = 1_048_575  # under the header
 _MAX_TEXT = 32_767

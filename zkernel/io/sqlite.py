@@ -10,10 +10,10 @@ import pyarrow as pa
 
 from zkernel.errors import InputError, require
 from zkernel.io.base import BATCH_ROWS, Dialect
+from zkernel.io.numerals import EXACT
 from zkernel.io.secrets import redact
 from zkernel.io.sql import SqlReader, quoted
 from zkernel.io.texts import as_text
-from zkernel.vocabulary.numerals import EXACT
 
 SUFFIXES = (".db", ".sqlite", ".sqlite3")
 _SEEDS = {pa.int64(): "0", pa.float64(): "0.5", pa.string(): "''", pa.binary(): "x'00'"}

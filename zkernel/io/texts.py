@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from zkernel.vocabulary.numerals import EXACT
+from zkernel.io.numerals import EXACT
 
 TEXT = pa.large_string()
 _WRITTEN_PLAINLY = (

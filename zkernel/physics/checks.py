@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from zkernel.model.status import HIDDEN, INVALID, MISSING, NO_VALUE, OUT_OF_RANGE
 from zkernel.physics.values import Values, enter
 from zkernel.simd.elementary import INF, NAN, non_negative, positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, any_of, bit_and, bit_or, is_nan, lanes, where
 from zkernel.simd.stage import Value, stage
-from zkernel.vocabulary.status import HIDDEN, INVALID, MISSING, NO_VALUE, OUT_OF_RANGE
 
 # Every threshold has this much give, so that 0.5 % and 0.005 fall on the same side of it.
 SLACK = 1e-9

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
 from zkernel.errors import InputError
+from zkernel.model.units import J_PER_BTU, M_PER_FT, PA_PER_PSI
 from zkernel.physics.checks import Limit, caveat, sound
 from zkernel.physics.constants import by_component
 from zkernel.physics.gas.sums import weighted_sums
@@ -15,7 +16,6 @@ from zkernel.physics.values import Values, named
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, sqrt, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.units import J_PER_BTU, M_PER_FT, PA_PER_PSI
 
 _R, _AIR_MOLAR_MASS, _ATMOSPHERE = 8.3144621, 28.96546, 101.325  # J/(mol K), g/mol, kPa
 # The standard's temperatures in °C, by its own names for them. Its 15.55 is 60 °F.

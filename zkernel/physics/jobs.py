@@ -6,6 +6,8 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import cache, reduce
 from typing import Any, NamedTuple
 
+from zkernel.model.status import APPROXIMATED
+from zkernel.model.units import STANDARD_CONDITIONS
 from zkernel.physics.checks import (
     CAVEATS,
     Bound,
@@ -29,8 +31,6 @@ from zkernel.physics.values import Values, reserve
 from zkernel.physics.z.methods import METHODS, Solution, with_z
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import column
-from zkernel.vocabulary.status import APPROXIMATED
-from zkernel.vocabulary.units import STANDARD_CONDITIONS
 
 # No correlation was made for such gases.
 GAS_LIMITS = (Limit("he_h2", high=0.05), Limit("acid", high=0.75), Limit("h2o", high=0.10))

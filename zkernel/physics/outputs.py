@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from zkernel.model import output_units
+from zkernel.model.units import PSI_PER_BAR
 from zkernel.physics.checks import Limit, caveat
 from zkernel.physics.values import enter, named
 from zkernel.simd.stage import Function
-from zkernel.vocabulary import output_units
-from zkernel.vocabulary.units import PSI_PER_BAR
 
 
 class Form(NamedTuple):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from zkernel.model.units import KG_PER_LB, M_PER_FT, PSI_PER_BAR
 from zkernel.physics.outputs import PRESSURE, Form, output
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.units import KG_PER_LB, M_PER_FT, PSI_PER_BAR
 
 DENSITY = Form("_lb_ft3", "lb/ft3"), Form("_kg_m3", "kg/m3", KG_PER_LB / M_PER_FT**3)
 

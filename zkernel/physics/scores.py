@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from numba import float64, int64, types
 
+from zkernel.model.status import INVALID, OUT_OF_RANGE
 from zkernel.physics.checks import SLACK, sound
 from zkernel.simd.elementary import INF, NAN
 from zkernel.simd.jit import Kernel
 from zkernel.simd.lanes import Lanes, bit_and, is_nan, where
 from zkernel.simd.memory import pointer
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.status import INVALID, OUT_OF_RANGE
 
 # Piper et al.'s four classes, then two for rows with no C7+ to go by, then rows with no gas.
 CLASSES = ("lean_sweet", "lean_acid", "rich_sweet", "rich_acid", "sweet", "acid", "unclassified")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from zkernel.model.status import OUT_OF_RANGE
+from zkernel.model.units import PSI_PER_BAR
 from zkernel.physics.checks import SLACK, Limit, caveat
 from zkernel.physics.outputs import Form, output
 from zkernel.physics.pseudocritical.rules import Point
@@ -13,8 +15,6 @@ from zkernel.simd.elementary import NAN, decay, exp, log, power
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, at_least, sqrt, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.status import OUT_OF_RANGE
-from zkernel.vocabulary.units import PSI_PER_BAR
 
 _G_CM3 = 1 / 62.428  # per lb/ft³
 

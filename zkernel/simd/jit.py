@@ -29,9 +29,10 @@ _ROOMS = ("simd", "physics")
 _SOURCES = (
     *(f"{room}/**/*.py" for room in _ROOMS),
     "physics/constants/*.csv",
-    "vocabulary/components.py",
-    "vocabulary/status.py",
-    "vocabulary/units.py",
+    "model/components.py",
+    "model/status.py",
+    "model/subtotals.py",
+    "model/units.py",
 )
 _lock = threading.RLock()
 _SUBJECTS: dict[str, str] = {}

@@ -9,9 +9,9 @@ from typing import Any
 import pyarrow as pa
 
 from zkernel.errors import InputError, warn
+from zkernel.ingest.headers.candidates import fields_of
+from zkernel.ingest.values.cells import Column
 from zkernel.table import engine
-from zkernel.table.candidates import fields_of
-from zkernel.table.cells import Column
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.frames import Frame
 from zkernel.table.options import read_options

@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from zkernel.errors import InputError
+from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.inputs import kind_of
+from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.table.frames import Frame
 from zkernel.table.options import column_name
-from zkernel.vocabulary import units
-from zkernel.vocabulary.headers import read_header
-from zkernel.vocabulary.inputs import kind_of
-from zkernel.vocabulary.lexicon import squash
 
 _QUANTITY = re.compile(r"\s*([-+]?[\d.,]*\d\.?(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*?)\s*")
 

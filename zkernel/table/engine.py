@@ -12,17 +12,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zkernel.errors import InputError
+from zkernel.ingest.values import basis, cell_text, cells
+from zkernel.ingest.values.cells import Column, Unreadable
+from zkernel.ingest.values.sample import Peek, amounts_in, windows
+from zkernel.model import status
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
 from zkernel.physics.outputs import OUTPUTS, Words
 from zkernel.simd.program import Chunk, Program
-from zkernel.table import cells, row_checks, watch
-from zkernel.table.cells import Column, Unreadable
+from zkernel.table import row_checks, watch
+from zkernel.table.chunks import chunks, filled
 from zkernel.table.outputs import is_worded
 from zkernel.table.plan import Matching, Plan
 from zkernel.table.programs import STRAYS, jobs_of
-from zkernel.table.values import basis, cell_text
-from zkernel.table.values.sample import Peek, amounts_in, windows
-from zkernel.vocabulary import status
 
 
 class Labels(NamedTuple):
@@ -80,7 +81,7 @@ def _load_own(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
             values = np.broadcast_to(np.array(b.constant, np.float64), rows)
         elif b.input == ROW_MASS:
             values, scales, words = basis.read(batch[b.column], b.column)
-            loaded.inputs[ROW_SCALE] = cells.chunks(scales)
+            loaded.inputs[ROW_SCALE] = chunks(scales)
         elif (text := cells.text_of(batch[b.column])) is None:
             values = cells.numeric(batch[b.column], b.column)
         else:
@@ -89,7 +90,7 @@ def _load_own(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
             loaded.parsed[b.column] = values
         if words:
             loaded.unreadable[b.column or ""] = words
-        loaded.inputs[b.input] = cells.chunks(values)
+        loaded.inputs[b.input] = chunks(values)
     if loaded.unreadable:
         cell_text.refuse_other_units(own, batch, loaded.parsed)
     if plan.strays:
@@ -103,7 +104,7 @@ def _strays(plan: Plan, batch: Mapping[str, Column], rows: int) -> list[Chunk]:
     for name in plan.strays:
         if (values := amounts_in(batch[name], plan.style, name)) is not None:
             found[values > 0] = 1
-    return cells.chunks(found)
+    return chunks(found)
 
 
 @lru_cache(maxsize=8)
@@ -111,7 +112,7 @@ def _analyses(match: Matching) -> Loaded:
     """With one more, all blank, for the rows that have none."""
     loaded = _load_own(match.plan, match.gases.columns, len(match.gases))
     for name, pieces in loaded.inputs.items():
-        loaded.inputs[name] = [Chunk(np.concatenate([*map(cells.filled, pieces), [np.nan]]))]
+        loaded.inputs[name] = [Chunk(np.concatenate([*map(filled, pieces), [np.nan]]))]
     return loaded
 
 

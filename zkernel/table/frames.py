@@ -10,16 +10,16 @@ import pandas as pd
 import pyarrow as pa
 
 from zkernel.errors import RowWarning, warn
+from zkernel.ingest.headers.candidates import Field
+from zkernel.ingest.values.cells import Column
+from zkernel.ingest.values.sample import FIRST_ROWS, Peek
+from zkernel.io import numerals
 from zkernel.table import engine
-from zkernel.table.candidates import Field
-from zkernel.table.cells import Column
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.options import column_name, read_options
 from zkernel.table.outputs import read_outputs
 from zkernel.table.plan import Plan
 from zkernel.table.planner import make_plan
-from zkernel.table.values.sample import FIRST_ROWS, Peek
-from zkernel.vocabulary import numerals
 
 _NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal")
 

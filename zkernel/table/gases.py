@@ -8,8 +8,8 @@ from functools import cached_property
 
 import pyarrow as pa
 
-from zkernel.table.cells import Column, plain, text_of
-from zkernel.vocabulary.numerals import Style
+from zkernel.ingest.values.cells import Column, plain, text_of
+from zkernel.ingest.vocabulary.figures import Style
 
 
 class Gases:

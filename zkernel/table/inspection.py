@@ -6,22 +6,22 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from zkernel.errors import WARNING
+from zkernel.ingest.headers.binding import Binding
+from zkernel.ingest.values.reading import ASSUMED, SUMS
+from zkernel.model import advice
+from zkernel.model.components import SPLITS
+from zkernel.model.species import POOL
+from zkernel.model.subtotals import Overlap
+from zkernel.model.units import ATMOSPHERE
 from zkernel.physics import heating
 from zkernel.physics.flash.k_values import K_METHODS
-from zkernel.physics.gas.listing import Overlap
 from zkernel.physics.jobs import job_of, needs_method, reads
 from zkernel.physics.pseudocritical.choice import rule_of
 from zkernel.physics.z.methods import METHODS
-from zkernel.table import advice
-from zkernel.table.binding import Binding
 from zkernel.table.needs import heating_outputs
 from zkernel.table.options import Options
 from zkernel.table.outputs import jobs
 from zkernel.table.plan import Plan
-from zkernel.table.values.reading import ASSUMED, SUMS
-from zkernel.vocabulary.components import SPLITS
-from zkernel.vocabulary.species import POOL
-from zkernel.vocabulary.units import ATMOSPHERE
 
 
 @dataclass(frozen=True)

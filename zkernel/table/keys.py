@@ -12,10 +12,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from zkernel.errors import InputError
+from zkernel.ingest.values import cells
+from zkernel.ingest.values.cells import Column
 from zkernel.simd.lookup import ABSENT, Lookup
 from zkernel.simd.threads import spread_over_threads
-from zkernel.table import cells
-from zkernel.table.cells import Column
 
 _TASK_ROWS = 1 << 18
 _TEXTS = {pa.string(): np.int32, pa.large_string(): np.int64}  # and their offsets

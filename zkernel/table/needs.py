@@ -6,19 +6,20 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from zkernel.errors import InputError
+from zkernel.ingest.headers import hints
+from zkernel.ingest.headers.binding import REDUCED
+from zkernel.ingest.headers.candidates import Field
+from zkernel.ingest.headers.names import read_as, read_header
+from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.inputs import KINDS, STATE
+from zkernel.model import advice, components
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.jobs import MASS, job_of, reads
 from zkernel.physics.pseudocritical.choice import require_gravity_rule, rule_of
 from zkernel.physics.z.methods import METHODS, methods_with_point
-from zkernel.table import advice
-from zkernel.table.binding import REDUCED
-from zkernel.table.candidates import Field
 from zkernel.table.options import Options
 from zkernel.table.outputs import STATUSES, jobs
-from zkernel.vocabulary import components, hints, units
-from zkernel.vocabulary.headers import read_as, read_header
-from zkernel.vocabulary.inputs import KINDS, STATE
 
 _EXAMPLES = {"pressure": "1000 psia", "temperature": "100 degF"}
 

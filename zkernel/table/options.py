@@ -7,6 +7,12 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 from zkernel.errors import InputError, one_of
+from zkernel.ingest.instructions import Instructions
+from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, component_name, kind_of
+from zkernel.ingest.vocabulary.output_names import spelt
+from zkernel.model import output_units
+from zkernel.model.units import ATMOSPHERE, SYSTEMS
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.pseudocritical.choice import Mixing, read_mixing
@@ -14,9 +20,6 @@ from zkernel.physics.pseudocritical.corrections import CORRECTIONS
 from zkernel.physics.viscosity import VISCOSITIES
 from zkernel.physics.z.methods import METHODS, methods_with_point
 from zkernel.table.gases import Gases
-from zkernel.vocabulary import output_units, units
-from zkernel.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, component_name, kind_of
-from zkernel.vocabulary.units import ATMOSPHERE
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,10 @@ class Options:
     own_units: tuple[tuple[str, str], ...] | None = None  # of single outputs, from `output_units`
     # Derived from the stages; it settles the output units of a table with no pressure.
     stages_in_psi: bool = False
+
+    @property
+    def instructions(self) -> Instructions:
+        return Instructions(self.columns, self.units, self.constants)
 
 
 NAMES = [f.name for f in fields(Options) if f.name not in ("own_units", "stages_in_psi")]
@@ -80,11 +87,11 @@ def _input(option: str, key: object, allowed: list[str]) -> str:
 
 def _units(given: Any) -> dict[str, str]:
     if isinstance(given, str):
-        return {"system": one_of("unit system", given, units.SYSTEMS)}
+        return {"system": one_of("unit system", given, SYSTEMS)}
     chosen = _by_input("units", given, "composition", "system")
     for name, text in chosen.items():
         if name == "system":
-            chosen[name] = one_of("unit system", text, units.SYSTEMS)
+            chosen[name] = one_of("unit system", text, SYSTEMS)
         else:
             units.parse(kind_of(name) or "composition", text, name)
     return chosen
@@ -118,7 +125,7 @@ def _atmosphere(given: Any) -> float:
 
 def _own_unit(output: str, text: object) -> str:
     usual = OUTPUTS[output].metric.unit
-    if unit := output_units.spelt(str(text), usual):
+    if unit := spelt(str(text), usual):
         return unit
     if names := output_units.family(usual):
         raise InputError(f"Unknown unit {text!r} for {output}. Use one of: {', '.join(names)}.")
@@ -133,7 +140,7 @@ def _output_units(given: Any) -> dict[str, Any]:
     names = {one_of("output in output_units", n, [*OUTPUTS, "system"]): u for n, u in given.items()}
     system = names.pop("system", None)
     return {
-        "output_units": None if system is None else one_of("output_units", system, units.SYSTEMS),
+        "output_units": None if system is None else one_of("output_units", system, SYSTEMS),
         "own_units": tuple((name, _own_unit(name, text)) for name, text in names.items()) or None,
     }
 

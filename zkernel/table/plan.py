@@ -5,29 +5,31 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import chain, count
+from itertools import chain, count, pairwise
 from typing import NamedTuple
 
 from zkernel.errors import InputError, warn
+from zkernel.ingest.headers.binding import REDUCED, Binding, bind, in_order, is_analysis, offered
+from zkernel.ingest.headers.candidates import Field
+from zkernel.ingest.values import cell_text, suspect_columns
+from zkernel.ingest.values.reading import ASSUMED, Reading
+from zkernel.ingest.values.sample import FIRST_ROWS, Peek, Sample, windows
+from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.figures import Style
+from zkernel.ingest.vocabulary.inputs import STATE, species_of
+from zkernel.model import advice
+from zkernel.model.units import STANDARD_CONDITIONS
 from zkernel.physics import heating
 from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.listing import Analysis, Listed
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.outputs import OUTPUTS, Form
-from zkernel.table import advice, needs
-from zkernel.table.binding import REDUCED, Binding, bind, in_order, is_analysis, offered
-from zkernel.table.candidates import Field
+from zkernel.table import needs
 from zkernel.table.gases import Gases
 from zkernel.table.keys import Keys
 from zkernel.table.options import Options
 from zkernel.table.outputs import STATUSES, jobs
-from zkernel.table.values import cell_text, suspect_columns
-from zkernel.table.values.reading import ASSUMED, Reading
-from zkernel.table.values.sample import FIRST_ROWS, Peek, Sample, windows
-from zkernel.vocabulary import units
-from zkernel.vocabulary.inputs import STATE, species_of
-from zkernel.vocabulary.numerals import Style
 
 
 class Result(NamedTuple):
@@ -98,7 +100,7 @@ class Plan:
         """An scf is at 60 °F and an sm3 at 15 °C, whatever the other outputs' units are."""
         unit = self.form(output).unit
         system = "field" if "scf" in unit else "metric" if "sm3" in unit else self.system
-        return self.options.standard_conditions or units.STANDARD_CONDITIONS[system]
+        return self.options.standard_conditions or STANDARD_CONDITIONS[system]
 
     def with_gases(self, matching: Matching, options: Options, taken: Collection[str]) -> Plan:
         """This plan of some inputs, with the rest from a table of analyses."""
@@ -152,13 +154,13 @@ def _gas(bindings: tuple[Binding, ...], named: tuple[str, ...] = ()) -> Gas:
 def _system(fields: tuple[Field, ...], outputs: Sequence[str], options: Options) -> str:
     if options.output_units:
         return options.output_units
-    pressure = bind(fields, options, frozenset(["pressure"])).bindings
+    pressure = bind(fields, options.instructions, frozenset(["pressure"])).bindings
     if options.stages:
         in_psi = options.stages_in_psi
     elif pressure and pressure[0].unit:
         in_psi = pressure[0].unit.name.startswith("psi")
     elif "saturation" in jobs(outputs) and (
-        found := bind(fields, options, frozenset(["temperature"])).bindings
+        found := bind(fields, options.instructions, frozenset(["temperature"])).bindings
     ):
         in_psi = bool(found[0].unit and found[0].unit.scale == 1)  # °F or °R
     else:
@@ -221,7 +223,7 @@ def _doubt_descriptions(reading: Reading) -> list[str]:
 
 
 def _is_reduced(fields: tuple[Field, ...], options: Options) -> bool:
-    given = offered(fields, options)
+    given = offered(fields, options.instructions)
     return given.issuperset(REDUCED) and not given.issuperset(STATE)
 
 
@@ -249,7 +251,7 @@ def plan_table(
         wanted, needed = wanted & only, needed & only
     elif needed.issuperset(STATE) and _is_reduced(fields, options):
         wanted, needed = frozenset(REDUCED), set(REDUCED)
-    bound = bind(fields, options, wanted)
+    bound = bind(fields, options.instructions, wanted)
     style = style or Style()
     style = style._replace(decimal=options.decimal or style.decimal)
     troubled = {name for name, _ in bound.problems}
@@ -257,7 +259,7 @@ def plan_table(
     gas = _gas(bound.bindings)
     problems += [needs.about_lacking(n, fields) for n in sorted(needed - gas.inputs - troubled)]
     sample = Sample(next(windows(peek, None), {}), style, rows is not None and rows <= FIRST_ROWS)
-    reading = Reading(bound.bindings, fields, sample, peek, options, index, scale)
+    reading = Reading(bound.bindings, fields, sample, peek, options.instructions, index, scale)
     try:
         names = [
             b.column for b in bound.bindings if b.column in sample.window and b.input != "basis"
@@ -277,6 +279,10 @@ def plan_table(
         # What is unread may be the whole cause.
         problems += [str(error), *(reading.doubts if reading.strays else ())]
     rough = ["temperature"] * reading.all_rough + _doubt_descriptions(reading)
+    if any(later > earlier for (earlier, _), (later, _) in pairwise(options.stages)):
+        reading.doubts.append(
+            "A stage is at a higher pressure than the one before. Check their order."
+        )
     bindings = tuple(reading.bindings)
     used = {binding.column for binding in bindings}
     plan = Plan(

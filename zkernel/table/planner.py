@@ -10,16 +10,18 @@ from typing import Any
 import pyarrow.compute as pc
 
 from zkernel.errors import WARNING, InputError
-from zkernel.table import advice, keys, watch
-from zkernel.table.binding import bind, columns_named, find_column, offered
-from zkernel.table.candidates import Field, fields_of
+from zkernel.ingest.headers import hints
+from zkernel.ingest.headers.binding import bind, columns_named, find_column, offered
+from zkernel.ingest.headers.candidates import Field, fields_of
+from zkernel.ingest.instructions import Instructions
+from zkernel.ingest.values.sample import Peek
+from zkernel.ingest.vocabulary.inputs import STATE, species_of
+from zkernel.model import advice
+from zkernel.table import keys, watch
 from zkernel.table.gases import Gases
 from zkernel.table.needs import needs_of
 from zkernel.table.options import Options
 from zkernel.table.plan import Matching, Plan, plan_table
-from zkernel.table.values.sample import Peek
-from zkernel.vocabulary import hints
-from zkernel.vocabulary.inputs import STATE, species_of
 
 
 def _for_inputs(options: Options, names: Collection[str], inside: bool) -> Options:
@@ -73,8 +75,10 @@ def _row_inputs(
     fields: tuple[Field, ...], options: Options, wanted: frozenset[str], gases: Gases
 ) -> frozenset[str]:
     """Those that each row gives itself. A sample's pressure serves only if a row can have none."""
-    own = offered(fields, replace(options, columns=()))
-    theirs = offered(listed := fields_of(gases.table.schema), replace(options, columns=()))
+    own = offered(fields, options.instructions._replace(columns=()))
+    theirs = offered(
+        listed := fields_of(gases.table.schema), options.instructions._replace(columns=())
+    )
     mapped = dict(options.columns)
 
     def is_own(name: str) -> bool:
@@ -91,7 +95,7 @@ def _about_both(fields: tuple[Field, ...], rows: Plan, match: Matching) -> list[
     wanted = needs_of(rows.outputs, options)[0] - set(STATE)
     idle = [
         b.column
-        for b in bind(fields, replace(options, columns=(), constants=()), wanted).bindings
+        for b in bind(fields, Instructions(units=options.units), wanted).bindings
         if b.column not in (*rows.columns, match.key) and not (b.word and species_of(b.input))
     ]
     doubts = (

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from zkernel.ingest.vocabulary import units
+from zkernel.model import status
 from zkernel.physics.checks import NOTHING, Bound, final_status, published
 from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS
@@ -20,7 +22,6 @@ from zkernel.simd.stage import column, scaled
 from zkernel.table import row_checks
 from zkernel.table.outputs import STATUSES, jobs
 from zkernel.table.plan import Plan
-from zkernel.vocabulary import status, units
 
 STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray column
 _READ_BY_EQUATIONS = ("stages", "viscosity_method", "combustion_temperature")

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from zkernel.errors import InputError
+from zkernel.ingest.headers.binding import Binding
+from zkernel.ingest.values import cell_text
+from zkernel.ingest.values.cells import Column
+from zkernel.ingest.values.reading import ASSUMED
+from zkernel.ingest.values.sample import Sample
+from zkernel.model import advice, status
 from zkernel.physics.checks import Bound
 from zkernel.physics.gas.gravity import compare_masses
 from zkernel.physics.values import Values
 from zkernel.simd.lanes import Lanes
-from zkernel.table import advice
-from zkernel.table.binding import Binding
-from zkernel.table.cells import Column
 from zkernel.table.plan import Plan
-from zkernel.table.values import cell_text
-from zkernel.table.values.reading import ASSUMED
-from zkernel.table.values.sample import Sample
-from zkernel.vocabulary import status
 
 _DISAGREEMENT = 0.03  # real and ideal gravity, rounding and a lab's scatter stay within this
 

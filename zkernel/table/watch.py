@@ -8,18 +8,18 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from zkernel.table import cells
-from zkernel.table.candidates import Field
-from zkernel.table.cells import Column
+from zkernel.ingest.headers.candidates import Field
+from zkernel.ingest.values import cells
+from zkernel.ingest.values.amounts import Amounts
+from zkernel.ingest.values.cells import Column
+from zkernel.ingest.values.reading import SUMS
+from zkernel.ingest.values.sample import FIRST_ROWS, Sample, amounts_in
+from zkernel.ingest.values.search import Search
+from zkernel.ingest.values.strays import Strays, find_strays
+from zkernel.ingest.vocabulary.units import FRACTION, PERCENT
+from zkernel.io.numerals import EXACT
+from zkernel.model.status import LEAST_GAP
 from zkernel.table.plan import Plan
-from zkernel.table.values.amounts import Amounts
-from zkernel.table.values.reading import SUMS
-from zkernel.table.values.sample import FIRST_ROWS, Sample, amounts_in
-from zkernel.table.values.search import Search
-from zkernel.table.values.strays import Strays, find_strays
-from zkernel.vocabulary.numerals import EXACT
-from zkernel.vocabulary.status import LEAST_GAP
-from zkernel.vocabulary.units import FRACTION, PERCENT
 
 _NOT_ZERO = "^" + EXACT + r"?\s*[\d.,]*[1-9][\d.,]*([eE][-+]?\d+)?\s*%?\s*$"
 

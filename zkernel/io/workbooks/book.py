@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from zkernel.errors import InputError, require
 from zkernel.io.base import check_width
-from zkernel.vocabulary.numerals import EXACT
+from zkernel.io.numerals import EXACT
 
 MAX_UNPACKED = 2 << 30
 MAX_CELLS = 1 << 26  # from A1 to a sheet's last cell. Each takes 32 bytes, even if it is blank.

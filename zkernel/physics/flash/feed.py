@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from math import nan
 from typing import NamedTuple
 
+from zkernel.model import components as c
+from zkernel.model.status import APPROXIMATED
 from zkernel.physics.checks import NOTHING, Bound, bounds, check_state, fail_above, flag_outside
 from zkernel.physics.flash.k_values import KMethod
 from zkernel.physics.flash.rachford_rice import PHASES, Split, split
@@ -13,8 +15,6 @@ from zkernel.physics.gas.sums import weighted_sum
 from zkernel.physics.outputs import Words, output
 from zkernel.physics.values import Values, named
 from zkernel.simd.lanes import Lanes
-from zkernel.vocabulary import components as c
-from zkernel.vocabulary.status import APPROXIMATED
 
 
 def feed_names(components: Sequence[str], k_method: KMethod) -> tuple[str, ...]:

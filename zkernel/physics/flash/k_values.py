@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from math import nan
 from typing import Any, NamedTuple
 
+from zkernel.model.components import COMPONENTS
 from zkernel.physics.checks import Limit
 from zkernel.physics.gas.heptanes import Heptanes
 from zkernel.physics.values import Values, enter
@@ -13,7 +14,6 @@ from zkernel.simd.elementary import LN10, NAN, exp, log, positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, is_nan, polynomial, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.components import COMPONENTS
 
 LIKE_NITROGEN = ("he", "h2", "o2", "ar", "co")  # where a method has no constants for them
 

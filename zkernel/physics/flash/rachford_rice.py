@@ -11,6 +11,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from zkernel.model.status import FALLBACK, INVALID, NOT_CONVERGED
 from zkernel.physics.checks import fail, flag, sound
 from zkernel.simd.elementary import INF, NAN, non_negative, positive
 from zkernel.simd.jit import inline
@@ -30,7 +31,6 @@ from zkernel.simd.lanes import (
     where,
 )
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.status import FALLBACK, INVALID, NOT_CONVERGED
 
 PHASES = ("liquid", "two_phase", "vapor")
 LIQUID, TWO_PHASE, VAPOR = range(3)

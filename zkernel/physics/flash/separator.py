@@ -5,6 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from zkernel.model.components import AIR_MOLAR_MASS, COMPONENTS
+from zkernel.model.status import NO_GAS, NO_LIQUID
+from zkernel.model.units import FT3_PER_BBL, R
 from zkernel.physics.checks import flag
 from zkernel.physics.flash.feed import flash
 from zkernel.physics.gas.heptanes import Heptanes
@@ -14,9 +17,6 @@ from zkernel.physics.values import Values, named
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, lanes, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.components import AIR_MOLAR_MASS, COMPONENTS
-from zkernel.vocabulary.status import NO_GAS, NO_LIQUID
-from zkernel.vocabulary.units import FT3_PER_BBL, R
 
 WATER_LB_PER_BBL = 350.16
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from zkernel.model.status import BAD_SUM, INVALID, LEAST_GAP, MISSING, OFF_WHOLE, RESCALED
 from zkernel.physics.checks import SLACK
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.values import named
 from zkernel.simd.elementary import INF
 from zkernel.simd.lanes import Lanes, any_of, at_most, is_nan, lanes, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.status import BAD_SUM, INVALID, LEAST_GAP, MISSING, OFF_WHOLE, RESCALED
 
 
 @stage

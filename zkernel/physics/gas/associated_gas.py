@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from zkernel.model.components import AIR_MOLAR_MASS
+from zkernel.model.status import APPROXIMATED, MISSING, OUT_OF_RANGE
 from zkernel.physics.checks import SLACK
 from zkernel.simd.elementary import INF, LN10, NAN, log, positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, is_nan, polynomial, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.components import AIR_MOLAR_MASS
-from zkernel.vocabulary.status import APPROXIMATED, MISSING, OUT_OF_RANGE
 
 
 @inline

@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from zkernel.model import components as c
+from zkernel.model.status import APPROXIMATED
 from zkernel.physics.checks import NOTHING, Limit, caveat, sound
 from zkernel.physics.gas.gravity import without_impurities
 from zkernel.physics.gas.heptanes import GUESSED_SG
@@ -16,8 +18,6 @@ from zkernel.physics.values import Values, named
 from zkernel.simd.elementary import INF
 from zkernel.simd.lanes import Lanes, at_least, at_most, is_nan, where
 from zkernel.simd.stage import scaled, stage
-from zkernel.vocabulary import components as c
-from zkernel.vocabulary.status import APPROXIMATED
 
 Composition = Mapping[str, Lanes]
 Masses = Mapping[str, float]

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from zkernel.model.components import AIR_MOLAR_MASS
+from zkernel.model.status import APPROXIMATED, BAD_SUM, DISAGREES, INVALID, OFF_WHOLE
 from zkernel.physics.checks import SLACK, flag, sound
 from zkernel.physics.gas.associated_gas import estimate_gravity
 from zkernel.physics.gas.heptanes import GUESSED_MW
@@ -14,8 +16,6 @@ from zkernel.simd.elementary import NAN
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, is_nan, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.components import AIR_MOLAR_MASS
-from zkernel.vocabulary.status import APPROXIMATED, BAD_SUM, DISAGREES, INVALID, OFF_WHOLE
 
 output("gravity")
 output("molar_mass", Form("", "g/mol"))

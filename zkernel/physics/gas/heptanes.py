@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from zkernel.model.components import COMPONENTS
+from zkernel.model.status import INVALID
 from zkernel.physics.checks import sound
 from zkernel.physics.values import Values, named
 from zkernel.simd.elementary import NAN, exp, log, positive, power
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, any_of, is_nan, sqrt, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.components import COMPONENTS
-from zkernel.vocabulary.status import INVALID
 
 GUESSED_SG, GUESSED_MW = 1, 2
 _OCTANE_MW, _OCTANE_SG = COMPONENTS["c8"].molar_mass, COMPONENTS["c8"].liquid_sg

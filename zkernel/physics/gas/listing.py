@@ -5,11 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
-from enum import Enum
 from functools import cached_property
 from math import nan
 from typing import NamedTuple
 
+from zkernel.model import species
+from zkernel.model.components import HEAVY
+from zkernel.model.species import BUILTIN, POOL, Species
+from zkernel.model.subtotals import Overlap
 from zkernel.physics.gas import lumping
 from zkernel.physics.gas.heptanes import GUESSED_MW
 from zkernel.physics.gas.lumping import Amount, Fraction, Pool
@@ -17,21 +20,9 @@ from zkernel.physics.gas.sums import weighted_sum
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.values import Values
 from zkernel.simd.lanes import Lanes
-from zkernel.vocabulary import species
-from zkernel.vocabulary.components import HEAVY
-from zkernel.vocabulary.species import BUILTIN, POOL, Species
 
 ROW_MASS, ROW_SCALE = "basis", "basis_scale"  # the inputs that a basis column becomes
 _PROPERTIES = ("mw", "sg")
-
-
-class Overlap(Enum):
-    """How a row is counted that has both a subtotal and the columns that it may include."""
-
-    LESS = "the subtotal counts less its parts"
-    REST = "likewise, and as nothing if it is just their sum"
-    COPY = "it counts as nothing if it is just their sum, and else in full"
-    WHOLE = "it counts in full, and the parts do not"
 
 
 class Listed(NamedTuple):

@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from zkernel.model.components import AIR_MOLAR_MASS, COMPONENTS
+from zkernel.model.subtotals import COPY_ROUNDING, COPY_SHARE
 from zkernel.physics.gas.heptanes import GUESSED_MW, GUESSED_SG, is_liquid, soreide
 from zkernel.simd.elementary import INF, NAN, positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, any_of, at_least, at_most, is_nan, lanes, sqrt, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.components import AIR_MOLAR_MASS, COMPONENTS
 
-# A subtotal this near the sum of its parts is a copy of it.
-COPY_SHARE, COPY_ROUNDING = 0.02, 1.5e-4
 _HEXANE = COMPONENTS["c6"].molar_mass
 
 

@@ -6,11 +6,11 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import zip_longest
 
+from zkernel.model import components as c
 from zkernel.physics.gas.heptanes import stewart_terms
 from zkernel.physics.values import Values, named
 from zkernel.simd.lanes import Lanes, lanes, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary import components as c
 
 _WEIGHTS: dict[str, Callable[[c.Component], float]] = {
     "moles": lambda pure: 1.0,

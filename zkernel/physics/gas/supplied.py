@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from math import nan
 
+from zkernel.model import components
 from zkernel.physics.values import Values, reserve
 from zkernel.simd.lanes import Lanes
-from zkernel.vocabulary import components
 
 # Each input's name among the values, where `gravity` and the like are what a row ends up with.
 _NAMES = {

@@ -15,13 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from zkernel.model.units import PA_PER_PSI
 from zkernel.physics.constants import Row, table
 from zkernel.physics.gas.sums import weighted_sums
 from zkernel.physics.values import named
 from zkernel.simd.elementary import NAN, bare_log, log
 from zkernel.simd.lanes import Lanes, any_of, at_least, lanes, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.units import PA_PER_PSI
 
 _R = 8.31451  # J/(mol K), in the formula's own terms whatever the method's is
 _T0, _P0 = 298.15, 101.325  # where each pure ideal gas has h = s = 0

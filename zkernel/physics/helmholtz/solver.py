@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
+from zkernel.model.status import FALLBACK, INVALID
+from zkernel.model.units import PA_PER_PSI
 from zkernel.physics.checks import Limit, fail, flag, sound
 from zkernel.physics.helmholtz.energy import Energy
 from zkernel.physics.helmholtz.equation import Equation
@@ -17,8 +19,6 @@ from zkernel.physics.z.pseudopressure import along_isotherm, quadrature
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, any_of, at_least, is_nan, lanes, where
 from zkernel.simd.stage import scaled, stage
-from zkernel.vocabulary.status import FALLBACK, INVALID
-from zkernel.vocabulary.units import PA_PER_PSI
 
 PSI_PER_MPA = 1e6 / PA_PER_PSI
 GAS_LIMITS = (Limit("heptanes_up", high=0.05), Limit("h2o", high=0.10))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from zkernel.model.units import J_PER_BTU, KG_PER_LB, M_PER_FT, PSI_PER_BAR
 from zkernel.physics.checks import Limit
 from zkernel.physics.outputs import Form, output
 from zkernel.simd.lanes import Lanes, sqrt
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.units import J_PER_BTU, KG_PER_LB, M_PER_FT, PSI_PER_BAR
 
 _BTU_LB = 1000 * KG_PER_LB / J_PER_BTU  # per kJ/kg
 _PER_KELVIN = Form("_kj_kg_k", "kJ/(kg K)")

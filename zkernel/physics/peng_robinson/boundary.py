@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from zkernel.model.status import NO_SATURATION, NOT_CONVERGED
 from zkernel.physics.checks import sound
 from zkernel.physics.peng_robinson import stability
 from zkernel.physics.peng_robinson.cubic import CRITICAL_RATIO
@@ -23,7 +24,6 @@ from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, at_least, at_most, bit_or, is_nan, lanes, where
 from zkernel.simd.loops import repeat
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.status import NO_SATURATION, NOT_CONVERGED
 
 # What a round does: follow its trial phase, test afresh, or test just above an edge that it found.
 _FOLLOW, _TEST, _CONFIRM = 1, 2, 3

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from math import nan
 
+from zkernel.model import status as bits
 from zkernel.physics.checks import check_state, fail, flag, sound
 from zkernel.physics.flash.feed import Flash
 from zkernel.physics.flash.k_values import LIKE_NITROGEN, k_method
@@ -32,7 +33,6 @@ from zkernel.simd.elementary import NAN, bare_log, decay
 from zkernel.simd.lanes import Lanes, at_least, at_most, lanes, sqrt, where
 from zkernel.simd.loops import repeat
 from zkernel.simd.stage import stage
-from zkernel.vocabulary import status as bits
 
 _SUBSTITUTIONS = 2
 _GOOD_START = -1e-3  # a trial phase so far below the tangent plane need not be improved

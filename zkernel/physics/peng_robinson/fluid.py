@@ -6,6 +6,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, NamedTuple
 
+from zkernel.model.components import COMPONENTS, HEAVY, LIGHT
+from zkernel.model.units import FT3_PER_BBL, STANDARD_CONDITIONS, R
 from zkernel.physics.flash.k_values import LIKE_NITROGEN, edmister
 from zkernel.physics.flash.rachford_rice import feed_scale
 from zkernel.physics.flash.separator import WATER_LB_PER_BBL
@@ -19,8 +21,6 @@ from zkernel.simd.elementary import log
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, at_least, is_nan, lanes, polynomial, sqrt, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.components import COMPONENTS, HEAVY, LIGHT
-from zkernel.vocabulary.units import FT3_PER_BBL, STANDARD_CONDITIONS, R
 
 # Whitson and Brulé's Table A-3: kij with h2s, with c1 to c6, and with anything heavier.
 _ROWS = (

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
+from zkernel.model.units import R
 from zkernel.physics.peng_robinson.cubic import attraction, root
 from zkernel.physics.peng_robinson.fluid import ROW_OF, Fluid, Part, each, parts_at
 from zkernel.simd.arithmetic import (
@@ -14,7 +15,6 @@ from zkernel.simd.arithmetic import (
 from zkernel.simd.elementary import bare_log
 from zkernel.simd.lanes import Lanes, at_least, lanes, sqrt
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.units import R
 
 Four = tuple[Lanes, Lanes, Lanes, Lanes]
 

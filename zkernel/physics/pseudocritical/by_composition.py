@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Annotated
 
+from zkernel.model.components import COMPONENTS
 from zkernel.physics.checks import Limit
 from zkernel.physics.gas.heptanes import GUESSED_SG
 from zkernel.physics.pseudocritical.rules import Point, from_j_and_k, linear, rule
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.components import COMPONENTS
 
 J_H2S, J_CO2, J_N2 = (COMPONENTS[n].tc / COMPONENTS[n].pc for n in ("h2s", "co2", "n2"))
 K_H2S, K_CO2, K_N2 = (COMPONENTS[n].tc / COMPONENTS[n].pc ** 0.5 for n in ("h2s", "co2", "n2"))

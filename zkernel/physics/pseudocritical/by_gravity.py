@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Annotated, Any
 
+from zkernel.model.components import COMPONENTS
 from zkernel.physics.checks import Limit
 from zkernel.physics.gas.gravity import Impurities, rest_of, weighed
 from zkernel.physics.pseudocritical.by_composition import (
@@ -19,7 +20,6 @@ from zkernel.physics.pseudocritical.rules import IMPURITY_LIMITS, Point, from_j_
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, at_least, at_most, is_nan, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.components import COMPONENTS
 
 _TC = tuple(COMPONENTS[name].tc for name in Impurities._fields)
 _PC = tuple(COMPONENTS[name].pc for name in Impurities._fields)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from zkernel.model.status import APPROXIMATED, INVALID
 from zkernel.physics.checks import SLACK, Bound, Limit, bounds, fail, sound
 from zkernel.physics.outputs import Words, output
 from zkernel.physics.pseudocritical.choice import Mixing, rule_of
@@ -15,7 +16,6 @@ from zkernel.simd.elementary import NAN, positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, is_nan, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.status import APPROXIMATED, INVALID
 
 
 class Blend(NamedTuple):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from zkernel.model.status import INVALID
 from zkernel.physics.checks import fail
 from zkernel.physics.gas.sums import weighted_sum
 from zkernel.physics.values import Values
@@ -12,7 +13,6 @@ from zkernel.physics.z.pseudopressure import over_pressure
 from zkernel.simd.elementary import NAN, positive
 from zkernel.simd.lanes import Lanes, where
 from zkernel.simd.stage import scaled, stage
-from zkernel.vocabulary.status import INVALID
 
 _STEP = 1e-5  # in ln p. The central difference is then good to about 1e-10.
 

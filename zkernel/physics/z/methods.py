@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from zkernel.model.components import COMPONENTS
+from zkernel.model.status import NEAR_CRITICAL
+from zkernel.model.units import KG_PER_LB, M_PER_FT, PA_PER_PSI, R
 from zkernel.physics.checks import SLACK, Limit, check_state, flag, sound
 from zkernel.physics.constants import by_component
 from zkernel.physics.values import Values, enter, named
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, where
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.components import COMPONENTS
-from zkernel.vocabulary.status import NEAR_CRITICAL
-from zkernel.vocabulary.units import KG_PER_LB, M_PER_FT, PA_PER_PSI, R
 
 
 class Solution(NamedTuple):

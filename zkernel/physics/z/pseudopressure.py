@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from zkernel.model.units import PSI_PER_BAR
 from zkernel.physics.outputs import Form, output
 from zkernel.physics.values import Values
 from zkernel.physics.viscosity import Viscosity
@@ -16,7 +17,6 @@ from zkernel.physics.z.methods import Method, with_z
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, any_of, lanes, where
 from zkernel.simd.stage import scaled, stage
-from zkernel.vocabulary.units import PSI_PER_BAR
 
 _FORMS = Form("_psi2_cp", "psi2/cP"), Form("_bar2_cp", "bar2/cP", (1 / PSI_PER_BAR) ** 2)
 

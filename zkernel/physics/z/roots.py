@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from zkernel.model.status import FALLBACK, INVALID, NOT_CONVERGED
 from zkernel.physics.checks import SLACK, fail, flag
 from zkernel.physics.z.equation import ONE_ROOT_TPR, Equation
 from zkernel.physics.z.methods import Solution, Solver
@@ -30,7 +31,6 @@ from zkernel.simd.lanes import (
     where,
 )
 from zkernel.simd.stage import stage
-from zkernel.vocabulary.status import FALLBACK, INVALID, NOT_CONVERGED
 
 
 class Rough(NamedTuple):

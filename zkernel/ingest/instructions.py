@@ -1,0 +1,13 @@
+"""What the user has said about a table's columns. No guess overrules it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Instructions(NamedTuple):
+    """The options of the same names, each as pairs of an input and what is said of it."""
+
+    columns: tuple[tuple[str, str | None], ...] = ()  # None leaves the input out
+    units: tuple[tuple[str, str], ...] = ()  # under "system": field, metric or si
+    constants: tuple[tuple[str, str], ...] = ()

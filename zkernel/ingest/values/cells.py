@@ -1,0 +1,111 @@
+"""From a column of any type to numbers that the kernels can read, in place where possible."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from zkernel.errors import InputError
+from zkernel.ingest.vocabulary import figures
+from zkernel.ingest.vocabulary.figures import Style
+from zkernel.io import numerals
+
+Column: TypeAlias = Any  # a real NumPy array, or an Arrow Array or ChunkedArray
+
+IN_PLACE = {pa.float64(): np.float64, pa.float32(): np.float32, pa.int64(): np.int64}
+
+
+class Unreadable(NamedTuple):
+    """The cells of one column that were not numbers."""
+
+    cells: int
+    example: str
+
+
+def plain(column: Column) -> Column:
+    """Undo dictionary and view encodings."""
+    if pa.types.is_dictionary(column.type):
+        kind = column.type.value_type
+        if pa.types.is_string_view(kind):
+            column, kind = (
+                column.cast(pa.dictionary(pa.int32(), pa.large_string())),
+                pa.large_string(),
+            )
+        column = column.cast(kind)
+    return column.cast(pa.large_string()) if pa.types.is_string_view(column.type) else column
+
+
+def text_of(column: Column) -> Column | None:
+    """`column` as Arrow strings, or None if it does not hold text."""
+    if isinstance(column, np.ndarray):
+        return None
+    column = plain(column)
+    return (
+        column if pa.types.is_string(column.type) or pa.types.is_large_string(column.type) else None
+    )
+
+
+def unmarked(text: Column) -> Column:
+    """Without the marks on its true numbers."""
+    return pc.utf8_ltrim(text, numerals.EXACT)
+
+
+def parse(
+    text: Column, style: Style, name: str, percent: float | None
+) -> tuple[Column, Unreadable | None]:
+    """Text as float64. A blank is null or NaN; a word is infinity, so its row is invalid."""
+    tidy = text
+    if style.decimal != "." and (style.decimal or style.doubts_points):
+        # A point must not slip through as a decimal mark.
+        tidy = pc.replace_substring(text, ".", "?")
+        tidy = pc.replace_substring(tidy, ",", ".") if style.decimal else tidy
+    try:
+        return tidy.cast(pa.float64()), None
+    except pa.ArrowInvalid:
+        exact = pc.starts_with(text, numerals.EXACT)
+        tidy = pc.if_else(exact, unmarked(text), pc.ascii_trim_whitespace(tidy))
+    simple = pc.match_substring_regex(tidy, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$").fill_null(
+        True
+    )
+    values = np.asarray(pc.if_else(simple, tidy, None).cast(pa.float64())).copy()
+    odd = text.filter(pc.invert(simple))
+    distinct = odd.unique()
+    read = np.array([figures.read(cell, style, name, percent) for cell in distinct.to_pylist()])
+    found = read[np.asarray(pc.index_in(odd, distinct))]
+    values[~np.asarray(simple)] = found
+    words = np.flatnonzero(np.isinf(found))
+    return values, Unreadable(len(words), unmarked(odd)[int(words[0])].as_py()[:40]) if len(
+        words
+    ) else None
+
+
+def numeric(column: Column, name: str) -> Column:
+    """A column that is not text, in a type that the driver reads."""
+    if isinstance(column, np.ndarray):
+        return column
+    column = plain(column)
+    kind = column.type
+    if kind in IN_PLACE:
+        return column
+    if pa.types.is_decimal(kind):
+        # Through text, which rounds correctly; Arrow's direct cast can be one unit off.
+        return column.cast(pa.string()).cast(pa.float64())
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_null(kind):
+        return column.cast(pa.float64(), safe=False)
+    raise InputError(
+        f"Column {name!r} holds {kind}, not numbers. Convert it, or name another column with "
+        "columns={...} (--column INPUT=NAME)."
+    )
+
+
+def numbers(
+    column: Column, style: Style, name: str, percent: float | None = None
+) -> NDArray[np.float64]:
+    """Any column as a float64 array, with NaN for blanks."""
+    text = text_of(column)
+    values = numeric(column, name) if text is None else parse(text, style, name, percent)[0]
+    return np.asarray(values, np.float64)

@@ -1,0 +1,221 @@
+"""The spellings of units, and how to convert each to the kernels' psia, °R and mole fractions."""
+
+from __future__ import annotations
+
+import math
+import re
+from functools import lru_cache
+from itertools import combinations
+from typing import NamedTuple
+
+from zkernel.errors import InputError
+from zkernel.ingest.vocabulary.lexicon import lexicon, squash
+from zkernel.model.units import ATMOSPHERE, PA_PER_PSI
+
+EXAMPLES = {
+    "pressure": "psia, psig, bara, barg, Pa, kPa, kPag, MPa, MPag, atm, kg/cm2",
+    "temperature": "degF, degC, K, degR",
+    "composition": "fraction, percent, ppm, wt%, kg/kg, ppmw, mg/m3, gr/100scf, lb/MMscf",
+    "liquid_gravity": "g/cm3, kg/m3, or none",
+    "basis": "none: its cells are units",
+    "number": "none: it is a plain number",
+    "molar_mass": "g/mol, lb/lbmol",
+    "api": "API",
+}
+
+
+class Unit(NamedTuple):
+    name: str
+    scale: float = 1.0
+    offset: float = 0.0
+    gauge: bool = False
+    unmarked: bool = False  # says neither absolute nor gauge
+    basis: str = ""  # of a composition that is not by moles
+
+
+BY_MASS, BY_LIQUID, PER_VOLUME = "mass", "liquid volume", "mass in a standard volume"
+FRACTION, PERCENT, PLAIN = Unit("fraction"), Unit("percent", 0.01), Unit("")
+_LITRES_PER_MOLE = {"15 degC": 23.64483, "0 degC": 22.41397}  # of an ideal gas at one atmosphere
+_SCF_PER_LBMOL = 379.48
+_SPELLINGS = lexicon().section("units")
+_AMOUNTS = lexicon().meanings("amounts")
+# The first of these that a unit names is its scale: "mole fraction, %" is in percent.
+_SCALES = (PERCENT, Unit("ppm", 1e-6), Unit("ppb", 1e-9), FRACTION)
+
+
+def _spellings(name: str) -> set[str]:
+    return {squash(name), *_SPELLINGS.get(name, ())}
+
+
+def _table(known: dict[str, Unit]) -> dict[str, Unit]:
+    return {text: unit for name, unit in known.items() for text in _spellings(name)}
+
+
+def as_gauge(unit: Unit) -> Unit:
+    return Unit(unit.name + "g", unit.scale, gauge=True)
+
+
+def _pressures() -> dict[str, Unit]:
+    pascals = {"psi": PA_PER_PSI, "bar": 1e5, "mbar": 100, "Pa": 1, "kPa": 1e3, "MPa": 1e6}
+    table: dict[str, Unit] = {}
+    for name, size in (pascals | {"atm": 101325, "kg/cm2": 98066.5}).items():
+        unit = Unit(name, size / PA_PER_PSI, unmarked=name not in ("Pa", "atm"))
+        absolute, gauge = Unit(name + "a", unit.scale), as_gauge(unit)
+        table |= _table({name: unit, absolute.name: absolute, gauge.name: gauge})
+        for text in _spellings(name):
+            table |= {text + mark: absolute for mark in _spellings("a") | lexicon()["absolute"]}
+            table |= {text + mark: gauge for mark in _spellings("g") | lexicon()["gauge"]}
+    return table
+
+
+def _temperatures() -> dict[str, Unit]:
+    known = (Unit("degF", 1, 459.67), Unit("degC", 1.8, 491.67), Unit("K", 1.8), Unit("degR"))
+    table = _table({unit.name: unit for unit in known})
+    return {deg + text: unit for text, unit in table.items() for deg in ("", *_spellings("deg"))}
+
+
+def by_mass(unit: Unit) -> Unit:
+    return Unit(f"mass {unit.name}".strip(), unit.scale, basis=BY_MASS)
+
+
+def _compositions() -> dict[str, Unit]:
+    """Those that are not put together from parts. PER_VOLUME scales give grams per mole of gas."""
+    sm3, nm3 = (litres / 1000 for litres in _LITRES_PER_MOLE.values())
+    grams = {"mg/m3": sm3 / 1000, "mg/Nm3": nm3 / 1000, "g/m3": sm3, "g/Nm3": nm3}
+    grams |= {"ug/m3": sm3 / 1e6, "g/100m3": sm3 / 100}
+    grams |= {"gr/100scf": _SCF_PER_LBMOL / 7000 / 100, "lb/MMscf": _SCF_PER_LBMOL / 1e6}
+    ppm = _SCALES[1]
+    known = {"mol/mol": FRACTION, "ppm": ppm, "kg/kg": by_mass(FRACTION), "ppmw": by_mass(ppm)}
+    known |= {"mass percent": by_mass(PERCENT)}
+    return _table(known | {name: Unit(name, g, basis=PER_VOLUME) for name, g in grams.items()})
+
+
+@lru_cache(maxsize=4096)
+def _parts(text: str) -> set[str]:
+    """What the spellings that `text` is made of stand for. Nothing, unless all of it is read."""
+    for cut in range(len(text) if len(text) < 40 else 0, 0, -1):
+        part, rest = _AMOUNTS.get(text[:cut]), text[cut:]
+        if part and (not rest or _parts(rest)):
+            return {part} | _parts(rest)
+    return set()
+
+
+def _amount(text: str) -> Unit | None:
+    """A unit such as "wt %". One that gives only the basis has the scale 0."""
+    parts = _parts(text)
+    unit = next((unit for unit in _SCALES if unit.name in parts), Unit("", 0))
+    if "liquid" in parts:
+        return Unit(BY_LIQUID, unit.scale, basis=BY_LIQUID)
+    if "mass" in parts:
+        return None if parts & {"mole", "volume"} else by_mass(unit)
+    return unit if unit.scale or parts & {"mole", "share"} else None
+
+
+def says_moles(text: str) -> bool:
+    """Whether the unit `text` is by moles in so many words, as "mol %" is and "%" is not."""
+    text = squash(text)
+    return text in _spellings("mol/mol") or bool(_parts(text) & {"mole", "volume"})
+
+
+_UNITS = {
+    "pressure": _pressures(),
+    "temperature": _temperatures(),
+    "composition": _compositions(),
+    "number": _table(dict.fromkeys(("number", "g/cc", "g/cm3"), PLAIN)),
+    "molar_mass": _table({"g/mol": PLAIN, "kg/mol": Unit("kg/mol", 1000)}),
+    "api": dict.fromkeys(("api", "degapi", "deg", "degreesapi"), PLAIN),
+    "basis": {},
+}
+_UNITS["liquid_gravity"] = _UNITS["number"] | _table({"kg/m3": Unit("kg/m3", 1e-3)})
+
+
+@lru_cache(maxsize=4096)
+def find(kind: str, text: str) -> Unit | None:
+    text = squash(text)
+    return _UNITS[kind].get(text) or (_amount(text) if kind == "composition" else None)
+
+
+def is_unit(text: str) -> bool:
+    """Whether squashed `text` is a unit of any kind."""
+    return any(text in table for table in _UNITS.values()) or _amount(text) is not None
+
+
+def within(kind: str, tokens: list[str]) -> tuple[Unit | None, list[str]]:
+    """The longest run of `tokens` that is a unit, and the tokens before it."""
+    runs = (run for run in combinations(range(len(tokens) + 1), 2) if run[1] - run[0] < 7)
+    for start, stop in sorted(runs, key=lambda run: (run[0] - run[1], -run[0])):
+        text = "".join(tokens[start:stop])
+        # A letter or two is a unit only at the end.
+        if (len(text) > 2 or stop == len(tokens)) and (unit := find(kind, text)):
+            return unit, tokens[:start]
+    return None, tokens
+
+
+def differs(found: Unit, used: Unit) -> bool:
+    gauge = used.gauge if found.unmarked else found.gauge
+    return (found.scale, found.offset, gauge) != (used.scale, used.offset, used.gauge)
+
+
+def merged(first: Unit, second: Unit) -> Unit | None:
+    """The unit that a header and a units row give together, or None if they disagree."""
+    if first.scale and second.scale and first[1:4] != second[1:4]:
+        return None
+    if first.basis and second.basis and first.basis != second.basis:
+        return None
+    scaled, other = (first, second) if first.scale else (second, first)
+    return with_scale(other, scaled) if other.basis != BY_LIQUID else other
+
+
+def with_scale(unit: Unit | None, scale: Unit) -> Unit:
+    """`scale`, which is percent or fraction, on the basis of `unit`."""
+    return by_mass(scale) if unit and unit.basis == BY_MASS and not scale.basis else scale
+
+
+def parse(kind: str, text: str, of: str) -> Unit:
+    """The unit `text`, given for the input `of`."""
+    unit = find(kind, str(text))
+    if unit is None:
+        raise InputError(f"Unknown unit {text!r} for {of}. Use one of: {EXAMPLES[kind]}.")
+    return unit
+
+
+def offset(unit: Unit, atmosphere: float) -> float:
+    return atmosphere if unit.gauge else unit.offset
+
+
+def quantity(value: object, kind: str, of: str) -> tuple[float, Unit | None]:
+    """The number and the unit, if any, in `value`: 0.7, "60 degF" or (60, "degF")."""
+    text = " ".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+    match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d,.].*)?", text)
+    if not match or not math.isfinite(float(match[1])):
+        raise InputError(
+            f"Cannot read {value!r} as {of}. Write a number with a decimal point and no thousands "
+            "separator, and then its unit, such as '1000 psia' or '60 degF'."
+        )
+    unit = (match[2] or "").strip()
+    return float(match[1]), parse(kind, unit, of) if unit else None
+
+
+def absolute(value: object, kind: str, of: str, atmosphere: float = ATMOSPHERE) -> float:
+    """A pressure in psia or a temperature in °R, from text that must name its unit."""
+    number, unit = quantity(value, kind, of)
+    if unit is None:
+        raise InputError(f"{value!r} has no unit, as {of}. Add one of: {EXAMPLES[kind]}.")
+    result = number * unit.scale + offset(unit, atmosphere)
+    if result <= 0:
+        raise InputError(f"{value!r} is not above absolute zero, as {of}. Check its sign and unit.")
+    return result
+
+
+def conditions(value: object, of: str, atmosphere: float) -> tuple[float, float]:
+    """(psia, °R) from "500 psia, 90 degF" or a pair."""
+    pair = re.split("[,;]", value) if isinstance(value, str) else value
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise InputError(
+            f"Cannot read {value!r} as {of}. Give a pressure and a temperature: '500 psia, 90 "
+            "degF'."
+        )
+    return (
+        absolute(pair[0], "pressure", f"the pressure of {of}", atmosphere),
+        absolute(pair[1], "temperature", f"the temperature of {of}"),
+    )

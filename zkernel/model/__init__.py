@@ -1,0 +1,1 @@
+"""What zkernel is about: components, units, statuses and diagnostics. It imports no other room."""
