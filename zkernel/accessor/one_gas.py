@@ -13,12 +13,17 @@ from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.lexicon import lexicon
-from zkernel.model import advice, components
+from zkernel.model import components
+from zkernel.model.diagnostics import (
+    problem,
+    warning,
+)
 from zkernel.table import dicts, options
 from zkernel.table.frames import lone_z
 from zkernel.table.plan import Plan
 
 _STATE = {"pressure": ("p_psia=2000", "200 barg"), "temperature": ("t_degf=180", "80 degC")}
+_NO_STATE = ("no_state", "likely_column", "likely_column_without_unit")
 _USUAL = (
     *(f"p_{unit}" for unit in ("psia", "psig", "bara", "barg", "kpa", "mpa")),
     *(f"t_{unit}" for unit in ("degf", "degc", "k", "degr")),
@@ -36,11 +41,11 @@ def _check_names(headers: Iterable[str], chosen: Mapping[str, Any]) -> None:
         if not (read_header(name) or name in named or name == "basis"):
             known = [*_USUAL, *options.NAMES, *lexicon("english").meanings("components")]
             known = list(hints.components_in(name)) or known  # c02 is no slip for c2
-            more = " For other outputs than z, use zk.compute." if name == "outputs" else ""
-            raise InputError(
-                f"{name!r} is no input and no option.{more or nearest(name, known, 0.5)} Inputs "
-                "are named as headers are, such as p_bara, t_degc, gravity, c1 and co2."
-            )
+            if name == "outputs":
+                raise InputError(
+                    "'outputs' is no input and no option. For other outputs than z, use zk.compute."
+                )
+            raise InputError(problem("unknown_keyword", slip=nearest(name, known, 0.5), name=name))
 
 
 def _check_state(fields: Iterable[Any], plan: Plan) -> None:
@@ -49,7 +54,7 @@ def _check_state(fields: Iterable[Any], plan: Plan) -> None:
         header.input: (field, header) for field in fields if (header := read_header(field.name))
     }
     for name, (keyword, text) in _STATE.items():
-        lacks = any(problem.startswith(f"No column holds {name}.") for problem in plan.problems)
+        lacks = any(one.code in _NO_STATE and one.fact("input") == name for one in plan.problems)
         field, header = given.get(name, (None, None))
         bare = field and header and not (header.unit or field.unit or name in plan.gas.inputs)
         if lacks or bare:
@@ -58,10 +63,7 @@ def _check_state(fields: Iterable[Any], plan: Plan) -> None:
                 f"{cause}. Write {keyword} or {name}={text!r}, with any of these units: "
                 f"{units.EXAMPLES[name]}."
             )
-    if (
-        any(problem.startswith("No column describes the gas") for problem in plan.problems)
-        and "oil_api" not in given
-    ):
+    if any(one.code == "no_gas" for one in plan.problems) and "oil_api" not in given:
         raise InputError(
             "No gas is given. Write gravity=0.7, or a composition such as c1=0.95, co2=0.05."
         )
@@ -81,7 +83,7 @@ def plan_keywords(
     for name in idle:
         if twins := [other for other in plan.columns if inputs.get(other) == inputs.get(name)]:
             raise InputError(f"{twins[0]} and {name} are both {inputs[name]}. Give only one.")
-    warn([f"{advice.listed(idle)} has no effect on the result."] if idle else [])
+    warn([warning("idle_keywords", idle)] if idle else [])
     return table, plan
 
 

@@ -20,6 +20,10 @@ from zkernel.ingest.values.cells import unmarked
 from zkernel.io import footers, formats
 from zkernel.io.base import LINES, Dialect, Quick, Reader
 from zkernel.io.texts import TEXT, as_text
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    note,
+)
 from zkernel.table import engine, inspection
 from zkernel.table.arrow import columns_of, result_arrays, result_schema
 from zkernel.table.engine import Tally
@@ -201,10 +205,9 @@ def _respelt(
     return frozenset(inputs & as_text_already | floats)
 
 
-def _about_case(carried: Sequence[str], results: Collection[str]) -> list[str]:
+def _about_case(carried: Sequence[str], results: Collection[str]) -> list[Diagnostic]:
     return [
-        f"The input has {name!r} and the result is {name.lower()!r}. A tool that ignores case, "
-        f"such as DuckDB, calls the result {name.lower()}_1."
+        note("names_differ_in_case", [name], result=name.lower())
         for name in carried
         if name.lower() in results
     ]
@@ -227,7 +230,7 @@ def _with_quick(each: Conversion, planned: Planned, target: str | None) -> Conve
 
 
 def conversions(
-    found: Sequence[Planned], keep: Sequence[str] | None, name: str | None, notes: list[str]
+    found: Sequence[Planned], keep: Sequence[str] | None, name: str | None, notes: list[Diagnostic]
 ) -> list[Conversion]:
     """One for each input. `name` is the target file's, or None for a folder of Parquet parts."""
     target, dialect = name and (formats.format_of(name) or "text"), _dialect(found)

@@ -11,19 +11,24 @@ from typing import Any
 from zkernel.bulk import parts, resume, workers
 from zkernel.bulk.convert import conversions
 from zkernel.bulk.journal import FOLDER, Journal
-from zkernel.bulk.planning import Planned
+from zkernel.bulk.planning import Causes, Planned
 from zkernel.bulk.resume import Job
 from zkernel.bulk.sources import Input
 from zkernel.bulk.summary import Progress
 from zkernel.disk import locks, writing
 from zkernel.errors import InputError
+from zkernel.model.diagnostics import (
+    RESUME,
+    Diagnostic,
+    problem,
+)
 from zkernel.table.engine import Tally
 from zkernel.table.row_checks import NotFractions
 
 
 class FolderRun:
     def __init__(
-        self, target: Path, failed: dict[str, str], notes: list[str], progress: Progress
+        self, target: Path, failed: dict[str, Causes], notes: list[Diagnostic], progress: Progress
     ) -> None:
         self.target, self.failed, self.notes, self.progress = target, failed, notes, progress
         self.tally, self.written, self.resumed = Tally(), 0, 0
@@ -53,7 +58,7 @@ class FolderRun:
             raise
         except InputError as error:
             name = planned.input.name
-            self.failed[name] = str(error) if name in str(error) else f"{name}: {error}"
+            self.failed[name] = [one.about(name) for one in error.diagnostics]
             if isinstance(error, NotFractions):
                 self._not_fractions = name
 
@@ -96,7 +101,7 @@ class FolderRun:
             if job.planned.plan.guesses_fractions:
                 self.journal.drop(self.journal.parts_from(job.source))
                 self.failed.setdefault(
-                    job.planned.input.name, job.planned.in_doubt(str(self._not_fractions))
+                    job.planned.input.name, [job.planned.in_doubt(str(self._not_fractions))]
                 )
 
     def _sum_up(self) -> None:
@@ -136,10 +141,7 @@ class FolderRun:
             with locks.exclusive(state / "lock", self.target):
                 self.journal = journal = Journal(self.target)
                 if journal.finished and not resuming:
-                    raise InputError(
-                        f"{self.target} holds an earlier run. Finish it with --resume, or choose a "
-                        "new folder."
-                    )
+                    raise InputError(problem("earlier_run", fix=RESUME, target=self.target))
                 refused = [(i, self.failed[i.name]) for i in inputs if i.name in self.failed]
                 resume.drop_stale_parts(journal, jobs, refused)
                 journal.clear_unfinished()

@@ -17,6 +17,10 @@ from typing import Any
 from zkernel.disk import writing
 from zkernel.errors import InputError
 from zkernel.ingest.values.cells import Unreadable
+from zkernel.model.diagnostics import (
+    warning,
+)
+from zkernel.model.wording import in_words
 from zkernel.table.engine import Tally
 
 FOLDER = "_zkernel"  # dataset readers skip names that start with an underscore
@@ -74,8 +78,11 @@ class Journal:
             counts = {name: Counter(words) for name, words in record["counts"].items()}
             unreadable = {name: Unreadable(*pair) for name, pair in record["unreadable"].items()}
             facts = {key: record[key] for key in ("source", "fingerprint", "plan", "size")}
-            said = record.get("doubts", {}), record.get("unmatched", [])
-            tally = Tally(record["rows"], counts, unreadable, *said)
+            doubts = {
+                subject: warning("in_so_many_words", text=text)
+                for subject, text in record.get("doubts", {}).items()
+            }
+            tally = Tally(record["rows"], counts, unreadable, doubts, record.get("unmatched", []))
             self.finished[record["finished"]] = Finished(
                 **facts, tally=tally, made=record.get("made", {})
             )
@@ -95,7 +102,8 @@ class Journal:
     def finish(self, record: dict[str, Any], size: int, tally: Tally) -> None:
         counted = {"rows": tally.rows, "counts": tally.counts, "unreadable": tally.unreadable}
         counted |= {"unmatched": tally.unmatched} if tally.unmatched else {}
-        self.add(**record, size=size, **counted, doubts=tally.doubts)
+        doubts = {subject: in_words(doubt) for subject, doubt in tally.doubts.items()}
+        self.add(**record, size=size, **counted, doubts=doubts)
 
     def drop(self, parts: Iterable[str]) -> None:
         """Each is on record as unfinished first, so a crash leaves nothing that counts."""

@@ -15,6 +15,10 @@ from typing import Any
 import pyarrow.fs
 
 from zkernel.io import formats
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    note,
+)
 
 _HIDDEN = re.compile(r"(^|/)(\.|~\$|_[^=/]*(/|$))")
 _FOLDER = pyarrow.fs.FileType.Directory
@@ -56,14 +60,14 @@ def _links_to_others(infos: Mapping[str, Any], names: Sequence[str], base: str) 
     return [name for name in names if name not in originals and real[name] in read]
 
 
-def _about_order(names: Sequence[str]) -> list[str]:
+def _about_order(names: Sequence[str]) -> list[Diagnostic]:
     def by_number(name: str) -> list[Any]:
         return [int(p) if i % 2 else p for i, p in enumerate(re.split(r"([0-9]+)", name))]
 
     for first, second in pairwise(names):
         alike = by_number(first)[::2] == by_number(second)[::2]
         if alike and by_number(first) > by_number(second):
-            return [f"Files are read in the order of their names: {first} before {second}."]
+            return [note("file_order", first=first, second=second)]
     return []
 
 
@@ -88,7 +92,7 @@ def _without_side_files(filesystem: Any, infos: Mapping[str, Any], names: list[s
 
 def tables(
     filesystem: Any, base: str, pattern: str | None, own: Path | None
-) -> tuple[dict[str, Any], list[str]]:
+) -> tuple[dict[str, Any], list[Diagnostic]]:
     """Each table's path in the dataset with its file's facts, and notes. `own` is passed over."""
     infos = {
         info.path[len(base) :].lstrip("/"): info
@@ -105,10 +109,10 @@ def tables(
     wanted = _without_side_files(filesystem, infos, wanted)
     links = _links_to_others(infos, wanted, base or "/") if is_local else []
     others = sorted(set(visible) - set(wanted))
-    notes = [
-        f"Skipped {len(names)} file(s) {why}: {', '.join(names[:5])}."
-        for why, names in (("that are not tables", others), ("that are links to others", links))
-        if names
-    ]
+    notes = []
+    if others:
+        notes.append(note("not_tables", count=len(others), names=tuple(others[:5])))
+    if links:
+        notes.append(note("linked_files", count=len(links), names=tuple(links[:5])))
     wanted = sorted(set(wanted) - set(links))
     return {name: infos[name] for name in wanted}, notes + _about_order(wanted)

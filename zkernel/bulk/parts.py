@@ -21,6 +21,9 @@ from zkernel.ingest.values.cells import unmarked
 from zkernel.io import formats, parquet_out
 from zkernel.io.base import Dialect, MemoryReader
 from zkernel.io.texts import as_text
+from zkernel.model.diagnostics import (
+    Diagnostic,
+)
 from zkernel.simd.threads import single_threaded
 from zkernel.table.engine import Tally
 
@@ -134,7 +137,7 @@ def digest(table: pa.Table) -> str:
     return hashed.hexdigest()[:32]
 
 
-def write(part: Part, target: Path) -> tuple[Tally, int, list[str]]:
+def write(part: Part, target: Path) -> tuple[Tally, int, list[Diagnostic]]:
     """Write the part whole or not at all. Return its tally, its size and the reader's notes."""
     source, each, tally, path = part.source, part.conversion, Tally(), target / part.name
     reader = (

@@ -17,15 +17,17 @@ from zkernel.bulk.analyses import with_analyses
 from zkernel.bulk.pooling import PooledRows
 from zkernel.bulk.sharing import Fields, Share, shares
 from zkernel.bulk.sources import Input, Source
-from zkernel.bulk.summary import HOW_TO_PICK_FILES
-from zkernel.errors import WARNING, InputError
+from zkernel.errors import InputError
 from zkernel.ingest.headers.candidates import fields_of
 from zkernel.ingest.values.cells import Column
 from zkernel.ingest.values.reading import ASSUMED, SUMS
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
 from zkernel.io.base import Dialect, Reader, ReadOptions
-from zkernel.model import advice
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    problem,
+)
 from zkernel.table import engine
 from zkernel.table.arrow import columns_of
 from zkernel.table.options import Options, read_options
@@ -34,6 +36,10 @@ from zkernel.table.planner import make_plan
 
 _TEXT_OPTIONS = ("sheet", "encoding", "table", "query")
 _READ_OPTIONS = (*_TEXT_OPTIONS, "header")
+# A header in the wrong code page, or on another sheet, may be the whole cause of a refusal.
+_SHEET_CHOICES = ("sheet_read", "other_sheets")
+
+Causes = list[Diagnostic]  # why an input failed
 
 
 def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOptions, Options]:
@@ -67,7 +73,7 @@ class Planned:
     path_columns: tuple[str, ...]
     index_column: str | None
     sheet: str | None
-    notes: list[str]
+    notes: list[Diagnostic]
     reader: Reader | None  # kept only when it is the one input: a workbook's holds all its rows
     plan: Plan = None  # type: ignore[assignment]
     is_empty: bool = False
@@ -85,14 +91,16 @@ class Planned:
         """Only the first rows."""
         return (columns_of(head, names) for head in [self.open().head()] if head is not None)
 
-    def in_doubt(self, other: str) -> str:
-        bare = [b for b in self.plan.bindings if b.origin == ASSUMED]
-        columns = advice.listed(binding.column for binding in bare)
-        return (
-            f"{self.input.name}: Nothing in it shows whether {columns} "
-            f"is in percent or a fraction, and {other} is not in fractions. Put the unit in the "
-            f"header, or in {advice.UNITS}."
-        )
+    def in_doubt(self, other: str) -> Diagnostic:
+        """Its fractions were only assumed, and the input `other` has percents."""
+        bare = [b.column or b.input for b in self.plan.bindings if b.origin == ASSUMED]
+        return problem("scale_in_doubt", bare, other=other).about(self.input.name)
+
+    def causes(self) -> Causes:
+        """Its plan's problems, and how it was opened where that may be their cause."""
+        is_garbled = not all(map(str.isascii, self.schema.names))
+        codes = (*_SHEET_CHOICES, "not_utf8") if is_garbled else _SHEET_CHOICES
+        return [*self.plan.problems, *(one.as_error() for one in self.notes if one.code in codes)]
 
 
 class _Habits(NamedTuple):
@@ -107,7 +115,9 @@ def _own_habits(planned: Planned) -> _Habits:
 
 
 class _Planner:
-    def __init__(self, outputs: tuple[str, ...], options: Options, notes: Sequence[str]) -> None:
+    def __init__(
+        self, outputs: tuple[str, ...], options: Options, notes: Sequence[Diagnostic]
+    ) -> None:
         self.outputs, self.options, self.notes = outputs, options, notes
         self.taken: Collection[str] = ()  # the names that no result may have
         self.shares: dict[Fields, Share] = {}
@@ -177,7 +187,7 @@ class _Evidence:
         return _Habits(style)
 
 
-def _settle_together(found: list[Planned], failed: dict[str, str], planner: _Planner) -> None:
+def _settle_together(found: list[Planned], failed: dict[str, Causes], planner: _Planner) -> None:
     evidence, groups = _Evidence(found), defaultdict(list)
     planner.taken = {name for planned in found for name in planned.schema.names}
     for planned in found:
@@ -186,7 +196,7 @@ def _settle_together(found: list[Planned], failed: dict[str, str], planner: _Pla
         try:
             groups[evidence.habits(planned), headers, by_cells].append(planned)
         except InputError as error:
-            failed[planned.input.name] = str(error)
+            failed[planned.input.name] = list(error.diagnostics)
     for (habits, *_), group in groups.items():
         planner.plan(group, habits)
         if group[0].plan.problems and group[1:]:  # one of them may be the cause
@@ -196,9 +206,9 @@ def _settle_together(found: list[Planned], failed: dict[str, str], planner: _Pla
 
 def plan_source(
     source: Source, outputs: tuple[str, ...], options: Options
-) -> tuple[list[Planned], dict[str, str]]:
+) -> tuple[list[Planned], dict[str, Causes]]:
     """The inputs that opened, with plans that may have problems, and why the rest did not."""
-    failed, several = dict[str, str](), len(source.inputs) > 1
+    failed, several = dict[str, Causes](), len(source.inputs) > 1
 
     def each_alone(planner: _Planner, inputs: Sequence[Input]) -> Iterator[Planned]:
         for item in inputs:
@@ -207,8 +217,8 @@ def plan_source(
                 planner.plan([planned], _own_habits(planned))
                 yield replace(planned, reader=None) if several else planned
             except InputError as error:
-                named = f"{item.name}: " * (several and item.name not in str(error))
-                failed[item.name] = named + str(error)
+                name = item.name if several else ""
+                failed[item.name] = [one.about(name) for one in error.diagnostics]
 
     planner = _Planner(outputs, options, source.notes)
     found = list(each_alone(planner, source.inputs))
@@ -230,7 +240,9 @@ def rehearse(found: Sequence[Planned]) -> None:
         planned.plan = plans[planned.plan]
 
 
-def runnable(found: Sequence[Planned], failed: dict[str, str], all_or_none: bool) -> list[Planned]:
+def runnable(
+    found: Sequence[Planned], failed: dict[str, Causes], all_or_none: bool
+) -> list[Planned]:
     """Those with a sound plan. The others join `failed`, or with `all_or_none` stop the run."""
     several = len(found) + len(failed) > 1
     sound = [planned for planned in found if not planned.plan.problems]
@@ -238,13 +250,13 @@ def runnable(found: Sequence[Planned], failed: dict[str, str], all_or_none: bool
     for planned in found:
         # A file that is only the others' header has no rows to lose.
         if planned.plan.problems and not (planned.is_empty and headers >= {*planned.schema.names}):
-            name, lines = planned.input.name, list(planned.plan.problems)
-            if not all(map(str.isascii, lines)):  # a garbled header may be the whole cause
-                lines += [note for note in planned.notes if "--encoding" in note]
-            lines += [n.removeprefix(WARNING) for n in planned.notes if "Read sheet" in n]
-            failed[name] = f"{name}: " * several + "\n".join(lines)
+            name = planned.input.name
+            failed[name] = [one.about(name if several else "") for one in planned.causes()]
     if failed and (all_or_none or not sound):
-        others = f"\n{len(failed) - 1} more file(s) failed too." if len(failed) > 1 else ""
-        cure = f"\n{HOW_TO_PICK_FILES}" if sound else ""
-        raise InputError(next(iter(failed.values())) + others + cure)
+        causes = list(next(iter(failed.values())))
+        if len(failed) > 1:
+            causes.append(problem("more_files_failed", count=len(failed) - 1))
+        if sound:
+            causes.append(problem("pick_files"))
+        raise InputError(*causes)
     return sound

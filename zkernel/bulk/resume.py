@@ -22,12 +22,16 @@ import pyarrow.parquet as pq
 from zkernel.bulk import parts
 from zkernel.bulk.convert import Conversion, describe
 from zkernel.bulk.journal import Finished, Journal
-from zkernel.bulk.planning import Planned
+from zkernel.bulk.planning import Causes, Planned
 from zkernel.bulk.sources import File, Input
 from zkernel.disk import writing
-from zkernel.errors import WARNING, InputError
+from zkernel.errors import InputError
 from zkernel.io import parquet_out
-from zkernel.model import advice
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    problem,
+    warning,
+)
 from zkernel.table.options import Options
 from zkernel.version import __version__
 
@@ -155,7 +159,7 @@ def _has_columns(part: Path, schema: pa.Schema) -> bool:
         return False
 
 
-def _check_refused(journal: Journal, done: Finished, item: Input, why: str, call: str) -> None:
+def _check_refused(journal: Journal, done: Finished, item: Input, why: Causes, call: str) -> None:
     """A finished input is now refused. Its parts go, unless the user has changed it or an option.
 
     The cause is then another file, or a new release.
@@ -163,13 +167,11 @@ def _check_refused(journal: Journal, done: Finished, item: Input, why: str, call
     if isinstance(item, File) and item.fingerprint() != done.fingerprint:
         raise refusal(journal.target, f"the finished input {done.source} has changed")
     if done.made.get("call", call) != call:
-        raise writing.WriteError(
-            f"Cannot resume {journal.target}: these options do not fit a finished input.\n{why}"
-        )
+        raise writing.WriteError(problem("options_do_not_fit", target=journal.target), *why)
 
 
 def drop_stale_parts(
-    journal: Journal, jobs: Sequence[Job], refused: Sequence[tuple[Input, str]]
+    journal: Journal, jobs: Sequence[Job], refused: Sequence[tuple[Input, Causes]]
 ) -> None:
     """`refused` inputs come with the cause. Nothing is dropped unless the folder can resume."""
     current, by_source = {job.source: job for job in jobs}, defaultdict(list)
@@ -189,13 +191,12 @@ def drop_stale_parts(
     journal.drop(stale)
 
 
-def about_versions(kept: dict[str, Finished]) -> list[str]:
+def about_versions(kept: dict[str, Finished]) -> list[Diagnostic]:
     by_version = defaultdict(list)
     for name, done in sorted(kept.items()):
         by_version[done.made.get("version", "0.1.0")].append(name)
     return [
-        f"{WARNING}{len(names)} part(s) were made by an earlier version, zkernel {version}, whose "
-        f"numbers may differ: {advice.listed(names)}. To make them again, delete them and resume."
+        warning("earlier_version", count=len(names), version=version, parts=tuple(names))
         for version, names in by_version.items()
         if version != __version__
     ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -17,10 +17,17 @@ from zkernel.bulk.planning import Planned
 from zkernel.bulk.resume import digest_of_call
 from zkernel.bulk.summary import Incomplete, Progress, Summary
 from zkernel.disk import writing
-from zkernel.errors import WARNING, InputError, warn
+from zkernel.errors import InputError, warn
 from zkernel.io import formats
 from zkernel.io.secrets import redact
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    Severity,
+    note,
+    only,
+)
 from zkernel.model.keywords import SourceOptions
+from zkernel.model.wording import as_stored, in_words
 from zkernel.table import inspection
 from zkernel.table.engine import Tally, about_unmatched
 from zkernel.table.outputs import read_outputs
@@ -84,33 +91,32 @@ def refuse_overwrite(source: sources.Source, path: Place, gases: object = None) 
         )
 
 
-def _notes(found: Sequence[Planned], tally: Tally, of_target: list[str]) -> list[str]:
-    doubts = [*tally.doubts.values(), *about_unmatched(found[0].plan, tally)]
-    notes = [*(WARNING + doubt for doubt in doubts), *of_target]
-    said = set(found[0].plan.doubts)
-    for planned in found:
-        notes += [
-            f"{WARNING}{planned.input.name}: {d}" for d in planned.plan.doubts if d not in said
-        ]
-        said.update(planned.plan.doubts)
-    notes += [note for planned in found for note in planned.notes]
-    notes += [
-        f"Column {name!r} has {n:,} cell(s) that are not numbers, such as {example!r}."
-        for name, (n, example) in tally.unreadable.items()
-    ]
+def _differences(found: Sequence[Planned]) -> Iterator[Diagnostic]:
+    """A note on each input that is not read as the first is."""
     first = describe(found[0].plan)
     for planned in {id(planned.plan): planned for planned in found}.values():
         if (plan := describe(planned.plan)) != first:
-            differences = (
-                f"{name} in {i['unit'] or i.get('column')}"
-                for name, i in plan["inputs"].items()
-                if first["inputs"].get(name) != i
+            inputs = tuple(
+                f"{name} in {source['unit'] or source.get('column')}"
+                for name, source in plan["inputs"].items()
+                if first["inputs"].get(name) != source
             )
-            notes.append(
-                f"{planned.input.name} is read differently: "
-                f"{', '.join(differences) or 'see zkernel inspect'}."
-            )
-    return sorted(dict.fromkeys(notes), key=lambda note: not note.startswith(WARNING))[:50]
+            inputs = inputs or ("see zkernel inspect",)
+            yield note("read_differently", name=planned.input.name, inputs=inputs)
+
+
+def _notes(found: Sequence[Planned], tally: Tally, of_target: list[Diagnostic]) -> list[Diagnostic]:
+    """What a summary says besides the first input's plan, with the warnings first."""
+    notes = [*tally.doubts.values(), *about_unmatched(found[0].plan, tally), *of_target]
+    said = set(found[0].plan.doubts)
+    for planned in found:
+        notes += [one.about(planned.input.name) for one in planned.plan.doubts if one not in said]
+        said.update(planned.plan.doubts)
+    notes += [one for planned in found for one in planned.notes]
+    for name, (count, example) in tally.unreadable.items():
+        notes.append(note("unreadable_cells", [name], count=count, example=example))
+    distinct = dict.fromkeys([*notes, *_differences(found)])
+    return [*only(Severity.WARNING, distinct), *only(Severity.NOTE, distinct)][:50]
 
 
 def run(
@@ -137,7 +143,7 @@ def run(
         raise InputError(
             "--resume and --scheduler work part by part. Give a folder as the target, such as out/."
         )
-    own, notes = path.resolve() if path and (path / FOLDER).is_dir() else None, list[str]()
+    own, notes = path.resolve() if path and (path / FOLDER).is_dir() else None, list[Diagnostic]()
     with sources.opened(source, read_options, own) as opened:
         for place in filter(None, (path, also_writes)):
             refuse_overwrite(opened, place, options.get("gases"))
@@ -154,20 +160,22 @@ def run(
         else:
             tally, parts = single.run(found, path, kept, notes, progress), (0, 0)
     counts = {name: dict(words.most_common()) for name, words in tally.counts.items()}
-    where, seconds = str(path or "standard output"), time.perf_counter() - started
+    said = _notes(found, tally, notes)
     summary = Summary(
-        opened.name,
-        where,
-        tally.rows,
-        seconds,
-        counts,
-        inspection.inspect(found[0].plan),
-        _notes(found, tally, notes),
-        *parts,
-        failed,
+        source=opened.name,
+        target=str(path or "standard output"),
+        rows=tally.rows,
+        seconds=time.perf_counter() - started,
+        counts=counts,
+        plan=inspection.inspect(found[0].plan),
+        notes=list(dict.fromkeys(map(as_stored, said))),
+        parts_written=parts[0],
+        parts_resumed=parts[1],
+        failed={name: "\n".join(map(in_words, causes)) for name, causes in failed.items()},
+        _diagnostics=tuple(said),
     )
     if failed:
-        raise Incomplete(summary)
+        raise Incomplete(summary, [one for causes in failed.values() for one in causes])
     return summary
 
 

@@ -11,6 +11,10 @@ import pyarrow as pa
 
 from zkernel.io import nesting, parquet_out
 from zkernel.io.texts import TEXT, as_text, is_plain
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    note,
+)
 
 Key = tuple[str, int]  # a column's name, and how many before it share that name
 # Yields a column's batches, from each input whose field the test picks.
@@ -107,7 +111,7 @@ def _common(key: Key, fields: Sequence[pa.Field], scan: Scan) -> pa.DataType | N
 
 
 def merge(
-    inputs: Sequence[Mapping[Key, pa.Field]], scan: Scan, target: str, notes: list[str]
+    inputs: Sequence[Mapping[Key, pa.Field]], scan: Scan, target: str, notes: list[Diagnostic]
 ) -> dict[Key, pa.Field]:
     """Every input's columns, in the order that they first come, for a `target` of this format."""
     by_key = defaultdict(list)
@@ -116,14 +120,14 @@ def merge(
             by_key[key].append(field)
     merged = {}
     for key, some in by_key.items():
-        kind, why = _common(key, some, scan), "differs in type between the files"
+        kind, why = _common(key, some, scan), note("types_differ", key[:1])
         if kind is None and target == "text":  # where everything is text
             kind = TEXT
         held = kind is not None and _HOLDS.get(target, lambda kind: True)(kind)
         if kind is not None and not held:
-            kind, why = None, f"is of type {kind}, which the target cannot hold"
+            kind, why = None, note("type_not_held", key[:1], kind=str(kind))
         if kind is None:
-            notes.append(f"Column {key[0]!r} {why}, so it is written as text.")
+            notes.append(why)
         nullable = len(some) < len(inputs) or any(field.nullable for field in some)
         alike = all(field.metadata == some[0].metadata for field in some) and kind is not None
         metadata = some[0].metadata if alike else None

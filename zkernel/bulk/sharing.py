@@ -11,6 +11,10 @@ from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import KINDS, kind_of
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    warning,
+)
 from zkernel.table.options import Options
 
 Fields = tuple[Field, ...]
@@ -18,7 +22,7 @@ Fields = tuple[Field, ...]
 
 class Share(NamedTuple):
     options: Options
-    doubts: tuple[str, ...] = ()
+    doubts: tuple[Diagnostic, ...] = ()
 
 
 def _own_units(fields: Fields, options: Options) -> dict[str, units.Unit | None]:
@@ -58,8 +62,7 @@ def shares(layouts: Collection[Fields], options: Options) -> dict[Fields, Share]
         if share != options:
             before, after = ({*o.columns, *o.constants, *o.units} for o in (options, share))
             doubts = (
-                f"What the options say of {name} is used only in the files that need it. The "
-                "others are read by their own headers."
+                warning("option_for_some_files", input=name)
                 for name in sorted({name for name, _ in before - after} & has.keys())
             )
             found[fields] = Share(share, tuple(doubts))

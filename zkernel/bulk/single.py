@@ -17,6 +17,9 @@ from zkernel.bulk.summary import Progress
 from zkernel.disk import locks, writing
 from zkernel.errors import InputError
 from zkernel.io import formats, text_out
+from zkernel.model.diagnostics import (
+    Diagnostic,
+)
 from zkernel.simd.threads import ahead, single_threaded
 from zkernel.table.engine import Tally
 
@@ -41,7 +44,7 @@ def run(
     found: Sequence[Planned],
     path: Path | None,
     keep: Sequence[str] | None,
-    notes: list[str],
+    notes: list[Diagnostic],
     progress: Progress,
 ) -> Tally:
     each_input = conversions(found, keep, str(path or "-"), notes)
@@ -59,7 +62,8 @@ def run(
                 with single_threaded():  # the physics is a small share; the other cores are busy
                     result = each.apply(table, tally)
             except InputError as error:
-                raise InputError(f"{planned.input.name}: " * bool(found[1:]) + str(error)) from None
+                name = planned.input.name if len(found) > 1 else ""
+                raise InputError(*(one.about(name) for one in error.diagnostics)) from None
             progress(len(table))
             yield result
 

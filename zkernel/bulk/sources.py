@@ -24,6 +24,9 @@ from zkernel.ingest.sources.opening import open_file
 from zkernel.io import formats, implied, postgres, sqlite
 from zkernel.io.base import Reader, ReadOptions, reading
 from zkernel.io.secrets import redact
+from zkernel.model.diagnostics import (
+    Diagnostic,
+)
 
 _GLOB = re.compile(r"[*?\[]")
 
@@ -98,7 +101,7 @@ class Source:
     name: str
     inputs: Sequence[Input]
     folder: Path | None = None  # a local folder, all of which is read
-    notes: tuple[str, ...] = ()
+    notes: tuple[Diagnostic, ...] = ()
 
 
 def _keys_in(path: str) -> dict[str, str]:

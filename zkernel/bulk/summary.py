@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, TypeAlias
 
 from zkernel.errors import InputError
+from zkernel.model.diagnostics import (
+    RESUME,
+    Diagnostic,
+    Severity,
+    only,
+    problem,
+)
 from zkernel.model.status import has_value
-from zkernel.table.inspection import Inspection, notes_in, section, warnings_in
+from zkernel.model.wording import in_words, section
+from zkernel.table.inspection import Inspection
 from zkernel.version import __version__
 
-HOW_TO_PICK_FILES = "To read only some files, give a glob such as 'folder/*.csv'."
 Progress: TypeAlias = Callable[[int], None]  # told of each batch of rows that is done
 
 
@@ -35,6 +42,7 @@ class Summary:
     parts_written: int = 0
     parts_resumed: int = 0
     failed: dict[str, str] = field(default_factory=dict)
+    _diagnostics: tuple[Diagnostic, ...] = ()  # what `notes` has in words
 
     @property
     def rows_without_value(self) -> int:
@@ -42,10 +50,13 @@ class Summary:
 
     def to_dict(self) -> dict[str, Any]:
         head = {"format": "zkernel-summary", "format_version": 1, "version": __version__}
-        return head | asdict(self) | {"rows_without_value": self.rows_without_value}
+        stored = asdict(self)
+        del stored["_diagnostics"], stored["plan"]["_diagnostics"]
+        return head | stored | {"rows_without_value": self.rows_without_value}
 
     def __repr__(self) -> str:
-        lines = [self.plan._without_warnings(), section("Notes", notes_in(self.notes))]
+        notes = map(in_words, only(Severity.NOTE, self._diagnostics))
+        lines = [self.plan._without_warnings(), section("Notes", notes)]
         for column, words in self.counts.items():
             lines.append(
                 "\n  ".join(
@@ -66,26 +77,20 @@ class Summary:
                 f"{self.parts_written} part(s) written, {self.parts_resumed} already done."
             )
         # Last, where they are seen.
-        lines.append(section("Warnings", self._warnings()))
+        lines.append(section("Warnings", map(in_words, self._warnings())))
         return "\n".join(filter(None, lines))
 
-    def _warnings(self) -> list[str]:
-        return warnings_in([*self.plan.assumed, *self.notes])
+    def _warnings(self) -> list[Diagnostic]:
+        return only(Severity.WARNING, [*self.plan._diagnostics, *self._diagnostics])
 
 
 class Incomplete(InputError):
     """Some inputs failed. The rest are in the target, and in `summary`."""
 
-    def __init__(self, summary: Summary) -> None:
-        super().__init__(summary)
-        self.summary = summary
+    def __init__(self, summary: Summary, causes: Sequence[Diagnostic]) -> None:
+        count = problem("some_files_failed", fix=RESUME, count=len(summary.failed))
+        super().__init__(*causes, count, problem("pick_files"))
+        self.summary, self._causes = summary, causes
 
-    def __str__(self) -> str:
-        failed = self.summary.failed
-        return "\n".join(
-            [
-                *failed.values(),
-                f"{len(failed)} input(s) failed; the rest are done. Mend them, then use --resume.",
-                HOW_TO_PICK_FILES,
-            ]
-        )
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Incomplete, (self.summary, self._causes)

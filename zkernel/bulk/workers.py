@@ -13,6 +13,10 @@ from typing import Any, NamedTuple
 from zkernel.disk.writing import WriteError
 from zkernel.errors import InputError, require
 from zkernel.io.secrets import redact
+from zkernel.model.diagnostics import (
+    RESUME,
+    problem,
+)
 from zkernel.simd.threads import thread_count
 
 # Seconds to wait for a scheduler's answer, for a first worker, and for lost workers to come back.
@@ -27,7 +31,7 @@ class Workers(NamedTuple):
 
 
 def _lost(what: str) -> InputError:
-    return WriteError(f"The Dask cluster {what}. Mend that, then use --resume.")
+    return WriteError(problem("cluster_lost", fix=RESUME, what=what))
 
 
 def _watcher(client: Any) -> Callable[[], None]:

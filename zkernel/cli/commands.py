@@ -8,7 +8,6 @@ import warnings
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +19,7 @@ from zkernel.disk import writing
 from zkernel.errors import InputError, one_of, require
 from zkernel.io.secrets import redact
 from zkernel.model import status
+from zkernel.model.wording import in_words, section
 from zkernel.table import inspection
 from zkernel.table.outputs import FLASH, TRAIN, read_outputs
 
@@ -68,12 +68,12 @@ def _tell(args: Namespace, text: str) -> None:
 
 def _warn(doubts: list[str]) -> None:
     if doubts:
-        print(inspection.section("Warnings", doubts), file=sys.stderr)
+        print(section("Warnings", doubts), file=sys.stderr)
 
 
 def _report(summary: Summary, args: Namespace) -> None:
     _tell(args, str(summary))
-    _warn(summary._warnings() if args.quiet else [])
+    _warn(list(map(in_words, summary._warnings())) if args.quiet else [])
     if args.summary:
         writing.write_text(args.summary, json.dumps(summary.to_dict(), indent=2) + "\n")
 
@@ -154,14 +154,12 @@ def inspect(args: Namespace, options: dict[str, Any]) -> int:
         planning.rehearse(found)
     reports: dict[str, list[str]] = {}
     for planned in found:
-        seen = inspection.inspect(planned.plan)
-        reports.setdefault(repr(replace(seen, assumed=[*planned.notes, *seen.assumed])), []).append(
-            planned.input.name
-        )
+        report = repr(inspection.inspect(planned.plan, planned.notes))
+        reports.setdefault(report, []).append(planned.input.name)
     for report, names in reports.items():
         print(names[0] + (f" and {len(names) - 1} more" if names[1:] else ""), report, sep="\n")
     if failed:
-        raise InputError("\n".join(failed.values()))
+        raise InputError(*(one for causes in failed.values() for one in causes))
     return 0
 
 

@@ -112,7 +112,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (Exception, KeyboardInterrupt) as error:
         code, message = _explain(error)
         if isinstance(error, InputError):
-            message = "\n".join([message, *retry.next_command(argv, message, args)])
+            message = "\n".join([message, *retry.next_command(argv, error.diagnostics, args)])
     _last_words(sys.stdout)
     for argument in argv:
         message = redact(message, argument)

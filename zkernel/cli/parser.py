@@ -11,6 +11,9 @@ from zkernel.cli.choices import listed
 from zkernel.cli.examples import EXAMPLES, shown
 from zkernel.errors import InputError, nearest
 from zkernel.io.secrets import redact
+from zkernel.model.diagnostics import (
+    problem,
+)
 from zkernel.version import __version__
 
 _SOURCE = (
@@ -32,8 +35,8 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         unknown = re.match(r"unrecognized arguments: (--[\w-]+)", message)
-        hint = nearest(unknown[1], self._option_string_actions) if unknown else ""
-        raise InputError(f"{redact(message)}.{hint}")
+        slip = nearest(unknown[1], self._option_string_actions) if unknown else None
+        raise InputError(problem("unknown_flag", slip=slip, text=redact(message)))
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:  # type: ignore[override]
         """Each command refuses its own leftovers. calc's keywords may stand between its flags."""

@@ -1,20 +1,17 @@
-"""The command to paste after a refusal."""
+"""The command to paste after a refusal. It is made from the diagnostics, never from their words."""
 
 from __future__ import annotations
 
-import os
 import re
-import shlex
-import subprocess
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from zkernel.cli.examples import EXAMPLES
+from zkernel.model import wording
+from zkernel.model.diagnostics import RESUME, Diagnostic, Fix, Slip
 
-# How messages offer flags: in brackets, after the same option in Python.
-_OFFER = re.compile(r"""(?<!option )\((--[a-z-]+(?: (?:'[^']*'|"[^"]*"|[^()'"])+)?)\)""")
-_SLIP = re.compile(r"(?:'([^']+)'[^']*|arguments: ([\w-]+).*) Did you mean '([^']+)'")
 _BY_INPUT = ("--column", "--unit", "--set")
+# The flags that `inspect` does not take, and how many values each has.
 _FOR_RUNS = {
     "--keep": 1,
     "--summary": 1,
@@ -23,6 +20,8 @@ _FOR_RUNS = {
     "--strict": 0,
     "--resume": 0,
 }
+_NO_HEADER = Fix("header", False)
+_LACKING = ("no_column", "no_state", "no_gas", "needs_composition", "heating_needs_composition")
 
 
 def _flags(words: Sequence[str]) -> list[list[str]]:
@@ -40,17 +39,13 @@ def _subject(flag: Sequence[str]) -> tuple[str, str]:
     return flag[0], flag[1].partition("=")[0] if by_input else ""
 
 
-def _split(text: str) -> list[str]:
-    return shlex.split(text.replace("\\", "\\\\") if os.name == "nt" else text)
+def _line(words: Iterable[str]) -> str:
+    return "  zkernel " + " ".join(map(wording.quoted, words))
 
 
-def _line(words: Sequence[str]) -> str:
-    return "  zkernel " + (subprocess.list2cmdline if os.name == "nt" else shlex.join)(words)
-
-
-def _with(argv: Sequence[str], offered: Sequence[list[str]]) -> list[str]:
+def _with(argv: Sequence[str], fixes: Iterable[Fix]) -> list[str]:
     """An offered flag takes the place of one that says something else of the same thing."""
-    new = {_subject(flag): flag for flag in offered}
+    new = {_subject(flag): flag for fix in fixes for flag in wording.flags(fix)}
     kept = (flag[2:] if _subject(flag) in new and flag[1:] else flag for flag in _flags(argv))
     return [word for flag in (*kept, *new.values()) for word in flag]
 
@@ -61,32 +56,44 @@ def _inspecting(argv: Sequence[str], target: str) -> list[str]:
     return ["inspect", *words]
 
 
-def _mended(argv: Sequence[str], message: str) -> list[str] | None:
-    """With the slip put right, if `message` offers the name that was meant."""
-    slip = _SLIP.search(message.partition("\n")[0])
-    wrong = slip and re.compile(rf"(?<![\w./-]){re.escape(slip[1] or slip[2])}(?![\w./])")
-    if not (slip and wrong and any(map(wrong.search, argv))):
-        return None
-    return [wrong.sub(lambda _: slip[3], word) for word in argv]
+def _mended(argv: Sequence[str], slip: Slip) -> list[str]:
+    """With the name that was meant in place of the one that was typed."""
+    typed, mended = re.compile(rf"(?<![\w./-]){re.escape(slip.typed)}(?![\w./])"), list[str]()
+    for word in argv:
+        new = typed.sub(lambda _: slip.meant, word)
+        if mended and new.startswith("-") and not word.startswith("-"):
+            mended[-1] += f"={new}"  # a column's name must not become a flag
+        else:
+            mended.append(new)
+    return mended
 
 
-def next_command(argv: Sequence[str], message: str, args: Namespace) -> list[str]:
-    """Lines that give the user's own command as `message` would mend it, or one that shows more."""
-    source, target = getattr(args, "source", None), getattr(args, "target", None)
-    offers = (_OFFER.search(line) for line in message.splitlines())
-    offered = [flag for offer in offers if offer for flag in _flags(_split(offer[1]))]
+def _cures(argv: Sequence[str], diagnostics: Sequence[Diagnostic]) -> list[str]:
+    """Lines that give the user's own command, as the diagnostics would mend it."""
+    slip = next((one.slip for one in diagnostics if one.slip), None)
+    if slip and _mended(argv, slip) != list(argv):
+        return ["If so, run:", _line(_mended(argv, slip))]
+    fixes = [one.fix for one in diagnostics if one.fix]
+    if choices := next((one.choices for one in diagnostics if one.choices), ()):
+        commands = (_line(_with(argv, [*fixes, choice])) for choice in choices)
+        return ["Run the one that is right for your table:", *commands]
+    if _with(argv, fixes) == list(argv):
+        return []
+    title = "To go on, run:" if fixes == [RESUME] else "Check the values that this adds, and run:"
+    return [title, _line(_with(argv, fixes))]
+
+
+def next_command(
+    argv: Sequence[str], diagnostics: Sequence[Diagnostic], args: Namespace
+) -> list[str]:
+    """Lines that give a command that cures a refusal, or else one that shows more."""
+    source, target = getattr(args, "source", None), getattr(args, "target", "")
     can_inspect = source not in (None, "-") and argv[0] in ("run", "flash")
-    if mended := _mended(argv, message):
-        return ["If so, run:", _line(mended)]
-    if ["--no-header"] in offered and can_inspect and target:
-        return ["To see the columns, run:", _line(_inspecting([*argv, "--no-header"], target))]
-    if offered:
-        return ["Check the values that this adds, and run:", _line(_with(argv, offered))]
-    if "--decimal . or" in message:
-        return ["Run one of:", *(_line(_with(argv, [["--decimal", mark]])) for mark in ".,")]
-    if re.search("(with|use) --resume", message) and "--resume" not in argv:
-        return ["To go on, run:", _line([*argv, "--resume"])]
-    if can_inspect and target and re.search(r"option \(--|[Cc]olumns? ['\"]", message):
+    if can_inspect and any(one.fix == _NO_HEADER for one in diagnostics):
+        return ["To see the columns, run:", _line(_inspecting(_with(argv, [_NO_HEADER]), target))]
+    if cures := _cures(argv, diagnostics):
+        return cures
+    if can_inspect and any(one.columns or one.code in _LACKING for one in diagnostics):
         return ["To see how the table is read, run:", _line(_inspecting(argv, target))]
     if not source:
         command = [word for word in argv[:1] if word in EXAMPLES]

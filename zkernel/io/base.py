@@ -10,6 +10,9 @@ import pandas as pd
 import pyarrow as pa
 
 from zkernel.errors import InputError
+from zkernel.model.diagnostics import (
+    Diagnostic,
+)
 
 MAX_COLUMNS = 5_000
 MAX_CELL = 1_000_000  # bytes
@@ -86,11 +89,11 @@ class Reader:
 
     def __init__(self, name: str) -> None:
         self.name = name
-        self.notes: list[str] = []
+        self.notes: list[Diagnostic] = []
 
-    def note(self, text: str) -> None:
-        if text not in self.notes:
-            self.notes.append(text)
+    def tell(self, diagnostic: Diagnostic) -> None:
+        if diagnostic not in self.notes:
+            self.notes.append(diagnostic)
 
     def batches(self, columns: Sequence[str] | None = None) -> Iterator[pa.Table]:
         raise NotImplementedError

@@ -14,6 +14,10 @@ import numpy as np
 
 from zkernel.errors import InputError
 from zkernel.io.base import MAX_CELL, damaged, reading
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    note,
+)
 
 BLOCK_BYTES = 1 << 22
 _LONGEST_RECORD = 1 << 24
@@ -28,9 +32,7 @@ _MARKS = (
 )
 # Windows itself reads the five bytes that cp1252 leaves out as control characters.
 _WINDOWS = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-_NOT_UTF8 = (
-    "The text is not UTF-8, so it is read as Windows-1252. For another code page, give --encoding."
-)
+_NOT_UTF8 = note("not_utf8")
 
 
 def marked_encoding(start: bytes, asked: str | None) -> str | None:
@@ -82,7 +84,7 @@ class Text:
     """A file of text in any encoding, which may be gzipped."""
 
     def __init__(self, name: str, opener: Callable[[], IO[bytes]], encoding: str | None) -> None:
-        self._name, self._opener, self.notes = name, opener, list[str]()
+        self._name, self._opener, self.notes = name, opener, list[Diagnostic]()
         with self.guard():
             with opener() as file:
                 self.zipped = file.read(2) == b"\x1f\x8b"

@@ -17,6 +17,10 @@ from zkernel.errors import InputError, require
 from zkernel.io.base import Dialect
 from zkernel.io.numerals import EXACT, is_number
 from zkernel.io.texts import as_text, is_plain
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    note,
+)
 
 MAX_ROWS = 1_048_575  # under the header
 _MAX_TEXT = 32_767
@@ -72,7 +76,11 @@ def _typed(text: str) -> Any:
 
 
 def write(
-    path: Path, schema: pa.Schema, tables: Iterable[pa.Table], dialect: Dialect, notes: list[str]
+    path: Path,
+    schema: pa.Schema,
+    tables: Iterable[pa.Table],
+    dialect: Dialect,
+    notes: list[Diagnostic],
 ) -> None:
     openpyxl = require("openpyxl", "excel")
     # Gathered first, so that too many rows are refused before the slow part.
@@ -119,9 +127,7 @@ def write(
     for name, column in zip(schema.names, whole.columns, strict=True):
         if (values := _values(column)) is None:
             column = as_text(column)
-            notes.append(
-                f"Column {name!r} has values that a cell cannot hold, so it is written as text."
-            )
+            notes.append(note("values_not_held", [name]))
         loose = values is not None and name in dialect.untyped
         untyped.append(
             loose and (name in dialect.numbers or _holds_numbers(values or [], dialect.decimal))

@@ -9,6 +9,9 @@ import pyarrow as pa
 
 from zkernel.io import excel_out, ipc, parquet_out, text_out
 from zkernel.io.base import Dialect
+from zkernel.model.diagnostics import (
+    Diagnostic,
+)
 
 WRITTEN = {
     **dict.fromkeys((".parquet", ".pq", ".parq"), "parquet"),
@@ -48,7 +51,7 @@ def write_file(
     schema: pa.Schema,
     tables: Iterable[pa.Table],
     dialect: Dialect,
-    notes: list[str],
+    notes: list[Diagnostic],
 ) -> None:
     """What the user should know of it is added to `notes`."""
     kind = SUFFIXES[suffix]

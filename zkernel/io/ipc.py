@@ -13,6 +13,10 @@ import pyarrow as pa
 from zkernel.io.base import BATCH_ROWS, Reader, check_width, damaged, reading, select
 from zkernel.io.nesting import decoded
 from zkernel.io.parquet_out import distinct_names
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    note,
+)
 
 _END = b"\xff" * 4 + bytes(4)
 
@@ -86,7 +90,9 @@ def _copy(spool: Any, path: Path, schema: pa.Schema, coded: dict[int, _Words]) -
             writer.write_batch(pa.record_batch(columns, schema=schema))  # which casts them
 
 
-def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], notes: list[str]) -> None:
+def write(
+    path: Path, schema: pa.Schema, tables: Iterable[pa.Table], notes: list[Diagnostic]
+) -> None:
     """An IPC file allows one dictionary to a column, so batches wait on disk until it is known."""
     coded = {i: _Words(kind) for i, kind in enumerate(schema.types) if pa.types.is_dictionary(kind)}
     with tempfile.TemporaryFile(dir=path.parent) as spool:
@@ -102,7 +108,5 @@ def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table], notes: list
             for i, field in enumerate(schema):
                 if i not in coded and (plain := decoded(field.type)) != field.type:
                     schema = schema.set(i, field.with_type(plain))
-                    notes.append(
-                        f"The categories inside column {field.name!r} are written as text."
-                    )
+                    notes.append(note("categories_as_text", [field.name]))
             _copy(spool, path, schema, coded)

@@ -13,6 +13,9 @@ from zkernel.io.base import Dialect
 from zkernel.io.secrets import escaped
 from zkernel.io.sql import SqlReader
 from zkernel.io.texts import marked
+from zkernel.model.diagnostics import (
+    note,
+)
 
 _SETTINGS = (
     "default_transaction_read_only = on",
@@ -80,7 +83,7 @@ class PostgresReader(SqlReader):
             text = f"CASE WHEN num_nulls({alias}) = 0 THEN format('%s', {alias}) END"
             self._picked.append(f"{alias}::numeric::text" if kind in _NUMBERS else text)
             fields.append(pa.field(field.name, pa.string()))
-            self.note(f"Column {field.name!r} is of type {kind}, so it is read as its exact text.")
+            self.tell(note("read_as_exact_text", [field.name], kind=kind))
         self.schema = pa.schema(fields)
         numbers = frozenset(
             f.name for f, kind in zip(found, types, strict=True) if kind in _NUMBERS

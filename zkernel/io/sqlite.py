@@ -14,6 +14,9 @@ from zkernel.io.numerals import EXACT
 from zkernel.io.secrets import redact
 from zkernel.io.sql import SqlReader, quoted
 from zkernel.io.texts import as_text
+from zkernel.model.diagnostics import (
+    note,
+)
 
 SUFFIXES = (".db", ".sqlite", ".sqlite3")
 _SEEDS = {pa.int64(): "0", pa.float64(): "0.5", pa.string(): "''", pa.binary(): "x'00'"}
@@ -79,7 +82,7 @@ class SqliteReader(SqlReader):
         mixed = [f.name for f in self.schema if f.type == pa.string() and len(held[f.name]) > 1]
         self.dialect = Dialect(marked=frozenset(mixed))
         for name in mixed:
-            self.note(f"Column {name!r} holds values of several types, so it is read as text.")
+            self.tell(note("read_as_text", [name]))
 
     def _tables(self, columns: Sequence[str] | None, limit: int | None) -> Iterator[pa.Table]:
         # Always every column: for fewer, SQLite may go by an index, and so in another order.

@@ -14,9 +14,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from zkernel.errors import WARNING
 from zkernel.io.base import LINES, Dialect
 from zkernel.io.texts import TEXT, as_text
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    warning,
+)
 from zkernel.simd.threads import behind
 
 # A spreadsheet runs a cell that starts with one of these, unless it is just a number or dashes.
@@ -92,7 +95,7 @@ def write_stream(
     schema: pa.Schema,
     tables: Iterable[pa.Table],
     dialect: Dialect,
-    notes: list[str],
+    notes: list[Diagnostic],
 ) -> None:
     headers, tables, lines = dict(dialect.headers), iter(tables), _Lines(dialect)
     first = list(islice(tables, 1))  # a refusal in the first batch must leave no header behind
@@ -100,8 +103,7 @@ def write_stream(
     for table in chain([header], first, tables):
         put(lines(table))
     notes += [
-        f"{WARNING}Column {name!r} holds text that a spreadsheet would run as a formula, such as "
-        f"{example[:40]!r}. It is written as it is. To open it safely, write .xlsx."
+        warning("formula_in_text", [name], example=example[:40])
         for name, example in lines.formulas.items()
     ]
 
@@ -111,7 +113,7 @@ def write(
     schema: pa.Schema,
     tables: Iterable[pa.Table],
     dialect: Dialect,
-    notes: list[str],
+    notes: list[Diagnostic],
     zipped: bool,
 ) -> None:
     with open(path, "wb") as raw, gzip.GzipFile("", "wb", 3, raw) if zipped else raw as file:

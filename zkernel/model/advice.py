@@ -6,6 +6,7 @@ import os
 import shlex
 from collections.abc import Iterable, Mapping
 
+WARNING = "Warning: "
 # Where the right value is not known, a message names the option and makes up none.
 COLUMNS = "the columns option (--column)"
 UNITS = "the units option (--unit)"

@@ -6,6 +6,10 @@ from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
 from zkernel.errors import InputError
+from zkernel.model.diagnostics import (
+    Fix,
+    problem,
+)
 from zkernel.model.units import J_PER_BTU, M_PER_FT, PA_PER_PSI
 from zkernel.physics.checks import Limit, caveat, sound
 from zkernel.physics.constants import by_component
@@ -24,25 +28,22 @@ _AIR_Z = {"0": 0.999419, "15": 0.999595, "15.55": 0.999601, "20": 0.999645}
 _FORMS = Form("_btu_scf", "Btu/scf", 1e6 / J_PER_BTU * M_PER_FT**3), Form("_mj_sm3", "MJ/sm3")
 
 
-def _listed(rankine: float, names: Sequence[str], what: str, cure: str) -> str:
+def _listed(rankine: float, names: Sequence[str], what: str, example: Fix) -> str:
     celsius = rankine / 1.8 - 273.15
     for name in names:
         if abs(celsius - _CELSIUS[name]) < 0.01:
             return name
     known = ", ".join(names).replace("15.55", "15.55 (60 degF)")
     raise InputError(
-        f"ISO 6976 has no heating values for a {what} temperature of {celsius:.4g} degC. It has "
-        f"them for {known} degC. Give one of those, as in {cure}."
+        problem("unlisted_temperature", what=what, celsius=celsius, known=known, example=example)
     )
 
 
 def temperatures(standard: tuple[float, float], combustion: float | None) -> tuple[str, str]:
     """The standard's names for the metering and the combustion temperature, given in °R."""
-    how = (
-        "standard_conditions='101.325 kPa, 15 degC' (--standard-conditions '101.325 kPa, 15 degC')"
-    )
+    how = Fix("standard_conditions", "101.325 kPa, 15 degC")
     metering = _listed(standard[1], list(_AIR_Z), "standard", how)
-    how = "combustion_temperature='25 degC' (--combustion-temperature '25 degC')"
+    how = Fix("combustion_temperature", "25 degC")
     return metering, _listed(combustion or standard[1], list(_CELSIUS), "combustion", how)
 
 

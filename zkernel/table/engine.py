@@ -16,6 +16,10 @@ from zkernel.ingest.values import basis, cell_text, cells
 from zkernel.ingest.values.cells import Column, Unreadable
 from zkernel.ingest.values.sample import Peek, amounts_in, windows
 from zkernel.model import status
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    warning,
+)
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
 from zkernel.physics.outputs import OUTPUTS, Words
 from zkernel.simd.program import Chunk, Program
@@ -24,6 +28,8 @@ from zkernel.table.chunks import chunks, filled
 from zkernel.table.outputs import is_worded
 from zkernel.table.plan import Matching, Plan
 from zkernel.table.programs import STRAYS, jobs_of
+
+_A_FEW = 5  # keys with no analysis that a warning shows
 
 
 class Labels(NamedTuple):
@@ -34,7 +40,7 @@ class Labels(NamedTuple):
 
 
 def _a_few(keys: list[str]) -> list[str]:
-    return list(dict.fromkeys(keys))[:5]
+    return list(dict.fromkeys(keys))[:_A_FEW]
 
 
 @dataclass
@@ -44,7 +50,7 @@ class Tally:
     rows: int = 0
     counts: dict[str, Counter[str]] = field(default_factory=dict)  # by status column
     unreadable: dict[str, Unreadable] = field(default_factory=dict)  # by input column
-    doubts: dict[str, str] = field(default_factory=dict)  # that only the rows raised, by subject
+    doubts: dict[str, Diagnostic] = field(default_factory=dict)  # that rows raised, by subject
     unmatched: list[str] = field(default_factory=list)  # the first few keys with no analysis
 
     def add(self, other: Tally) -> None:
@@ -138,14 +144,14 @@ def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
     return loaded._replace(places=places, unmatched=tuple(_a_few(lacking)))
 
 
-def about_unmatched(plan: Plan, tally: Tally) -> list[str]:
-    if not (plan.matching and tally.unmatched):
+def about_unmatched(plan: Plan, tally: Tally) -> list[Diagnostic]:
+    if not (plan.matching and plan.matching.key is not None and tally.unmatched):
         return []
-    return [
-        f"Some keys in {plan.matching.key!r} have no analysis in {plan.matching.gases.name}, so "
-        f"their rows are missing: {', '.join(map(repr, tally.unmatched))}"
-        + (", and perhaps more." if tally.unmatched[4:] else ".")
-    ]
+    columns, gases = [plan.matching.key], plan.matching.gases.name
+    keys = tuple(map(repr, tally.unmatched))
+    if len(keys) < _A_FEW:
+        return [warning("unmatched_keys", columns, gases=gases, keys=keys)]
+    return [warning("many_unmatched_keys", columns, gases=gases, keys=keys)]
 
 
 def _relabel(values: NDArray[np.int16], words: Mapping[int, str]) -> Labels:
@@ -185,10 +191,12 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
             wiser = replace(plan, strays=(*plan.strays, *strays.columns), watched=())
             computed = apply(wiser, batch, rows, statuses)
             if "other" not in dict(plan.options.columns):
-                computed.tally.doubts[repr(strays.columns)] = strays.doubts[0]
+                computed.tally.doubts[repr(strays.columns)] = warning(
+                    "in_so_many_words", text=strays.doubts[0]
+                )
             return computed
         if any(bits & status.DISAGREES for bits in counts):
-            tally.doubts["masses"] = row_checks.disagreement(plan)
+            tally.doubts["masses"] = warning("in_so_many_words", text=row_checks.disagreement(plan))
         words = {
             bits: status.label(bits) for bits in sorted(counts, key=lambda b: b & ~status.HIDDEN)
         }
@@ -215,5 +223,5 @@ def rehearsed(plan: Plan, peek: Peek) -> Plan:
     try:
         found = apply(plan, window, len(window[plan.reads[0]])).tally.doubts if window else {}
     except InputError as error:
-        return replace(plan, problems=(str(error),))
+        return replace(plan, problems=error.diagnostics)
     return replace(plan, doubts=(*plan.doubts, *found.values()))

@@ -9,11 +9,15 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from zkernel.errors import RowWarning, warn
+from zkernel.errors import RowWarning, warn, warn_caller
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.values.cells import Column
 from zkernel.ingest.values.sample import FIRST_ROWS, Peek
 from zkernel.io import numerals
+from zkernel.model.diagnostics import (
+    warning,
+)
+from zkernel.model.wording import in_words
 from zkernel.table import engine
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.options import column_name, read_options
@@ -169,11 +173,11 @@ def lone_z(plan: Plan, computed: Computed, instead: str) -> Any:
     """z alone has nowhere to put a status, so rows that are not `ok` are counted in a warning."""
     tally = computed.tally
     if flagged := {word: n for word, n in tally.counts["z_status"].items() if word != "ok"}:
-        listed = ", ".join(f"{rows:,} {word}" for word, rows in flagged.items())
+        statuses = tuple(f"{rows:,} {word}" for word, rows in flagged.items())
         said = [
-            f"{sum(flagged.values()):,} of {tally.rows:,} rows are not ok: {listed}.",
+            warning("rows_not_ok", count=sum(flagged.values()), rows=tally.rows, statuses=statuses),
             *engine.about_unmatched(plan, tally),
-            f"{instead} gives each row's z_status.",
+            warning("statuses_elsewhere", call=instead),
         ]
-        warn([" ".join(said)], RowWarning)
+        warn_caller(" ".join(map(in_words, said)), RowWarning)
     return computed.columns["z"]

@@ -10,6 +10,9 @@ import pyarrow as pa
 
 from zkernel.ingest.values.cells import Column, plain, text_of
 from zkernel.ingest.vocabulary.figures import Style
+from zkernel.model.diagnostics import (
+    Diagnostic,
+)
 
 
 class Gases:
@@ -23,7 +26,7 @@ class Gases:
         name: str,
         table: pa.Table,
         style: Style | None = None,
-        notes: Sequence[str] = (),
+        notes: Sequence[Diagnostic] = (),
         sample_column: str | None = None,
     ) -> None:
         self.name, self.table, self.style = name, table, style or Style()

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from zkernel.errors import WARNING
 from zkernel.ingest.headers.binding import Binding
-from zkernel.ingest.values.reading import ASSUMED, SUMS
-from zkernel.model import advice
-from zkernel.model.components import SPLITS
-from zkernel.model.species import POOL
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    Severity,
+    only,
+)
 from zkernel.model.subtotals import Overlap
-from zkernel.model.units import ATMOSPHERE
+from zkernel.model.wording import as_stored, in_words, section
 from zkernel.physics import heating
-from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.jobs import job_of, needs_method, reads
 from zkernel.physics.pseudocritical.choice import rule_of
 from zkernel.physics.z.methods import METHODS
+from zkernel.table.assumptions import assumptions
 from zkernel.table.needs import heating_outputs
 from zkernel.table.options import Options
 from zkernel.table.outputs import jobs
@@ -34,6 +35,7 @@ class Inspection:
     assumed: list[str]
     ignored: list[str]
     missing: list[str]
+    _diagnostics: tuple[Diagnostic, ...] = ()  # what `assumed` has in words
 
     def _inputs(self) -> list[str]:
         rows = [
@@ -48,32 +50,19 @@ class Inspection:
         ]
 
     def __repr__(self) -> str:
-        return "\n".join(
-            filter(None, [self._without_warnings(), section("Warnings", warnings_in(self.assumed))])
-        )
+        warnings = map(in_words, only(Severity.WARNING, self._diagnostics))
+        return "\n".join(filter(None, [self._without_warnings(), section("Warnings", warnings)]))
 
     def _without_warnings(self) -> str:
         methods = (f"{name} {_brief(name, value)}" for name, value in self.methods.items())
         sections = {
             "Inputs": self._inputs(),
             "Methods": [", ".join(methods)],
-            "Assumed": notes_in(self.assumed),
+            "Assumed": [in_words(one) for one in only(Severity.NOTE, self._diagnostics)],
             "Ignored": [", ".join(map(repr, self.ignored))] if self.ignored else [],
             "Missing or unclear": self.missing,
         }
         return "\n".join(section(title, lines) for title, lines in sections.items() if lines)
-
-
-def section(title: str, lines: list[str]) -> str:
-    return "\n  ".join([f"{title}:", *lines]) if lines else ""
-
-
-def warnings_in(lines: list[str]) -> list[str]:
-    return [line.removeprefix(WARNING) for line in lines if line.startswith(WARNING)]
-
-
-def notes_in(lines: list[str]) -> list[str]:
-    return [line for line in lines if not line.startswith(WARNING)]
 
 
 def _brief(name: str, value: Any) -> str:
@@ -129,78 +118,15 @@ def _methods(plan: Plan) -> dict[str, Any]:
     return methods | {"output_units": plan.system}
 
 
-def _about_lumps(plan: Plan) -> list[str]:
-    analysis, said = plan.analysis, []
-    columns = {binding.input: binding.column or binding.input for binding in plan.bindings}
-    for one, _, _, _, less, _, overlap in analysis.listed:
-        if less and overlap is not Overlap.COPY:
-            how = "alone counts" if overlap is Overlap.WHOLE else f"less those counts as {one.name}"
-            inside = advice.listed(columns[name] for name in less)
-            said.append(f"{columns[one.name]!r} includes {inside}, so it {how}.")
-        if one.name in SPLITS:
-            shares = " + ".join(f"{share:.0%} {name}" for name, share in SPLITS[one.name].items())
-            where = ", in rows that do not describe it" * (one in analysis.pooled)
-            said.append(f"{one.name} is taken as {shares}{where}.")
-        elif one.stands_as not in (one.name, POOL):
-            said.append(f"{one.name} {'stands in' if one.rough else 'counts'} as {one.stands_as}.")
-    if any(column.by_mass or column.by_row for column in analysis.listed):
-        said.append("Amounts by mass are converted to moles.")
-    if analysis.pooled:
-        names = advice.listed(columns[one.name] for one in analysis.pooled)
-        said.append(f"Lumped into c7plus, with their moles and mass: {names}.")
-    return said
-
-
-def _assumptions(plan: Plan) -> list[str]:
-    inputs, said = plan.analysis.inputs, [*(WARNING + doubt for doubt in plan.doubts), *plan.notes]
-    for name, _, _, unit, origin, *_ in plan.bindings:
-        if unit and unit.unmarked:
-            said.append(f"{name} in plain {unit.name} is taken as absolute.")
-        elif unit and unit.gauge:
-            said.append(f"{name} is gauge; the atmosphere is {plan.options.atmosphere:.10g} psia.")
-        elif unit and origin == SUMS:
-            scale = unit.name if unit.basis else f"mole {unit.name}"
-            said.append(f"Components with no unit are in {scale}, from the first rows' sums.")
-        elif origin == ASSUMED:
-            said.append("Components with no unit are taken as mole fractions.")
-    if (match := plan.matching) and match.key is not None:
-        said.append(
-            f"Each row takes one of the {len(match.gases):,} analyses in {match.gases.name}, "
-            f"by its {match.key!r}."
-        )
-    elif match:
-        said.append(f"Every row takes the analysis in {match.gases.name}.")
-    if plan.style.decimal == ",":
-        said.append("The decimal mark is a comma.")
-    said += _about_lumps(plan)
-    if "c7plus" in inputs and (
-        jobs(plan.outputs) != {"flash"} or K_METHODS[plan.options.k_values].reads_heptanes
-    ):
-        if "c7plus_mw" not in inputs:
-            said.append("c7plus has no molar mass (c7plus_mw), so it is taken as octane's.")
-        elif "c7plus_sg" not in inputs:
-            said.append("c7plus has no gravity (c7plus_sg), so it takes Søreide's.")
-    if plan.gas.weighed and METHODS[plan.options.method].reference:
-        said.append("Rows with no analysis take a typical composition of their gravity.")
-    if {"tpc", "ppc"} <= inputs:
-        said.append(
-            "Rows that have their own tpc and ppc use them, with no mixing rule or correction."
-        )
-    if "oil_api" in inputs:
-        said.append("Rows with no gas data take a gravity estimated from oil_api.")
-    if plan.options.stages and plan.options.stages[-1][0] > 1.5 * ATMOSPHERE:
-        said.append(
-            "The last stage is taken as the stock tank, though it is above atmospheric pressure."
-        )
-    return list(dict.fromkeys(said))
-
-
-def inspect(plan: Plan) -> Inspection:
+def inspect(plan: Plan, of_reader: Iterable[Diagnostic] = ()) -> Inspection:
+    """`of_reader` is what opening the table's file showed."""
+    said = tuple(dict.fromkeys([*of_reader, *plan.doubts, *plan.notes, *assumptions(plan)]))
     return Inspection(
         inputs={binding.input: _source(binding) for binding in plan.bindings},
         methods=_methods(plan),
         outputs=[result.name for result in plan.results],
-        assumed=_assumptions(plan),
+        assumed=list(map(as_stored, said)),
         ignored=list(plan.ignored),
-        missing=list(plan.problems),
+        missing=list(map(in_words, plan.problems)),
+        _diagnostics=said,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from zkernel.errors import InputError
@@ -12,7 +12,13 @@ from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.names import read_as, read_header
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import KINDS, STATE
-from zkernel.model import advice, components
+from zkernel.model import components
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    Fix,
+    columns_fix,
+    problem,
+)
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.jobs import MASS, job_of, reads
@@ -21,7 +27,7 @@ from zkernel.physics.z.methods import METHODS, methods_with_point
 from zkernel.table.options import Options
 from zkernel.table.outputs import STATUSES, jobs
 
-_EXAMPLES = {"pressure": "1000 psia", "temperature": "100 degF"}
+_EXAMPLES = {"pressure": "200 bara", "temperature": "80 degC"}
 
 
 @lru_cache(maxsize=64)
@@ -42,29 +48,28 @@ def needs_of(outputs: tuple[str, ...], options: Options) -> tuple[frozenset[str]
     return frozenset(wanted | needed), needed
 
 
-def about_lacking(name: str, fields: Sequence[Field] = ()) -> str:
-    alike = [field for field in fields if name in STATE and hints.measures(name, *field)]
+def about_lacking(name: str, fields: Sequence[Field] = ()) -> Diagnostic:
+    """No column or constant gives the input `name`. One of `fields` may yet be it."""
+    if name not in STATE:
+        return problem("no_column", input=name)
+    alike = [field for field in fields if hints.measures(name, *field)]
     usable = [f.name for f in alike if read_as(name, f.name).unit or units.find(name, f.unit)]
-    start = f"No column holds {name}."
-    if alike:
-        start += (
-            f" It may be {advice.listed(field.name for field in alike).replace(' and ', ' or ')}."
-        )
+    columns = [field.name for field in alike]
     if usable:
-        return f"{start} Name the one that is meant, as in {advice.to_map({name: usable[0]})}."
+        return problem("likely_column", columns, fix=columns_fix({name: usable[0]}), input=name)
     if alike:
-        return f"{start} Name it in {advice.COLUMNS}, and its unit in {advice.UNITS}."
-    # A made-up state is a what-if, but a made-up gas is just a wrong number.
-    how = (
-        f"as in {advice.to_set(name, _EXAMPLES[name])}"
-        if name in STATE
-        else f"in {advice.CONSTANTS}"
-    )
-    return f"{start} Name its column in {advice.COLUMNS}, or give one value for every row {how}."
+        return problem("likely_column_without_unit", columns, input=name)
+    return problem("no_state", input=name, example=_EXAMPLES[name])
 
 
 def heating_outputs(outputs: Sequence[str]) -> list[str]:
     return [name for name in outputs if "combustion_temperature" in reads(name)]
+
+
+def _about_no_gas(fields: Sequence[Field]) -> Iterator[Diagnostic]:
+    yield problem("no_gas")
+    if any((header := read_header(field.name)) and header.input == "oil_api" for field in fields):
+        yield problem("no_gas_but_oil", fix=Fix("estimate_gravity", True))
 
 
 def check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], options: Options) -> None:
@@ -72,42 +77,28 @@ def check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], options
     flashes = todo.intersection(STATUSES["flash_status"])
     if (flashes or options.check_phase) and not gas.analysed:
         what = "A flash or a saturation point" if flashes else "check_phase"
-        raise InputError(
-            f"{what} needs a composition (c1, c2, ...). Name its columns in {advice.COLUMNS}."
-        )
+        raise InputError(problem("needs_composition", what=what))
     if not gas.analysed and (burnt := heating_outputs(outputs)):
-        raise InputError(
-            f"{', '.join(burnt)} needs a composition (c1, c2, ...), since a gravity does not say "
-            f"how much of a gas burns. Name its columns in {advice.COLUMNS}."
-        )
+        raise InputError(problem("heating_needs_composition", outputs=tuple(burnt)))
     if not todo & {"z", "gas"}:
         return
     if len(given) == 1:
         (other,) = {"tpc", "ppc"} - given
-        raise InputError(f"tpc and ppc go together. {about_lacking(other)}")
+        raise InputError(problem("half_a_point"), about_lacking(other))
     if not (gas.analysed or gas.weighed):
         if not given:
-            oil = any((h := read_header(field.name)) and h.input == "oil_api" for field in fields)
-            raise InputError(
-                "No column describes the gas. It needs a composition (c1, c2, co2, ...), a gravity "
-                f"or molar_mass, or tpc and ppc. Name such columns in {advice.COLUMNS}, or give "
-                f"values for every row in {advice.CONSTANTS}."
-                + oil
-                * " To estimate it from the oil's, use estimate_gravity=True (--estimate-gravity)."
-            )
+            raise InputError(*_about_no_gas(fields))
         if rule_of(options.mixing):
             raise InputError(
                 "The table has only tpc and ppc, so no mixing rule applies. Use mixing auto."
             )
         if heavy := [name for name in outputs if reads(name, options.method) & MASS]:
-            raise InputError(
-                f"{', '.join(heavy)} needs a gravity or a composition. {about_lacking('gravity')}"
-            )
+            raise InputError(problem("needs_mass", outputs=tuple(heavy)), about_lacking("gravity"))
     if not gas.analysed:
         require_gravity_rule(options.mixing)
 
 
-def about_k_values(gas: Gas, outputs: Sequence[str], options: Options) -> list[str]:
+def about_k_values(gas: Gas, outputs: Sequence[str], options: Options) -> list[Diagnostic]:
     lacking = [f"k_{name}" for name in gas.components if f"k_{name}" not in gas.inputs]
     if (
         lacking
@@ -116,21 +107,22 @@ def about_k_values(gas: Gas, outputs: Sequence[str], options: Options) -> list[s
         and not K_METHODS[options.k_values].from_state
     ):
         return [
-            f"k_values={options.k_values!r} needs {', '.join(lacking)}. Add those columns, "
-            f"or use k_values {k_methods_from_state()}."
+            problem(
+                "needs_k_values",
+                method=options.k_values,
+                inputs=tuple(lacking),
+                others=k_methods_from_state(),
+            )
         ]
     return []
 
 
 def check_reduced(outputs: Sequence[str], options: Options) -> None:
     """For a table that has ppr and tpr in place of a pressure and a temperature."""
-    start = "The table has ppr and tpr, but no pressure and temperature"
-    if others := [name for name in outputs if name not in ("z", *REDUCED)]:
-        raise InputError(
-            f"{start}, so it cannot give {', '.join(others)}. Add those and the gas, or ask for "
-            "outputs=['z'] (--outputs z)."
-        )
+    if others := tuple(name for name in outputs if name not in ("z", *REDUCED)):
+        raise InputError(problem("only_reduced_state", fix=Fix("outputs", "z"), outputs=others))
     if not METHODS[options.method].takes_point or rule_of(options.mixing) or options.check_phase:
         raise InputError(
-            f"{start}. Use method {methods_with_point()}, with no mixing rule or check_phase."
+            "The table has ppr and tpr, but no pressure and temperature. "
+            f"Use method {methods_with_point()}, with no mixing rule or check_phase."
         )

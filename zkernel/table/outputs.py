@@ -5,6 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from zkernel.errors import InputError, one_of
+from zkernel.model.diagnostics import (
+    Fix,
+    problem,
+)
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
 from zkernel.physics.jobs import POINT, THERMAL, job_of, reads
 from zkernel.physics.outputs import OUTPUTS
@@ -57,17 +61,25 @@ def read_outputs(given: str | Iterable[str], options: Options) -> tuple[str, ...
     thermal = [name for name in outputs if reads(name) & THERMAL]
     if thermal and not METHODS[options.method].reference:
         raise InputError(
-            f"method {options.method!r} has no thermal properties, so it cannot give "
-            f"{', '.join(thermal)}. Use {' or '.join(reference_methods())}, as in "
-            "method='gerg2008' (--method gerg2008)."
+            problem(
+                "no_thermal_properties",
+                fix=Fix("method", "gerg2008"),
+                method=options.method,
+                outputs=tuple(thermal),
+                methods=" or ".join(reference_methods()),
+            )
         )
     if not METHODS[options.method].takes_point:
         _check_without_point(outputs, options)
     dense = [name for name in outputs if "phase_densities" in reads(name)]
     if dense and not K_METHODS[options.k_values].flash:
         raise InputError(
-            f"k_values {options.k_values!r} has no densities, so it cannot give "
-            f"{', '.join(dense)}. Use k_values='peng_robinson' (--k-values peng_robinson)."
+            problem(
+                "no_phase_densities",
+                fix=Fix("k_values", "peng_robinson"),
+                method=options.k_values,
+                outputs=tuple(dense),
+            )
         )
     if options.check_phase and "z" not in jobs(outputs):
         raise InputError(

@@ -18,6 +18,12 @@ from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.inputs import STATE, species_of
 from zkernel.model import advice
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    note,
+    problem,
+    warning,
+)
 from zkernel.model.units import STANDARD_CONDITIONS
 from zkernel.physics import heating
 from zkernel.physics.flash.feed import feed_names
@@ -62,9 +68,9 @@ class Plan:
     system: str  # of the outputs
     results: tuple[Result, ...]
     ignored: tuple[str, ...]
-    notes: tuple[str, ...]
-    doubts: tuple[str, ...]  # notes that matter enough to be warnings too
-    problems: tuple[str, ...]
+    notes: tuple[Diagnostic, ...]
+    doubts: tuple[Diagnostic, ...]  # the warnings
+    problems: tuple[Diagnostic, ...]
     gas: Gas  # as the kernels see it
     rough: tuple[str, ...]  # a row is approximated where it has any of these inputs
     strays: tuple[str, ...]  # or any of these columns
@@ -121,7 +127,7 @@ class Plan:
 
     def checked(self) -> Plan:
         if self.problems:
-            raise InputError("\n".join(self.problems))
+            raise InputError(*self.problems)
         warn(self.doubts)
         return self
 
@@ -193,9 +199,7 @@ def _finished(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
     for i, result in enumerate(results):
         if result.name in taken:
             results[i] = result._replace(name=_free_name(result.name, taken))
-            notes.append(
-                f"The table already has {result.name!r}, so the result is {results[i].name!r}."
-            )
+            notes.append(note("result_renamed", [result.name], name=results[i].name))
     problems = plan.problems or tuple(needs.about_k_values(plan.gas, plan.outputs, plan.options))
     return replace(plan, results=tuple(results), notes=tuple(notes), problems=problems)
 
@@ -235,7 +239,7 @@ def plan_table(
     *,
     style: Style | None = None,
     scale: units.Unit | None = None,
-    notes: Sequence[str] = (),
+    notes: Sequence[Diagnostic] = (),
     taken: Collection[str] = (),
     index: tuple[str, ...] = (),
     rows: int | None = None,
@@ -255,7 +259,7 @@ def plan_table(
     style = style or Style()
     style = style._replace(decimal=options.decimal or style.decimal)
     troubled = {name for name, _ in bound.problems}
-    problems = list(dict.fromkeys(message for _, message in bound.problems))[:4]
+    problems = list(dict.fromkeys(message for _, message in bound.problems))[:5]
     gas = _gas(bound.bindings)
     problems += [needs.about_lacking(n, fields) for n in sorted(needed - gas.inputs - troubled)]
     sample = Sample(next(windows(peek, None), {}), style, rows is not None and rows <= FIRST_ROWS)
@@ -277,12 +281,12 @@ def plan_table(
             needs.check_gas(_gas(tuple(reading.bindings)), fields, outputs, options)
     except InputError as error:
         # What is unread may be the whole cause.
-        problems += [str(error), *(reading.doubts if reading.strays else ())]
+        problems += [*error.diagnostics]
+        problems += [problem("in_so_many_words", text=t) for t in reading.doubts if reading.strays]
     rough = ["temperature"] * reading.all_rough + _doubt_descriptions(reading)
+    doubts = [warning("in_so_many_words", text=t) for t in reading.doubts]
     if any(later > earlier for (earlier, _), (later, _) in pairwise(options.stages)):
-        reading.doubts.append(
-            "A stage is at a higher pressure than the one before. Check their order."
-        )
+        doubts.append(warning("stages_rise"))
     bindings = tuple(reading.bindings)
     used = {binding.column for binding in bindings}
     plan = Plan(
@@ -293,8 +297,12 @@ def plan_table(
         _system(fields, outputs, options),
         (),
         tuple(field.name for field in fields if field.name not in used),
-        (*notes, *(bound.notes if "c1" in wanted else ()), *reading.notes),
-        tuple(reading.doubts),
+        (
+            *notes,
+            *(bound.notes if "c1" in wanted else ()),
+            *(note("in_so_many_words", text=t) for t in reading.notes),
+        ),
+        tuple(doubts),
         tuple(problems),
         _gas(bindings, gas.components),
         tuple(rough),

@@ -9,14 +9,22 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from zkernel.errors import WARNING, InputError
+from zkernel.errors import InputError
 from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.binding import bind, columns_named, find_column, offered
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.values.sample import Peek
 from zkernel.ingest.vocabulary.inputs import STATE, species_of
-from zkernel.model import advice
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    Fix,
+    Severity,
+    columns_fix,
+    only,
+    problem,
+    warning,
+)
 from zkernel.table import keys, watch
 from zkernel.table.gases import Gases
 from zkernel.table.needs import needs_of
@@ -63,11 +71,10 @@ def _matching(fields: Sequence[Field], options: Options, gases: Gases, plan: Pla
         )
     if len(gases) != 1:
         key = _shared_key(fields, gases) if len(gases) else None
-        raise InputError(
-            f"There are {len(gases):,} analyses in {gases.name}, and nothing says which is a "
-            "row's. Name the column that both tables have"
-            + (f", as in {advice.to_match(key)}." if key else " in the on option (--on).")
-        )
+        if key is None:
+            raise InputError(problem("no_key", count=len(gases), gases=gases.name))
+        fix = Fix("on", key)
+        raise InputError(problem("likely_key", [key], fix=fix, count=len(gases), gases=gases.name))
     return Matching(gases, plan, None, None)
 
 
@@ -90,38 +97,39 @@ def _row_inputs(
     return frozenset(n for n in wanted if (n in STATE or n.startswith("k_")) and is_own(n))
 
 
-def _about_both(fields: tuple[Field, ...], rows: Plan, match: Matching) -> list[str]:
+def _about_both(fields: tuple[Field, ...], rows: Plan, match: Matching) -> list[Diagnostic]:
     options, name = match.plan.options, match.gases.name
     wanted = needs_of(rows.outputs, options)[0] - set(STATE)
     idle = [
-        b.column
+        b.column or ""
         for b in bind(fields, Instructions(units=options.units), wanted).bindings
         if b.column not in (*rows.columns, match.key) and not (b.word and species_of(b.input))
     ]
-    doubts = (
-        [f"The gas comes from {name} alone, so {advice.listed(idle)} is not read."] if idle else []
-    )
-    return doubts + [
-        f"None of the rows' columns is read as the {b.input}, so each row takes its analysis's "
-        f"{b.column!r}. If that is meant, say so with {advice.to_map({b.input: b.column})}."
-        for b in match.plan.bindings
-        if b.input in STATE and b.column and b.input not in dict(options.columns)
-    ]
+    doubts = [warning("gas_columns_unread", idle, gases=name)] if idle else []
+    for b in match.plan.bindings:
+        if b.input in STATE and b.column and b.input not in dict(options.columns):
+            fix = columns_fix({b.input: b.column})
+            doubts.append(warning("state_from_analyses", [b.column], fix=fix, input=b.input))
+    return doubts
 
 
 @lru_cache(maxsize=16)
 def _plan_gases(
-    gases: Gases, outputs: tuple[str, ...], options: Options, only: frozenset[str]
+    gases: Gases, outputs: tuple[str, ...], options: Options, inputs: frozenset[str]
 ) -> Plan:
     """All its rows are at hand, so a stray that the first ones do not show is found now."""
     fields = fields_of(gases.table.schema)
-    facts: dict[str, Any] = {"style": gases.style, "rows": len(gases), "only": only}
+    facts: dict[str, Any] = {"style": gases.style, "rows": len(gases), "only": inputs}
     # The decimal option is for the rows, unless the analyses do not settle their own mark.
     plan = plan_table(fields, gases.peek, outputs, replace(options, decimal=None), **facts)
-    if options.decimal and any("--decimal" in problem for problem in plan.problems):
+    if options.decimal and any(one.code == "unclear_decimal" for one in plan.problems):
         plan = plan_table(fields, gases.peek, outputs, options, **facts)
     if plan.watched and not plan.problems and (found := watch.later_strays(plan, gases.columns)):
-        doubts = () if "other" in dict(options.columns) else found.doubts
+        doubts = (
+            ()
+            if "other" in dict(options.columns)
+            else tuple(warning("in_so_many_words", text=t) for t in found.doubts)
+        )
         plan = replace(plan, strays=plan.strays + found.columns, doubts=plan.doubts + doubts)
     return replace(plan, watched=())
 
@@ -136,21 +144,16 @@ def make_plan(
     own = _row_inputs(fields, options, wanted, gases)
     rows = plan_table(fields, peek, outputs, _for_inputs(options, own, True), only=own, **facts)
     theirs = _plan_gases(gases, outputs, _for_inputs(options, own, False), wanted - own)
-    problems = [*rows.problems, *(f"In {gases.name}: {problem}" for problem in theirs.problems)]
-    notes = [note for note in gases.notes if not note.startswith(WARNING)]
-    doubts = [note.removeprefix(WARNING) for note in gases.notes if note not in notes]
+    said = [one.about(gases.name) for one in (*gases.notes, *theirs.notes, *theirs.doubts)]
+    problems = [*rows.problems, *(one.about(gases.name) for one in theirs.problems)]
     try:
         match = _matching(fields, options, gases, theirs)
     except InputError as error:
-        match, problems = Matching(gases, theirs, None, None), [str(error), *problems]
+        match, problems = Matching(gases, theirs, None, None), [*error.diagnostics, *problems]
     both = replace(
         rows,
-        notes=(*rows.notes, *(f"In {gases.name}: {note}" for note in (*notes, *theirs.notes))),
-        doubts=(
-            *rows.doubts,
-            *(f"In {gases.name}: {doubt}" for doubt in (*doubts, *theirs.doubts)),
-            *_about_both(fields, rows, match),
-        ),
+        notes=(*rows.notes, *only(Severity.NOTE, said)),
+        doubts=(*rows.doubts, *only(Severity.WARNING, said), *_about_both(fields, rows, match)),
         problems=tuple(problems),
     )
     return both.with_gases(match, options, facts.get("taken", ()))

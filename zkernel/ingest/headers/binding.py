@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,7 +15,15 @@ from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import KINDS, STATE, kind_of, species_of
 from zkernel.ingest.vocabulary.lexicon import words
 from zkernel.ingest.vocabulary.units import BY_MASS, FRACTION, PERCENT, PLAIN, Unit
-from zkernel.model import advice, components
+from zkernel.model import components
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    Fix,
+    columns_fix,
+    note,
+    problem,
+    units_fix,
+)
 from zkernel.model.subtotals import Overlap
 from zkernel.model.units import SYSTEMS
 
@@ -61,8 +69,8 @@ class Binding(NamedTuple):
 @dataclass(frozen=True)
 class Bound:
     bindings: tuple[Binding, ...]
-    notes: tuple[str, ...]
-    problems: tuple[tuple[str, str], ...]  # input, message
+    notes: tuple[Diagnostic, ...]
+    problems: tuple[tuple[str, Diagnostic], ...]  # each after the input that it is about
 
 
 class _NoUnit(InputError):
@@ -93,13 +101,12 @@ def columns_named(column: str, fields: Collection[Field]) -> list[Field]:
 
 def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
     matches = columns_named(column, fields)
-    if len(matches) != 1:
-        listed = ", ".join(repr(field.name) for field in list(fields)[:40])
-        cause = "Several columns are" if matches else "No column is"
-        hint = "" if matches else nearest(column, (field.name for field in fields), 0.6)
-        raise InputError(
-            f"{cause} named {column!r}, given for {role}.{hint} The columns are: {listed}."
-        )
+    if not matches:
+        names = [field.name for field in fields]
+        slip = nearest(column, names, 0.6)
+        raise InputError(problem("no_such_column", names, slip=slip, name=column, role=role))
+    if len(matches) > 1:
+        raise InputError(problem("twin_columns", [column], role=role))
     return matches[0]
 
 
@@ -119,36 +126,44 @@ def _stated(name: str, one: Candidate, present: Collection[str]) -> tuple[Unit |
     if one.odd_unit:
         gas = {"gravity", "molar_mass", "c1"}
         needed = name in STATE or name in _HYDROCARBONS or gas.intersection(present) == {name}
-        leave = "" if needed else f", or leave it out with {advice.to_ignore(name)}"
+        unit_text, known = one.odd_unit, units.EXAMPLES[kind]
+        if needed:
+            raise InputError(
+                problem("unknown_unit", [column], input=name, unit=unit_text, known=known)
+            )
+        fix = columns_fix({name: None})
         raise InputError(
-            f"Column {column!r} looks like {name}, but {one.odd_unit!r} is not a unit that zkernel "
-            f"reads for it ({units.EXAMPLES[kind]}). If it is one of those, state it with "
-            f"{advice.UNITS}. If not, convert it{leave}."
+            problem(
+                "unknown_unit_of_extra", [column], fix=fix, input=name, unit=unit_text, known=known
+            )
         )
     below = units.find(kind, one.field.unit) if words(one.field.unit) else None
     unit = above or below
     if above and below:
         unit = units.merged(above, below)
         if unit is None:
+            fix = units_fix({name: above.name})
             raise InputError(
-                f"Column {column!r} is marked both {above.name} and {below.name}. Say which, as in "
-                f"{advice.to_give_units({name: above.name})}."
+                problem("two_units", [column], fix=fix, above=above.name, below=below.name)
             )
     if unit and not (unit.scale or unit.basis):
         unit = None
     return unit and in_gauge(column, unit), "header" if above else "table"
 
 
+def _unit_in_system(name: str, system: str) -> str:
+    """Of an input that is a pressure or a temperature. Nobody keeps a tpc in °F or °C."""
+    if name == "tpc":
+        return "degR" if system == "field" else "K"
+    return SYSTEMS[system][kind_of(name) or ""]
+
+
 def _optional_unit(name: str, options: Instructions) -> tuple[Unit | None, Unit | None]:
     """The unit that the options give this input itself, and the one that they give its kind."""
     given, kind = dict(options.units), kind_of(name) or ""
     general = given.get(kind) if kind == "composition" else None
-    if "system" in given and name in STATE:
-        general = SYSTEMS[given["system"]][kind]
-    elif "system" in given and name in ("ppc", "tpc"):
-        # Nobody keeps a pseudocritical temperature in °F or °C.
-        absolute = "degR" if given["system"] == "field" else "K"
-        general = absolute if name == "tpc" else SYSTEMS[given["system"]][kind]
+    if "system" in given and kind in STATE:
+        general = _unit_in_system(name, given["system"])
     return units.find(kind, given.get(name, "?")), units.find(kind, general or "?")
 
 
@@ -163,30 +178,20 @@ def _checked(binding: Binding) -> Binding:
             "each volume by its liquid's density, then normalise, and mark the columns as wt%."
         )
     if binding.unit is None and kind in STATE:
-        raise _NoUnit(what)
+        if binding.column is None:
+            raise _NoUnit(problem("constant_without_unit", input=name))
+        raise _NoUnit(problem("column_without_unit", [binding.column]))
     return binding if binding.unit or kind == "composition" else binding._replace(unit=PLAIN)
 
 
-def _no_units(lacking: dict[str, str], bindings: Iterable[Binding]) -> str:
-    """One message, so that its one suggestion is enough to run."""
-    field = all(
-        b.unit.name[:4] in ("psi", "psia", "psig", "degF", "degR")
-        for b in bindings
-        if b.unit and b.input in STATE
-    )
-    system = "field" if field else "metric"
-    usual = {**SYSTEMS[system], "tpc": "degR" if field else "K"}
-    usual["ppc"] = usual["pressure"]
-    guess = {name: usual[name] for name in lacking}
-    cure = advice.to_give_units(guess)
-    if len(lacking) > 1:
-        cure = f"units={system!r} (--units {system})"
+def _ask_for_units(lacking: Sequence[str]) -> Diagnostic:
+    """Nothing in a table says which system it is in, so the usual two are offered alike."""
     known = "; ".join(units.EXAMPLES[kind] for kind in STATE if kind in map(kind_of, lacking))
-    return (
-        " ".join(f"{what} has no unit." for what in lacking.values())
-        + f" For {' and '.join(dict.fromkeys(guess.values()))}, give {cure}. Other units ({known}) "
-        f"go in the header, in brackets, or in {advice.UNITS}."
-    )
+    systems = ("field", "metric")
+    if len(lacking) > 1:
+        return problem("which_system", choices=[Fix("units", one) for one in systems], known=known)
+    choices = [units_fix({lacking[0]: _unit_in_system(lacking[0], one)}) for one in systems]
+    return problem("which_unit", choices=choices, known=known)
 
 
 def _from_column(
@@ -218,19 +223,15 @@ def _bind_one(
     constant = dict(options.constants).get(name)
     if constant is not None:
         if found:
-            raise InputError(
-                f"{name} is given both as a constant and by column {found[0].field.name!r}. Drop "
-                f"the constant, or leave the column out with {advice.to_ignore(name)}."
-            )
+            column, fix = found[0].field.name, columns_fix({name: None})
+            raise InputError(problem("column_and_constant", [column], fix=fix, input=name))
         return _from_constant(name, constant, options)
     columns = [one.field.name for one in found]
+    if len(found) > 1 and columns.count(columns[0]) > 1:
+        raise InputError(problem("rival_twins", columns, input=name))
     if len(found) > 1:
-        likeliest = max(columns, key=lambda column: "gas" in words(column))
-        cure = f"Choose one, as in {advice.to_map({name: likeliest})}."
-        raise InputError(
-            f"Columns {advice.listed(columns)} both fit {name}. "
-            + (cure if columns.count(columns[0]) == 1 else "Rename or remove all but one.")
-        )
+        fix = columns_fix({name: max(columns, key=lambda column: "gas" in words(column))})
+        raise InputError(problem("rival_columns", columns, fix=fix, input=name))
     return _from_column(name, found[0], options, present) if found else None
 
 
@@ -261,7 +262,7 @@ def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str
     extras = [name for name in found if species_of(name) and name not in KINDS]
     if extras and not is_analysis(present):
         columns = (found.pop(name)[0].field.name for name in extras)
-        notes.append(f"Not counted, since there is no whole analysis: {advice.listed(columns)}.")
+        notes.append(note("no_whole_analysis", columns))
         present -= set(extras)
     bindings, lacking = [], {}
     problems = [("c1", message) for message in unclear if "c1" in wanted]
@@ -275,14 +276,15 @@ def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str
             if binding := _bind_one(name, some, options, present):
                 bindings.append(binding)
         except _NoUnit as error:
-            lacking[name] = str(error)
+            lacking[name] = error.diagnostics[0]
         except InputError as error:
-            problems.append((name, str(error)))
-    problems[:0] = [(name, _no_units(lacking, bindings)) for name in lacking]
+            problems += [(name, one) for one in error.diagnostics]
+    if lacking:
+        problems[:0] = [*lacking.items(), (next(iter(lacking)), _ask_for_units(list(lacking)))]
 
     used = [binding.column for binding in bindings if binding.column is not None]
     for column in sorted({column for column in used if used.count(column) > 1}):
-        problems.append(("", f"Column {column!r} is given for two inputs. Give each its own."))
+        problems.append(("", problem("column_used_twice", [column])))
     names = {binding.input for binding in bindings}
     whole = (b._replace(less=tuple(filter(names.__contains__, b.less))) for b in bindings)
     return Bound(tuple(whole), tuple(notes), tuple(problems))

@@ -14,7 +14,12 @@ from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, kind_of, species_of
 from zkernel.ingest.vocabulary.lexicon import squash
-from zkernel.model import advice
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    columns_fix,
+    note,
+    problem,
+)
 
 _ALIKE = ("n2", "o2", "ar")  # a chromatograph sees these as one, and so nearly does z
 
@@ -103,7 +108,7 @@ def _tell_alkanes_apart(found: Found, mapped: Collection[str]) -> None:
             found[cut] = [one for one in found[cut] if one not in normals]
 
 
-def _place_sums(found: Found, given: Collection[str]) -> Iterator[str]:
+def _place_sums(found: Found, given: Collection[str]) -> Iterator[Diagnostic]:
     """A sum beside all of its parts but one gives that one."""
     for one in found.pop(SUM, ()):
         parts = one.header.named.parts
@@ -112,7 +117,7 @@ def _place_sums(found: Found, given: Collection[str]) -> Iterator[str]:
         if set(rest) <= set(_ALIKE):
             rest = sorted(rest, key=_ALIKE.index)[:1]
         if not rest:
-            yield f"{one.field.name!r} is a subtotal of other columns, so it is not counted."
+            yield note("subtotal_by_name", [one.field.name])
         elif len(rest) == 1 and not one.odd_unit:
             found[rest[0]] = [one._replace(less=less)]
 
@@ -141,7 +146,7 @@ def _read(field: Field) -> Header | None:
 
 def _headers(
     fields: Collection[Field], options: Instructions
-) -> tuple[dict[str, Header], list[str]]:
+) -> tuple[dict[str, Header], list[Diagnostic]]:
     """What each header names, and a problem if the table holds several gases to a row."""
     found = {field.name: header for field in fields if (header := _read(field))}
     mapped = {name: column for name, column in options.columns if column}
@@ -153,16 +158,13 @@ def _headers(
     if not rivals:
         return found | more, []
     firsts = [max(g.headers.items(), key=lambda pair: pair[1].input == "c1") for g in rivals]
-    return found | more, [
-        f"Each row holds {len(rivals)} gases, with {advice.listed(name for name, _ in firsts)}. "
-        "Name one column of the gas that is meant, and the rest of it is read too, as in "
-        f"{advice.to_map({firsts[0][1].input: firsts[0][0]})}."
-    ]
+    columns, fix = [name for name, _ in firsts], columns_fix({firsts[0][1].input: firsts[0][0]})
+    return found | more, [problem("several_gases", columns, fix=fix, count=len(rivals))]
 
 
 def find_candidates(
     fields: Collection[Field], options: Instructions
-) -> tuple[Found, list[str], list[str]]:
+) -> tuple[Found, list[Diagnostic], list[Diagnostic]]:
     """The columns that the options leave to their headers, notes on any set aside, and problems."""
     mapped, stated, constants = dict(options.columns), dict(options.units), dict(options.constants)
     given = [*(name for name, column in mapped.items() if column), *constants]
@@ -175,7 +177,7 @@ def find_candidates(
         one, name = Candidate(field, header), header.input
         odd = one.odd_unit if name not in stated else ""
         if odd and hints.has_two_meanings(header.word) and hints.is_other_unit(odd):
-            notes.append(f"{field.name!r} is in {odd}, so it is not {name}.")
+            notes.append(note("other_meaning_by_unit", [field.name], unit=odd, input=name))
         # Only the usual names are sure enough to stop a run.
         elif not (odd or name in constants) or (one.is_usual and field.name != "t"):
             found[name].append(one)

@@ -6,7 +6,6 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from zkernel.errors import WARNING
 from zkernel.ingest.headers import hints
 from zkernel.ingest.layout.blocks import Block, Grid, is_value
 from zkernel.ingest.layout.cells import component, input_in, plain, size
@@ -174,7 +173,7 @@ def attach_facts(
             used.append(other.title)
     notes = [f"Read the heavy fraction's properties from sheet {title!r}." for title in used]
     notes += [
-        f"{WARNING}The report has several values of {label}, and does not say which sample each is "
+        f"Warning: The report has several values of {label}, and does not say which sample each is "
         "of, so none is read. Put each under its sample's column, or beside its sample's name."
         for label in dict.fromkeys(unplaced)
     ]

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from zkernel.ingest.layout.cells import Row, filled
 from zkernel.io.numerals import is_number
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    note,
+)
 
 _NOTE = re.compile(
     r"[#*†`]|(notes?|source|remarks?|comments?|end|printed|generated|page)\b|.*: |(\S+\s+){4}", re.I
@@ -27,11 +31,11 @@ def closing_notes(rows: Sequence[Row], width: int) -> int:
     return count
 
 
-def about_the_end(rows: Sequence[Row], closing: int) -> list[str]:
+def about_the_end(rows: Sequence[Row], closing: int) -> Iterator[Diagnostic]:
     """What to tell the user about a table's last `rows`, of which `closing` are skipped."""
-    cells, kept = list(map(filled, rows)), len(rows) - closing
-    return [
-        f"The row {row[0]!r} looks like a summary. It is computed like any other row."
-        for row in cells[:kept]
-        if row and _SUMMARY.fullmatch(row[0])
-    ] + [f"Skipped a note under the table: {' '.join(row)[:80]!r}." for row in cells[kept:] if row]
+    kept = len(rows) - closing
+    for cells in map(filled, rows[:kept]):
+        if cells and _SUMMARY.fullmatch(cells[0]):
+            yield note("summary_row", label=cells[0])
+    for cells in filter(None, map(filled, rows[kept:])):
+        yield note("closing_note", text=" ".join(cells)[:80])

@@ -13,7 +13,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from zkernel.errors import WARNING
 from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.layout.cells import component, has_word, input_in, plain, size
@@ -24,6 +23,10 @@ from zkernel.ingest.vocabulary.lexicon import squash, words
 from zkernel.io.base import MemoryReader, Reader, ReadOptions, check_width
 from zkernel.io.numerals import is_blank
 from zkernel.io.texts import as_text, marked
+from zkernel.model.diagnostics import (
+    note,
+    warning,
+)
 
 Codes = NDArray[np.int64]
 
@@ -140,6 +143,11 @@ def _descriptions(
     return found
 
 
+def _say(reader: Reader, text: str) -> None:
+    make = warning if text.startswith("Warning: ") else note
+    reader.tell(make("in_so_many_words", text=text.removeprefix("Warning: ")))
+
+
 def _pivoted(reader: Reader, roles: Roles) -> MemoryReader:
     table, names = pa.concat_tables(reader.batches()), reader.schema.names
     if pc.any(is_header := pc.equal(as_text(table[roles.label]), names[roles.label])).as_py():
@@ -174,17 +182,19 @@ def _pivoted(reader: Reader, roles: Roles) -> MemoryReader:
     result = MemoryReader(reader.name, pa.table(arrays, schema=pa.schema(fields)), dialect)
     result.sheet, result.notes = reader.sheet, reader.notes
     by = ", ".join(repr(names[i]) for i in kept) or "the whole table"
-    result.note(
-        f"The table is in long form. Its {len(table):,} rows are {shape[0]:,} sample(s), by {by}."
+    _say(
+        result,
+        f"The table is in long form. Its {len(table):,} rows are {shape[0]:,} sample(s), by {by}.",
     )
     if dropped := [repr(names[i]) for i in lines if i not in kept]:
-        result.note(f"Left out, since they differ within a sample: {', '.join(dropped)}.")
+        _say(result, f"Left out, since they differ within a sample: {', '.join(dropped)}.")
     if len(clashes):
         row = int(clashes[0])
-        result.note(
-            f"{WARNING}{len(clashes):,} row(s) give a second value for the same sample, the first "
+        _say(
+            result,
+            f"Warning: {len(clashes):,} row(s) give a second value for the same sample, the first "
             f"for {measured[labels[row]][0]!r} in data row {row + 1:,}. A sample that needs such a "
-            "value is invalid. Remove one of the two rows, or add a column that tells them apart."
+            "value is invalid. Remove one of the two rows, or add a column that tells them apart.",
         )
     return result
 

@@ -23,6 +23,10 @@ from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import STATE, kind_of
 from zkernel.ingest.vocabulary.lexicon import squash, words
 from zkernel.io.base import Dialect, MemoryReader, ReadOptions, check_width
+from zkernel.model.diagnostics import (
+    note,
+    warning,
+)
 
 MAX_ROWS = 100_000
 SAMPLE = "Sample"
@@ -199,4 +203,10 @@ def read_report(name: str, grid: Grid, options: ReadOptions, others: Sequence[Gr
             table.add(row, entry, is_fact, seen)
     names, found_units, columns = map(list, zip(*table.named(), strict=True))
     notes = [*_notes(listings, records), *table.notes, *notes]
-    return Report(Layout(0, names, found_units, notes), columns, sheets)
+    said = [
+        (warning if t.startswith("Warning: ") else note)(
+            "in_so_many_words", text=t.removeprefix("Warning: ")
+        )
+        for t in notes
+    ]
+    return Report(Layout(0, names, found_units, said), columns, sheets)

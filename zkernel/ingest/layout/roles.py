@@ -141,3 +141,14 @@ def roles_in(reader: Reader, options: ReadOptions) -> Roles | None:
     flat = (pa.nulls(len(c)) if pa.types.is_nested(c.type) else c for c in head.columns)
     columns = [as_text(column[:_ROWS]).fill_null("").to_pylist() for column in flat]
     return find_roles(schema.names, columns, options)
+
+
+def roles_among(names: Sequence[str], columns: Sequence[Sequence[str]]) -> Roles | None:
+    """Which of a list's columns name, give and measure its values. `columns` are cells as text."""
+    label = max(range(len(names)), key=lambda i: len(neighbours.inputs_among(columns[i])))
+    if not neighbours.inputs_among(columns[label]):
+        return None
+    if (value := _value_column(names, columns, label)) is None:
+        return None
+    rest = (i for i in range(len(names)) if i not in (label, value))
+    return Roles(label, value, next((i for i in rest if any(map(is_unit, columns[i]))), None))

@@ -15,13 +15,19 @@ from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.lexicon import words
 from zkernel.io.base import ReadOptions
 from zkernel.io.numerals import is_number
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    Fix,
+    note,
+    problem,
+)
 
 
 class Layout(NamedTuple):
     first_row: int  # of the data
     names: list[str]
     units: list[str]
-    notes: list[str]
+    notes: list[Diagnostic]
     blank: tuple[str, ...] = ()  # the names that stand for no header
 
     def fields(self, kinds: Sequence[pa.DataType]) -> list[pa.Field]:
@@ -59,11 +65,8 @@ def _refuse_data(rows: Sequence[Row], at: int, options: ReadOptions) -> None:
     is_like_next = numbers and list(map(is_number, cells)) == list(map(is_number, below))
     is_named = any(cell.lower() in options.known for cell in cells) or (counted and numbers[1:])
     if (is_like_next or 2 * len(numbers) >= len(cells)) and not is_named:
-        raise InputError(
-            f"There is no header: the first row is data ({', '.join(cells[:4])[:60]}, ...). "
-            "Add a header row, or give header=False (--no-header), which names the columns 1, 2, "
-            "... Then name each input, as with --column pressure=2 --unit pressure=psia."
-        )
+        shown = ", ".join(cells[:4])[:60]
+        raise InputError(problem("no_header", fix=Fix("header", False), cells=shown))
 
 
 def _for_all(header: Row, below: Row) -> list[str]:
@@ -96,6 +99,6 @@ def find_layout(
     names = [cell or f"column_{i + 1}" for i, cell in enumerate(header)]
     read = " ".join(header + below)
     titles = sum(any(cell.strip("()[]") not in read for cell in filled(row)) for row in rows[:at])
-    notes = [f"Skipped {titles} title row(s) above the header."] if titles else []
+    notes = [note("titles_skipped", count=titles)] if titles else []
     blank = tuple(name for name, cell in zip(names, header, strict=True) if not cell)
     return Layout(first, names, below, notes, blank)

@@ -5,13 +5,18 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from zkernel.errors import WARNING, InputError
+from zkernel.errors import InputError
 from zkernel.ingest.layout import report, shapes
 from zkernel.ingest.layout.blocks import Grid
 from zkernel.ingest.layout.cells import Row, input_in, off_whole, plain, size
 from zkernel.ingest.layout.headings import WHOLE_GAS, find_header, gas_is_given, has_state
 from zkernel.ingest.vocabulary.inputs import STATE, species_of
 from zkernel.io.base import ReadOptions
+from zkernel.model.diagnostics import (
+    Diagnostic,
+    note,
+    warning,
+)
 
 
 class _Fit(NamedTuple):
@@ -34,13 +39,10 @@ class Choice(NamedTuple):
     beside: list[Grid]  # those that may describe its heavy fraction
     among_several: bool
 
-    def notes(self, drawn_on: Collection[str], sheet_by: str) -> list[str]:
-        if not (others := [title for title in self.others if title not in drawn_on]):
-            return [f"Read sheet {self.title!r}."] if self.among_several else []
-        return [
-            f"{WARNING}Read sheet {self.title!r}. There is gas data in "
-            f"{', '.join(map(repr, others))} too. A run reads one sheet, which {sheet_by} names."
-        ]
+    def notes(self, drawn_on: Collection[str], sheet_by: str) -> list[Diagnostic]:
+        if others := tuple(title for title in self.others if title not in drawn_on):
+            return [warning("other_sheets", sheet=self.title, others=others, option=sheet_by)]
+        return [note("sheet_read", sheet=self.title)] if self.among_several else []
 
 
 def _plain(grid: Grid) -> list[Row]:

@@ -104,7 +104,7 @@ def _wide(name: str, rows: list[list[Any]], options: ReadOptions, title: str) ->
     reader = MemoryReader(
         name, table, Dialect(untyped=untyped, marked=untyped, headers=found.headers)
     )
-    reader.notes = found.notes + ending.about_the_end(tail, closing)
+    reader.notes = [*found.notes, *ending.about_the_end(tail, closing)]
     return reader
 
 

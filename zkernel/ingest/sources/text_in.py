@@ -31,6 +31,10 @@ from zkernel.io.base import (
     select,
 )
 from zkernel.io.decoding import Text
+from zkernel.model.diagnostics import (
+    note,
+    problem,
+)
 
 _CUT_QUOTE = re.compile(r' +"[^"]*')
 
@@ -84,8 +88,8 @@ class TextReader(Reader):
         body = block[: len(block) - sum(map(len, lines[kept:]))]
         if body != block and decoding.open_quote(body, self._separator.encode()) >= 0:
             return block  # those lines are the end of a quoted cell
-        for note in ending.about_the_end(rows, len(rows) - kept):
-            self.note(note)
+        for diagnostic in ending.about_the_end(rows, len(rows) - kept):
+            self.tell(diagnostic)
         return body
 
     def _parse(self, block: bytes) -> pa.Table:
@@ -122,23 +126,25 @@ class TextReader(Reader):
             lines = records(block, self._separator)
         for row in filter(filled, lines):
             if row[0].startswith("#") and len(row) != self._cells:
-                self.note("Skipped lines that start with #.")
+                self.tell(note("comments_skipped"))
                 continue
             if self._is_too_wide(row) or (self._gap and len(row) != width):
                 raise InputError(
-                    f"Data row {done + len(rows) + 1:,} of {self.name} has {len(row)} cells under "
-                    f"{width} headers: {self._separator.join(row)[:80]!r}. Put quotes round any "
-                    "cell that holds the separator, and give every column a header."
+                    problem(
+                        "long_row",
+                        row=done + len(rows) + 1,
+                        name=self.name,
+                        cells=len(row),
+                        headers=width,
+                        text=self._separator.join(row)[:80],
+                    )
                 )
             rows.append(row)
         short = [len(row) < width for row in rows]
         if last and short[-1:] == [True] and sum(short) == 1 and not block.endswith((b"\n", b"\r")):
             raise damaged(self.name, "a text table", "its last row is cut short")
         if any(short):
-            self.note(
-                "Some rows have fewer cells than the header. The cells at their ends are taken as "
-                "blank."
-            )
+            self.tell(note("short_rows"))
         columns = [
             [(row[i] or None) if i < len(row) else None for row in rows] for i in range(width)
         ]

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from zkernel.errors import WARNING, InputError
+from zkernel.errors import InputError
 from zkernel.ingest.headers import hints
 from zkernel.ingest.layout.blocks import Grid
 from zkernel.ingest.layout.cells import HEAD_ROWS, component, input_in
@@ -19,12 +19,12 @@ from zkernel.io.workbooks.book import Book, Sheet, check_size
 from zkernel.io.workbooks.ods import Ods
 from zkernel.io.workbooks.xls import Xls
 from zkernel.io.workbooks.xlsx import Xlsx
+from zkernel.model.diagnostics import (
+    warning,
+)
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_UNCALCULATED = (
-    f"{WARNING}Some formulas have never been calculated, and are read as text. Open the workbook "
-    "in a spreadsheet, recalculate it and save it."
-)
+_UNCALCULATED = warning("uncalculated_formulas")
 
 
 @contextmanager
@@ -116,8 +116,8 @@ def read(name: str, opener: Callable[[], Any], options: ReadOptions) -> MemoryRe
     try:
         reader, drawn_on = grids.read(name, rows, options, title, chosen.beside)
     except InputError as error:
-        notes = (note.removeprefix(WARNING) for note in chosen.notes((), options.sheet_by))
-        raise InputError(" ".join([str(error), *notes])) from None
+        notes = (one.as_error() for one in chosen.notes((), options.sheet_by))
+        raise InputError(*error.diagnostics, *notes) from None
     reader.sheet = title
     reader.notes[:0] = chosen.notes(drawn_on, options.sheet_by) + [_UNCALCULATED] * uncalculated
     return reader

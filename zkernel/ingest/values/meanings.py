@@ -6,7 +6,6 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from zkernel.errors import WARNING
 from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.binding import Binding
 from zkernel.ingest.headers.candidates import Field
@@ -16,6 +15,7 @@ from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.ingest.vocabulary.units import Unit
 from zkernel.model import advice
+from zkernel.model.advice import WARNING
 
 
 def rivals(binding: Binding, fields: Collection[Field], sample: Sample) -> list[str]:

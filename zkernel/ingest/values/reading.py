@@ -9,7 +9,7 @@ from itertools import compress
 
 import numpy as np
 
-from zkernel.errors import WARNING, InputError
+from zkernel.errors import InputError
 from zkernel.ingest.headers.binding import Binding, find_column, is_analysis
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.names import read_header
@@ -21,6 +21,7 @@ from zkernel.ingest.values.search import Search
 from zkernel.ingest.values.strays import Strays, find_strays, together
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
+from zkernel.model.advice import WARNING
 from zkernel.model.components import AIR_MOLAR_MASS
 
 ASSUMED = "assumed"  # the origin of a fraction that nothing confirmed

@@ -10,6 +10,10 @@ from typing import NamedTuple
 from zkernel.errors import InputError
 from zkernel.ingest.vocabulary.lexicon import lexicon, squash
 from zkernel.io.numerals import BLANKS, EXACT, NUMBER, bare, is_number, mark_shown, tidy
+from zkernel.model.diagnostics import (
+    Fix,
+    problem,
+)
 
 _TRACE = re.compile(r"(<=?|≤)\s*[\d.,]+(e[-+]?\d+)?\s*(%|ppmv?)?|trace|tr\.?|n\.?d\.?|bdl|nil")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -41,11 +45,8 @@ def is_doubtful(cell: str, style: Style) -> bool:
 
 
 def doubt(cell: str, column: str) -> InputError:
-    return InputError(
-        f"The table does not settle whether {cell.strip()!r} in column {column!r} has a decimal "
-        "mark or a thousands separator. Name the decimal mark: --decimal . or --decimal , "
-        '(in Python, decimal="." or decimal=",").'
-    )
+    marks = [Fix("decimal", mark) for mark in ".,"]
+    return InputError(problem("unclear_decimal", [column], choices=marks, cell=cell.strip()))
 
 
 def read(cell: str, style: Style, column: str, percent: float | None) -> float:

@@ -1,0 +1,87 @@
+"""The notes on what a plan takes for granted: of units, of lumps, and of rows that lack a gas."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from zkernel.ingest.values.reading import ASSUMED, SUMS
+from zkernel.model.components import SPLITS
+from zkernel.model.diagnostics import Diagnostic, note
+from zkernel.model.species import POOL
+from zkernel.model.subtotals import Overlap
+from zkernel.model.units import ATMOSPHERE
+from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.z.methods import METHODS
+from zkernel.table.outputs import jobs
+from zkernel.table.plan import Plan
+
+
+def _about_units(plan: Plan) -> Iterator[Diagnostic]:
+    for binding in plan.bindings:
+        unit = binding.unit
+        if unit and unit.unmarked:
+            yield note("taken_as_absolute", input=binding.input, unit=unit.name)
+        elif unit and unit.gauge:
+            yield note("gauge", input=binding.input, atmosphere=plan.options.atmosphere)
+        elif unit and binding.origin == SUMS:
+            yield note("scale_by_sums", unit=unit.name if unit.basis else f"mole {unit.name}")
+        elif binding.origin == ASSUMED:
+            yield note("taken_as_fractions")
+
+
+def _about_the_source(plan: Plan) -> Iterator[Diagnostic]:
+    if (match := plan.matching) and match.key is not None:
+        yield note("analysis_by_key", [match.key], count=len(match.gases), gases=match.gases.name)
+    elif match:
+        yield note("one_analysis", gases=match.gases.name)
+    if plan.style.decimal == ",":
+        yield note("decimal_comma")
+
+
+def _about_lumps(plan: Plan) -> Iterator[Diagnostic]:
+    analysis = plan.analysis
+    columns = {binding.input: binding.column or binding.input for binding in plan.bindings}
+    for listed in analysis.listed:
+        one, parts = listed.species, tuple(columns[name] for name in listed.less)
+        if parts and listed.overlap is Overlap.WHOLE:
+            yield note("subtotal_alone", [columns[one.name]], parts=parts)
+        elif parts and listed.overlap is not Overlap.COPY:
+            yield note("subtotal_less_parts", [columns[one.name]], parts=parts, input=one.name)
+        shares = " + ".join(f"{x:.0%} {name}" for name, x in SPLITS.get(one.name, {}).items())
+        if shares and one in analysis.pooled:
+            yield note("split_unless_described", input=one.name, shares=shares)
+        elif shares:
+            yield note("split", input=one.name, shares=shares)
+        elif one.stands_as not in (one.name, POOL) and one.rough:
+            yield note("stands_in", input=one.name, other=one.stands_as)
+        elif one.stands_as not in (one.name, POOL):
+            yield note("counts_as", input=one.name, other=one.stands_as)
+    if any(listed.by_mass or listed.by_row for listed in analysis.listed):
+        yield note("converted_to_moles")
+    if analysis.pooled:
+        yield note("lumped", [columns[one.name] for one in analysis.pooled])
+
+
+def _about_the_gas(plan: Plan) -> Iterator[Diagnostic]:
+    inputs, options = plan.analysis.inputs, plan.options
+    reads_heptanes = jobs(plan.outputs) != {"flash"} or K_METHODS[options.k_values].reads_heptanes
+    if "c7plus" in inputs and reads_heptanes:
+        if "c7plus_mw" not in inputs:
+            yield note("plus_as_octane")
+        elif "c7plus_sg" not in inputs:
+            yield note("plus_by_soreide")
+    if plan.gas.weighed and METHODS[options.method].reference:
+        yield note("typical_composition")
+    if {"tpc", "ppc"} <= inputs:
+        yield note("own_pseudocriticals")
+    if "oil_api" in inputs:
+        yield note("gravity_from_oil")
+    if options.stages and options.stages[-1][0] > 1.5 * ATMOSPHERE:
+        yield note("high_stock_tank")
+
+
+def assumptions(plan: Plan) -> Iterator[Diagnostic]:
+    yield from _about_units(plan)
+    yield from _about_the_source(plan)
+    yield from _about_lumps(plan)
+    yield from _about_the_gas(plan)
