@@ -1,0 +1,160 @@
+"""A nested JSON record as a flat one, whose keys are the headers of its columns.
+
+A nested field is named by its path. A value beside its unit is one field, "pressure (psia)". A list
+of names and amounts gives a field for each name.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import count
+from typing import Any
+
+from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.layout.cells import component, input_in
+from zkernel.ingest.sources import json_lists
+from zkernel.ingest.sources.json_account import Account
+from zkernel.ingest.sources.json_cells import is_unit_key, measurement
+from zkernel.ingest.sources.json_lists import Listing, Listings
+from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.inputs import STATE
+from zkernel.io.base import check_width
+from zkernel.io.json_in import Record
+
+Fields = Iterator[tuple[str, Any]]  # each is a header and a cell
+UnitsByKey = Mapping[str, str]
+
+
+def units_by_key(fields: Record) -> dict[str, str]:
+    """What an object such as "units": {"pressure": "barg"} among `fields` says."""
+    found = {}
+    for key, cell in fields.items():
+        if type(cell) is dict and is_unit_key(key):
+            found.update({name: unit for name, unit in cell.items() if type(unit) is str})
+    return found
+
+
+def _meaning_of_unit(text: str) -> object:
+    """The same for every spelling of one unit."""
+    for kind in (*STATE, "composition"):
+        if unit := units.find(kind, text):
+            return kind, unit._replace(name="")
+    return text
+
+
+def _meaning_of_label(label: str) -> object:
+    """The same for "CH4" and "Methane", but not for "Hexanes" and "n-Hexane"."""
+    header = read_header(label) if component(label) else None
+    return header._replace(word="") if header else label
+
+
+class Flattener:
+    """Flattens the records of one file, so that one measurement has one header in them all."""
+
+    def __init__(self, name: str, listings: Listings) -> None:
+        self.name, self.listings, self.account = name, listings, Account()
+        # For each name, such as "pressure", its headers with a unit, such as "pressure (psia)".
+        self.with_units: dict[str, list[str]] = {}
+        self._by_spelling: dict[tuple[str, str, str], str] = {}
+        self._labels: dict[object, str] = {}
+        self._headers: dict[object, str] = {}
+
+    def flat(self, record: Record, known_units: UnitsByKey) -> Record:
+        """Any list that is not of names and amounts is carried as its JSON text."""
+        fields = self.fields(record, known_units)
+        return self.distinct((h, json.dumps(c) if type(c) is list else c) for h, c in fields)
+
+    def distinct(self, fields: Iterable[tuple[str, Any]]) -> Record:
+        """Of two fields with one header, the second gets ".1", as a repeated header does."""
+        found: Record = {}
+        for header, cell in fields:
+            if header in found:
+                check_width(self.name, len(found))
+                header = next(h for n in count(1) if (h := f"{header}.{n}") not in found)
+            found[header] = cell
+        return found
+
+    def fields(
+        self, record: Record, known_units: UnitsByKey, path: str = "", unit: str = ""
+    ) -> Fields:
+        """`path` ends in a dot, and `unit` is one that was given for the whole of `record`."""
+        types = set(map(type, record.values()))
+        if dict in types and (own_units := units_by_key(record)):
+            known_units = {**known_units, **own_units}
+            record = {k: c for k, c in record.items() if type(c) is not dict or not is_unit_key(k)}
+        listing = self.listings.in_parallel_lists(path, record) if list in types else None
+        if listing and self._can_read(path, listing):
+            yield from self._entries(path, listing, unit)
+            record = {key: cell for key, cell in record.items() if key not in listing.items[0]}
+        for key, cell in record.items():
+            own_unit = known_units.get(key, "")
+            if isinstance(cell, dict | list):
+                yield from self._nested(path, key, cell, known_units, own_unit or unit)
+            else:
+                yield self._header(path, key, own_unit or _if_it_fits(unit, key)), cell
+
+    def _nested(self, path: str, key: str, cell: Any, known_units: UnitsByKey, unit: str) -> Fields:
+        inner = f"{path}{key}."
+        if type(cell) is list:
+            listing = self.listings.in_list(inner, cell)
+            if listing and self._can_read(inner, listing):
+                yield from self._entries(inner, listing, unit)
+            else:
+                yield path + key, cell
+        elif measured := measurement(cell):
+            unit = measured.unit or unit
+            if isinstance(measured.value, dict | list):
+                yield from self._nested(path, key, measured.value, known_units, unit)
+            else:
+                yield self._header(path, key, unit), measured.value
+            if measured.rest:
+                yield from self.fields(measured.rest, known_units, inner)
+        else:
+            yield from self.fields(cell, known_units, inner, unit)
+
+    def _can_read(self, path: str, listing: Listing) -> bool:
+        """If not, the account says why."""
+        shown = path.removesuffix(".") or listing.keys.label
+        if listing.keys.amount is None:
+            self.account.unclear[shown] = json_lists.possible_amounts(listing)
+            return False
+        if listing.is_long_form():
+            is_of_gas = any(map(component, listing.labels()))
+            self.account.gas_left_out.update([shown] if is_of_gas else [])
+            return False
+        return True
+
+    def _entries(self, path: str, listing: Listing, unit: str) -> Fields:
+        for label, own_unit, cell in json_lists.entries(path, listing, self.account):
+            header = self._header(path, label, own_unit or _if_it_fits(unit, label), is_label=True)
+            yield header, json.dumps(cell) if type(cell) is dict else cell
+
+    def _header(self, path: str, name: str, unit: str, is_label: bool = False) -> str:
+        """A unit, and a component in a list, keep the spelling that they first had."""
+        if not (unit or is_label):
+            return path + name
+        spelling = path, name, unit
+        if spelling not in self._by_spelling:
+            if is_label:
+                name = self._labels.setdefault((path, _meaning_of_label(name)), name)
+            self._by_spelling[spelling] = self._with_unit(path + name, unit)
+            check_width(self.name, len(self._labels))
+        return self._by_spelling[spelling]
+
+    def _with_unit(self, name: str, unit: str) -> str:
+        if not unit:
+            return name
+        meaning = name, _meaning_of_unit(unit)
+        if meaning not in self._headers:
+            self._headers[meaning] = f"{name} ({unit})"
+            self.with_units.setdefault(name, []).append(f"{name} ({unit})")
+        return self._headers[meaning]
+
+
+def _if_it_fits(unit: str, name: str) -> str:
+    """The unit of a whole analysis is not that of a molar mass, or of a date, in it."""
+    if not unit or component(name):
+        return unit
+    is_of_analysis = units.find("composition", unit) is not None
+    return "" if is_of_analysis or not input_in(name) else unit

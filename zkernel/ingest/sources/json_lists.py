@@ -1,0 +1,302 @@
+"""Lists of names and amounts in JSON, such as [{"name": "Methane", "value": 92}, ...]."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from zkernel.ingest.headers import hints, neighbours
+from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.layout.cells import HEAD_ROWS, are_wells, component, has_word, input_in, is_unit
+from zkernel.ingest.layout.roles import roles_among, unit_in
+from zkernel.ingest.sources.json_account import Account
+from zkernel.ingest.sources.json_cells import (
+    holds_number,
+    is_unit_key,
+    joined_unit,
+    measurement,
+    spaced,
+)
+from zkernel.ingest.vocabulary.inputs import STATE, species_of
+from zkernel.io.json_in import Record, are_flat, keys_of
+
+
+class Entry(NamedTuple):
+    """One field that a list gives its record."""
+
+    label: str
+    unit: str
+    cell: Any
+
+
+class ItemKeys(NamedTuple):
+    """What each key of a list's items is for."""
+
+    label: str
+    amount: str | None  # None if it cannot be told
+    units: tuple[str, ...]
+    others: tuple[str, ...]
+
+
+class Listing(NamedTuple):
+    items: list[Record]
+    keys: ItemKeys
+
+    def labels(self) -> list[str]:
+        cells = (item.get(self.keys.label) for item in self.items)
+        return [str(cell or "").strip() or "(blank)" for cell in cells]
+
+    def is_long_form(self) -> bool:
+        """Whether it gives some input twice, and has a key that may tell the two samples apart."""
+        labels = self.labels()
+        if not self.keys.others or len(set(labels)) == len(labels):
+            return False
+        seen = set()
+        for label, item in zip(labels, self.items, strict=True):
+            measured = label, _amount(item, self.keys)[1]
+            if measured in seen and input_in(label):
+                return True
+            seen.add(measured)
+        return False
+
+
+def _spread(item: Record, prefix: str = "") -> Record:
+    """An item whose inner objects, other than measurements, are keys of its own."""
+    found = {}
+    for key, cell in item.items():
+        if type(cell) is dict and not measurement(cell):
+            found.update(_spread(cell, f"{prefix}{key}."))
+        else:
+            found[prefix + key] = cell
+    return found
+
+
+def _as_items(cells: list[Any]) -> list[Record]:
+    """Each of the ways to write a list of names and amounts, as objects. Else nothing."""
+    cells = [cell for cell in cells if cell is not None]
+    types = set(map(type, cells))
+    if types == {list} and all(map(_is_pair, cells)):
+        return [{"name": name, "value": amount} for name, amount in cells]
+    if types != {dict}:
+        return []
+    if _is_one_component_each(cells):
+        return [{"name": name, "value": cell[name]} for cell in cells for name in cell]
+    return cells if are_flat(cells) else list(map(_spread, cells))
+
+
+def _is_one_component_each(items: list[Record]) -> bool:
+    """As [{"Methane": 92}, {"Ethane": 6}] is."""
+    if set(map(len, items)) != {1}:
+        return False
+    names = keys_of(items)
+    return len(names) == len(items) and any(map(component, names[:HEAD_ROWS]))
+
+
+def _is_pair(cells: list[Any]) -> bool:
+    """As ["Methane", 92] is, and the header ["Component", "Mole %"] is not."""
+    match cells:
+        case [str(), amount]:
+            return amount is None or holds_number(amount)
+    return False
+
+
+def _value_and_unit(cell: Any) -> tuple[Any, str]:
+    found = type(cell) is dict and measurement(cell)
+    return (found.value, found.unit) if found else (cell, "")
+
+
+def _as_text(cell: Any) -> str:
+    value = _value_and_unit(cell)[0]
+    return "" if value is None or isinstance(value, dict | list) else str(value)
+
+
+@lru_cache(maxsize=1024)
+def _may_be_amount(key: str) -> bool:
+    """As "x" or "z" may, and an id, a molar mass or a limit may not."""
+    name = spaced(key)
+    if input_in(name) or hints.property_in(name) or has_word(name, "not_amounts"):
+        return False
+    return len(name) == 1 or not hints.is_unrelated(name)
+
+
+def _places(
+    keys: Sequence[str], columns: Sequence[Sequence[str]]
+) -> tuple[int, int | None, int | None] | None:
+    """Which column is the label, which the amount if that can be told, and which the unit."""
+    if roles := roles_among(list(map(spaced, keys)), columns):
+        return roles.label, roles.value, roles.unit
+    numeric = [i for i, cells in enumerate(columns) if any(map(holds_number, cells))]
+    possible = [i for i in numeric if _may_be_amount(keys[i])]
+    if not possible:
+        return None
+    label = next((i for i, cells in enumerate(columns) if neighbours.inputs_among(cells)), None)
+    if label is None:
+        return None
+    return label, possible[0] if len(possible) == 1 else None, None
+
+
+def _find_keys(items: Sequence[Record], keys: Sequence[str]) -> ItemKeys | None:
+    """None unless the items name inputs in their cells, and have numbers for them."""
+    columns = [[_as_text(item.get(key)) for item in items] for key in keys]
+    if (places := _places(keys, columns)) is None:
+        return None
+    label, amount, unit = places
+    if are_wells(spaced(keys[label]), columns[label]):
+        return None
+    rest = [i for i in range(len(keys)) if i not in (label, amount)]
+    of_units = [i for i in rest if i == unit or is_unit_key(keys[i])]
+    return ItemKeys(
+        label=keys[label],
+        amount=None if amount is None else keys[amount],
+        units=tuple(keys[i] for i in of_units),
+        others=tuple(keys[i] for i in rest if i not in of_units),
+    )
+
+
+def _shows_its_use(key: str, items: Sequence[Record]) -> bool:
+    """Whether these items have a number under `key`, or a known name under one such as "name"."""
+    cells = [item[key] for item in items if item.get(key) is not None]
+    if any(map(holds_number, cells)):
+        return True
+    return _may_be_label(key) and any(input_in(str(cell)) for cell in cells)
+
+
+@lru_cache(maxsize=1024)
+def _may_be_label(key: str) -> bool:
+    return has_word(spaced(key), "listings")
+
+
+@dataclass
+class _Seen:
+    """What the lists at one path, whose items have the same keys, have shown so far."""
+
+    silent: list[str]  # the keys that have not yet shown their use
+    keys: ItemKeys | None
+
+
+class Listings:
+    """Finds the lists of names and amounts in one file. Lists that are alike are judged once."""
+
+    def __init__(self, named: frozenset[str]) -> None:
+        """`named` are the columns that the user has named, in lower case."""
+        self._named = named
+        self._seen: dict[tuple[str, tuple[str, ...]], _Seen] = {}
+        self.revised = False  # whether a later list has changed how an earlier one is read
+
+    def _is_of_samples(self, key: str) -> bool:
+        """Whether an item that has this key is a row of a table, and not one measurement."""
+        return key.lower() in self._named or input_in(key) in STATE or bool(component(key))
+
+    def _keys(self, path: str, items: list[Record]) -> ItemKeys | None:
+        keys, head = keys_of(items), items[:HEAD_ROWS]
+        seen = self._seen.get((path, keys))
+        if seen is None and any(map(self._is_of_samples, keys[:HEAD_ROWS])):
+            seen = _Seen([], None)
+        elif seen is None:
+            silent = [key for key in keys if not _shows_its_use(key, head)]
+            seen = _Seen(silent, _find_keys(head, keys))
+        # The first list may have had only nulls, or only unknown names.
+        elif shown := [key for key in seen.silent if _shows_its_use(key, head)]:
+            found = _find_keys(head, keys) or seen.keys
+            self.revised |= found != seen.keys
+            seen = _Seen([key for key in seen.silent if key not in shown], found)
+        self._seen[path, keys] = seen
+        return seen.keys
+
+    def in_list(self, path: str, cells: list[Any]) -> Listing | None:
+        items = _as_items(cells)
+        keys = self._keys(path, items) if items else None
+        return keys and Listing(items, keys)
+
+    def in_parallel_lists(self, path: str, fields: Record) -> Listing | None:
+        """As in {"names": ["Methane", "Ethane"], "values": [92, 8]}. The items have those keys."""
+        lists = {key: cells for key, cells in fields.items() if is_column(cells)}
+        if len(lists) < 2:
+            return None
+        names = next(filter(_names_inputs, lists.values()), ())
+        lists = {key: cells for key, cells in lists.items() if len(cells) == len(names)}
+        items = [dict(zip(lists, row, strict=True)) for row in zip(*lists.values(), strict=True)]
+        found = self.in_list(path, items)
+        return None if found is None or found.is_long_form() else found
+
+
+def is_column(cells: Any) -> bool:
+    """Whether it is a list of single values."""
+    return type(cells) is list and bool(cells) and not isinstance(cells[0], dict | list)
+
+
+def _names_inputs(cells: list[Any]) -> bool:
+    return any(type(cell) is str and input_in(cell) for cell in cells[:HEAD_ROWS])
+
+
+@lru_cache(maxsize=1024)
+def _unit_in_key(key: str) -> str:
+    """As in "molePercent"."""
+    return key if len(key) > 1 and is_unit(key) else unit_in(spaced(key))
+
+
+def _amount(item: Record, keys: ItemKeys) -> tuple[Any, str]:
+    """An item's amount, and the unit that the item itself gives."""
+    value, unit = _value_and_unit(item.get(keys.amount or ""))
+    if keys.units:
+        unit = joined_unit((unit, *(str(item.get(key) or "") for key in keys.units)))
+    return value, unit
+
+
+@lru_cache(maxsize=4096)
+def _description(label: str, key: str, unit: str) -> tuple[str, str] | None:
+    """The name and unit for a heavy fraction's molar mass or gravity, if `key` holds one."""
+    species = species_of(component(label) or "")
+    if not (species and species.describable and hints.property_in(spaced(key))):
+        return None
+    header = read_header(f"{label} {spaced(key)} {unit}")
+    if header is None:
+        return f"{label} {key}", unit  # as a column, where the checks of headers will see it
+    suffix = header.input.rpartition("_")[2].upper()
+    return f"{label} {suffix}", header.unit.name if header.unit else ""
+
+
+@lru_cache(maxsize=1024)
+def _names_sample(key: str) -> bool:
+    return has_word(spaced(key), "keys") and not has_word(spaced(key), "not_amounts")
+
+
+def _other_entries(path: str, listing: Listing, key: str, account: Account) -> Iterator[Entry]:
+    """What is kept of a key that is neither the label, the amount nor the unit."""
+    cells = [item.get(key) for item in listing.items]
+    if _names_sample(key) and cells.count(cells[0]) == len(cells):
+        yield Entry(key, "", cells[0])
+        return
+    for label, item, cell in zip(listing.labels(), listing.items, cells, strict=True):
+        if cell is None or not holds_number(cell):
+            continue
+        value, unit = _value_and_unit(cell)
+        if described := _description(label, key, unit):
+            yield Entry(*described, value)
+        elif _is_another_amount(key) and _amount(item, listing.keys)[0] is None:
+            account.gas_left_out.add(path + key)
+        else:
+            account.left_out.add(path + key)
+
+
+def _is_another_amount(key: str) -> bool:
+    """As "ppm" is, in a list whose other items have "mol_percent"."""
+    return bool(_unit_in_key(key)) or has_word(spaced(key), "amounts")
+
+
+def entries(path: str, listing: Listing, account: Account) -> Iterator[Entry]:
+    """The fields of a list whose amounts are known. `path` is its own, with the closing dot."""
+    of_all = _unit_in_key(listing.keys.amount or "")
+    for label, item in zip(listing.labels(), listing.items, strict=True):
+        value, unit = _amount(item, listing.keys)
+        yield Entry(label, joined_unit((unit, of_all)), value)
+    for key in listing.keys.others:
+        yield from _other_entries(path, listing, key, account)
+
+
+def possible_amounts(listing: Listing) -> tuple[str, ...]:
+    """The keys to choose from, in a list whose amount cannot be told."""
+    keys = filter(_may_be_amount, listing.keys.others)
+    return tuple(key for key in keys if any(holds_number(item.get(key)) for item in listing.items))
