@@ -1,28 +1,28 @@
 """A plan for each input of a source. The source means the same however it is cut into files.
 
-A file is read by its own decimal mark and its own sums, where it shows them. Where it does not, the
-other files speak for it. Files that are then alike share one plan, made as if they were one table.
+Each file is opened once, to see how it writes its numbers. Files that are alike then share one
+plan, made as if they were one table.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import pyarrow as pa
 
 from zkernel.bulk.analyses import with_analyses
-from zkernel.bulk.pooling import PooledRows
-from zkernel.bulk.sharing import Fields, Share, shares
+from zkernel.bulk.pooling import FileRows, PooledRows
+from zkernel.bulk.sharing import Share, shares
 from zkernel.bulk.sources import Input, Source
+from zkernel.bulk.survey import Survey, Surveyed
 from zkernel.errors import InputError
+from zkernel.ingest.conventions import Conventions, Dataset, scale_in_doubt, usual_style
 from zkernel.ingest.headers.candidates import fields_of
 from zkernel.ingest.values.cells import Column
-from zkernel.ingest.values.reading import ASSUMED, SUMS
-from zkernel.ingest.vocabulary.figures import Style
-from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
 from zkernel.io.base import Dialect, Reader, ReadOptions
 from zkernel.model.diagnostics import (
     Diagnostic,
@@ -36,8 +36,8 @@ from zkernel.table.planner import make_plan
 
 _TEXT_OPTIONS = ("sheet", "encoding", "table", "query")
 _READ_OPTIONS = (*_TEXT_OPTIONS, "header")
-# A header in the wrong code page, or on another sheet, may be the whole cause of a refusal.
-_SHEET_CHOICES = ("sheet_read", "other_sheets")
+# A header on another sheet, or a list that was not read, may be the whole cause of a refusal.
+_MAY_BE_CAUSES = ("sheet_read", "other_sheets", "json_unclear_amount", "json_gas_left_out")
 
 Causes = list[Diagnostic]  # why an input failed
 
@@ -93,142 +93,133 @@ class Planned:
 
     def in_doubt(self, other: str) -> Diagnostic:
         """Its fractions were only assumed, and the input `other` has percents."""
-        bare = [b.column or b.input for b in self.plan.bindings if b.origin == ASSUMED]
-        return problem("scale_in_doubt", bare, other=other).about(self.input.name)
+        return scale_in_doubt(self.plan.bindings, other).about(self.input.name)
 
     def causes(self) -> Causes:
         """Its plan's problems, and how it was opened where that may be their cause."""
         is_garbled = not all(map(str.isascii, self.schema.names))
-        codes = (*_SHEET_CHOICES, "not_utf8") if is_garbled else _SHEET_CHOICES
+        codes = (*_MAY_BE_CAUSES, "not_utf8") if is_garbled else _MAY_BE_CAUSES
         return [*self.plan.problems, *(one.as_error() for one in self.notes if one.code in codes)]
 
 
-class _Habits(NamedTuple):
-    """How an input writes its numbers."""
-
-    style: Style
-    scale: Unit | None = None
-
-
-def _own_habits(planned: Planned) -> _Habits:
-    return _Habits(Style(doubts_points=planned.dialect.separator not in (None, ",")))
-
-
 class _Planner:
+    """Makes one plan for each group of a dataset's files that are alike."""
+
     def __init__(
-        self, outputs: tuple[str, ...], options: Options, notes: Sequence[Diagnostic]
+        self, files: Sequence[Surveyed], options: Options, make: Callable[..., Plan]
     ) -> None:
-        self.outputs, self.options, self.notes = outputs, options, notes
-        self.taken: Collection[str] = ()  # the names that no result may have
-        self.shares: dict[Fields, Share] = {}
-        self._plans: dict[Plan, Plan] = {}  # thousands of files share a few
+        self._options, self._make = options, make
+        self._shares = shares({file.fields for file in files}, options)
+        self._taken = {field.name for file in files for field in file.fields}  # by no result
+        # One dataset has one set of result columns, in the units of its first sound file.
+        sound = (f.trial for f in files if f.trial and self._fits(f) and not f.trial.problems)
+        self._system = next((trial.system for trial in sound), options.output_units)
 
-    def plan(self, group: Sequence[Planned], habits: _Habits) -> None:
-        rows, fields = PooledRows([planned.open for planned in group]), fields_of(group[0].schema)
-        options, doubts = self.shares.get(fields, Share(self.options))
-        plan = make_plan(
-            fields,
-            rows.peek,
-            self.outputs,
-            replace(options, output_units=self.options.output_units),
-            style=habits.style,
-            scale=habits.scale,
-            notes=self.notes,
-            taken=self.taken or group[0].schema.names,
-        )
-        plan = replace(plan, doubts=plan.doubts + doubts) if doubts else plan
-        if not plan.problems:  # one dataset has one set of result columns
-            self.options = replace(self.options, output_units=plan.system)
-        for planned in group:
-            planned.plan = self._plans.setdefault(plan, plan)
-            planned.is_empty |= rows.is_empty
+    def _share(self, file: Surveyed) -> Share:
+        return self._shares.get(file.fields, Share(self._options))
 
+    def _fits(self, file: Surveyed) -> bool:
+        """Whether its trial was made with the options that it has turned out to get."""
+        return file.trial is not None and file.trial.options == self._share(file).options
 
-class _Evidence:
-    """What the inputs of a dataset have shown, each by itself."""
+    def _standing_trial(self, file: Surveyed, conventions: Conventions) -> Plan | None:
+        """The plan that a file had by itself, if the other files change nothing in it."""
+        trial = file.trial
+        if trial is None or not self._fits(file) or conventions != file.shown.own_conventions():
+            return None
+        has_free_names = self._taken.isdisjoint(result.name for result in trial.results)
+        has_same_results = has_free_names and trial.system == self._system
+        return trial if trial.problems or has_same_results else None
 
-    def __init__(self, found: Sequence[Planned]) -> None:
-        self._marks: dict[str | None, set[str]] = defaultdict(set)  # by separator
-        self._scales: dict[str, dict[Unit, Planned]] = defaultdict(dict)  # by input
-        for planned in found:
-            if planned.plan.style.decimal:
-                self._marks[planned.dialect.separator].add(planned.plan.style.decimal)
-            for b in () if planned.plan.matching else planned.plan.bindings:
-                if b.is_part and (b.origin in (SUMS, "cells") or b.input in planned.plan.over_one):
-                    is_whole = b.scale == 1 and b.origin != ASSUMED
-                    self._scales[b.input].setdefault(FRACTION if is_whole else PERCENT, planned)
-
-    def _style(self, planned: Planned) -> Style:
-        own, separator = _own_habits(planned).style, planned.dialect.separator
-        if planned.plan.style.decimal:
-            return own._replace(decimal=planned.plan.style.decimal)
-        marks = self._marks[separator] or set().union(*self._marks.values())
-        # Commas between cells make a decimal comma unlikely, whatever other kinds of file have.
-        if len(marks) == 1 and (self._marks[separator] or marks != {separator}):
-            return own._replace(decimal=min(marks))
-        return own._replace(doubts_points=own.doubts_points or len(marks) > 1)
-
-    def habits(self, planned: Planned) -> _Habits:
-        """Raises if the others only put its units in doubt."""
-        plan, style = planned.plan, self._style(planned)
-        if plan.matching:
-            return _Habits(style)
-        own = next((b.scale for b in plan.bindings if b.origin == SUMS), None)
-        if own:
-            return _Habits(style, FRACTION if own == 1 else PERCENT)
-        bare = [b.input for b in plan.bindings if b.origin == ASSUMED]
-        shown = {unit: by for name in bare for unit, by in self._scales[name].items()}
-        if len(shown) == 1 and all(
-            by.plan.gas.analysed == plan.gas.analysed is True for by in shown.values()
-        ):
-            return _Habits(style, next(iter(shown)))
-        if PERCENT in shown and plan.gas.weighed and not (planned.is_empty or plan.over_one):
-            raise InputError(planned.in_doubt(shown[PERCENT].input.name))
-        return _Habits(style)
+    def plan(self, group: Sequence[Surveyed], conventions: Conventions) -> Plan:
+        options, doubts = self._share(group[0])
+        plan = self._standing_trial(group[0], conventions) if len(group) == 1 else None
+        if plan is None:
+            plan = self._make(
+                group[0].fields,
+                PooledRows([file.rows for file in group]).peek,
+                options=replace(options, output_units=self._system),
+                style=conventions.style,
+                scale=conventions.scale,
+                taken=self._taken,
+            )
+        if not plan.problems:
+            self._system = plan.system
+        return replace(plan, doubts=plan.doubts + doubts) if doubts else plan
 
 
-def _settle_together(found: list[Planned], failed: dict[str, Causes], planner: _Planner) -> None:
-    evidence, groups = _Evidence(found), defaultdict(list)
-    planner.taken = {name for planned in found for name in planned.schema.names}
-    for planned in found:
-        headers = tuple(sorted(fields_of(planned.schema)))
-        by_cells = tuple(b.input for b in planned.plan.bindings if b.origin == "cells")
+def _plan_one(item: Input, options: Options, make: Callable[..., Plan]) -> Planned:
+    planned = Planned.of(item)
+    head = planned.open().head()
+    planned.is_empty = not head
+    planned.plan = make(
+        fields_of(planned.schema),
+        PooledRows([FileRows(planned.open, head)]).peek,
+        options=options,
+        style=usual_style(planned.dialect.separator),
+        taken=planned.schema.names,
+    )
+    return planned
+
+
+def _groups(
+    files: Mapping[str, Surveyed], failed: dict[str, Causes]
+) -> Iterator[tuple[Conventions, list[str]]]:
+    """The names of the files that are alike, and how they write their numbers."""
+    dataset = Dataset({name: file.shown for name, file in files.items()})
+    groups = defaultdict(list)
+    for name, file in files.items():
         try:
-            groups[evidence.habits(planned), headers, by_cells].append(planned)
+            conventions = dataset.conventions(file.shown, file.is_empty)
         except InputError as error:
-            failed[planned.input.name] = list(error.diagnostics)
-    for (habits, *_), group in groups.items():
-        planner.plan(group, habits)
-        if group[0].plan.problems and group[1:]:  # one of them may be the cause
-            for planned in group:
-                planner.plan([planned], habits)
+            failed[name] = [one.about(name) for one in error.diagnostics]
+        else:
+            groups[conventions, tuple(sorted(file.fields)), file.shown.with_percent_signs].append(
+                name
+            )
+    return ((conventions, names) for (conventions, _, _), names in groups.items())
+
+
+def _plan_several(
+    inputs: Sequence[Input], options: Options, make: Callable[..., Plan]
+) -> tuple[list[Planned], dict[str, Causes]]:
+    survey = Survey(options, make)
+    found: dict[str, Planned] = {}
+    failed: dict[str, Causes] = {}
+    for item in inputs:
+        try:
+            planned = Planned.of(item)
+            is_empty = survey.add(item, planned.open()).is_empty
+            found[item.name] = replace(planned, reader=None, is_empty=is_empty)
+        except InputError as error:
+            failed[item.name] = [one.about(item.name) for one in error.diagnostics]
+
+    files = survey.files
+    planner = _Planner(list(files.values()), options, make)
+    plans: dict[Plan, Plan] = {}  # equal plans are one object, since thousands of files share a few
+    for conventions, names in _groups(files, failed):
+        plan = planner.plan([files[name] for name in names], conventions)
+        plan = plans.setdefault(plan, plan)
+        for name in names:
+            found[name].plan = plan
+            if plan.problems and len(names) > 1:  # one of them may be the cause
+                own = planner.plan([files[name]], conventions)
+                found[name].plan = plans.setdefault(own, own)
+    return [planned for name, planned in found.items() if name not in failed], failed
 
 
 def plan_source(
     source: Source, outputs: tuple[str, ...], options: Options
 ) -> tuple[list[Planned], dict[str, Causes]]:
     """The inputs that opened, with plans that may have problems, and why the rest did not."""
-    failed, several = dict[str, Causes](), len(source.inputs) > 1
-
-    def each_alone(planner: _Planner, inputs: Sequence[Input]) -> Iterator[Planned]:
-        for item in inputs:
-            try:
-                planned = Planned.of(item)
-                planner.plan([planned], _own_habits(planned))
-                yield replace(planned, reader=None) if several else planned
-            except InputError as error:
-                name = item.name if several else ""
-                failed[item.name] = [one.about(name) for one in error.diagnostics]
-
-    planner = _Planner(outputs, options, source.notes)
-    found = list(each_alone(planner, source.inputs))
-    if shared := shares({fields_of(planned.schema) for planned in found}, options):
-        planner = _Planner(outputs, options, source.notes)
-        planner.shares = shared
-        found = list(each_alone(planner, [planned.input for planned in found]))
-    if several:
-        _settle_together(found, failed, planner)
-    return [planned for planned in found if planned.input.name not in failed], failed
+    make = partial(make_plan, outputs=outputs, notes=source.notes)
+    if len(source.inputs) > 1:
+        return _plan_several(source.inputs, options, make)
+    item = source.inputs[0]
+    try:
+        return [_plan_one(item, options, make)], {}
+    except InputError as error:
+        return [], {item.name: list(error.diagnostics)}
 
 
 def rehearse(found: Sequence[Planned]) -> None:

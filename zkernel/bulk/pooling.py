@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
-from typing import Any
+from contextlib import nullcontext, suppress
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
@@ -32,33 +32,58 @@ def _joined(pieces: Sequence[Column]) -> Column:
     return pa.chunked_array([chunk for piece in pieces for chunk in piece.chunks], pieces[0].type)
 
 
-class PooledRows:
-    """A corrupt input is passed over here, and named when its turn comes to run."""
+class FileRows(NamedTuple):
+    """One input's rows. It is opened only for those that are not at hand."""
 
-    def __init__(self, openers: Sequence[Callable[[], Reader]]) -> None:
-        self._openers, self._heads, rows = openers, list[pa.Table | None](), 0
-        while rows < FIRST_ROWS and len(self._heads) < len(openers):
-            head = None
-            with self._guard():
-                head = openers[len(self._heads)]().head()
+    open: Callable[[], Reader]
+    head: pa.Table | None = None  # its first rows, if they were kept
+    is_whole: bool = False  # whether it is known to have no others
+
+
+def rows_after(
+    head: pa.Table | None, reader: Reader, names: Sequence[str] | None
+) -> Iterator[pa.Table]:
+    skip = 0 if head is None else len(head)
+    for table in reader.batches(names):
+        if len(table) > skip:
+            yield table.slice(skip)
+        skip = max(skip - len(table), 0)
+
+
+class PooledRows:
+    """Among several, a corrupt input is passed over here, and named when its turn comes to run."""
+
+    def __init__(self, files: Sequence[FileRows]) -> None:
+        self._files = files
+        self._heads: list[pa.Table | None] = []  # of as many files as make the first rows
+        rows = 0
+        while rows < FIRST_ROWS and len(self._heads) < len(files):
+            head = self._head(files[len(self._heads)])
             self._heads.append(head)
             rows += 0 if head is None else len(head)
-        self.is_empty = rows == 0
 
     def _guard(self) -> Any:
-        return suppress(*([InputError] if self._openers[1:] else []))
+        return suppress(InputError) if len(self._files) > 1 else nullcontext()
+
+    def _head(self, file: FileRows) -> pa.Table | None:
+        if file.head is None and not file.is_whole:
+            with self._guard():
+                return file.open().head()
+        return file.head
 
     def _rest(self, i: int, names: Sequence[str] | None) -> Iterator[pa.Table]:
-        head = self._heads[i] if i < len(self._heads) else None
-        skip = 0 if head is None else len(head)
-        with self._guard():
-            for table in self._openers[i]().batches(names):
-                yield table.slice(min(skip, len(table)))
-                skip = max(skip - len(table), 0)
+        """The rows of one file that are not among the first rows."""
+        file = self._files[i]
+        head = self._heads[i] if i < len(self._heads) else file.head
+        if i >= len(self._heads) and head is not None:
+            yield head
+        if not file.is_whole:
+            with self._guard():
+                yield from rows_after(head, file.open(), names)
 
     def peek(self, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
         heads = [head for head in self._heads if head is not None]
         if each := [columns_of(head, names) for head in heads]:
             yield {name: _joined([columns[name] for columns in each]) for name in each[0]}
-        for i in range(len(self._openers)):
+        for i in range(len(self._files)):
             yield from (columns_of(table, names) for table in self._rest(i, names))

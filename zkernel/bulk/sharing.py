@@ -18,6 +18,7 @@ from zkernel.model.diagnostics import (
 from zkernel.table.options import Options
 
 Fields = tuple[Field, ...]
+OwnUnits = dict[str, units.Unit | None]
 
 
 class Share(NamedTuple):
@@ -25,7 +26,7 @@ class Share(NamedTuple):
     doubts: tuple[Diagnostic, ...] = ()
 
 
-def _own_units(fields: Fields, options: Options) -> dict[str, units.Unit | None]:
+def _own_units(fields: Fields, options: Options) -> OwnUnits:
     """Each input that has a column, and the unit that the table itself gives it."""
     bound = bind(fields, Instructions(options.columns), frozenset(KINDS))
     stated = {b.input: None if b.is_bare else b.unit for b in bound.bindings}
@@ -37,33 +38,79 @@ def _contradicts(name: str, given: str, own: units.Unit | None) -> bool:
     return bool(own and unit and units.differs(unit, own))
 
 
+def _with_columns(fields: Fields, options: Options, elsewhere: Collection[str]) -> Options:
+    """Without those of the columns `elsewhere` that these headers lack."""
+    columns = (
+        (name, column)
+        for name, column in options.columns
+        if not column or column not in elsewhere or columns_named(column, fields)
+    )
+    return replace(options, columns=tuple(columns))
+
+
+def _with_values(
+    options: Options, own: OwnUnits, absent: Collection[str], bare: Collection[str]
+) -> Options:
+    """Without the constants and units that other files need, and that this one has for itself.
+
+    `absent` are the inputs that some file has no column for, and `bare` those with no unit in some.
+    """
+    constants = (
+        (name, value) for name, value in options.constants if name not in absent or name not in own
+    )
+    given = (
+        (name, unit)
+        for name, unit in options.units
+        if name not in bare or not _contradicts(name, unit, own.get(name))
+    )
+    return replace(options, constants=tuple(constants), units=tuple(given))
+
+
+def _named_columns(options: Options) -> set[str]:
+    return {column for _, column in options.columns if column}
+
+
+def _is_about_inputs(options: Options) -> bool:
+    return bool(options.columns or options.constants or options.units)
+
+
+def least_share(fields: Fields, options: Options) -> Options:
+    """The options that these headers keep, whatever the other files turn out to have."""
+    if not _is_about_inputs(options):
+        return options
+    options = _with_columns(fields, options, _named_columns(options))
+    own = _own_units(fields, options)
+    return _with_values(options, own, absent=own, bare=own)
+
+
+def _doubts(options: Options, share: Options, own: OwnUnits) -> tuple[Diagnostic, ...]:
+    before = {*options.columns, *options.constants, *options.units}
+    dropped = before - {*share.columns, *share.constants, *share.units}
+    inputs = sorted({name for name, _ in dropped if name in own})
+    return tuple(warning("option_for_some_files", input=name) for name in inputs)
+
+
+def _needed_somewhere(options: Options, each: Collection[OwnUnits]) -> tuple[set[str], set[str]]:
+    """The constants that some file has no column for, and the inputs that some has no unit for."""
+    absent = {name for name, _ in options.constants if any(name not in own for own in each)}
+    bare = {name for own in each for name, unit in own.items() if unit is None}
+    return absent, bare | absent
+
+
 def shares(layouts: Collection[Fields], options: Options) -> dict[Fields, Share]:
     """For each set of headers that must do without some of the `options`, the rest of them.
 
     That is a column that only other files have, or a constant or a unit that only they lack.
     """
-    if len(layouts) < 2 or not (options.columns or options.constants or options.units):
+    if len(layouts) < 2 or not _is_about_inputs(options):
         return {}
-    somewhere = {c for _, c in options.columns if c and any(columns_named(c, f) for f in layouts)}
-    named = {
-        f: tuple((n, c) for n, c in options.columns if c not in somewhere or columns_named(c, f))
-        for f in layouts
-    }
-    own = {fields: _own_units(fields, replace(options, columns=named[fields])) for fields in named}
-    absent = {name for name, _ in options.constants if any(name not in of for of in own.values())}
-    bare = {name for of in own.values() for name, unit in of.items() if unit is None} | absent
+    somewhere = {c for c in _named_columns(options) if any(columns_named(c, f) for f in layouts)}
+    named = {fields: _with_columns(fields, options, somewhere) for fields in layouts}
+    own = {fields: _own_units(fields, named[fields]) for fields in layouts}
+    absent, bare = _needed_somewhere(options, own.values())
     found = {}
-    for fields, has in own.items():
-        constants = tuple((n, c) for n, c in options.constants if n not in absent or n not in has)
-        given = (
-            (n, u) for n, u in options.units if n not in bare or not _contradicts(n, u, has.get(n))
-        )
-        share = replace(options, columns=named[fields], constants=constants, units=tuple(given))
+    for fields in layouts:
+        share = _with_values(named[fields], own[fields], absent, bare)
         if share != options:
-            before, after = ({*o.columns, *o.constants, *o.units} for o in (options, share))
-            doubts = (
-                warning("option_for_some_files", input=name)
-                for name in sorted({name for name, _ in before - after} & has.keys())
-            )
-            found[fields] = Share(share, tuple(doubts))
+            found[fields] = Share(share, _doubts(options, share, own[fields]))
     return found

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import pyarrow as pa
 
 from zkernel.errors import InputError
-from zkernel.io import decoding
+from zkernel.io import decoding, implied
 from zkernel.io.base import MAX_CELL, Dialect, Reader, check_width, damaged, select
 from zkernel.io.decoding import Text
 from zkernel.io.numerals import as_text
@@ -79,6 +79,17 @@ def _arrow_type(types: set[type]) -> pa.DataType:
     if types == {int}:
         return pa.int64()
     return pa.float64() if types <= {int, float} else pa.string()
+
+
+def with_cells(reader: Reader, cells: Record) -> Reader:
+    """`reader`, with more columns that each have one cell in every row."""
+    exact = {
+        key: str(cell) if type(cell) is int and abs(cell) > _LARGEST_EXACT else cell
+        for key, cell in cells.items()
+    }
+    extended = implied.with_keys(reader, list(exact.items()))
+    extended.path_columns = ()
+    return extended
 
 
 class JsonReader(Reader):

@@ -12,17 +12,16 @@ from zkernel.model.diagnostics import Diagnostic, note, warning
 class Account:
     """Each set holds fields, by their paths."""
 
-    # In lists of names and amounts.
     left_out: set[str] = field(default_factory=set)  # numbers that are no part of an analysis
     gas_left_out: set[str] = field(default_factory=set)  # numbers that may be
     unclear: dict[str, tuple[str, ...]] = field(default_factory=dict)  # and the keys to choose from
-    # Beside the rows.
+    # Of what stands beside the rows:
     overruled: set[str] = field(default_factory=set)  # some row has its own
     stood_in: set[str] = field(default_factory=set)  # used for a field of another name
     withheld: set[str] = field(default_factory=set)  # some row has neither this nor its own
     mixed: set[str] = field(default_factory=set)  # one component of an analysis is overruled
-    # Measurements whose unit changes from row to row, each with its columns.
-    in_several_units: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    # The columns of any measurement whose unit changes from row to row.
+    in_several_units: set[str] = field(default_factory=set)
 
     def diagnostics(self) -> Iterator[Diagnostic]:
         if self.left_out:
@@ -39,5 +38,5 @@ class Account:
             yield warning("json_withheld", sorted(self.withheld))
         if self.mixed:
             yield warning("json_mixed_analysis", sorted(self.mixed))
-        for name, columns in self.in_several_units.items():
-            yield warning("json_several_units", columns, name=name)
+        if self.in_several_units:
+            yield warning("json_several_units", sorted(self.in_several_units))

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import lru_cache
 
-from zkernel.ingest.headers import neighbours
+from zkernel.ingest.headers import hints, neighbours
 from zkernel.ingest.headers.names import Header, read_header
 from zkernel.ingest.layout.headings import WHOLE_GAS
 from zkernel.ingest.sources.json_account import Account
 from zkernel.ingest.sources.json_cells import holds_number
-from zkernel.ingest.vocabulary.inputs import species_of
+from zkernel.ingest.vocabulary.inputs import STATE, species_of
 from zkernel.io.json_in import Record
 
 
@@ -38,14 +38,25 @@ def is_of_gas(name: str) -> bool:
     return name in WHOLE_GAS or _is_of_analysis(name)
 
 
-def _path(header: str) -> str:
+def path_of(header: str) -> str:
     """With its closing dot: "composition." for "composition.methane (mol. %)"."""
     name = header.partition(" (")[0]
     return name[: name.rfind(".") + 1]
 
 
+def other_states(fields: Record, headers: tuple[str, ...]) -> list[str]:
+    """Those such as "stats.max.pressure", beside rows that have their own pressure.
+
+    As columns they would only make the rows' own look like one choice among several.
+    """
+    own = [read.input for read in inputs_in(headers).values() if read.input in STATE]
+    shared = inputs_in(tuple(fields))
+    unread = (header for header in fields if path_of(header) and header not in shared)
+    return [header for header in unread if any(hints.measures(kind, header) for kind in own)]
+
+
 class Beside:
-    """Gives flat rows the flat `fields` that stand beside them. `headers` are all the rows' own."""
+    """Gives flat rows the flat `fields` that stand beside them. `headers` are those they fill."""
 
     def __init__(self, fields: Record, headers: tuple[str, ...], account: Account) -> None:
         self._fields, self._account = fields, account
@@ -55,9 +66,9 @@ class Beside:
         self._has_gas = self._has_analysis or not WHOLE_GAS.isdisjoint(inputs)
         # An analysis goes whole or not at all, with any unknown names in it.
         parts = {h for h, read in self._shared.items() if _is_of_analysis(read.input)}
-        self._paths = set(map(_path, parts)) - {""}
+        self._paths = set(map(path_of, parts)) - {""}
         self._parts = parts | {
-            h for h in fields if h not in self._shared and _path(h) in self._paths
+            h for h in fields if h not in self._shared and path_of(h) in self._paths
         }
         self._columns = {header: self._column(header, inputs) for header in fields}
 
@@ -74,7 +85,7 @@ class Beside:
         gas = next((own for own, its in self._own.items() if is_of_gas(its.input)), None)
         if gas is None or not is_of_gas(read.input) or inputs.count(read.input) > 1:
             return header
-        return _path(gas) + header.removeprefix(_path(header))
+        return path_of(gas) + header.removeprefix(path_of(header))
 
     def _has_own_gas(self, given: Iterable[str]) -> bool:
         """Whether a row's gas takes the place of all the components beside the rows."""
@@ -82,7 +93,7 @@ class Beside:
         if any(map(_is_hydrocarbon, own.values())):
             return self._has_gas
         has_gravity = not WHOLE_GAS.isdisjoint(own.values())
-        return self._has_analysis and (has_gravity or not self._paths.isdisjoint(map(_path, own)))
+        return self._has_analysis and (has_gravity or not self._paths.isdisjoint(map(path_of, own)))
 
     def _for_row(self, row: Record) -> Record:
         """What a row takes. Whatever it does not take goes into the account."""
@@ -140,4 +151,4 @@ def _has_same_unit(first: Header, second: Header) -> bool:
 
 def _null_names(column: str) -> set[str]:
     """The headers under which a row may say that it has nothing for `column`."""
-    return {column, column.partition(" (")[0], _path(column).removesuffix(".")}
+    return {column, column.partition(" (")[0], path_of(column).removesuffix(".")}

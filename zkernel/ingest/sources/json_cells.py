@@ -6,6 +6,7 @@ import re
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from zkernel.ingest.layout.cells import has_word
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import is_amount
 from zkernel.ingest.vocabulary.lexicon import lexicon, squash
@@ -32,6 +33,14 @@ def is_unit_key(key: str) -> bool:
     return squash(key) in lexicon()["basis"]
 
 
+@lru_cache(maxsize=8192)
+def is_amount_key(key: str) -> bool:
+    """As "value", "ppm" and "moleFractions" are."""
+    return has_word(spaced(key), "amounts") or (
+        len(key) > 1 and bool(units.find("composition", key))
+    )
+
+
 @lru_cache(maxsize=1024)
 def _measurement_keys(keys: tuple[str, ...]) -> tuple[str, list[str], list[str]] | None:
     """The key of the value, those that may hold its unit, and the rest."""
@@ -49,6 +58,14 @@ def measurement(fields: Record) -> Measurement | None:
     value, of_units, rest = found
     unit = joined_unit(tuple(str(fields[key]) for key in of_units if fields[key]))
     return Measurement(fields[value], unit, {key: fields[key] for key in rest})
+
+
+def is_object(cell: Any) -> bool:
+    """Whether it is an object of fields, and not one value with its unit."""
+    if type(cell) is not dict:
+        return False
+    measured = measurement(cell)
+    return measured is None or isinstance(measured.value, dict | list)
 
 
 @lru_cache(maxsize=1024)

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from zkernel.ingest.layout.cells import has_word, input_in, is_figure
+from zkernel.ingest.layout.cells import component, has_word, input_in, is_figure
 from zkernel.ingest.sources.json_account import Account
-from zkernel.ingest.sources.json_beside import inputs_in, is_of_gas
+from zkernel.ingest.sources.json_beside import inputs_in, path_of
+from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.io.json_in import JsonReader, Record
 
 
@@ -60,23 +61,25 @@ def with_blanks_together(
         yield together
     for name, found in filled.items():
         if len(found) > 1 and _may_be_read(name):
-            columns = [c for c in split[name] if any(c in numbers for numbers in found)]
-            account.in_several_units[name] = tuple(columns)
+            account.in_several_units.update(*found)
 
 
-def lone_gas_column(headers: Sequence[str]) -> tuple[str, str] | None:
-    """A header such as "composition.methane" that alone describes the gas, and its plain form.
+def plain_components(headers: Sequence[str]) -> dict[str, str]:
+    """New headers for a gas such as "composition.ethane" alone, which its path would hide.
 
-    A path is passed over only where several of a gas's headers share it, and this one is alone.
+    A shared path is passed over only in a gas with methane and more. So where nothing else
+    describes the gas, the path is dropped, if it would be passed over in such a gas.
     """
-    plain = {header: header.partition(" (")[0].rpartition(".")[0] for header in headers}
-    keys = {header: header.removeprefix(f"{path}.") for header, path in plain.items() if path}
-    found = [(header, key) for header, key in keys.items() if is_of_gas(input_in(key) or "")]
-    if len(found) != 1 or any(is_of_gas(h.input) for h in inputs_in(tuple(headers)).values()):
-        return None
-    return found[0]
+    keys = {header: header.removeprefix(path_of(header)) for header in headers if path_of(header)}
+    found = {header: key for header, key in keys.items() if component(key)}
+    paths = set(map(path_of, found))
+    if len(paths) != 1 or any(h.input not in STATE for h in inputs_in(tuple(headers)).values()):
+        return {}
+    path = paths.pop()
+    usual = inputs_in((f"{path}c1", f"{path}c2")).values()
+    return found if usual and not any(header.unit for header in usual) else {}
 
 
-def renamed(rows: Iterable[Record], old: str, new: str) -> Iterator[Record]:
+def renamed(rows: Iterable[Record], headers: Mapping[str, str]) -> Iterator[Record]:
     for row in rows:
-        yield {new if header == old else header: cell for header, cell in row.items()}
+        yield {headers.get(header, header): cell for header, cell in row.items()}

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import count
 from typing import Any
 
 from zkernel.ingest.headers.names import read_header
@@ -18,21 +17,34 @@ from zkernel.ingest.sources.json_account import Account
 from zkernel.ingest.sources.json_cells import is_unit_key, measurement
 from zkernel.ingest.sources.json_lists import Listing, Listings
 from zkernel.ingest.vocabulary import units
-from zkernel.ingest.vocabulary.inputs import STATE
-from zkernel.io.base import check_width
+from zkernel.ingest.vocabulary.inputs import STATE, kind_of
+from zkernel.io.base import MAX_COLUMNS, check_width
 from zkernel.io.json_in import Record
 
 Fields = Iterator[tuple[str, Any]]  # each is a header and a cell
 UnitsByKey = Mapping[str, str]
+_ANALYSIS = "composition"  # the key for the unit of all the components
+
+
+def _is_map_of_units(key: str, cell: Any) -> bool:
+    """As "units": {"pressure": "barg"} is, and "unit": {"name": "Train 1"} is not."""
+    if type(cell) is not dict or not is_unit_key(key):
+        return False
+    is_text = all(isinstance(unit, str | None) for unit in cell.values())
+    return is_text and any(name == _ANALYSIS or input_in(name) for name in cell)
 
 
 def units_by_key(fields: Record) -> dict[str, str]:
-    """What an object such as "units": {"pressure": "barg"} among `fields` says."""
-    found = {}
-    for key, cell in fields.items():
-        if type(cell) is dict and is_unit_key(key):
-            found.update({name: unit for name, unit in cell.items() if type(unit) is str})
-    return found
+    """The units that `fields` state for other keys."""
+    maps = (cell for key, cell in fields.items() if _is_map_of_units(key, cell))
+    return {key: unit for one in maps for key, unit in one.items() if unit}
+
+
+def _has_unit(name: str, unit: str) -> bool:
+    """Whether a name such as "p_psia" says this unit itself."""
+    header = read_header(name)
+    own = header and header.unit
+    return bool(header and own and own == units.find(kind_of(header.input) or "", unit))
 
 
 def _meaning_of_unit(text: str) -> object:
@@ -68,11 +80,15 @@ class Flattener:
     def distinct(self, fields: Iterable[tuple[str, Any]]) -> Record:
         """Of two fields with one header, the second gets ".1", as a repeated header does."""
         found: Record = {}
+        repeats: dict[str, int] = {}
         for header, cell in fields:
-            if header in found:
+            free = header
+            while free in found:
+                repeats[header] = repeats.get(header, 0) + 1
+                free = f"{header}.{repeats[header]}"
+            found[free] = cell
+            if len(found) > MAX_COLUMNS:
                 check_width(self.name, len(found))
-                header = next(h for n in count(1) if (h := f"{header}.{n}") not in found)
-            found[header] = cell
         return found
 
     def fields(
@@ -82,7 +98,8 @@ class Flattener:
         types = set(map(type, record.values()))
         if dict in types and (own_units := units_by_key(record)):
             known_units = {**known_units, **own_units}
-            record = {k: c for k, c in record.items() if type(c) is not dict or not is_unit_key(k)}
+            record = {k: c for k, c in record.items() if not _is_map_of_units(k, c)}
+        unit = unit or known_units.get(_ANALYSIS, "")
         listing = self.listings.in_parallel_lists(path, record) if list in types else None
         if listing and self._can_read(path, listing):
             yield from self._entries(path, listing, unit)
@@ -92,7 +109,7 @@ class Flattener:
             if isinstance(cell, dict | list):
                 yield from self._nested(path, key, cell, known_units, own_unit or unit)
             else:
-                yield self._header(path, key, own_unit or _if_it_fits(unit, key)), cell
+                yield self.header(path, key, own_unit or _if_it_fits(unit, key)), cell
 
     def _nested(self, path: str, key: str, cell: Any, known_units: UnitsByKey, unit: str) -> Fields:
         inner = f"{path}{key}."
@@ -107,40 +124,46 @@ class Flattener:
             if isinstance(measured.value, dict | list):
                 yield from self._nested(path, key, measured.value, known_units, unit)
             else:
-                yield self._header(path, key, unit), measured.value
+                yield self.header(path, key, unit), measured.value
             if measured.rest:
                 yield from self.fields(measured.rest, known_units, inner)
         else:
             yield from self.fields(cell, known_units, inner, unit)
 
     def _can_read(self, path: str, listing: Listing) -> bool:
-        """If not, the account says why."""
+        """If not, and it lists components, the account says why."""
         shown = path.removesuffix(".") or listing.keys.label
+        if listing.keys.amount is not None and not listing.is_long_form():
+            return True
+        if not any(map(component, listing.labels())):
+            return False
         if listing.keys.amount is None:
             self.account.unclear[shown] = json_lists.possible_amounts(listing)
-            return False
-        if listing.is_long_form():
-            is_of_gas = any(map(component, listing.labels()))
-            self.account.gas_left_out.update([shown] if is_of_gas else [])
-            return False
-        return True
+        else:
+            self.account.gas_left_out.add(shown)
+        return False
 
     def _entries(self, path: str, listing: Listing, unit: str) -> Fields:
         for label, own_unit, cell in json_lists.entries(path, listing, self.account):
-            header = self._header(path, label, own_unit or _if_it_fits(unit, label), is_label=True)
+            header = self.header(path, label, own_unit or _if_it_fits(unit, label), is_label=True)
             yield header, json.dumps(cell) if type(cell) is dict else cell
 
-    def _header(self, path: str, name: str, unit: str, is_label: bool = False) -> str:
+    def header(self, path: str, name: str, unit: str, is_label: bool = False) -> str:
         """A unit, and a component in a list, keep the spelling that they first had."""
         if not (unit or is_label):
             return path + name
         spelling = path, name, unit
         if spelling not in self._by_spelling:
-            if is_label:
-                name = self._labels.setdefault((path, _meaning_of_label(name)), name)
-            self._by_spelling[spelling] = self._with_unit(path + name, unit)
-            check_width(self.name, len(self._labels))
+            whole = self._label(path, name) if is_label else path + name
+            unit = "" if _has_unit(name, unit) else unit
+            self._by_spelling[spelling] = self._with_unit(whole, unit)
         return self._by_spelling[spelling]
+
+    def _label(self, path: str, label: str) -> str:
+        label = self._labels.setdefault((path, _meaning_of_label(label)), label)
+        # "gas.C7+" is read as it stands, but "gas.C7+ MW" is not.
+        is_hidden = input_in(label) and component(path + "c1") and not input_in(path + label)
+        return label if is_hidden else path + label
 
     def _with_unit(self, name: str, unit: str) -> str:
         if not unit:

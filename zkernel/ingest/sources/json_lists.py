@@ -7,13 +7,25 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from zkernel.ingest.analysis.closing import list_closes
 from zkernel.ingest.headers import hints, neighbours
 from zkernel.ingest.headers.names import read_header
-from zkernel.ingest.layout.cells import HEAD_ROWS, are_wells, component, has_word, input_in, is_unit
+from zkernel.ingest.layout.cells import (
+    HEAD_ROWS,
+    are_wells,
+    component,
+    has_word,
+    input_in,
+    is_unit,
+    size,
+    with_unit,
+)
+from zkernel.ingest.layout.headings import WHOLE_GAS
 from zkernel.ingest.layout.roles import roles_among, unit_in
 from zkernel.ingest.sources.json_account import Account
 from zkernel.ingest.sources.json_cells import (
     holds_number,
+    is_amount_key,
     is_unit_key,
     joined_unit,
     measurement,
@@ -21,6 +33,7 @@ from zkernel.ingest.sources.json_cells import (
 )
 from zkernel.ingest.vocabulary.inputs import STATE, species_of
 from zkernel.io.json_in import Record, are_flat, keys_of
+from zkernel.model.species import BUILTIN
 
 
 class Entry(NamedTuple):
@@ -78,7 +91,7 @@ def _as_items(cells: list[Any]) -> list[Record]:
     cells = [cell for cell in cells if cell is not None]
     types = set(map(type, cells))
     if types == {list} and all(map(_is_pair, cells)):
-        return [{"name": name, "value": amount} for name, amount in cells]
+        return [dict(zip(("name", "value", "unit"), pair, strict=False)) for pair in cells]
     if types != {dict}:
         return []
     if _is_one_component_each(cells):
@@ -95,14 +108,17 @@ def _is_one_component_each(items: list[Record]) -> bool:
 
 
 def _is_pair(cells: list[Any]) -> bool:
-    """As ["Methane", 92] is, and the header ["Component", "Mole %"] is not."""
+    """As ["Methane", 92] is, with or without a unit, and ["Component", "Mole %"] is not."""
     match cells:
-        case [str(), amount]:
+        case [str(), amount] | [str(), amount, str()]:
             return amount is None or holds_number(amount)
     return False
 
 
 def _value_and_unit(cell: Any) -> tuple[Any, str]:
+    """Of {"value": 92, "unit": "mol%"}, of "92 mol%", or of 92."""
+    if type(cell) is str:
+        return with_unit(cell) or (cell, "")
     found = type(cell) is dict and measurement(cell)
     return (found.value, found.unit) if found else (cell, "")
 
@@ -129,12 +145,21 @@ def _places(
         return roles.label, roles.value, roles.unit
     numeric = [i for i, cells in enumerate(columns) if any(map(holds_number, cells))]
     possible = [i for i in numeric if _may_be_amount(keys[i])]
+    # The amounts may all be null.
+    possible = possible or [i for i, key in enumerate(keys) if is_amount_key(key)]
     if not possible:
         return None
     label = next((i for i, cells in enumerate(columns) if neighbours.inputs_among(cells)), None)
     if label is None:
         return None
-    return label, possible[0] if len(possible) == 1 else None, None
+    if len(possible) > 1:
+        return label, None, None
+    if is_amount_key(keys[possible[0]]):
+        return label, possible[0], None
+    # Items with a molar mass or a gravity may be gases of their own, unless they add up to one.
+    amounts = zip(map(input_in, columns[label]), map(size, columns[possible[0]]), strict=True)
+    are_gases = not WHOLE_GAS.isdisjoint(map(input_in, keys)) and not list_closes(amounts)
+    return None if are_gases else (label, possible[0], None)
 
 
 def _find_keys(items: Sequence[Record], keys: Sequence[str]) -> ItemKeys | None:
@@ -210,6 +235,13 @@ class Listings:
         keys = self._keys(path, items) if items else None
         return keys and Listing(items, keys)
 
+    def of_one_sample(self, cells: Any) -> Listing | None:
+        """`cells`, if it is a list of one sample's names and amounts."""
+        if type(cells) is not list or not self.in_list("", cells[:HEAD_ROWS]):
+            return None
+        found = self.in_list("", cells)
+        return None if found is None or found.is_long_form() else found
+
     def in_parallel_lists(self, path: str, fields: Record) -> Listing | None:
         """As in {"names": ["Methane", "Ethane"], "values": [92, 8]}. The items have those keys."""
         lists = {key: cells for key, cells in fields.items() if is_column(cells)}
@@ -249,10 +281,12 @@ def _amount(item: Record, keys: ItemKeys) -> tuple[Any, str]:
 def _description(label: str, key: str, unit: str) -> tuple[str, str] | None:
     """The name and unit for a heavy fraction's molar mass or gravity, if `key` holds one."""
     species = species_of(component(label) or "")
-    if not (species and species.describable and hints.property_in(spaced(key))):
+    # Up to C10, a list's molar masses are those of the pure components, which are known.
+    is_heavy = species and species.describable and (species.is_plus or species.name not in BUILTIN)
+    if not (is_heavy and hints.property_in(spaced(key))):
         return None
     header = read_header(f"{label} {spaced(key)} {unit}")
-    if header is None:
+    if header is None or not header.input.endswith(("_mw", "_sg")):
         return f"{label} {key}", unit  # as a column, where the checks of headers will see it
     suffix = header.input.rpartition("_")[2].upper()
     return f"{label} {suffix}", header.unit.name if header.unit else ""
@@ -275,15 +309,10 @@ def _other_entries(path: str, listing: Listing, key: str, account: Account) -> I
         value, unit = _value_and_unit(cell)
         if described := _description(label, key, unit):
             yield Entry(*described, value)
-        elif _is_another_amount(key) and _amount(item, listing.keys)[0] is None:
+        elif is_amount_key(key) and _amount(item, listing.keys)[0] is None:
             account.gas_left_out.add(path + key)
         else:
             account.left_out.add(path + key)
-
-
-def _is_another_amount(key: str) -> bool:
-    """As "ppm" is, in a list whose other items have "mol_percent"."""
-    return bool(_unit_in_key(key)) or has_word(spaced(key), "amounts")
 
 
 def entries(path: str, listing: Listing, account: Account) -> Iterator[Entry]:

@@ -8,26 +8,30 @@ from typing import Any
 
 from zkernel.ingest.layout.cells import HEAD_ROWS
 from zkernel.ingest.sources.json_account import Account
-from zkernel.ingest.sources.json_beside import Beside
-from zkernel.ingest.sources.json_cells import holds_number
+from zkernel.ingest.sources.json_beside import Beside, other_states, path_of
+from zkernel.ingest.sources.json_cells import holds_number, is_amount_key
 from zkernel.ingest.sources.json_fields import Flattener, UnitsByKey, units_by_key
 from zkernel.ingest.sources.json_lists import Listings
-from zkernel.ingest.sources.json_shapes import GAS, Shapes, Split
+from zkernel.ingest.sources.json_needs import GAS, Needs
+from zkernel.ingest.sources.json_shapes import Shapes, Split
 from zkernel.io.base import ReadOptions, check_width, damaged
 from zkernel.io.json_in import Record, are_flat, in_batches, keys_of
 
 # The longest analyses have about 150 names. A larger object beside the rows is a table of its own,
 # such as a list of wells, and copying it into every row would bury them.
 _MOST_FIELDS_BESIDE = 250
+_MOLE_FRACTIONS = ("x", "y", "z", "xs", "ys", "zs")
 
 
 class Rows:
     """Makes the rows of one file, and keeps the account of what is not in them."""
 
     def __init__(self, name: str, options: ReadOptions) -> None:
-        self._name = name
+        self._name, self._named = name, options.known
         self._listings = Listings(options.known)
-        self.shapes = Shapes(self._listings, options)
+        self._keeps_records = getattr(options, "layout", "auto") == "rows"
+        self.needs = Needs(self._listings, options)
+        self.shapes = Shapes(self._listings, self.needs, self._keeps_records)
         self.flattener = Flattener(name, self._listings)
         self._of_document: list[Record] | None = None
 
@@ -44,22 +48,14 @@ class Rows:
         self._of_document = None
         return True
 
-    def lacking(self, records: list[Record], needs: frozenset[str] | None = None) -> frozenset[str]:
-        """Those of the needs that none of the records meets by itself."""
-        lacking = self.shapes.needs if needs is None else needs
-        for record in records:
-            if lacking:
-                lacking -= self.shapes.met_in_one_row(record)
-        return lacking
-
     def of_document(self, split: Split) -> list[Record]:
         """They are kept, since the document is in memory anyway."""
         if self._of_document is None:
-            self._of_document = self._of_split(split, self.shapes.needs, {})
+            self._of_document = self._of_split(split, self.needs.of_file, {})
         return self._of_document
 
     def of_records(self, records: Iterable[Any]) -> Iterator[Record]:
-        return chain.from_iterable(self._batches(records, self.shapes.needs, {}))
+        return chain.from_iterable(self._batches(records, self.needs.of_file, {}))
 
     def _batches(
         self, records: Iterable[Any], needs: frozenset[str], known_units: UnitsByKey
@@ -81,43 +77,60 @@ class Rows:
 
     def _sought_inside(self, head: list[Record], needs: frozenset[str]) -> frozenset[str]:
         """The needs that rows inside the records meet. Records that run as they are stay whole."""
-        lacking = frozenset() if self.shapes.keeps_records else self.lacking(head, needs)
+        lacking = frozenset() if self._keeps_records else self.needs.lacking(head, needs)
         has_rows = lacking and any(self.shapes.in_record(record, lacking) for record in head)
         return lacking if has_rows else frozenset()
 
     def _of_split(
         self, split: Split, needs: frozenset[str], known_units: UnitsByKey
     ) -> list[Record]:
-        for fields in reversed(split.beside):
-            known_units = {**known_units, **units_by_key(fields)}
-        needs = self.lacking(split.beside, needs)
+        known_units = {**known_units, **stated_units(split)}
+        needs = self.needs.lacking(split.beside, needs)
         rows = list(chain.from_iterable(self._batches(split.rows, needs, known_units)))
-        for fields in split.beside:
+        return self.with_beside(rows, split.beside, known_units)
+
+    def with_beside(
+        self, rows: list[Record], beside: list[Record], known_units: UnitsByKey
+    ) -> list[Record]:
+        """Flat `rows`, each with what it takes from the objects that it is in."""
+        for fields in beside:
             if shared := self._shared(fields, known_units):
-                headers = keys_of(rows)
-                check_width(self._name, len({*headers, *shared}))
-                rows = Beside(shared, headers, self.account).joined(rows)
+                check_width(self._name, len({*keys_of(rows), *shared}))
+                filled = {h: None for row in rows for h, cell in row.items() if cell is not None}
+                for header in other_states(shared, tuple(filled)):
+                    if header.lower() not in self._named:
+                        self._leave_out(header, shared.pop(header))
+                rows = Beside(shared, tuple(filled), self.account).joined(rows)
         return rows
 
     def _shared(self, fields: Record, known_units: UnitsByKey) -> Record:
         """The flat fields that go into every row. Other lists and tables are left out."""
         tables = {key for key, cell in fields.items() if _count_fields(cell) > _MOST_FIELDS_BESIDE}
         for key in tables:
-            self.leave_out(key, fields[key])
+            self._leave_out(key, fields[key])
         rest = {key: cell for key, cell in fields.items() if key not in tables}
         shared = []
         for header, cell in self.flattener.fields(rest, known_units):
             if type(cell) is list:
-                self.leave_out(header, cell)
+                self._leave_out(header, cell)
             else:
                 shared.append((header, cell))
         return self.flattener.distinct(shared)
 
-    def leave_out(self, key: str, cell: Any) -> None:
-        if not holds_number(cell) or key in self.account.unclear:
+    def _leave_out(self, header: str, cell: Any) -> None:
+        if not holds_number(cell) or header in self.account.unclear:
             return
-        is_of_gas = GAS in self.shapes.met_by({key.rpartition(".")[2]: cell})
-        (self.account.gas_left_out if is_of_gas else self.account.left_out).add(key)
+        key = header.removeprefix(path_of(header))
+        are_amounts = type(cell) is list and (key in _MOLE_FRACTIONS or is_amount_key(key))
+        if are_amounts or GAS in self.needs.met_by({key: cell}):
+            self.account.gas_left_out.add(header)
+        else:
+            self.account.left_out.add(header)
+
+
+def stated_units(split: Split) -> UnitsByKey:
+    """The units that the objects round the rows state. The innermost has the last word."""
+    return {k: unit for fields in split.beside[::-1] for k, unit in units_by_key(fields).items()}
 
 
 def _count_fields(cell: Any) -> int:

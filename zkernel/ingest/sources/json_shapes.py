@@ -3,31 +3,27 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
-from zkernel.ingest.layout.cells import HEAD_ROWS, component, has_word, input_in
-from zkernel.ingest.layout.headings import gas_is_given
-from zkernel.ingest.sources.json_beside import is_of_gas
-from zkernel.ingest.sources.json_cells import measurement, spaced
-from zkernel.ingest.sources.json_lists import Listing, Listings, is_column
+from zkernel.ingest.layout.cells import HEAD_ROWS, component, has_word
+from zkernel.ingest.sources.json_cells import is_amount_key, is_object, spaced
+from zkernel.ingest.sources.json_lists import Listings, is_column
+from zkernel.ingest.sources.json_needs import ALL_NEEDS, NAMED, Needs
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.ingest.vocabulary.lexicon import lexicon, words
-from zkernel.io.base import MAX_COLUMNS, ReadOptions
+from zkernel.io.base import MAX_COLUMNS
 from zkernel.io.json_in import Record, keys_of
-
-# What a row needs. A key that the user has named, but not as an input, is a need too.
-GAS, NAMED = "gas", "named"
-ALL_NEEDS = frozenset({*STATE, GAS})
 
 INDEX = "index"  # the column for the samples' names, as pandas calls it
 _FIELD_WORDS = (
-    *("groups", "listings", "analysis", "amounts", "basis"),
+    *("groups", "listings", "amounts", "basis"),
     *("not_amounts", "other_quantities", "other_measures"),
 )
+_BY_MASS = lexicon().section("amounts")["mass"] - {"w"}  # "W-1" is a well
 
 
 class Split(NamedTuple):
@@ -35,27 +31,13 @@ class Split(NamedTuple):
     beside: list[Record]  # the rest of each object that the rows are in, the innermost first
 
 
-def _need_met_by(name: str | None) -> str | None:
-    if name is None or name in STATE:
-        return name
-    return GAS if is_of_gas(name) else None
-
-
-@lru_cache(maxsize=8192)
-def _need_in(key: str) -> str | None:
-    return _need_met_by(input_in(key))
-
-
 @lru_cache(maxsize=8192)
 def _is_field_name(key: str) -> bool:
     """Whether it names a part of one sample, as "base_conditions" does and "Base case" does not."""
     said = words(spaced(key))
     known = (any(word in lexicon()[name] for name in _FIELD_WORDS) for word in said)
-    return bool(said) and (all(known) or (len(key) > 1 and _is_amount_key(key)))
-
-
-def _is_amount_key(key: str) -> bool:
-    return has_word(key, "amounts") or bool(units.find("composition", key))
+    is_by_mass = any(word in _BY_MASS for word in said)
+    return len(key) > 1 and bool(said) and (all(known) or is_by_mass or is_amount_key(key))
 
 
 def _without(fields: Record, keys: Collection[str]) -> Record:
@@ -70,14 +52,6 @@ def _zipped(columns: dict[str, list[Any]]) -> list[Record]:
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def _is_object(cell: Any) -> bool:
-    """Whether it is an object of fields, and not one value with its unit."""
-    if type(cell) is not dict:
-        return False
-    measured = measurement(cell)
-    return measured is None or isinstance(measured.value, dict | list)
-
-
 def _named_sample(name: str, sample: Any) -> Record:
     if type(sample) is list:
         return {INDEX: name, "composition": sample or None}
@@ -88,75 +62,25 @@ def _named_sample(name: str, sample: Any) -> Record:
 class Shapes:
     """Tells the shapes of one file's objects, by the needs that their fields meet."""
 
-    def __init__(self, listings: Listings, options: ReadOptions) -> None:
-        self._listings = listings
-        self.keeps_records = getattr(options, "layout", "auto") == "rows"
-        self.needs = ALL_NEEDS - options.constants - ({GAS} if gas_is_given(options) else set())
-        # The user names a column by its header, which may have a path and a unit round its key.
-        inputs = {header: name for name, header in options.mapped}
-        self._named: dict[str, str] = {}
-        self._named_paths: set[str] = set()
-        for header in options.known:
-            *path, key = header.partition(" (")[0].split(".")
-            need = _need_met_by(inputs.get(header)) or NAMED
-            self._named.update({header: need, key: need})
-            self._named_paths.update(path)
-
-    def _met_by_keys(self, keys: Iterable[str]) -> set[str]:
-        found = (self._named.get(key.lower()) or _need_in(key) for key in islice(keys, MAX_COLUMNS))
-        return set(filter(None, found))
-
-    def met_by(self, cell: Any) -> set[str]:
-        """The needs that anything inside `cell` meets."""
-        if type(cell) is dict:
-            inner = [one for one in cell.values() if isinstance(one, dict | list)]
-            return self._met_by_keys(cell).union(*map(self.met_by, inner[:HEAD_ROWS]))
-        if type(cell) is not list:
-            return set()
-        head = cell[:HEAD_ROWS]
-        if listing := self._listings.in_list("", head):
-            return self._met_by_keys(listing.labels())
-        texts = [one for one in head if type(one) is str]
-        return self._met_by_keys(texts).union(*map(self.met_by, head))
-
-    def met_in_one_row(self, fields: Record) -> set[str]:
-        """Those that the values of an object meet, and its groups of values such as a composition."""
-        found = self._met_in_fields(fields)
-        for cell in islice(filter(_is_object, fields.values()), HEAD_ROWS):
-            found |= self._met_in_fields(cell)
-        return found
-
-    def _met_in_fields(self, fields: Record) -> set[str]:
-        single = (k for k, cell in fields.items() if not (type(cell) is list or _is_object(cell)))
-        found = self._met_by_keys(single)
-        listings = [self._listings.in_parallel_lists("", fields)]
-        listings += map(self._listing, fields.values())
-        for listing in filter(None, listings):
-            found |= self._met_by_keys(listing.labels())
-        return found
-
-    def _listing(self, cells: Any) -> Listing | None:
-        """`cells`, if it is a list of one sample's names and amounts."""
-        if type(cells) is not list or not self._listings.in_list("", cells[:HEAD_ROWS]):
-            return None
-        found = self._listings.in_list("", cells)
-        return None if found is None or found.is_long_form() else found
+    def __init__(self, listings: Listings, needs: Needs, keeps_records: bool) -> None:
+        self._listings, self._needs, self._keeps_records = listings, needs, keeps_records
 
     def _members(self, fields: Record) -> Record:
         """The objects and lists in `fields`, less any in which the user has named a column."""
         return {
             key: cell
             for key, cell in fields.items()
-            if (type(cell) is list or _is_object(cell)) and key.lower() not in self._named_paths
+            if (type(cell) is list or is_object(cell))
+            and key.lower() not in self._needs.named_paths
         }
 
     def _is_list_of_rows(self, cell: Any) -> bool:
         is_nested = type(cell) is list and bool(cell) and not is_column(cell)
-        return is_nested and not self._listing(cell)
+        return is_nested and not self._listings.of_one_sample(cell)
 
     def in_document(self, document: Record) -> Split | None:
         """The rows in a file that is one object. None if that object is the one row."""
-        lacking = self.needs - self.met_in_one_row(document)
+        lacking = self._needs.lacking([document], self._needs.of_file)
         return (
             _pandas_table(document)
             or self._listed_rows(document, ALL_NEEDS)
@@ -184,12 +108,12 @@ class Shapes:
         lists = [
             key
             for key, cell in self._members(fields).items()
-            if self._is_list_of_rows(cell) and self.met_by(cell) & (wanted | {NAMED})
+            if self._is_list_of_rows(cell) and self._needs.met_by(cell) & (wanted | {NAMED})
         ]
         return Split(fields[lists[0]], [_without(fields, lists)]) if len(lists) == 1 else None
 
     def _only_list(self, document: Record, lacking: frozenset[str]) -> Split | None:
-        """A list whose keys mean nothing to us is still the rows, so that a refusal can name them."""
+        """A list whose keys mean nothing to us is still the rows, for a refusal to name them."""
         lists = [
             key for key, cell in self._members(document).items() if self._may_be_rows(key, cell)
         ]
@@ -198,7 +122,7 @@ class Shapes:
         return None
 
     def _may_be_rows(self, key: str, cell: Any) -> bool:
-        if self.keeps_records and self._listing(cell):
+        if self._keeps_records and self._listings.of_one_sample(cell):
             return not has_word(key, "listings")
         return self._is_list_of_rows(cell)
 
@@ -207,7 +131,9 @@ class Shapes:
         listing = self._listings.in_parallel_lists("", fields)
         rest = _without(fields, listing.items[0]) if listing else fields
         lists = {key: cell for key, cell in rest.items() if is_column(cell)}
-        needed = [key for key in islice(lists, MAX_COLUMNS) if self._met_by_keys([key]) & lacking]
+        needed = [
+            key for key in islice(lists, MAX_COLUMNS) if self._needs.met_by_keys([key]) & lacking
+        ]
         lengths = {len(lists[key]) for key in needed}
         if len(lengths) != 1:
             return None
@@ -216,12 +142,12 @@ class Shapes:
 
     def _columns_by_row_name(self, fields: Record) -> Split | None:
         """{"p_psia": {"A": 2000, "B": 3000}, "t_degf": {"A": 150, "B": 160}}, as pandas writes."""
-        if not all(map(_is_object, fields.values())) or not (met := self._met_by_keys(fields)):
+        if not all(map(is_object, fields.values())) or not (met := self._needs.met_by_keys(fields)):
             return None
         names = keys_of(fields.values())
         # Wells may be called C1 and C2, and a component may have a fraction and a molar mass.
         head = names[:HEAD_ROWS]
-        are_fields = self._met_by_keys(head) or any(map(_is_field_name, head))
+        are_fields = self._needs.met_by_keys(head) or any(map(is_amount_key, head))
         if not names or (are_fields and met.isdisjoint(STATE)):
             return None
         index = {} if _is_count(list(names)) else {INDEX: list(names)}
@@ -231,12 +157,21 @@ class Shapes:
     def _samples_by_name(self, fields: Record, is_whole_file: bool = False) -> Split | None:
         """{"inlet": {"c1": 90, ...}, "export": {"c1": 80, ...}}, or with a list for each."""
         members = {k: c for k, c in self._members(fields).items() if _may_be_sample(k, c)}
-        meets = {key: self.met_by(cell) for key, cell in members.items()}
-        named = [k for k in members if self._is_list_of_rows(members[k]) or not _is_field_name(k)]
-        counts = Counter(need for key in named for need in meets[key])
+        objects = (cell for cell in members.values() if type(cell) is dict)
+        if len(keys_of(objects)) > MAX_COLUMNS:  # too many for a table in any shape
+            return None
+        meets = {key: self._needs.met_by(cell) for key, cell in members.items()}
         is_alone = is_whole_file and len(fields) == 1
+        named = [
+            key
+            for key, cell in members.items()
+            if self._has_own_name(key, cell, meets[key], is_alone)
+        ]
+        if not (is_alone or _have_one_form([members[key] for key in named])):
+            return None
+        counts = Counter(need for key in named for need in meets[key])
         shared = {need for need, count in counts.items() if count > 1 or is_alone}
-        if shared <= self._met_in_fields(_without(fields, members)):
+        if shared <= self._needs.met_by_values(_without(fields, members)):
             return None
         samples = {key for key in named if meets[key] & shared}
         samples |= {key for key in members if meets[key] >= shared}
@@ -244,11 +179,19 @@ class Shapes:
         rows = [_named_sample(key, cell) for key, cell in fields.items() if key in samples]
         return Split(rows, [_without(fields, samples)])
 
+    def _has_own_name(self, key: str, cell: Any, meets: set[str], is_alone: bool) -> bool:
+        """Whether `key` may be a sample's name. Whatever could be a row by itself has one."""
+        if meets >= ALL_NEEDS or self._is_list_of_rows(cell):
+            return True
+        if is_alone and type(cell) is dict:
+            return _BY_MASS.isdisjoint(words(spaced(key))) and not units.find("composition", key)
+        return not _is_field_name(key)
+
     def _wrapped(self, fields: Record, lacking: frozenset[str], by_name: bool) -> Split | None:
         """{"status": "ok", "result": {...}}, where one inner object has any of the other shapes."""
         found = {}
-        for key, cell in self._members(fields).items():
-            if type(cell) is dict and self.met_by(cell) & (lacking | {NAMED}):
+        for key, cell in islice(self._members(fields).items(), HEAD_ROWS):
+            if type(cell) is dict and self._needs.met_by(cell) & (lacking | {NAMED}):
                 found[key] = self._unwrapped(cell, lacking, by_name)
         opened = [(key, inner) for key, inner in found.items() if inner]
         if len(opened) != 1:
@@ -267,7 +210,13 @@ def _may_be_sample(key: str, cell: Any) -> bool:
     """As a column is not, nor "C1": {"fraction": 0.9, "mw": 16}."""
     if type(cell) is list:
         return not is_column(cell)
-    return not (any(map(_is_amount_key, islice(cell, HEAD_ROWS))) and component(key))
+    return not (any(map(is_amount_key, islice(cell, HEAD_ROWS))) and component(key))
+
+
+def _have_one_form(members: list[Any]) -> bool:
+    """Whether two of them are lists, or are objects with a key in common."""
+    keys = Counter(key for cell in members for key in (cell if type(cell) is dict else [None]))
+    return any(count > 1 for count in keys.values())
 
 
 def _failed_samples(fields: Record, samples: set[str]) -> set[str]:
@@ -302,8 +251,8 @@ def _pandas_table(fields: Record) -> Split | None:
 
 def _only_columns(document: Record, listings: Listings) -> Split | None:
     """Lists of one length, and nothing else, are columns whatever their keys are."""
-    lengths = {len(cell) if type(cell) is list else 0 for cell in document.values()}
-    if len(lengths) != 1 or lengths == {0}:
+    lengths = {len(cell) if type(cell) is list else None for cell in document.values()}
+    if len(lengths) != 1 or None in lengths:
         return None
     listing = listings.in_parallel_lists("", document)
     is_one_sample = listing is not None and listing.keys.amount is not None
