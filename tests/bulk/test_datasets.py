@@ -1,6 +1,7 @@
 """A source means the same however it is cut, and files that differ are read rightly or refused."""
 
 import sqlite3
+from collections import Counter
 from contextlib import closing
 from itertools import pairwise
 from pathlib import Path
@@ -17,6 +18,7 @@ import pytest
 import zkernel as zk
 from data.generate import COMPONENTS
 from tests.support import close, gases, one_row, posix_only, quiet, said, same
+from zkernel.bulk import planning, sources, survey
 
 OUTPUTS = ["z", "density"]
 
@@ -92,6 +94,66 @@ def folder(**tables):
         else:
             pq.write_table(pa.table(table), f"in/{name}.parquet")
     return "in"
+
+
+def planned(monkeypatch, **options):
+    """The folder's inputs as planned, how often each was opened, and how many plans were made."""
+    openings, plans = Counter(), []
+    open_file, make_plan = sources.File.open, planning.make_plan
+
+    def counted_open(file):
+        openings[file.name] += 1
+        return open_file(file)
+
+    def counted_plan(*args, **keywords):
+        plans.append(make_plan(*args, **keywords))
+        return plans[-1]
+
+    monkeypatch.setattr(sources.File, "open", counted_open)
+    monkeypatch.setattr(planning, "make_plan", counted_plan)
+    reading, chosen = planning.split_options(options)
+    with sources.opened("in", reading) as source:
+        found, failed = planning.plan_source(source, ("z",), chosen)
+    assert not failed
+    assert not any(one.plan.problems or one.reader for one in found)
+    return found, openings, len(plans)
+
+
+@pytest.mark.parametrize("each", [2, 30])
+def test_each_file_is_opened_once_and_each_kind_is_planned_once(each, monkeypatch):
+    kinds = {
+        "percent": one_row(c1=90.0, c2=10.0),
+        "fraction": one_row(c1=0.9, c2=0.1),
+        "comma": "p_psia;t_degf;gravity / 2000,5;150;0,7",
+        "report": "Component,mol% / Methane,90.5 / Ethane,9.5",
+    }
+    folder(**{f"{kind}{i:02}": table for kind, table in kinds.items() for i in range(each)})
+    state = {"pressure": "2000 psia", "temperature": "150 degF"}  # which only the reports need
+    found, openings, plans = planned(monkeypatch, constants=state)
+    assert list(openings.values()) == [1] * len(found) == [1] * each * len(kinds)
+    assert len({id(one.plan) for one in found}) == len(kinds)
+    assert plans == 2 * len(kinds)  # a trial of the first file, and the plan for them all
+
+
+def test_a_file_that_is_the_only_one_of_its_kind_keeps_its_trial(monkeypatch):
+    folder(a=one_row(c1=90.0, c2=10.0), b=one_row(gravity=0.7))
+    assert planned(monkeypatch)[1:] == ({"a.parquet": 1, "b.parquet": 1}, 2)
+
+
+def test_files_that_take_turns_need_no_more_trials(monkeypatch):
+    tables = one_row(c1=90.0, c2=10.0), one_row(c1=0.9, c2=0.1)
+    folder(**{f"{i:02}": tables[i % 2] for i in range(20)})
+    assert planned(monkeypatch)[2] == 4
+
+
+@pytest.mark.parametrize(("budget", "kept"), [(1 << 27, 2), (0, 0)])
+def test_planning_keeps_only_the_first_rows_of_a_dataset(budget, kept, monkeypatch):
+    surveyed, add = [], survey.Survey.add
+    monkeypatch.setattr(survey.Survey, "add", lambda *a: surveyed.append(add(*a)) or surveyed[-1])
+    monkeypatch.setattr(survey, "_MOST_BYTES_KEPT", budget)
+    table = pd.concat([one_row(c1=90.0, c2=10.0)] * 600, ignore_index=True)
+    assert len(quiet(folder(**{f"{i:02}": table for i in range(20)}))) == 12_000
+    assert sum(file.rows.head is not None for file in surveyed) == kept
 
 
 def test_files_in_percent_and_in_fractions_are_each_read_by_their_own_sums():

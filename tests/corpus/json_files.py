@@ -11,6 +11,7 @@ LEAN = {"c1": 90, "c2": 8, "co2": 2}
 RICH = {"c1": 80, "c2": 12, "c3": 8}
 SOUR = {"gravity": 0.8, "co2": 0.2}
 HEAVY = {"c1": 90, "c2": 7, "c7plus": 3, "c7plus_mw": 140, "c7plus_sg": 0.78}
+BY_MASS = {"c1 (wt%)": 90, "c2 (wt%)": 8, "co2 (wt%)": 2}
 NAMES = {"c1": "Methane", "c2": "Ethane", "c3": "Propane", "co2": "CO2"}
 MASSES = {"c1": 16.04, "c2": 30.07, "c3": 44.1, "co2": 44.01}
 
@@ -114,6 +115,16 @@ BESIDE = {
         {"base": {"p_psia": 14.7, "t_degf": 60}, **SOUR, "data": [AT, {"t_degf": 150}]},
         [SOUR, "missing"],
     ),
+    "statistics": case(
+        {"stats": {"max": DEEP}, "data": [AT | SOUR]}, [SOUR], notes=("json_left_out",)
+    ),
+    "units_that_the_keys_have": case({"units": {"t_degf": "F"}, "data": [AT | SOUR]}, [SOUR]),
+    "unit_of_the_analysis": case({"units": {"composition": "wt%"}, "data": [AT | LEAN]}, [BY_MASS]),
+    "amounts_apart_from_their_names": case(
+        AT | {"components": [{"name": "Methane", "mw": 16.04}], "z": [1]},
+        [{"molar_mass": 16.04}],
+        warns=("json_gas_left_out",),
+    ),
     "other_numbers": case(
         {"ids": [7, 8, 9], "links": [{"page": 2}], "data": [AT | LEAN]},
         [LEAN],
@@ -165,7 +176,6 @@ PLUS = {"name": "C7+", "value": 3, "molarMass": 140, "specificGravity": 0.78}
 NESTED = [
     {"component": {"id": 5, "name": NAMES[c]}, "x": measured(x, "%")} for c, x in LEAN.items()
 ]
-BY_MASS = {"c1 (wt%)": 90, "c2 (wt%)": 8, "co2 (wt%)": 2}
 
 LISTS = {
     "ids": case(analysed(NUMBERED), [LEAN], notes=("json_left_out",)),
@@ -189,6 +199,15 @@ LISTS = {
         analysed([*listed({"c1": 90, "c2": 7}), PLUS]),
         [HEAVY],
         cells={"composition.C7+ MW": [140], "composition.C7+ SG": [0.78]},
+    ),
+    "plus_fraction_under_gas": case(
+        [AT | {"gas": [*listed({"c1": 90, "c2": 7}), PLUS]}], [HEAVY], cells={"C7+ MW": [140]}
+    ),
+    "strings_with_units": case(
+        analysed(listed({c: f"{x} wt%" for c, x in LEAN.items()})), [BY_MASS]
+    ),
+    "only_nulls": case(
+        analysed(listed({"c1": None, "c2": None}, mw=16)), ["missing"], notes=("json_left_out",)
     ),
     "one_component": case(analysed(listed({"c1": 100})), [{"c1": 100}]),
     "no_methane": case(analysed(listed({"co2": 98, "c2": 2}, "x")), [{"co2": 98, "c2": 2}]),
@@ -230,12 +249,30 @@ SHAPES = {
         options=STATED,
         cells={"index": ["inlet", "flare", "export"]},
     ),
+    "unknown_names_by_name": case(
+        {"spike": [{"name": "COS", "value": 0}], "inlet": listed(LEAN), "export": listed(RICH)},
+        ["missing", LEAN, RICH],
+        options=STATED,
+    ),
     "one_list_by_name": case(
         {"inlet": listed(LEAN)}, [LEAN], options=STATED, cells={"index": ["inlet"]}
     ),
     "by_name_beside_conditions": case(
         {"conditions": AT, "fluids": {"low": LEAN, "base": RICH, "high": {"co2": 100}}},
         [LEAN, RICH, {"co2": 100}],
+    ),
+    "cases_by_name": case({"min": AT | LEAN, "base": AT | RICH}, [LEAN, RICH]),
+    "columns_of_cases": case(
+        {"c1": {"base": 90, "high": 80}, "c2": {"base": 10, "high": 20}},
+        [{"c1": 90, "c2": 10}, {"c1": 80, "c2": 20}],
+        options=STATED,
+    ),
+    "pure_gases": case(
+        AT | {"data": [{"name": NAMES[c], "mw": MASSES[c], "heat": 38} for c in ("c1", "c3")]},
+        [{"molar_mass": 16.04}, {"molar_mass": 44.1}],
+    ),
+    "process_unit": case(
+        [AT | SOUR | {"unit": {"name": "Train 1"}}], [SOUR], cells={"unit.name": ["Train 1"]}
     ),
     "wells_called_c1": case(
         {f"C{i}": AT | SOUR for i in range(1, 7)}, [SOUR] * 6, cells={"p_psia": [2000] * 6}

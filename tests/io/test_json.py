@@ -1,5 +1,6 @@
 import gzip
 import json
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -7,7 +8,9 @@ import pytest
 
 import zkernel as zk
 from tests.support import TABLES, close, one_row, quiet, same, saved
+from zkernel.ingest.sources import json_in, json_lists
 from zkernel.io import decoding
+from zkernel.io.base import ReadOptions
 
 WELLS = pd.read_csv(TABLES / "clean_three_wells.csv")
 
@@ -69,13 +72,48 @@ def test_fields_that_come_late_or_change_type():
         ("[]", "is empty"),
         ("[" * 5000, "truncated"),
         (json.dumps([dict.fromkeys(range(5001), 1)]), "limit is 5,000"),
+        (json.dumps({"c": [{"name": "C1", "value": 0}] * 6000}), "limit is 5,000"),
+        (json.dumps({f"a{i}": {f"b{i}": 1} for i in range(6000)}), "limit is 5,000"),
         (json.dumps([{"a": "x" * 1_000_001}]), "longer than the limit"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_refusals(text, cause):
     with pytest.raises(zk.InputError, match=cause):
         zk.process(saved(text, "in.json"), "out.csv")
+
+
+def test_lists_with_the_same_keys_are_judged_once(monkeypatch):
+    calls, roles_among = [], json_lists.roles_among
+    monkeypatch.setattr(json_lists, "roles_among", lambda *a: calls.append(a) or roles_among(*a))
+
+    def count(records):
+        calls.clear()
+        rows = [STATE | {"analysis": LISTED, "alarms": [{"code": i}]} for i in range(records)]
+        assert len(quiet(saved(json.dumps(rows), "in.json"))) == records
+        return len(calls)
+
+    assert count(500) == count(2)
+
+
+def test_a_list_far_down_shows_how_the_first_are_read():
+    blank = [{"id": 2, "name": "Methane", "x": None}, {"id": 1, "name": "Ethane", "x": None}]
+    full = [blank[0] | {"x": 90}, blank[1] | {"x": 10}]
+    rows = [STATE | {"composition": blank}] * 20_000 + [STATE | {"composition": full}]
+    found = quiet(saved(json.dumps(rows), "in.json"))
+    assert list(found.z_status[-2:]) == ["missing", "ok"]
+    same(found.z[-1:], one_row(c1=90, c2=10).gas.z())
+
+
+@pytest.mark.parametrize(("layout", "rows"), [("auto", 4), ("rows", 2)])
+def test_the_layout_rows_keeps_each_record_whole(layout, rows):
+    @dataclass(frozen=True)
+    class WithLayout(ReadOptions):
+        layout: str = "auto"
+
+    path = Path(saved(json.dumps([{"gravity": 0.7, "survey": [STATE] * 2}] * 2), "in.json"))
+    text = decoding.Text("in.json", lambda: path.open("rb"), None)
+    assert json_in.read("in.json", text, WithLayout(layout=layout)).rows == rows
 
 
 def test_a_folder_keeps_its_side_files_out():

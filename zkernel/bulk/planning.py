@@ -231,23 +231,32 @@ def rehearse(found: Sequence[Planned]) -> None:
         planned.plan = plans[planned.plan]
 
 
+def _is_only_a_header(planned: Planned, headers: set[str]) -> bool:
+    """A file that is only the other files' `headers` has no rows to lose."""
+    return planned.is_empty and headers.issuperset(planned.schema.names)
+
+
+def _refusal(failed: Mapping[str, Causes], some_are_sound: bool) -> InputError:
+    """It gives the causes of the first failure, and counts the others."""
+    causes = list(next(iter(failed.values())))
+    if len(failed) > 1:
+        causes.append(problem("more_files_failed", count=len(failed) - 1))
+    if some_are_sound:
+        causes.append(problem("pick_files"))
+    return InputError(*causes)
+
+
 def runnable(
     found: Sequence[Planned], failed: dict[str, Causes], all_or_none: bool
 ) -> list[Planned]:
     """Those with a sound plan. The others join `failed`, or with `all_or_none` stop the run."""
     several = len(found) + len(failed) > 1
     sound = [planned for planned in found if not planned.plan.problems]
-    headers = {name for planned in sound for name in planned.schema.names}
+    headers = set().union(*(planned.schema.names for planned in sound))
     for planned in found:
-        # A file that is only the others' header has no rows to lose.
-        if planned.plan.problems and not (planned.is_empty and headers >= {*planned.schema.names}):
+        if planned.plan.problems and not _is_only_a_header(planned, headers):
             name = planned.input.name
             failed[name] = [one.about(name if several else "") for one in planned.causes()]
     if failed and (all_or_none or not sound):
-        causes = list(next(iter(failed.values())))
-        if len(failed) > 1:
-            causes.append(problem("more_files_failed", count=len(failed) - 1))
-        if sound:
-            causes.append(problem("pick_files"))
-        raise InputError(*causes)
+        raise _refusal(failed, some_are_sound=bool(sound))
     return sound

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -44,14 +44,21 @@ def _shown_by(plan: Plan, separator: str | None) -> Shown:
     )
 
 
+def _first_alike(examples: list[Shown], head: pa.Table | None) -> Shown | None:
+    if not (examples and head):
+        return None
+    rows = columns_of(head[:FIRST_ROWS])
+    return next((shown for shown in examples if shows_the_same(shown, rows)), None)
+
+
 class Survey:
     """`make` is `make_plan`, with the outputs and notes that all of the dataset's plans have."""
 
     def __init__(self, options: Options, make: Callable[..., Plan]) -> None:
         self.files: dict[str, Surveyed] = {}
         self._options, self._make = options, make
-        # What the last sound trial showed, for each set of headers and separator.
-        self._examples: dict[tuple[Fields, str | None], Shown] = {}
+        # What sound trials have shown, for each set of headers and separator.
+        self._examples: dict[tuple[Fields, str | None], list[Shown]] = defaultdict(list)
         self._trials: dict[Plan, Plan] = {}  # equal ones are one object
         self._rows_kept: Counter[tuple[Fields, Shown]] = Counter()
         self._bytes_kept = 0
@@ -60,12 +67,13 @@ class Survey:
         """A file that plainly shows what an earlier one did needs no trial of its own."""
         fields, separator = fields_of(reader.schema), reader.dialect.separator
         head = reader.head()
-        shown, trial = self._examples.get((fields, separator)), None
-        if not (shown and head and shows_the_same(shown, columns_of(head[:FIRST_ROWS]))):
+        examples = self._examples[fields, separator]
+        shown, trial = _first_alike(examples, head), None
+        if shown is None:
             trial = self._trial(fields, reader, head)
             shown = _shown_by(trial, separator)
-            if not trial.problems:
-                self._examples[fields, separator] = shown
+            if not trial.problems and shown not in examples:
+                examples.append(shown)
         rows = FileRows(item.open)
         if self._make_room((fields, shown), head):
             rows = FileRows(item.open, head, _is_whole(head, reader))

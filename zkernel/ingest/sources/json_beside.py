@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -61,7 +62,7 @@ class Beside:
     def __init__(self, fields: Record, headers: tuple[str, ...], account: Account) -> None:
         self._fields, self._account = fields, account
         self._shared, self._own = inputs_in(tuple(fields)), inputs_in(headers)
-        inputs = [read.input for read in self._shared.values()]
+        inputs = Counter(read.input for read in self._shared.values())
         self._has_analysis = any(map(_is_hydrocarbon, inputs))
         self._has_gas = self._has_analysis or not WHOLE_GAS.isdisjoint(inputs)
         # An analysis goes whole or not at all, with any unknown names in it.
@@ -72,24 +73,25 @@ class Beside:
         }
         self._columns = {header: self._column(header, inputs) for header in fields}
 
-    def _column(self, header: str, inputs: list[str]) -> str | None:
-        """The column that a field goes in. None if the rows have it, but in another unit."""
+    def _column(self, header: str, inputs: Counter[str]) -> str | None:
+        """The column that a field goes in. None if the rows have its input, but it cannot join."""
         read = self._shared.get(header)
         if read is None or header in self._own:
             return header
         rivals = [own for own, its in self._own.items() if its.input == read.input]
+        if inputs[read.input] > 1:  # there are several gases beside the rows
+            return None if rivals else header
         if rivals:
-            alike = (own for own in rivals if _has_same_unit(self._own[own], read))
-            return next(alike, None) if inputs.count(read.input) == 1 else None
-        # The columns of one gas are read together only if they share a path.
-        gas = next((own for own, its in self._own.items() if is_of_gas(its.input)), None)
-        if gas is None or not is_of_gas(read.input) or inputs.count(read.input) > 1:
-            return header
+            return next((own for own in rivals if _has_same_unit(self._own[own], read)), None)
+        return self._with_the_rows_gas(header) if is_of_gas(read.input) else header
+
+    def _with_the_rows_gas(self, header: str) -> str:
+        """The columns of one gas are read together only if they share a path."""
+        gas = next((own for own, its in self._own.items() if is_of_gas(its.input)), header)
         return path_of(gas) + header.removeprefix(path_of(header))
 
-    def _has_own_gas(self, given: Iterable[str]) -> bool:
-        """Whether a row's gas takes the place of all the components beside the rows."""
-        own = {header: self._own[header].input for header in given if header in self._own}
+    def _has_own_gas(self, own: dict[str, str]) -> bool:
+        """Whether a row's `own` inputs take the place of all the components beside the rows."""
         if any(map(_is_hydrocarbon, own.values())):
             return self._has_gas
         has_gravity = not WHOLE_GAS.isdisjoint(own.values())
@@ -97,9 +99,8 @@ class Beside:
 
     def _for_row(self, row: Record) -> Record:
         """What a row takes. Whatever it does not take goes into the account."""
-        given = [header for header, cell in row.items() if cell is not None]
-        inputs = {self._own[header].input for header in given if header in self._own}
-        has_own_gas = self._has_own_gas(given)
+        own = {h: read.input for h, read in self._own.items() if row.get(h) is not None}
+        inputs, has_own_gas = set(own.values()), self._has_own_gas(own)
         taken = {}
         for header, cell in self._fields.items():
             read = self._shared.get(header)
@@ -119,15 +120,16 @@ class Beside:
         if column is None:
             self._account.withheld.add(header)
             return None
-        if _null_names(column).isdisjoint(row):
+        has_null = column in row or column.partition(" (")[0] in row
+        has_null_group = path_of(column).removesuffix(".") in row
+        if has_null and read and species_of(read.input):
+            self._account.withheld.add(header)  # since a blank component counts as 0
+        elif has_null or has_null_group:
+            self._overrule(header)
+        else:
             if column != header and column in self._own:
                 self._account.stood_in.add(header)
             return column
-        # A row with a blank impurity would still be `ok`.
-        if read and species_of(read.input) and not self._has_analysis:
-            self._account.withheld.add(header)
-        else:
-            self._overrule(header)
         return None
 
     def _overrule(self, header: str) -> None:
@@ -147,8 +149,3 @@ class Beside:
 
 def _has_same_unit(first: Header, second: Header) -> bool:
     return (first.unit, first.unknown_unit) == (second.unit, second.unknown_unit)
-
-
-def _null_names(column: str) -> set[str]:
-    """The headers under which a row may say that it has nothing for `column`."""
-    return {column, column.partition(" (")[0], path_of(column).removesuffix(".")}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -21,6 +22,10 @@ class Measurement(NamedTuple):
     value: Any
     unit: str
     rest: Record  # its other fields
+
+
+def without(fields: Record, keys: Container[str]) -> Record:
+    return {key: cell for key, cell in fields.items() if key not in keys}
 
 
 def spaced(key: str) -> str:

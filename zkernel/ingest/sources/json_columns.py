@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from zkernel.ingest.layout.cells import component, has_word, input_in, is_figure
+from zkernel.ingest.layout.cells import HEAD_ROWS, component, has_word, input_in, is_figure
 from zkernel.ingest.sources.json_account import Account
 from zkernel.ingest.sources.json_beside import inputs_in, path_of
 from zkernel.ingest.vocabulary.inputs import STATE
@@ -49,19 +49,27 @@ def with_blanks_together(
         for name, columns in split.items():
             if numbers := tuple(column for column in columns if _is_number(row.get(column))):
                 filled[name].add(numbers)
-        together: Record = {}
-        for column, cell in row.items():
-            first = first_of.get(column)
-            if first is None or _is_number(cell):
-                together[column] = cell
-            elif row.get(first) is None and together.get(first) is None:
-                together[first] = cell
-            elif cell is not None:
-                together[column] = cell
-        yield together
+        yield _with_blanks_moved(row, first_of)
     for name, found in filled.items():
         if len(found) > 1 and _may_be_read(name):
             account.in_several_units.update(*found)
+
+
+def _with_blanks_moved(row: Record, first_of: Mapping[str, str]) -> Record:
+    moved = {}
+    for column, cell in row.items():
+        first = first_of.get(column)
+        if first is None or _is_number(cell):
+            moved[column] = cell
+        elif row.get(first) is None:
+            moved[first] = cell
+        elif cell is not None:  # a word beside a number in another unit
+            moved[column] = cell
+    return moved
+
+
+def _names_a_gas(headers: Sequence[str]) -> bool:
+    return any(read.input not in STATE for read in inputs_in(tuple(headers)).values())
 
 
 def plain_components(headers: Sequence[str]) -> dict[str, str]:
@@ -70,14 +78,22 @@ def plain_components(headers: Sequence[str]) -> dict[str, str]:
     A shared path is passed over only in a gas with methane and more. So where nothing else
     describes the gas, the path is dropped, if it would be passed over in such a gas.
     """
-    keys = {header: header.removeprefix(path_of(header)) for header in headers if path_of(header)}
+    nested = [header for header in headers if path_of(header)]
+    # The first headers nearly always show a gas, and thousands take seconds to read.
+    if not nested or _names_a_gas(headers[:HEAD_ROWS]) or _names_a_gas(headers):
+        return {}
+    keys = {header: header.removeprefix(path_of(header)) for header in nested}
     found = {header: key for header, key in keys.items() if component(key)}
     paths = set(map(path_of, found))
-    if len(paths) != 1 or any(h.input not in STATE for h in inputs_in(tuple(headers)).values()):
+    if len(paths) != 1:
         return {}
-    path = paths.pop()
-    usual = inputs_in((f"{path}c1", f"{path}c2")).values()
-    return found if usual and not any(header.unit for header in usual) else {}
+    return found if _is_passed_over(paths.pop()) else {}
+
+
+def _is_passed_over(path: str) -> bool:
+    """As "composition." is, and neither "mass." nor "limits." is."""
+    read = inputs_in((f"{path}c1", f"{path}c2")).values()
+    return bool(read) and not any(header.unit for header in read)
 
 
 def renamed(rows: Iterable[Record], headers: Mapping[str, str]) -> Iterator[Record]:

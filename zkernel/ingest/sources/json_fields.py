@@ -14,12 +14,12 @@ from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.layout.cells import component, input_in
 from zkernel.ingest.sources import json_lists
 from zkernel.ingest.sources.json_account import Account
-from zkernel.ingest.sources.json_cells import is_unit_key, measurement
+from zkernel.ingest.sources.json_cells import is_unit_key, measurement, without
 from zkernel.ingest.sources.json_lists import Listing, Listings
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import STATE, kind_of
 from zkernel.io.base import MAX_COLUMNS, check_width
-from zkernel.io.json_in import Record
+from zkernel.io.json_in import Record, are_flat
 
 Fields = Iterator[tuple[str, Any]]  # each is a header and a cell
 UnitsByKey = Mapping[str, str]
@@ -38,6 +38,10 @@ def units_by_key(fields: Record) -> dict[str, str]:
     """The units that `fields` state for other keys."""
     maps = (cell for key, cell in fields.items() if _is_map_of_units(key, cell))
     return {key: unit for one in maps for key, unit in one.items() if unit}
+
+
+def _without_maps_of_units(fields: Record) -> Record:
+    return {key: cell for key, cell in fields.items() if not _is_map_of_units(key, cell)}
 
 
 def _has_unit(name: str, unit: str) -> bool:
@@ -97,13 +101,12 @@ class Flattener:
         """`path` ends in a dot, and `unit` is one that was given for the whole of `record`."""
         types = set(map(type, record.values()))
         if dict in types and (own_units := units_by_key(record)):
-            known_units = {**known_units, **own_units}
-            record = {k: c for k, c in record.items() if not _is_map_of_units(k, c)}
+            known_units, record = {**known_units, **own_units}, _without_maps_of_units(record)
         unit = unit or known_units.get(_ANALYSIS, "")
         listing = self.listings.in_parallel_lists(path, record) if list in types else None
         if listing and self._can_read(path, listing):
             yield from self._entries(path, listing, unit)
-            record = {key: cell for key, cell in record.items() if key not in listing.items[0]}
+            record = without(record, listing.items[0])
         for key, cell in record.items():
             own_unit = known_units.get(key, "")
             if isinstance(cell, dict | list):
@@ -127,8 +130,10 @@ class Flattener:
                 yield self.header(path, key, unit), measured.value
             if measured.rest:
                 yield from self.fields(measured.rest, known_units, inner)
-        else:
+        elif unit or known_units or not are_flat([cell]):
             yield from self.fields(cell, known_units, inner, unit)
+        else:  # the usual case, which needs no look at each field
+            yield from [(inner + name, value) for name, value in cell.items()]
 
     def _can_read(self, path: str, listing: Listing) -> bool:
         """If not, and it lists components, the account says why."""

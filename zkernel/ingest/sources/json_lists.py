@@ -137,47 +137,49 @@ def _may_be_amount(key: str) -> bool:
     return len(name) == 1 or not hints.is_unrelated(name)
 
 
+def _possible_places(keys: Sequence[str], columns: Sequence[Sequence[str]]) -> list[int]:
+    """Those of the columns that may be the amount, even if all its cells are null."""
+    numeric = [i for i, cells in enumerate(columns) if any(map(holds_number, cells))]
+    possible = [i for i in numeric if _may_be_amount(keys[i])]
+    return possible or [i for i, key in enumerate(keys) if is_amount_key(key)]
+
+
 def _places(
     keys: Sequence[str], columns: Sequence[Sequence[str]]
 ) -> tuple[int, int | None, int | None] | None:
     """Which column is the label, which the amount if that can be told, and which the unit."""
     if roles := roles_among(list(map(spaced, keys)), columns):
         return roles.label, roles.value, roles.unit
-    numeric = [i for i, cells in enumerate(columns) if any(map(holds_number, cells))]
-    possible = [i for i in numeric if _may_be_amount(keys[i])]
-    # The amounts may all be null.
-    possible = possible or [i for i, key in enumerate(keys) if is_amount_key(key)]
-    if not possible:
-        return None
-    label = next((i for i, cells in enumerate(columns) if neighbours.inputs_among(cells)), None)
-    if label is None:
+    # No key says that it is the amount. It is still known if only one can be.
+    possible = _possible_places(keys, columns)
+    labels = (i for i, cells in enumerate(columns) if neighbours.inputs_among(cells))
+    if not possible or (label := next(labels, None)) is None:
         return None
     if len(possible) > 1:
         return label, None, None
-    if is_amount_key(keys[possible[0]]):
-        return label, possible[0], None
+    amount = possible[0]
     # Items with a molar mass or a gravity may be gases of their own, unless they add up to one.
-    amounts = zip(map(input_in, columns[label]), map(size, columns[possible[0]]), strict=True)
-    are_gases = not WHOLE_GAS.isdisjoint(map(input_in, keys)) and not list_closes(amounts)
-    return None if are_gases else (label, possible[0], None)
+    may_be_gases = not (is_amount_key(keys[amount]) or WHOLE_GAS.isdisjoint(map(input_in, keys)))
+    amounts = zip(map(input_in, columns[label]), map(size, columns[amount]), strict=True)
+    return None if may_be_gases and not list_closes(amounts) else (label, amount, None)
 
 
 def _find_keys(items: Sequence[Record], keys: Sequence[str]) -> ItemKeys | None:
     """None unless the items name inputs in their cells, and have numbers for them."""
     columns = [[_as_text(item.get(key)) for item in items] for key in keys]
-    if (places := _places(keys, columns)) is None:
+    if not keys or (places := _places(keys, columns)) is None:
         return None
     label, amount, unit = places
     if are_wells(spaced(keys[label]), columns[label]):
         return None
-    rest = [i for i in range(len(keys)) if i not in (label, amount)]
-    of_units = [i for i in rest if i == unit or is_unit_key(keys[i])]
-    return ItemKeys(
-        label=keys[label],
-        amount=None if amount is None else keys[amount],
-        units=tuple(keys[i] for i in of_units),
-        others=tuple(keys[i] for i in rest if i not in of_units),
-    )
+    key_at: dict[int | None, str] = dict(enumerate(keys))
+    return _item_keys(keys, keys[label], key_at.get(amount), key_at.get(unit))
+
+
+def _item_keys(keys: Sequence[str], label: str, amount: str | None, unit: str | None) -> ItemKeys:
+    rest = [key for key in keys if key not in (label, amount)]
+    units = tuple(key for key in rest if key == unit or is_unit_key(key))
+    return ItemKeys(label, amount, units, others=tuple(key for key in rest if key not in units))
 
 
 def _shows_its_use(key: str, items: Sequence[Record]) -> bool:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Iterable
 from functools import lru_cache
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from zkernel.ingest.layout.cells import HEAD_ROWS, component, has_word
-from zkernel.ingest.sources.json_cells import is_amount_key, is_object, spaced
+from zkernel.ingest.sources.json_cells import is_amount_key, is_object, spaced, without
 from zkernel.ingest.sources.json_lists import Listings, is_column
 from zkernel.ingest.sources.json_needs import ALL_NEEDS, NAMED, Needs
 from zkernel.ingest.vocabulary import units
@@ -38,10 +38,6 @@ def _is_field_name(key: str) -> bool:
     known = (any(word in lexicon()[name] for name in _FIELD_WORDS) for word in said)
     is_by_mass = any(word in _BY_MASS for word in said)
     return len(key) > 1 and bool(said) and (all(known) or is_by_mass or is_amount_key(key))
-
-
-def _without(fields: Record, keys: Collection[str]) -> Record:
-    return {key: cell for key, cell in fields.items() if key not in keys}
 
 
 def _is_count(index: list[Any]) -> bool:
@@ -110,7 +106,7 @@ class Shapes:
             for key, cell in self._members(fields).items()
             if self._is_list_of_rows(cell) and self._needs.met_by(cell) & (wanted | {NAMED})
         ]
-        return Split(fields[lists[0]], [_without(fields, lists)]) if len(lists) == 1 else None
+        return Split(fields[lists[0]], [without(fields, lists)]) if len(lists) == 1 else None
 
     def _only_list(self, document: Record, lacking: frozenset[str]) -> Split | None:
         """A list whose keys mean nothing to us is still the rows, for a refusal to name them."""
@@ -118,7 +114,7 @@ class Shapes:
             key for key, cell in self._members(document).items() if self._may_be_rows(key, cell)
         ]
         if lacking and len(lists) == 1:
-            return Split(document[lists[0]], [_without(document, lists)])
+            return Split(document[lists[0]], [without(document, lists)])
         return None
 
     def _may_be_rows(self, key: str, cell: Any) -> bool:
@@ -129,7 +125,7 @@ class Shapes:
     def _columns(self, fields: Record, lacking: frozenset[str]) -> Split | None:
         """{"gravity": 0.7, "p_psia": [2000, 3000], "t_degf": [150, 160]}"""
         listing = self._listings.in_parallel_lists("", fields)
-        rest = _without(fields, listing.items[0]) if listing else fields
+        rest = without(fields, listing.items[0]) if listing else fields
         lists = {key: cell for key, cell in rest.items() if is_column(cell)}
         needed = [
             key for key in islice(lists, MAX_COLUMNS) if self._needs.met_by_keys([key]) & lacking
@@ -138,7 +134,7 @@ class Shapes:
         if len(lengths) != 1:
             return None
         columns = {key: cells for key, cells in lists.items() if len(cells) in lengths}
-        return Split(_zipped(columns), [_without(fields, columns)])
+        return Split(_zipped(columns), [without(fields, columns)])
 
     def _columns_by_row_name(self, fields: Record) -> Split | None:
         """{"p_psia": {"A": 2000, "B": 3000}, "t_degf": {"A": 150, "B": 160}}, as pandas writes."""
@@ -156,28 +152,26 @@ class Shapes:
 
     def _samples_by_name(self, fields: Record, is_whole_file: bool = False) -> Split | None:
         """{"inlet": {"c1": 90, ...}, "export": {"c1": 80, ...}}, or with a list for each."""
-        members = {k: c for k, c in self._members(fields).items() if _may_be_sample(k, c)}
-        objects = (cell for cell in members.values() if type(cell) is dict)
-        if len(keys_of(objects)) > MAX_COLUMNS:  # too many for a table in any shape
-            return None
-        meets = {key: self._needs.met_by(cell) for key, cell in members.items()}
+        members = _possible_samples(self._members(fields))
         is_alone = is_whole_file and len(fields) == 1
-        named = [
-            key
-            for key, cell in members.items()
-            if self._has_own_name(key, cell, meets[key], is_alone)
-        ]
-        if not (is_alone or _have_one_form([members[key] for key in named])):
+        meets = {key: self._needs.met_by(cell) for key, cell in members.items()}
+        named = [k for k in members if self._has_own_name(k, members[k], meets[k], is_alone)]
+        samples = set(filter(meets.get, named)) if is_alone else self._alike(fields, named, meets)
+        if not samples:
             return None
-        counts = Counter(need for key in named for need in meets[key])
-        shared = {need for need, count in counts.items() if count > 1 or is_alone}
-        if shared <= self._needs.met_by_values(_without(fields, members)):
-            return None
-        samples = {key for key in named if meets[key] & shared}
-        samples |= {key for key in members if meets[key] >= shared}
         samples |= _failed_samples(fields, samples)
         rows = [_named_sample(key, cell) for key, cell in fields.items() if key in samples]
-        return Split(rows, [_without(fields, samples)])
+        return Split(rows, [without(fields, samples)])
+
+    def _alike(self, fields: Record, named: list[str], meets: dict[str, set[str]]) -> set[str]:
+        """The samples, if several `named` members meet a need that the other fields do not."""
+        shared = _repeated(meets[key] for key in named)
+        met_beside = self._needs.met_by_values(without(fields, meets))
+        if shared <= met_beside or not _have_one_form(fields, named):
+            return set()
+        # Once there are samples, "base" is one too if it meets all that they do.
+        alike = {key for key in meets if meets[key] >= shared}
+        return alike.union(key for key in named if meets[key] & shared)
 
     def _has_own_name(self, key: str, cell: Any, meets: set[str], is_alone: bool) -> bool:
         """Whether `key` may be a sample's name. Whatever could be a row by itself has one."""
@@ -197,13 +191,19 @@ class Shapes:
         if len(opened) != 1:
             return None
         key, inner = opened[0]
-        return Split(inner.rows, [*inner.beside, _without(fields, [key])])
+        return Split(inner.rows, [*inner.beside, without(fields, [key])])
 
     def _unwrapped(self, fields: Record, lacking: frozenset[str], by_name: bool) -> Split | None:
         found = _pandas_table(fields)
         if by_name:
             found = found or self._columns_by_row_name(fields) or self._samples_by_name(fields)
         return found or self._inside(fields, lacking, by_name)
+
+
+def _possible_samples(members: Record) -> Record:
+    found = {key: cell for key, cell in members.items() if _may_be_sample(key, cell)}
+    # Reading the keys of a table that is far too wide would only delay its refusal.
+    return found if len(_keys_in(found.values())) <= MAX_COLUMNS else {}
 
 
 def _may_be_sample(key: str, cell: Any) -> bool:
@@ -213,17 +213,27 @@ def _may_be_sample(key: str, cell: Any) -> bool:
     return not (any(map(is_amount_key, islice(cell, HEAD_ROWS))) and component(key))
 
 
-def _have_one_form(members: list[Any]) -> bool:
-    """Whether two of them are lists, or are objects with a key in common."""
-    keys = Counter(key for cell in members for key in (cell if type(cell) is dict else [None]))
-    return any(count > 1 for count in keys.values())
+def _repeated(groups: Iterable[Iterable[Any]]) -> set[Any]:
+    """Whatever is in two or more of the groups."""
+    return {item for item, count in Counter(chain.from_iterable(groups)).items() if count > 1}
+
+
+def _have_one_form(members: Record, keys: list[str]) -> bool:
+    """Whether two of these members are lists, or are objects with a key in common."""
+    return bool(_repeated(members[k] if type(members[k]) is dict else [list] for k in keys))
+
+
+def _keys_in(cells: Iterable[Any]) -> set[str]:
+    """Those of the objects among `cells`, and of the first items of the lists."""
+    firsts = (cell[0] if type(cell) is list and cell else cell for cell in cells)
+    return set(keys_of(cell for cell in firsts if type(cell) is dict))
 
 
 def _failed_samples(fields: Record, samples: set[str]) -> set[str]:
     """Those that give no input: they are empty, or have only keys that the `samples` have too."""
-    keys = set(keys_of(fields[key] for key in samples if type(fields[key]) is dict))
-    rest = {key: cell for key, cell in _without(fields, samples).items() if not _is_field_name(key)}
-    alike = {key for key, cell in rest.items() if type(cell) is dict and cell and keys >= {*cell}}
+    keys = _keys_in(map(fields.get, samples))
+    rest = {key: cell for key, cell in without(fields, samples).items() if not _is_field_name(key)}
+    alike = {key for key, cell in rest.items() if set() < _keys_in([cell]) <= keys}
     empty = {key for key, cell in rest.items() if cell in (None, {}, [])}
     # Beside a status or a count, a null is more likely "error": null than a sample.
     has_values = any(not isinstance(cell, dict | list | None) for cell in rest.values())
@@ -234,7 +244,7 @@ def _pandas_table(fields: Record) -> Split | None:
     """What pandas writes for the orients "table" and "split"."""
     match fields:
         case {"schema": {"fields": list()}, "data": [dict(), *_] as rows}:
-            return Split(rows, [_without(fields, ["schema", "data"])])
+            return Split(rows, [without(fields, ["schema", "data"])])
         case {"columns": list() as header, "data": list() as lines}:
             used = ["columns", "data"]
             index = fields.get(INDEX)
@@ -244,8 +254,8 @@ def _pandas_table(fields: Record) -> Split | None:
                     header = [INDEX, *header]
                     lines = [[name, *line] for name, line in zip(index, lines, strict=True)]
             if lines and type(lines[0]) is dict:
-                return Split(lines, [_without(fields, used)])
-            return Split([header, *lines], [_without(fields, used)])
+                return Split(lines, [without(fields, used)])
+            return Split([header, *lines], [without(fields, used)])
     return None
 
 
