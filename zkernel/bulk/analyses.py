@@ -12,10 +12,13 @@ import pyarrow as pa
 
 from zkernel.bulk import sources
 from zkernel.errors import InputError
-from zkernel.ingest.layout import long_form
+from zkernel.ingest.instructions import Instructions
+from zkernel.ingest.layout import choice
+from zkernel.ingest.layout.content import of_table
+from zkernel.ingest.request import Request
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.io import formats
-from zkernel.io.base import Dialect, MemoryReader, Reader, ReadOptions
+from zkernel.io.base import Dialect, MemoryReader, Reader
 from zkernel.table import dicts
 from zkernel.table.arrow import Stream
 from zkernel.table.frames import Frame, with_key
@@ -56,13 +59,16 @@ def file_and_sheet(given: str | os.PathLike[str]) -> tuple[str, str | None]:
 def _load(given: Any, options: Mapping[str, Any]) -> Gases:
     columns = options["columns"] if isinstance(options.get("columns"), Mapping) else {}
     mapped = {str(name): column_name(column) for name, column in columns.items() if column}
-    on = column_name(options["on"]) if options.get("on") else None
-    reading = ReadOptions(needs_state=False).naming(mapped, on)
+    reading = Request(
+        instructions=Instructions(tuple(mapped.items())),
+        keys=(column_name(options["on"]),) if options.get("on") else (),
+        is_for_analyses=True,
+    )
     if not isinstance(given, str | os.PathLike):
         reader = MemoryReader("gases", _in_memory(given, options.get("on")), Dialect())
-        return _of("gases", long_form.widened(reader, reading))
+        return _of("gases", choice.read(of_table(reader), reading))
     file, sheet = file_and_sheet(given)
-    reading = replace(reading, sheet=sheet, sheet_by="the form FILE#SHEET")
+    reading = replace(reading, sheet=sheet)
     with sources.opened(file, reading) as source:
         if len(source.inputs) > 1:
             raise InputError(

@@ -19,11 +19,12 @@ from zkernel.bulk.sharing import Fields, Share, shares
 from zkernel.bulk.sources import Input, Source
 from zkernel.errors import InputError
 from zkernel.ingest.headers.candidates import fields_of
+from zkernel.ingest.request import Request
 from zkernel.ingest.values.cells import Column
 from zkernel.ingest.values.reading import ASSUMED, SUMS
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
-from zkernel.io.base import Dialect, Reader, ReadOptions
+from zkernel.io.base import Dialect, Reader
 from zkernel.model.diagnostics import (
     Diagnostic,
     problem,
@@ -42,7 +43,7 @@ _SHEET_CHOICES = ("sheet_read", "other_sheets")
 Causes = list[Diagnostic]  # why an input failed
 
 
-def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOptions, Options]:
+def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[Request, Options]:
     """The reader's options and the engine's. `named` are other headers that the user gave."""
     given = with_analyses(given)
     options = read_options({key: value for key, value in given.items() if key not in _READ_OPTIONS})
@@ -53,12 +54,14 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOpt
         raise InputError(
             f"header must be True or False, not {header!r}. zkernel finds the header's row itself."
         )
-    return ReadOptions(
+    return Request(
         **reading,
         header=header is not False,
         needs_gas=options.gases is None,
-        constants=frozenset(dict(options.constants)),
-    ).naming(dict(options.columns), options.on, *named), options
+        layout=options.layout or "auto",
+        instructions=options.instructions,
+        keys=tuple(filter(None, (options.on, *named))),
+    ), options
 
 
 @dataclass

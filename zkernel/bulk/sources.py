@@ -19,10 +19,12 @@ import pyarrow.fs
 
 from zkernel.bulk import listing
 from zkernel.errors import InputError
-from zkernel.ingest.layout import long_form
+from zkernel.ingest.layout import choice
+from zkernel.ingest.layout.content import of_table
+from zkernel.ingest.request import Request
 from zkernel.ingest.sources.opening import open_file
 from zkernel.io import formats, implied, postgres, sqlite
-from zkernel.io.base import Reader, ReadOptions, reading
+from zkernel.io.base import Reader, reading
 from zkernel.io.secrets import redact
 from zkernel.model.diagnostics import (
     Diagnostic,
@@ -41,7 +43,7 @@ class File:
     path: str
     size: int
     modified: int | None
-    options: ReadOptions
+    options: Request
     keys: tuple[tuple[str, Any], ...] = ()
 
     def _bytes(self) -> Any:
@@ -49,7 +51,6 @@ class File:
 
     def open(self, groups: Sequence[int] | None = None) -> Reader:
         reader = open_file(self.name, self._bytes, self.size, self.options, groups, self.local)
-        reader = reader if groups else long_form.widened(reader, self.options)
         return implied.with_keys(reader, self.keys) if self.keys else reader
 
     def fingerprint(self) -> str:
@@ -66,7 +67,7 @@ class File:
 @dataclass(frozen=True)
 class Database:
     uri: str
-    options: ReadOptions
+    options: Request
     relative = "part"
 
     @property
@@ -75,7 +76,9 @@ class Database:
 
     def open(self) -> Reader:
         kind = postgres.PostgresReader if self._is_server else sqlite.SqliteReader
-        return long_form.widened(kind(self.uri, self.options), self.options)
+        return choice.read(
+            of_table(kind(self.uri, self.options.table, self.options.query)), self.options
+        )
 
     @property
     def _is_server(self) -> bool:
@@ -126,9 +129,7 @@ def _with_keys(files: list[File]) -> list[File]:
     ]
 
 
-def _dataset(
-    shown: str, filesystem: Any, path: str, options: ReadOptions, own: Path | None
-) -> Source:
+def _dataset(shown: str, filesystem: Any, path: str, options: Request, own: Path | None) -> Source:
     info = filesystem.get_file_info(path)
     if info.is_file:
         return Source(
@@ -156,7 +157,7 @@ def _dataset(
     return Source(shown, _with_keys(files), folder, tuple(notes))
 
 
-def _resolve(source: str, shown: str, options: ReadOptions, own: Path | None = None) -> Source:
+def _resolve(source: str, shown: str, options: Request, own: Path | None = None) -> Source:
     if _is_database(source):
         return Source(shown, [Database(source, options)])
     if options.table is not None or options.query is not None:
@@ -180,7 +181,7 @@ def _resolve(source: str, shown: str, options: ReadOptions, own: Path | None = N
 
 @contextmanager
 def opened(
-    source: str | os.PathLike[str], options: ReadOptions, own: Path | None = None
+    source: str | os.PathLike[str], options: Request, own: Path | None = None
 ) -> Iterator[Source]:
     """A glob passes over the folder `own`, which holds this run's earlier output."""
     if not isinstance(source, str | os.PathLike):

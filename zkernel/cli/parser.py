@@ -98,6 +98,11 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     )
     _add_gas(add, "a second table, of analyses; without --on, one gas for every row")
     add("--on", metavar="COL", help="the column by which each row finds its analysis in --gases")
+    add(
+        "--layout",
+        help="auto (default); rows: a row for each sample; report: components down the rows; "
+        "long: a row for each sample and measurement",
+    )
     add("--decimal", metavar="MARK", help=". or , where the file does not settle it")
     add("--encoding", help="a text file's code page (default: as marked, else UTF-8, else cp1252)")
     add("--no-header", action="store_true", help="the first row is data; the columns are 1, 2, ...")
@@ -282,7 +287,7 @@ def options_of(args: argparse.Namespace) -> dict[str, Any]:
     same = (
         "method mixing correction k_values standard_conditions atmosphere decimal "
         "encoding sheet table query estimate_gravity viscosity_method combustion_temperature "
-        "check_phase gases on"
+        "check_phase gases on layout"
     )
     options = {name: getattr(args, name, None) for name in same.split()}
     options["header"] = False if getattr(args, "no_header", False) else None

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 import pyarrow as pa
@@ -16,37 +16,13 @@ from zkernel.model.diagnostics import (
 
 MAX_COLUMNS = 5_000
 MAX_CELL = 1_000_000  # bytes
+MAX_REPORT_ROWS = 100_000
+LAST_ROWS = 60  # of a table, among which any closing notes must be
 BATCH_ROWS = 1 << 17
 LINES = "\0lines"  # a column whose text is written as it is. No header holds a zero byte.
 
 # This registers pandas' Arrow types. Without them a file's periods would be read as bare integers.
 pa.array(pd.period_range("2000", periods=1, freq="D").array)
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    sheet: str | None = None
-    encoding: str | None = None
-    table: str | None = None
-    query: str | None = None
-    header: bool = True
-    needs_state: bool = True  # whether a sheet is better for having a pressure and a temperature
-    needs_gas: bool = True  # not so beside a table of analyses
-    known: frozenset[str] = frozenset()  # headers that the user has named, in lower case
-    mapped: frozenset[tuple[str, str]] = frozenset()  # some of those, each after its input
-    constants: frozenset[str] = frozenset()  # inputs that need no column
-    sheet_by: str = "the sheet option (--sheet)"  # how the user names a sheet, for messages
-
-    def naming(self, columns: Mapping[str, str | None], *others: str | None) -> ReadOptions:
-        """With the user's header for each of some inputs, and the other headers that they gave."""
-        mapped = frozenset((of, name.strip().lower()) for of, name in columns.items() if name)
-        known = frozenset(name.strip().lower() for name in (*columns.values(), *others) if name)
-        return replace(self, known=known, mapped=mapped)
-
-    @property
-    def needs_a_source(self) -> bool:
-        """Whether any is set that means nothing for a table in memory."""
-        return {self.sheet, self.encoding, self.table, self.query} != {None} or not self.header
 
 
 @dataclass(frozen=True)
@@ -86,6 +62,8 @@ class Reader:
     index_column: str | None = None  # one that comes from pandas' footer
     sheet: str | None = None
     sample_column: str | None = None  # the one that names a report's samples
+    layout: Diagnostic | None = None  # which one it was found to have, and why
+    is_reshaped: bool = False
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -124,7 +102,8 @@ def select(table: pa.Table, columns: Sequence[str] | None) -> pa.Table:
     """By name, in the table's own order, even where two columns share a name."""
     if columns is None:
         return table
-    return table.select([i for i, name in enumerate(table.column_names) if name in columns])
+    wanted = set(columns)
+    return table.select([i for i, name in enumerate(table.column_names) if name in wanted])
 
 
 def check_width(name: str, columns: int) -> None:

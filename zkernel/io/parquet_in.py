@@ -75,9 +75,8 @@ class ParquetReader(Reader):
 
     def _read(self, columns: Sequence[str] | None, rows: int) -> Iterator[pa.Table]:
         groups = range(len(self.group_rows)) if self._groups is None else self._groups
-        wanted = (
-            None if columns is None else [name for name in self.schema.names if name in columns]
-        )
+        asked = set(columns or ())
+        wanted = None if columns is None else [name for name in self.schema.names if name in asked]
         # pyarrow's threads are all or none, and a limit that the user has set must hold.
         shared = thread_count() >= max(pa.cpu_count(), 2)
         with reading(self.name, "a Parquet file"), self._opener() as source:

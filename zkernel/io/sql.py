@@ -12,7 +12,7 @@ from typing import Any
 import pyarrow as pa
 
 from zkernel.errors import InputError, require
-from zkernel.io.base import Reader, ReadOptions, check_width, select
+from zkernel.io.base import Reader, check_width, select
 from zkernel.io.secrets import redact
 
 _ENDING = re.compile(r";([\s;]|--[^\n']*+)*+\Z")  # which a subquery may not have
@@ -70,20 +70,18 @@ class _Statement(threading.Thread):
 class SqlReader(Reader):
     """Each read runs the statement anew, on a connection of its own."""
 
-    def __init__(self, uri: str, options: ReadOptions) -> None:
+    def __init__(self, uri: str, table: str | None, query: str | None) -> None:
         super().__init__(redact(uri))
         self._uri, self._cancelled = uri, False
-        if (options.table is None) == (options.query is None):
+        if (table is None) == (query is None):
             raise InputError(
                 f"{self.name} is a database. Say what to read with either --table or --query."
             )
-        if options.query is not None:
-            sources = [f"(\n{_ENDING.sub('', options.query)}\n)"]
+        if query is not None:
+            sources = [f"(\n{_ENDING.sub('', query)}\n)"]
         else:
-            table = str(options.table)
-            sources = list(
-                dict.fromkeys([quoted(table), ".".join(map(quoted, table.split(".", 1)))])
-            )
+            name = str(table)
+            sources = list(dict.fromkeys([quoted(name), ".".join(map(quoted, name.split(".", 1)))]))
         for self._source in sources:
             try:
                 schema, *_ = self._execute(f"SELECT * FROM {self._source} AS source LIMIT 0")

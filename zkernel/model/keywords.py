@@ -67,6 +67,8 @@ class SeparatorOptions(TypedDict, total=False):
     """For heating values, such as "25 degC". By default that of the standard conditions."""
     estimate_gravity: bool | None
     """Whether rows with no gas data take a gravity from `oil_api`."""
+    layout: Literal["auto", "rows", "report", "long"] | None
+    """How a file holds its samples: a row for each, a report, or a row for each measurement."""
     decimal: Literal[".", ","] | None
     """The decimal mark of numbers that are held as text."""
 

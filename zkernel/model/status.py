@@ -19,7 +19,8 @@ OFF_WHOLE = 4096  # the analysis is at least LEAST_GAP from the whole
 DISAGREES = 8192  # its composition, gravity and molar mass are not those of one gas
 
 LEAST_GAP = 0.0009  # rounding can explain less
-LARGEST_GAP = 0.05  # an analysis that is further from the whole has a bad sum
+RESCALED_GAP = 0.01  # an analysis that is further from the whole is `rescaled`
+LARGEST_GAP = 0.05  # and further than this it has a bad sum
 
 NO_VALUE = MISSING | INVALID | BAD_SUM | NOT_CONVERGED
 HIDDEN = FALLBACK | OVER_ONE | OFF_WHOLE | DISAGREES

@@ -8,6 +8,7 @@ from typing import Any
 
 from zkernel.errors import InputError, one_of
 from zkernel.ingest.instructions import Instructions
+from zkernel.ingest.request import LAYOUTS
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, component_name, kind_of
 from zkernel.ingest.vocabulary.output_names import spelt
@@ -42,6 +43,7 @@ class Options:
     check_phase: bool | None = None  # never False, so that leaving it off has one digest
     gases: Gases | None = None
     on: str | None = None
+    layout: str | None = None  # never auto, so that leaving it out has one digest
     own_units: tuple[tuple[str, str], ...] | None = None  # of single outputs, from `output_units`
     # Derived from the stages; it settles the output units of a table with no pressure.
     stages_in_psi: bool = False
@@ -60,6 +62,7 @@ _CHOICES = {
     "k_values": K_METHODS,
     "viscosity_method": VISCOSITIES,
     "decimal": (".", ","),
+    "layout": LAYOUTS,
 }
 
 
@@ -152,6 +155,8 @@ def read_options(given: Mapping[str, Any]) -> Options:
     }
     for name in chosen.keys() & _CHOICES.keys():
         chosen[name] = one_of(name, chosen[name], _CHOICES[name])
+    if chosen.get("layout") == "auto":
+        del chosen["layout"]
     method = chosen.get("method", Options.method)
     if METHODS[method].reference and (idle := sorted(chosen.keys() & {"mixing", "correction"})):
         raise InputError(

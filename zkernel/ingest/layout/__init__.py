@@ -1,1 +1,1 @@
-"""Finding the table among the cells of a sheet or a text file, however it is laid out."""
+"""Where the table is among the cells of a file, and how it is laid out. `choice` decides."""

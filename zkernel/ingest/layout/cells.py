@@ -13,9 +13,11 @@ from zkernel.io import numerals
 
 Row = Sequence[str]
 
-HEAD_ROWS = 200  # a table must start among these
 _DIGITS = re.compile(r"[-+\d\s.,;|eE]*")
 _QUANTITY = re.compile(r"([-+−]?[\d.,'’ ]*\d)\s*([^\d\s.,].*)")
+_PLAIN_NUMBER = re.compile(rf"{numerals.EXACT}?(\d+(?:\.\d+)?)", re.ASCII)
+_DASHES = re.compile(r"[(\[]?[-–—−][)\]]?|[-–—=_.*~+:| ]{2,}")
+_CODE = re.compile(r"\w\W?\d+")
 
 
 def filled(row: Iterable[str]) -> list[str]:
@@ -26,21 +28,24 @@ def padded(row: Row, width: int) -> list[str]:
     return ([cell.strip() for cell in row] + [""] * width)[:width]
 
 
-def merged(cells: Iterable[str]) -> list[str]:
-    """A merged cell stands over the blank ones to its right."""
-    found: list[str] = []
-    for cell in cells:
-        found.append(cell or "".join(found[-1:]))
-    return found
-
-
 def plain(cell: str) -> str:
+    """Without the mark that a workbook's true number has."""
     return cell.removeprefix(numerals.EXACT)
+
+
+def unbracketed(cell: str) -> str:
+    """ "psia" for "(psia)". A bracket that is only a part of it stays, as in "bar(a)"."""
+    return cell[1:-1] if cell.startswith(("(", "[")) and cell.endswith((")", "]")) else cell
 
 
 def is_digits(text: str) -> bool:
     """Whether it holds only what numbers and separators are made of."""
-    return _DIGITS.fullmatch(text) is not None
+    return _DIGITS.fullmatch(plain(text)) is not None
+
+
+def is_dashes(cell: str) -> bool:
+    """Whether it is a dash, which may stand for "no unit", or part of a line that is ruled."""
+    return _DASHES.fullmatch(cell) is not None
 
 
 def input_in(cell: str) -> str | None:
@@ -63,11 +68,19 @@ def has_word(cell: str, key: str) -> bool:
     return not lexicon()[key].isdisjoint([squash(cell), *words(cell)])
 
 
-def are_wells(heading: str, labels: Iterable[str]) -> bool:
-    """C1, C2 and C3 under "Well" are names, though they look like components."""
-    named = {label for label in labels if input_in(label)}
-    is_key = has_word(heading, "keys") and not has_word(heading, "listings")
-    return is_key and bool(named) and all(re.fullmatch(r"\w\W?\d+", label) for label in named)
+def is_word(cell: str, key: str) -> bool:
+    """Whether the whole of `cell` is in one of the lexicon's lists."""
+    return squash(cell) in lexicon()[key]
+
+
+def is_code(label: str) -> bool:
+    """Whether it is a letter and a number, as C1 is. That may be methane, or a well or a zone."""
+    return _CODE.fullmatch(label.strip()) is not None
+
+
+def heads_components(heading: str) -> bool:
+    """Whether it says so, as "Component" does and "Name" does not."""
+    return has_word(heading, "listings") and not has_word(heading, "any_names")
 
 
 def with_unit(cell: str) -> tuple[str, str] | None:
@@ -82,16 +95,19 @@ def is_figure(cell: str) -> bool:
     return numerals.is_number(cell) or with_unit(cell) is not None
 
 
+def is_value(cell: str) -> bool:
+    """A figure, or a word for a trace."""
+    if not cell:
+        return False
+    return bool(_PLAIN_NUMBER.fullmatch(cell)) or figures.is_amount(cell) or is_figure(cell)
+
+
 def size(cell: str) -> float:
     """Roughly the number in `cell`, before the table's decimal mark is known; 0 for a word."""
-    value = figures.read(cell, figures.Style(numerals.mark_shown(cell) or _mark(cell)), "", 1.0)
-    return value if abs(value) < 1e9 else 0.0
-
-
-def _mark(cell: str) -> str:
-    return "," if "," in cell else "."
-
-
-def off_whole(total: float) -> float:
-    """How far a sum is from the whole, in percent or in fractions."""
-    return min(abs(total - 1), abs(total / 100 - 1))
+    if match := _PLAIN_NUMBER.fullmatch(cell):
+        return float(match[1])
+    if quantity := with_unit(cell):
+        cell = quantity[0]
+    mark = numerals.mark_shown(cell) or ("," if "," in cell else ".")
+    value = figures.read(cell, figures.Style(mark), "", 1.0)
+    return value if abs(value) < float("inf") else 0.0

@@ -1,123 +1,45 @@
-"""From rows of typed cells, as a workbook holds them, to a table. A blank cell is ""."""
+"""The content of rows of typed cells, as a workbook holds them."""
 
 from __future__ import annotations
 
-import datetime
-from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
-from zkernel.ingest.layout import ending, report, shapes, wide
-from zkernel.ingest.layout.blocks import Grid
-from zkernel.ingest.layout.cells import HEAD_ROWS, plain
-from zkernel.io.base import MAX_CELL, Dialect, MemoryReader, ReadOptions, check_width
-from zkernel.io.decoding import too_long
-from zkernel.io.numerals import as_text
-
-Cells = Sequence[Any]
-
-
-def _is_blank(cell: Any) -> bool:
-    return isinstance(cell, str) and not cell.strip()
+from zkernel.ingest.layout.cells import plain
+from zkernel.ingest.layout.content import HEAD_ROWS, Content
+from zkernel.ingest.layout.rows.ending import find_end
+from zkernel.ingest.layout.rows.header import find_headers
+from zkernel.ingest.request import Request
+from zkernel.io import grids
+from zkernel.io.base import LAST_ROWS, Dialect, MemoryReader
 
 
-def trimmed(name: str, rows: Iterable[list[Any]]) -> list[list[Any]]:
-    """Without the blanks that end each row, and with one blank row for any run of them."""
-    kept: list[list[Any]] = []
-    for row in rows:
-        while row and _is_blank(row[-1]):
-            row.pop()
-        if row or (kept and kept[-1]):
-            check_width(name, len(row))
-            kept.append(row)
-    return kept
-
-
-def _tidy(cell: Any) -> Any:
-    """A sheet holds whole numbers as floats, and dates as moments."""
-    if type(cell) is float and cell.is_integer() and abs(cell) < 1e16:
-        return int(cell)
-    is_day = type(cell) is datetime.datetime and cell.time() == datetime.time()
-    return cell.date() if is_day else cell
-
-
-def _moment(cell: Any) -> Any:
-    is_day = type(cell) is datetime.date
-    return datetime.datetime.combine(cell, datetime.time()) if is_day else cell
-
-
-def as_texts(rows: Sequence[Cells], width: int = 0) -> list[list[str]]:
-    """What is not text in the sheet is marked as exact."""
-    return [[as_text(_tidy(c)) or "" for c in row] + [""] * (width - len(row)) for row in rows]
-
-
-def _plain(rows: Sequence[Cells], width: int = 0) -> list[list[str]]:
-    return [list(map(plain, row)) for row in as_texts(rows, width)]
-
-
-def _numbers(cells: Cells) -> pa.Array:
-    array = pa.array(cells, pa.float64())
-    values = np.asarray(array.drop_null())
-    whole = (values == values.round()).all() and abs(values).max() < 1e16
-    return array.cast(pa.int64(), safe=False) if whole else array
-
-
-def column(name: str, cells: Cells) -> tuple[pa.Array, bool]:
-    """The cells in their own type if they share one, else as text; and if it may hold numbers."""
-    kinds = set(map(type, cells))
-    if str in kinds:
-        cells = [None if cell == "" else cell for cell in cells]
-        kinds = set(map(type, cells)) - {type(None)}
-    if str in kinds and any(isinstance(cell, str) and len(cell) > MAX_CELL for cell in cells):
-        raise too_long(name)
-    if kinds <= {str}:
-        return pa.array(cells, pa.string()), any(cell and cell.endswith("%") for cell in cells)
-    if kinds <= {int, float}:
-        return _numbers(cells), False
-    cells = list(map(_tidy, cells))
-    kinds = set(map(type, cells)) - {type(None)}
-    if kinds == {datetime.date, datetime.datetime}:
-        cells = list(map(_moment, cells))
-    elif len(kinds) > 1:
-        return pa.array(map(as_text, map(_moment, cells)), pa.string()), True
-    return pa.array(cells), False
-
-
-def _wide(name: str, rows: list[list[Any]], options: ReadOptions, title: str) -> MemoryReader:
-    head = [[plain(as_text(_moment(_tidy(c))) or "") for c in row] for row in rows[:HEAD_ROWS]]
-    width = max(map(len, rows[wide.top_row(head, options) :]))
-    found = wide.find_layout(head, options, width, title)
-    body = rows[found.first_row :]
-    tail = _plain(body[-60:], width)
-    closing = ending.closing_notes(tail, width)
-    body = [row for row in body[: len(body) - closing] if row]
+def _as_rows(name: str, rows: list[list[Any]], request: Request, title: str) -> MemoryReader:
+    head = list(map(grids.as_headers, rows[:HEAD_ROWS]))
+    headers = find_headers(head, request, lambda top: max(map(len, rows[top:])), title)
+    width, body = len(headers.names), rows[headers.first_row :]
+    last = [list(map(plain, row)) for row in grids.as_texts(body[-LAST_ROWS:], width)]
+    kept, notes = find_end(last, width)
+    body = [row for row in body[: len(body) - len(last) + kept] if row]
     lines = zip_longest([""] * width, *body, fillvalue="")
-    columns = [column(name, cells[1:]) for cells in lines]
-    schema = pa.schema(found.fields([array.type for array, _ in columns]))
-    untyped = frozenset(
-        name for name, (_, loose) in zip(found.names, columns, strict=True) if loose
+    arrays, are_loose = zip(*(grids.column(name, cells[1:]) for cells in lines), strict=True)
+    schema = pa.schema(headers.fields([array.type for array in arrays]))
+    loose = frozenset(
+        one for one, is_loose in zip(headers.names, are_loose, strict=True) if is_loose
     )
-    table = pa.table([array for array, _ in columns], schema=schema)
-    reader = MemoryReader(
-        name, table, Dialect(untyped=untyped, marked=untyped, headers=found.headers)
-    )
-    reader.notes = [*found.notes, *ending.about_the_end(tail, closing)]
+    dialect = Dialect(untyped=loose, marked=loose, headers=headers.written)
+    reader = MemoryReader(name, pa.table(arrays, schema=schema), dialect)
+    reader.notes = [*headers.notes, *notes]
     return reader
 
 
-def read(
-    name: str,
-    rows: list[list[Any]],
-    options: ReadOptions,
-    title: str = "",
-    beside: Sequence[Grid] = (),
-) -> tuple[MemoryReader, list[str]]:
-    """The table, and the titles of those sheets `beside` it that it draws on."""
-    if shapes.shape_of(_plain(rows[:HEAD_ROWS]), options) is not shapes.Shape.REPORT:
-        return _wide(name, rows, options, title), []
-    grid = Grid(as_texts(rows[: report.MAX_ROWS + 1]), title)
-    found = report.read_report(name, grid, options, beside)
-    return found.reader(name, Dialect()), found.sheets
+def content_of(name: str, rows: list[list[Any]], title: str = "") -> Content:
+    """`title` is the sheet's."""
+    return Content(
+        name,
+        lambda request: _as_rows(name, rows, request, title),
+        lambda count: grids.as_texts(rows[:count]),
+        title,
+    )

@@ -13,10 +13,13 @@ import pyarrow as pa
 
 from zkernel.errors import InputError
 from zkernel.ingest.layout.cells import input_in, is_unit
+from zkernel.ingest.layout.content import Content, of_table
+from zkernel.ingest.request import Request
 from zkernel.ingest.sources import grids
 from zkernel.io import decoding
-from zkernel.io.base import MAX_CELL, Dialect, Reader, ReadOptions, check_width, damaged, select
+from zkernel.io.base import MAX_CELL, Dialect, Reader, check_width, damaged, select
 from zkernel.io.decoding import Text
+from zkernel.io.grids import trimmed
 from zkernel.io.numerals import as_text
 
 START = re.compile(rb'\s*(\[\s*([{\[\]]|$)|\{\s*("|\}|$))')
@@ -176,7 +179,7 @@ def _type(kinds: set[type]) -> pa.DataType:
     return pa.int64() if kinds == {int} else pa.float64() if kinds <= _NUMBERS else pa.string()
 
 
-def read(name: str, text: Text, options: ReadOptions) -> Reader:
+def content_of(name: str, text: Text, options: Request) -> Content:
     with text.guard():
         values = _values(text, name)
         first = list(islice(values, 2))
@@ -187,9 +190,9 @@ def read(name: str, text: Text, options: ReadOptions) -> Reader:
             if not all(isinstance(line, list) for line in lines):
                 raise damaged(name, "JSON rows", "an item is not a list")
             cells = ([_cell(cell) for cell in line] for line in lines)
-            if grid := grids.trimmed(name, cells):
-                return grids.read(name, grid, options)[0]
-    return JsonReader(name, text, rows)
+            if grid := trimmed(name, cells):
+                return grids.content_of(name, grid)
+    return of_table(JsonReader(name, text, rows))
 
 
 def _cell(value: Any) -> Any:

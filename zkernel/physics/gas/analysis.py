@@ -4,7 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from zkernel.model.status import BAD_SUM, INVALID, LEAST_GAP, MISSING, OFF_WHOLE, RESCALED
+from zkernel.model.status import (
+    BAD_SUM,
+    INVALID,
+    LARGEST_GAP,
+    LEAST_GAP,
+    MISSING,
+    OFF_WHOLE,
+    RESCALED,
+    RESCALED_GAP,
+)
 from zkernel.physics.checks import SLACK
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.values import named
@@ -27,9 +36,9 @@ def check_sum(amounts: Sequence[Lanes], blank: float, whole: bool) -> tuple[Lane
         for y in amounts:
             total += where(is_nan(y), blank, y)
     error = abs(total - 1) if whole else lanes(INF)
-    summed, invalid = error <= 0.05 + SLACK, (lowest < 0) | ~(total < INF)
+    summed, invalid = error <= LARGEST_GAP + SLACK, (lowest < 0) | ~(total < INF)
     status = where(
-        error > 0.01 + SLACK, RESCALED | OFF_WHOLE, where(error > LEAST_GAP, OFF_WHOLE, 0)
+        error > RESCALED_GAP + SLACK, RESCALED | OFF_WHOLE, where(error > LEAST_GAP, OFF_WHOLE, 0)
     )
     if any_of(invalid | ~summed):
         fault = where((total > 0) & whole, BAD_SUM, MISSING)

@@ -3,35 +3,29 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
 from itertools import islice, pairwise
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
 from zkernel.errors import InputError
-from zkernel.ingest.layout import ending, report, shapes, wide
-from zkernel.ingest.layout.blocks import Grid
-from zkernel.ingest.layout.cells import filled, has_word
-from zkernel.ingest.sources import separators
-from zkernel.ingest.sources.separators import records, tabbed
 from zkernel.io import decoding, text_quick
 from zkernel.io.base import (
+    LAST_ROWS,
     MAX_CELL,
-    Dialect,
     Quick,
     Reader,
-    ReadOptions,
-    check_width,
     damaged,
     select,
 )
+from zkernel.io.cutting import Cut
 from zkernel.io.decoding import Text
 from zkernel.model.diagnostics import (
+    Diagnostic,
     note,
     problem,
 )
@@ -39,56 +33,41 @@ from zkernel.model.diagnostics import (
 _CUT_QUOTE = re.compile(r' +"[^"]*')
 
 
-def _dialect(text: Text, separator: str) -> Dialect:
-    return Dialect(None if separator == separators.NONE else separator, bom=not text.is_plain)
+def _has_text(row: Sequence[str]) -> bool:
+    return any(map(str.strip, row))
+
+
+class Body(NamedTuple):
+    """Where a text file's rows of data are, and how they are cut."""
+
+    cut: Cut
+    first_row: int
+    cells: int  # in a row, which may be more than the columns
+    # Given the last rows and the number of columns: how many of them are data, and notes.
+    find_end: Callable[[Sequence[Sequence[str]], int], tuple[int, list[Diagnostic]]]
 
 
 class TextReader(Reader):
-    def __init__(
-        self,
-        name: str,
-        text: Text,
-        size: int,
-        options: ReadOptions,
-        separator: str,
-        gap: bytes | None,
-    ) -> None:
+    def __init__(self, name: str, text: Text, size: int, schema: pa.Schema, body: Body) -> None:
         super().__init__(name)
-        self._text, self._separator, self._gap, self.notes = text, separator, gap, text.notes
-        self._lay_out(tabbed(text.head, gap) if gap else text.head, options)
+        self._text, self.schema, self.notes = text, schema, list(text.notes)
+        self._cut, self._cells, self._find_end = body.cut, body.cells, body.find_end
+        self._separator = body.cut.separator
+        above = body.cut.records(body.cut.tabbed(text.head))
+        list(islice(above, body.first_row))
+        self._skip = above.line_num
         if not text.zipped:
             units = size / (2 if "16" in (text.encoding or "") else 1)
             self.rows = int(units * text.head.count(b"\n") / len(text.head))
 
-    def _lay_out(self, head: bytes, options: ReadOptions) -> None:
-        rows = separators.first_rows(head, self._separator)
-        at = wide.top_row(rows, options)
-        # Under a blank header there may still be data. Past the header's last cell there may not.
-        last = len(rows[at]) if options.header else None
-        used = [i + 1 for row in rows[at:] for i, cell in enumerate(row[:last]) if cell.strip()]
-        found = wide.find_layout(rows, options, max(used))
-        self.notes += found.notes
-        self.schema = pa.schema(found.fields([pa.string()] * len(found.names)))
-        usual = Counter(len(row) for row in rows[found.first_row :] if row).most_common(1)
-        # Trailing separators count as cells.
-        self._cells = max(len(found.names), usual[0][0] if usual else 0)
-        reader = records(head, self._separator)
-        list(islice(reader, found.first_row))
-        self._skip = reader.line_num
-        self.dialect = replace(
-            _dialect(self._text, self._separator),
-            untyped=frozenset(found.names),
-            headers=found.headers,
-        )
-
     def _without_notes(self, block: bytes) -> bytes:
-        lines = block[-65536:].splitlines(keepends=True)[-60:]
-        rows: list[list[str]] = [next(records(line, self._separator), []) for line in lines]
-        kept = len(rows) - ending.closing_notes(rows, len(self.schema))
+        lines = block[-65536:].splitlines(keepends=True)[-LAST_ROWS:]
+        rows: list[list[str]] = [next(self._cut.records(line), []) for line in lines]
+        kept, notes = self._find_end(rows, len(self.schema))
         body = block[: len(block) - sum(map(len, lines[kept:]))]
         if body != block and decoding.open_quote(body, self._separator.encode()) >= 0:
             return block  # those lines are the end of a quoted cell
-        for diagnostic in ending.about_the_end(rows, len(rows) - kept):
+        for diagnostic in notes:
             self.tell(diagnostic)
         return body
 
@@ -112,7 +91,7 @@ class TextReader(Reader):
         return pa.Table.from_arrays(table.columns[:width], schema=self.schema)
 
     def _is_too_wide(self, row: list[str]) -> bool:
-        if filled(row[len(self.schema) :]):
+        if _has_text(row[len(self.schema) :]):
             return True
         # An unquoted 2,000 pushes a blank last cell past the end, where it looks harmless.
         split = (re.fullmatch(r"\d{1,3},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairwise(row))
@@ -121,14 +100,14 @@ class TextReader(Reader):
     def _parse_ragged(self, block: bytes, done: int, last: bool) -> pa.Table:
         """pyarrow can only drop a row of another width, so such a block takes this slower way."""
         width, rows = len(self.schema), list[list[str]]()
-        lines = list(records(block, self._separator, padded=False))
+        lines = list(self._cut.records(block, padded=False))
         if b' "' in block and any(_CUT_QUOTE.fullmatch(cell) for row in lines for cell in row):
-            lines = records(block, self._separator)
-        for row in filter(filled, lines):
+            lines = self._cut.records(block)
+        for row in filter(_has_text, lines):
             if row[0].startswith("#") and len(row) != self._cells:
                 self.tell(note("comments_skipped"))
                 continue
-            if self._is_too_wide(row) or (self._gap and len(row) != width):
+            if self._is_too_wide(row) or (self._cut.gap and len(row) != width):
                 raise InputError(
                     problem(
                         "long_row",
@@ -176,8 +155,9 @@ class TextReader(Reader):
             if number == 0:  # the titles and the header
                 skipped = re.match(rb"(?:[^\r\n]*+(?:\r\n|\n|\r|\Z)){%d}" % self._skip, block)
                 block = block[skipped.end() if skipped else 0 :]
-            if self._gap:
-                block = tabbed(block, self._gap)
+            block = self._cut.tabbed(block)
+            for diagnostic in self._text.notes:  # a later block may show its encoding
+                self.tell(diagnostic)
             if last:
                 block = self._without_notes(block)
             names, separator = self.schema.names, self._separator
@@ -206,38 +186,3 @@ class TextReader(Reader):
         """From a short first block, since planning looks at few rows."""
         with self._text.guard():
             return next(self._tables(columns, None, decoding.HEAD_BYTES), None)
-
-
-def _report(
-    name: str, text: Text, options: ReadOptions, separator: str, gap: bytes | None
-) -> Reader:
-    whole = b"".join(islice(text.blocks(), 16))
-    if gap:
-        rows = separators.lined_up(whole, gap)
-    else:
-        rows = list(islice(records(whole.rstrip(b"\x1a"), separator), report.MAX_ROWS + 1))
-    # R leaves out the corner cell, over the rows' names.
-    short = len(rows[0]) > 1 and {len(row) for row in rows[1:] if row} == {len(rows[0]) + 1}
-    if short and not has_word(rows[0][0], "listings") and all(row[-1] for row in rows[1:] if row):
-        rows[0].insert(0, "")
-    reader = report.read_report(name, Grid(rows), options).reader(name, _dialect(text, separator))
-    reader.notes[:0] = text.notes
-    return reader
-
-
-def read(name: str, text: Text, size: int, options: ReadOptions) -> Reader:
-    if b"\0" in text.head:
-        raise damaged(name, "a table that zkernel reads", "it holds zero bytes")
-    if not text.head.strip(b' \t\r\n,;|"\x1a').decode(errors="ignore").strip():
-        raise InputError(
-            f"{name} is empty. It needs a header row and then one row for each sample."
-        )
-    with text.guard():
-        separator, gap = separators.sniff(text.head, options)
-        rows = separators.first_rows(tabbed(text.head, gap) if gap else text.head, separator)
-        check_width(name, max(map(len, rows)))
-        if any(len(cell) > MAX_CELL for row in rows for cell in row):
-            raise decoding.too_long(name)
-        if shapes.shape_of(rows, options) is shapes.Shape.REPORT:
-            return _report(name, text, options, separator, gap)
-        return TextReader(name, text, size, options, separator, gap)

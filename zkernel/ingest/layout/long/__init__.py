@@ -1,0 +1,1 @@
+"""The layout `long`: a row for each sample and measurement."""

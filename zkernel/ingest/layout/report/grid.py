@@ -1,0 +1,69 @@
+"""A report's cells, and the account of which have been read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from zkernel.ingest.layout.cells import Row, input_in, is_dashes, is_figure, is_value, size
+from zkernel.ingest.vocabulary.inputs import kind_of
+
+# What follows a number or a name, and is no part of it: an uncertainty, or a footnote's mark.
+_ASIDE = re.compile(
+    r"(?:(?<=\d)\s*(?:±|\+/-)\s*[\d.,]+|(?<=[^\W\d]{3}|.\d\+)\s*(?:[(\[]\d[)\]]|[*†]+))$"
+)
+
+Place = tuple[int, int]  # a row and a column
+
+
+def _bare(cell: str) -> str:
+    """Without its asides. A ruled line or a row of dots is blank."""
+    cell = cell.strip()
+    return "" if not cell or is_dashes(cell) else _ASIDE.sub("", cell)
+
+
+class Grid:
+    """Cells as text, with blanks all round them. `named` are the user's inputs, by their labels."""
+
+    def __init__(
+        self, rows: Sequence[Row], title: str = "", named: Mapping[str, str] | None = None
+    ) -> None:
+        self.rows = [[_bare(cell) for cell in row] for row in rows]
+        self.title, self.named = title, named or {}
+        self.width = max(map(len, self.rows), default=0)
+        self._accounted: set[Place] = set()
+
+    def at(self, row: int, column: int) -> str:
+        cells = self.rows[row] if 0 <= row < len(self.rows) else ()
+        return cells[column] if 0 <= column < len(cells) else ""
+
+    def sizes(self, row: int, columns: Iterable[int]) -> NDArray[np.float64]:
+        cells = (self.at(row, column) for column in columns)
+        return np.array([size(cell) if cell else 0.0 for cell in cells])
+
+    def input_in(self, label: str) -> str | None:
+        return self.named.get(label.lower()) or input_in(label)
+
+    def component(self, label: str) -> str | None:
+        found = self.input_in(label)
+        return found if found and kind_of(found) == "composition" else None
+
+    def account_for(self, places: Iterable[Place]) -> None:
+        """These cells are read, carried, or named in a note."""
+        self._accounted.update(places)
+
+    def is_leftover(self, row: int, column: int) -> bool:
+        """Whether it is a number that nothing has accounted for."""
+        return (row, column) not in self._accounted and is_figure(self.at(row, column))
+
+    def leftovers(self) -> Iterator[Place]:
+        for row, cells in enumerate(self.rows):
+            yield from (
+                (row, i) for i, cell in enumerate(cells) if cell and self.is_leftover(row, i)
+            )
+
+    def has_values(self, row: int, columns: Iterable[int]) -> bool:
+        return any(is_value(self.at(row, column)) for column in columns)

@@ -1,0 +1,1 @@
+"""The layout `rows`: a column for each input, and a row for each sample."""

@@ -1,0 +1,78 @@
+"""Whether the rows of a table that describes a gas are samples, or the components of one.
+
+"Component, Mol %, MW" would run as it is, and give the z of pure methane, pure ethane and so on.
+"Zone, Share, gravity" has rows called C1, C2 and C3, and must run as it is.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from zkernel.ingest.analysis.basis import Basis, basis_of, unit_in_heading
+from zkernel.ingest.layout.cells import component, has_word, heads_components, is_code
+from zkernel.ingest.layout.check import Verdict
+from zkernel.ingest.layout.content import is_text, texts_of
+from zkernel.model.components import AIR_MOLAR_MASS
+from zkernel.model.species import BUILTIN
+
+# Tables of constants round a molar mass, and give a real gravity. A gas of 98 % methane is heavier.
+_LIKE_PURE = 0.015
+
+
+class Labels(NamedTuple):
+    """A column of a table whose cells name components."""
+
+    heading: str
+    cells: list[str]
+    inputs: list[str | None]
+
+
+def labels_in(rows: Verdict) -> Labels | None:
+    """The column that names the most components in the table's first rows, if any names one."""
+    found = []
+    for field, column in zip(rows.head.schema, rows.head.columns, strict=True):
+        if is_text(field.type):
+            cells = texts_of(column)
+            found.append(Labels(field.name, cells, list(map(component, cells))))
+    found = [labels for labels in found if any(labels.inputs)]
+    return max(found, key=lambda one: (not _are_codes(one), len(set(one.inputs))), default=None)
+
+
+def _are_codes(labels: Labels) -> bool:
+    named = (cell for cell, name in zip(labels.cells, labels.inputs, strict=True) if name)
+    return all(map(is_code, named))
+
+
+def _weights(labels: Labels, rows: Verdict) -> list[float]:
+    """The molar mass in each row of the first component, as a share of that pure component's."""
+    known = [name for name in labels.inputs if name and name in BUILTIN]
+    if not known:
+        return []
+    name, shares = "c1" if "c1" in known else known[0], list[float]()
+    for quantity, scale in (("gravity", AIR_MOLAR_MASS), ("molar_mass", 1)):
+        for column in rows.columns.get(quantity, ()):
+            masses = rows.sizes(column) * scale
+            # What stands once beside a list is of the whole list, and not of its first row.
+            if (masses > 0).sum() > 1 or len(masses) == 1:
+                pairs = zip(labels.inputs, masses, strict=True)
+                shares += [mass / BUILTIN[name].molar_mass for one, mass in pairs if one == name]
+    return [share for share in shares if share > 0]
+
+
+def weighs_samples(labels: Labels, rows: Verdict) -> bool:
+    """Whether methane's row has a gravity or a molar mass that is too high to be methane's."""
+    shares = _weights(labels, rows)
+    return bool(shares) and min(shares) > 1 + _LIKE_PURE
+
+
+def are_names(labels: Labels, rows: Verdict) -> bool:
+    """Whether labels such as C1 and C2 are the names of wells or zones."""
+    if not _are_codes(labels) or heads_components(labels.heading):
+        return False
+    if weighs_samples(labels, rows) or has_word(labels.heading, "zones"):
+        return True
+    stated = (basis_of(unit_in_heading(name)) for name in rows.head.column_names)
+    has_basis = any(basis in (Basis.MOLES, Basis.MASS) for basis in stated)
+    if has_word(labels.heading, "keys"):
+        return (rows.needs_no_analysis or rows.has_own_state) and not has_basis
+    return rows.needs_no_analysis and not (has_basis or _weights(labels, rows))

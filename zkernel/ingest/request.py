@@ -1,0 +1,45 @@
+"""What a call asks of whatever reads its table."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from zkernel.ingest.instructions import Instructions
+
+LAYOUTS = ("auto", "rows", "report", "long")
+
+
+@dataclass(frozen=True)
+class Request:
+    sheet: str | None = None
+    encoding: str | None = None
+    table: str | None = None
+    query: str | None = None
+    header: bool = True
+    layout: str = "auto"
+    instructions: Instructions = Instructions()  # noqa: RUF009 (a named tuple is immutable)
+    keys: tuple[str, ...] = ()  # the other columns that the call names, such as `on`
+    needs_gas: bool = True  # not so beside a table of analyses
+    is_for_analyses: bool = False  # the option `gases`, which needs no state and has no flags
+
+    @property
+    def needs_a_source(self) -> bool:
+        """Whether any option is set that means nothing for a table in memory."""
+        return {self.sheet, self.encoding, self.table, self.query} != {None} or not self.header
+
+    @property
+    def constants(self) -> frozenset[str]:
+        """The inputs that need no column."""
+        return frozenset(name for name, _ in self.instructions.constants)
+
+    @cached_property
+    def inputs_by_header(self) -> dict[str, str]:
+        """The input that the user has given each of some headers, which are in lower case."""
+        pairs = self.instructions.columns
+        return {header.strip().lower(): name for name, header in pairs if header}
+
+    @cached_property
+    def headers(self) -> frozenset[str]:
+        """Every header that the user has named, in lower case."""
+        return frozenset([*self.inputs_by_header, *(key.strip().lower() for key in self.keys)])
