@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 from zkernel.errors import InputError, nearest
-from zkernel.ingest.headers.candidates import Candidate, Field, find_candidates
+from zkernel.ingest.headers.candidates import Candidate, Field, find_candidates, given_inputs
 from zkernel.ingest.headers.names import Header, in_gauge, read_as, read_header
 from zkernel.ingest.instructions import Instructions
-from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary import inputs, units
 from zkernel.ingest.vocabulary.inputs import KINDS, STATE, kind_of, species_of
 from zkernel.ingest.vocabulary.lexicon import words
+from zkernel.ingest.vocabulary.limits import cached_by_table
 from zkernel.ingest.vocabulary.units import BY_MASS, FRACTION, PERCENT, PLAIN, Unit
 from zkernel.model import components
 from zkernel.model.diagnostics import (
@@ -28,12 +30,15 @@ from zkernel.model.subtotals import Overlap
 from zkernel.model.units import SYSTEMS
 
 OVERRULED = "overruled"  # the origin of a `composition` unit that contradicts the column's own
-REDUCED = ("ppr", "tpr")
+REDUCED = inputs.REDUCED
+_SLIP_LIKENESS_SHOWN = 0.6  # a column's name is offered for a mistyped one that is this like it
 _HYDROCARBONS = frozenset(components.NAMES) - frozenset(components.NON_HYDROCARBONS)
 _PLACES = {name: place for place, name in enumerate(KINDS)}
 
 
 class Binding(NamedTuple):
+    """One input, and the column or the constant that feeds it."""
+
     input: str
     column: str | None
     constant: float | None
@@ -57,39 +62,48 @@ class Binding(NamedTuple):
 
     @property
     def is_bare(self) -> bool:
+        """Whether it is still open if it is in percent or a fraction."""
         return not (self.unit and self.unit.scale)
 
     @property
     def scale(self) -> float:
-        """To the kernels' unit. 0 while it is bare."""
-        of = self.unit and self.unit.basis == units.PER_VOLUME and species_of(self.input)
-        return (self.unit.scale if self.unit else 0.0) / (of.molar_mass if of else 1)
+        """The factor to the kernels' unit. It is 0 while the binding is bare."""
+        if self.unit is None:
+            return 0.0
+        if self.unit.basis == units.PER_VOLUME and (species := species_of(self.input)):
+            return self.unit.scale / species.molar_mass
+        return self.unit.scale
+
+
+_Problem = tuple[str, Diagnostic]  # after the input that it is about
 
 
 @dataclass(frozen=True)
 class Bound:
+    """The bindings of a table's inputs, and what there is to say about them."""
+
     bindings: tuple[Binding, ...]
     notes: tuple[Diagnostic, ...]
-    problems: tuple[tuple[str, Diagnostic], ...]  # each after the input that it is about
+    problems: tuple[_Problem, ...]
 
 
 class _NoUnit(InputError):
     """A pressure or a temperature has no unit. The cure depends on whether the other has one."""
 
 
-def is_analysis(inputs: Collection[str]) -> bool:
-    """Whether the components among `inputs` can be a whole analysis, rather than impurities."""
-    if not _HYDROCARBONS.isdisjoint(inputs):
+def is_analysis(names: Collection[str]) -> bool:
+    """Whether the components among `names` can be a whole analysis, rather than impurities."""
+    if not _HYDROCARBONS.isdisjoint(names):
         return True
     # With nothing beside them they can only be one, of CO2 say.
-    alone = {"gravity", "molar_mass", "oil_api", "tpc", "ppc"}.isdisjoint(inputs)
-    return alone and any(map(species_of, inputs))
+    alone = {"gravity", "molar_mass", "oil_api", "tpc", "ppc"}.isdisjoint(names)
+    return alone and any(map(species_of, names))
 
 
-def in_order(name: str) -> tuple[int, int, str]:
+def in_order(name: str) -> tuple[int, float, str]:
     """Sums run in this order, so the order of a table's columns cannot move a bit."""
     of = species_of(name)
-    return _PLACES.get(name, len(_PLACES)), of.first if of else 1000, name
+    return _PLACES.get(name, len(_PLACES)), of.first if of else math.inf, name
 
 
 def columns_named(column: str, fields: Collection[Field]) -> list[Field]:
@@ -100,10 +114,11 @@ def columns_named(column: str, fields: Collection[Field]) -> list[Field]:
 
 
 def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
+    """The one column that a user means by `column`, which was given for `role`."""
     matches = columns_named(column, fields)
     if not matches:
         names = [field.name for field in fields]
-        slip = nearest(column, names, 0.6)
+        slip = nearest(column, names, _SLIP_LIKENESS_SHOWN)
         raise InputError(problem("no_such_column", names, slip=slip, name=column, role=role))
     if len(matches) > 1:
         raise InputError(problem("twin_columns", [column], role=role))
@@ -111,6 +126,7 @@ def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
 
 
 def _mapped(name: str, column: str, fields: Collection[Field], read: Collection[str]) -> Candidate:
+    """The column that the options name for an input. `read` are all the table's inputs."""
     field = find_column(column, name, fields)
     own = read_header(field.name)
     parts = own.named.parts if own and name in own.named.parts else ()
@@ -120,24 +136,20 @@ def _mapped(name: str, column: str, fields: Collection[Field], read: Collection[
     return Candidate(field, read_as(name, field.name), less)
 
 
-def _stated(name: str, one: Candidate, present: Collection[str]) -> tuple[Unit | None, str]:
-    """The unit that the table itself gives a column."""
-    kind, column, above = kind_of(name) or "", one.field.name, one.header.unit
-    if one.odd_unit:
-        gas = {"gravity", "molar_mass", "c1"}
-        needed = name in STATE or name in _HYDROCARBONS or gas.intersection(present) == {name}
-        unit_text, known = one.odd_unit, units.EXAMPLES[kind]
-        if needed:
-            raise InputError(
-                problem("unknown_unit", [column], input=name, unit=unit_text, known=known)
-            )
-        fix = columns_fix({name: None})
-        raise InputError(
-            problem(
-                "unknown_unit_of_extra", [column], fix=fix, input=name, unit=unit_text, known=known
-            )
-        )
-    below = units.find(kind, one.field.unit) if words(one.field.unit) else None
+def _unknown_unit(name: str, one: Candidate, present: Collection[str]) -> Diagnostic:
+    """It offers to leave the column out, unless a run cannot do without it."""
+    is_the_only_gas = {"gravity", "molar_mass", "c1"}.intersection(present) == {name}
+    columns, unit, known = [one.field.name], one.odd_unit, units.EXAMPLES[kind_of(name) or ""]
+    if name in STATE or name in _HYDROCARBONS or is_the_only_gas:
+        return problem("unknown_unit", columns, input=name, unit=unit, known=known)
+    fix = columns_fix({name: None})
+    return problem("unknown_unit_of_extra", columns, fix=fix, input=name, unit=unit, known=known)
+
+
+def _stated(name: str, one: Candidate) -> Unit | None:
+    """The unit that the table itself gives a column, in its header or below it."""
+    column, above = one.field.name, one.header.unit
+    below = units.find(kind_of(name) or "", one.field.unit) if words(one.field.unit) else None
     unit = above or below
     if above and below:
         unit = units.merged(above, below)
@@ -146,42 +158,48 @@ def _stated(name: str, one: Candidate, present: Collection[str]) -> tuple[Unit |
             raise InputError(
                 problem("two_units", [column], fix=fix, above=above.name, below=below.name)
             )
-    if unit and not (unit.scale or unit.basis):
-        unit = None
-    return unit and in_gauge(column, unit), "header" if above else "table"
+    if unit is None or not (unit.scale or unit.basis):
+        return None
+    return in_gauge(column, unit)
 
 
 def _unit_in_system(name: str, system: str) -> str:
-    """Of an input that is a pressure or a temperature. Nobody keeps a tpc in °F or °C."""
-    if name == "tpc":
+    """The unit of a pressure or a temperature in a system such as `field`."""
+    if name == "tpc":  # nobody keeps one in °F or °C
         return "degR" if system == "field" else "K"
     return SYSTEMS[system][kind_of(name) or ""]
 
 
-def _optional_unit(name: str, options: Instructions) -> tuple[Unit | None, Unit | None]:
-    """The unit that the options give this input itself, and the one that they give its kind."""
+def _own_option(name: str, options: Instructions) -> Unit | None:
+    """The unit that the options give this input by its name."""
+    text = dict(options.units).get(name)
+    return None if text is None else units.find(kind_of(name) or "", text)
+
+
+def _general_option(name: str, options: Instructions) -> Unit | None:
+    """The unit that the options give this input with others: by a system, or as `composition`."""
     given, kind = dict(options.units), kind_of(name) or ""
-    general = given.get(kind) if kind == "composition" else None
-    if "system" in given and kind in STATE:
-        general = _unit_in_system(name, given["system"])
-    return units.find(kind, given.get(name, "?")), units.find(kind, general or "?")
+    if kind in STATE and "system" in given:
+        return units.find(kind, _unit_in_system(name, given["system"]))
+    if kind == "composition" and kind in given:
+        return units.find(kind, given[kind])
+    return None
 
 
 def _checked(binding: Binding) -> Binding:
-    name, kind = binding.input, kind_of(binding.input)
-    what = (
-        f"Column {binding.column!r}" if binding.column is not None else f"The constant for {name}"
-    )
+    """`binding`, if its unit can be used. A plain number needs none."""
+    name, column = binding.input, binding.column
     if binding.unit and binding.unit.basis == units.BY_LIQUID:
-        raise InputError(
-            f"{what} is by liquid volume, and zkernel reads moles or mass. Convert it: multiply "
-            "each volume by its liquid's density, then normalise, and mark the columns as wt%."
-        )
-    if binding.unit is None and kind in STATE:
-        if binding.column is None:
-            raise _NoUnit(problem("constant_without_unit", input=name))
-        raise _NoUnit(problem("column_without_unit", [binding.column]))
-    return binding if binding.unit or kind == "composition" else binding._replace(unit=PLAIN)
+        if column is None:
+            raise InputError(problem("constant_by_liquid_volume", input=name))
+        raise InputError(problem("column_by_liquid_volume", [column]))
+    if binding.unit or binding.kind == "composition":
+        return binding
+    if binding.kind not in STATE:
+        return binding._replace(unit=PLAIN)
+    if column is None:
+        raise _NoUnit(problem("constant_without_unit", input=name))
+    raise _NoUnit(problem("column_without_unit", [column]))
 
 
 def _ask_for_units(lacking: Sequence[str]) -> Diagnostic:
@@ -194,45 +212,75 @@ def _ask_for_units(lacking: Sequence[str]) -> Diagnostic:
     return problem("which_unit", choices=choices, known=known)
 
 
+def _unit_and_origin(name: str, one: Candidate, options: Instructions) -> tuple[Unit | None, str]:
+    """A column's unit and where it comes from, out of what the table and the options say."""
+    own, general = _own_option(name, options), _general_option(name, options)
+    unit = own or _stated(name, one)
+    if general is None:
+        return unit, _origin(one, own)
+    if unit is None:
+        gauge = in_gauge(one.field.name, general._replace(unmarked=True))
+        return gauge if gauge.gauge else general, "option"
+    if unit.basis == BY_MASS and not unit.scale:
+        return units.with_scale(unit, general), "option"
+    if not own and unit in (FRACTION, PERCENT):
+        return general, "option" if general.scale == unit.scale else OVERRULED
+    return unit, _origin(one, own)
+
+
+def _origin(one: Candidate, own_option: Unit | None) -> str:
+    if own_option:
+        return "option"
+    return "header" if one.header.unit else "table"
+
+
 def _from_column(
     name: str, one: Candidate, options: Instructions, present: Collection[str]
 ) -> Binding:
-    own, general = _optional_unit(name, options)
-    unit, origin = (own, "option") if own else _stated(name, one, present)
-    if general and unit is None:
-        unit, origin = in_gauge(one.field.name, general._replace(unmarked=True)), "option"
-        unit = unit if unit.gauge else general
-    elif general and unit and unit.basis == BY_MASS and not unit.scale:
-        unit, origin = units.with_scale(unit, general), "option"
-    elif general and not own and unit in (FRACTION, PERCENT):
-        unit, origin = general, "option" if general.scale == unit.scale else OVERRULED
-    word = one.header.word if one.may_differ and not own else ""
-    exactly = one.header.named.exactly
-    return _checked(Binding(name, one.field.name, None, unit, origin, one.less, exactly, word))
+    has_own_option = _own_option(name, options) is not None
+    if one.odd_unit and not has_own_option:
+        raise InputError(_unknown_unit(name, one, present))
+    unit, origin = _unit_and_origin(name, one, options)
+    return Binding(
+        input=name,
+        column=one.field.name,
+        constant=None,
+        unit=unit,
+        origin=origin,
+        less=one.less,
+        exactly=one.header.named.exactly,
+        word=one.header.word if one.may_differ and not has_own_option else "",
+    )
 
 
 def _from_constant(name: str, text: str, options: Instructions) -> Binding:
     value, unit = units.quantity(text, kind_of(name) or "", name)
-    own, general = _optional_unit(name, options)
-    return _checked(Binding(name, None, value, unit or own or general, "option"))
+    unit = unit or _own_option(name, options) or _general_option(name, options)
+    return Binding(input=name, column=None, constant=value, unit=unit, origin="option")
+
+
+def _rivals(name: str, columns: list[str]) -> Diagnostic:
+    """The problem that several columns fit one input equally."""
+    if columns[0] in columns[1:]:
+        return problem("rival_twins", columns, input=name)
+    fix = columns_fix({name: max(columns, key=lambda column: "gas" in words(column))})
+    return problem("rival_columns", columns, fix=fix, input=name)
 
 
 def _bind_one(
     name: str, found: list[Candidate], options: Instructions, present: Collection[str]
-) -> Binding | None:
-    constant = dict(options.constants).get(name)
-    if constant is not None:
-        if found:
-            column, fix = found[0].field.name, columns_fix({name: None})
-            raise InputError(problem("column_and_constant", [column], fix=fix, input=name))
-        return _from_constant(name, constant, options)
+) -> Binding:
+    """`found` are the columns that fit the input. There is one at least, or else a constant."""
     columns = [one.field.name for one in found]
-    if len(found) > 1 and columns.count(columns[0]) > 1:
-        raise InputError(problem("rival_twins", columns, input=name))
-    if len(found) > 1:
-        fix = columns_fix({name: max(columns, key=lambda column: "gas" in words(column))})
-        raise InputError(problem("rival_columns", columns, fix=fix, input=name))
-    return _from_column(name, found[0], options, present) if found else None
+    constant = dict(options.constants).get(name)
+    if constant is not None and columns:
+        fix = columns_fix({name: None})
+        raise InputError(problem("column_and_constant", columns[:1], fix=fix, input=name))
+    if constant is not None:
+        return _checked(_from_constant(name, constant, options))
+    if len(columns) > 1:
+        raise InputError(_rivals(name, columns))
+    return _checked(_from_column(name, found[0], options, present))
 
 
 def _is_wanted(name: str, wanted: frozenset[str], present: Collection[str]) -> bool:
@@ -246,45 +294,70 @@ def _is_wanted(name: str, wanted: frozenset[str], present: Collection[str]) -> b
     return "c1" in wanted and of in present and f"k_{of}" not in wanted
 
 
-@lru_cache(maxsize=64)
+@cached_by_table
 def offered(fields: tuple[Field, ...], options: Instructions) -> frozenset[str]:
     """The inputs that some header or option gives, whether or not they can be read."""
-    mapped = (name for name, column in options.columns if column)
-    return frozenset([*find_candidates(fields, options)[0], *mapped, *dict(options.constants)])
+    return frozenset([*find_candidates(fields, options).best, *given_inputs(options)])
 
 
-@lru_cache(maxsize=64)
-def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str]) -> Bound:
-    """Bind the `wanted` inputs. Problems are collected, so that `inspect` can show them all."""
-    found, notes, unclear = find_candidates(fields, options)
-    mapped = {name: column for name, column in options.columns if column and name != "other"}
-    present = {*found, *mapped, *dict(options.constants)}
-    extras = [name for name in found if species_of(name) and name not in KINDS]
-    if extras and not is_analysis(present):
-        columns = (found.pop(name)[0].field.name for name in extras)
-        notes.append(note("no_whole_analysis", columns))
-        present -= set(extras)
-    bindings, lacking = [], {}
-    problems = [("c1", message) for message in unclear if "c1" in wanted]
-    for name in sorted((n for n in present if _is_wanted(n, wanted, present)), key=in_order):
+def _only_in_analyses(found: Mapping[str, list[Candidate]], present: Collection[str]) -> list[str]:
+    """The species beyond the usual ones, such as benzene, if the table has no whole analysis."""
+    if is_analysis(present):
+        return []
+    return [name for name in found if species_of(name) and name not in KINDS]
+
+
+def _bind_each(
+    names: Sequence[str], fields: tuple[Field, ...], options: Instructions, present: Collection[str]
+) -> tuple[list[Binding], list[_Problem], list[_Problem]]:
+    """The bindings of those that can be bound, the problems of a lacking unit, and all others."""
+    found, mapped = find_candidates(fields, options).best, dict(options.columns)
+    bindings, without_unit, problems = [], [], []
+    for name in names:
         try:
-            some = (
-                [_mapped(name, mapped[name], fields, present)]
-                if name in mapped
-                else found.get(name, [])
-            )
-            if binding := _bind_one(name, some, options, present):
-                bindings.append(binding)
+            column = mapped.get(name)
+            some = [_mapped(name, column, fields, present)] if column else found.get(name, [])
+            bindings.append(_bind_one(name, some, options, present))
         except _NoUnit as error:
-            lacking[name] = error.diagnostics[0]
+            without_unit.append((name, error.diagnostics[0]))
         except InputError as error:
             problems += [(name, one) for one in error.diagnostics]
-    if lacking:
-        problems[:0] = [*lacking.items(), (next(iter(lacking)), _ask_for_units(list(lacking)))]
+    if without_unit:
+        lacking = [name for name, _ in without_unit]
+        without_unit.append((lacking[0], _ask_for_units(lacking)))
+    return bindings, without_unit, problems
 
-    used = [binding.column for binding in bindings if binding.column is not None]
-    for column in sorted({column for column in used if used.count(column) > 1}):
-        problems.append(("", problem("column_used_twice", [column])))
+
+def _used_twice(bindings: Sequence[Binding]) -> list[_Problem]:
+    uses = Counter(binding.column for binding in bindings if binding.column is not None)
+    twice = sorted(column for column, count in uses.items() if count > 1)
+    return [("", problem("column_used_twice", [column])) for column in twice]
+
+
+def _less_only_bound(bindings: Sequence[Binding]) -> Iterator[Binding]:
+    """Each with nothing to take away from it that is not itself among `bindings`."""
     names = {binding.input for binding in bindings}
-    whole = (b._replace(less=tuple(filter(names.__contains__, b.less))) for b in bindings)
-    return Bound(tuple(whole), tuple(notes), tuple(problems))
+    for binding in bindings:
+        yield binding._replace(less=tuple(part for part in binding.less if part in names))
+
+
+@cached_by_table
+def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str]) -> Bound:
+    """Bind the `wanted` inputs. Problems are collected, so that `inspect` can show them all."""
+    candidates = find_candidates(fields, options)
+    present = {*candidates.best, *given_inputs(options)}
+    if dict(options.columns).get("other"):  # a column that is accepted, but feeds nothing
+        present.discard("other")
+    notes = candidates.notes
+    if uncounted := _only_in_analyses(candidates.best, present):
+        columns = [candidates.best[name][0].field.name for name in uncounted]
+        notes += (note("no_whole_analysis", columns),)
+        present.difference_update(uncounted)
+    names = sorted((name for name in present if _is_wanted(name, wanted, present)), key=in_order)
+    bindings, without_unit, others = _bind_each(names, fields, options, present)
+    unclear = [("c1", one) for one in candidates.problems] if "c1" in wanted else []
+    return Bound(
+        bindings=tuple(_less_only_bound(bindings)),
+        notes=notes,
+        problems=(*without_unit, *unclear, *others, *_used_twice(bindings)),
+    )

@@ -3,28 +3,35 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import pyarrow as pa
 
+from zkernel.ingest.analysis.basis import Basis, basis_of
 from zkernel.ingest.headers import hints, neighbours
 from zkernel.ingest.headers.names import Header, read_header
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
-from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, kind_of, species_of
-from zkernel.ingest.vocabulary.lexicon import squash
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    columns_fix,
-    note,
-    problem,
+from zkernel.ingest.vocabulary.inputs import (
+    HEAVIEST_PLUS,
+    KINDS,
+    REDUCED,
+    STATE,
+    SUM,
+    kind_of,
+    species_of,
 )
+from zkernel.ingest.vocabulary.lexicon import squash
+from zkernel.ingest.vocabulary.limits import cached_by_table
+from zkernel.model.diagnostics import Diagnostic, columns_fix, note, problem
 
 _ALIKE = ("n2", "o2", "ar")  # a chromatograph sees these as one, and so nearly does z
 
 
 class Field(NamedTuple):
+    """A column, as far as its heading goes."""
+
     name: str
     unit: str = ""  # from a units row, or Arrow field metadata
 
@@ -36,76 +43,127 @@ def fields_of(schema: pa.Schema) -> tuple[Field, ...]:
 
 
 class Candidate(NamedTuple):
+    """A column whose header fits an input."""
+
     field: Field
     header: Header
     less: tuple[str, ...] = ()  # for a sum: its other parts
 
     @property
+    def kind(self) -> str:
+        return kind_of(self.header.input) or ""
+
+    @property
     def odd_unit(self) -> str:
         """What stands for its unit, if that is no unit of its input."""
         below = self.field.unit
-        unread = squash(below) and not units.find(kind_of(self.header.input) or "", below)
+        unread = squash(below) and not units.find(self.kind, below)
         return self.header.unknown_unit or (below if unread else "")
 
     @property
     def unit(self) -> units.Unit | None:
-        return self.header.unit or units.find(kind_of(self.header.input) or "", self.field.unit)
+        return self.header.unit or units.find(self.kind, self.field.unit)
+
+    @property
+    def is_by_moles(self) -> bool:
+        """False only for a component whose unit gives it some other basis."""
+        if self.kind != "composition" or self.unit is None:
+            return True
+        return basis_of(self.unit.name) < Basis.MASS
 
     @property
     def is_usual(self) -> bool:
-        """Whether it is one of the fixed inputs, named in English."""
-        plain = self.header.input in KINDS and not self.header.named.qualified
-        return plain and bool(read_header(self.field.name, "english"))
+        """Whether it is one of the fixed inputs, under a plain English name."""
+        named = self.header.named
+        if self.header.input not in KINDS or named.qualified or named.nearby:
+            return False
+        return read_header(self.field.name, "english") is not None
+
+    @property
+    def can_stop_a_run(self) -> bool:
+        """Whether its name is so sure that a clash or an odd unit is an error."""
+        return self.is_usual and self.field.name != "t"
 
     @property
     def may_differ(self) -> bool:
         """Whether its name has a second meaning, which its unit does not rule out."""
         if not hints.has_two_meanings(self.header.word):
             return False
-        said = f"{self.field.name} {self.field.unit}".lower()
-        return self.unit is None or (
-            self.unit in (units.PERCENT, units.FRACTION) and "mol" not in said
-        )
+        if self.unit is None:
+            return True
+        says_moles = "mol" in f"{self.field.name} {self.field.unit}".lower()
+        return self.unit in (units.PERCENT, units.FRACTION) and not says_moles
 
 
-Found = dict[str, list[Candidate]]
+Found = dict[str, list[Candidate]]  # by input
+
+
+class Candidates(NamedTuple):
+    """What a table's headers offer."""
+
+    best: Mapping[str, list[Candidate]]  # by input; where there are several, they fit equally
+    notes: tuple[Diagnostic, ...]  # on the columns that were set aside
+    problems: tuple[Diagnostic, ...]  # if each row holds several gases
+
+
+class _Rank(NamedTuple):
+    """How well a column fits its input. An earlier clue outweighs all the later ones."""
+
+    has_no_odd_unit: bool
+    is_by_moles: bool
+    is_usual: bool
+    is_unqualified: bool
+    has_one_meaning: bool
+    is_in_capitals: bool  # of names with two meanings, T and SG are likelier than t and Sg
 
 
 def _best(name: str, found: list[Candidate], fields: Collection[Field]) -> list[Candidate]:
     """Those that fit best. A table that gives moles and mass is read by its moles."""
-
-    def rank(one: Candidate) -> tuple[bool, ...]:
-        word = one.header.word
-        weak = one.may_differ and (
-            name != "gravity" or any(hints.is_rival(word, field.name) for field in fields)
-        )
-        by_moles = not (one.unit and one.unit.basis)
-        return (
-            not one.odd_unit,
-            by_moles,
-            one.is_usual,
-            not one.header.named.qualified,
-            not weak,
-            weak and one.field.name.isupper(),
-        )
-
-    best = max(map(rank, found)) if found[1:] else None
-    found = [one for one in found if best is None or rank(one) == best]
+    if len(found) == 1:
+        return found
+    doubted = {one.header.word for one in found if one.may_differ}
+    if name == "gravity":  # Sg is a saturation only beside So or Sw
+        doubted = {word for word in doubted if _has_rival(word, fields)}
+    ranks = [_rank(one, one.may_differ and one.header.word in doubted) for one in found]
+    highest = max(ranks)
+    best = [one for one, rank in zip(found, ranks, strict=True) if rank == highest]
     # A real and an ideal gravity are too close to stop a run for.
-    return found[:1] if all(one.header.named.qualified for one in found) else found
+    return best if highest.is_unqualified else best[:1]
 
 
-def _tell_alkanes_apart(found: Found, mapped: Collection[str]) -> None:
+def _has_rival(word: str, fields: Collection[Field]) -> bool:
+    return any(hints.is_rival(word, field.name) for field in fields)
+
+
+def _rank(one: Candidate, is_doubted: bool) -> _Rank:
+    return _Rank(
+        has_no_odd_unit=not one.odd_unit,
+        is_by_moles=one.is_by_moles,
+        is_usual=one.is_usual,
+        is_unqualified=not one.header.named.qualified,
+        has_one_meaning=not is_doubted,
+        is_in_capitals=is_doubted and one.field.name.isupper(),
+    )
+
+
+def _place_plain_alkanes(found: Found, mapped: Collection[str]) -> None:
+    """Beside an isobutane column, "Butane" is n-butane. So it is with pentane."""
     for lump, iso, normal in (("c4", "ic4", "nc4"), ("c5", "ic5", "nc5")):
-        is_free = normal not in found and normal not in mapped and lump not in mapped
-        plain = lump in found and all(one.header.named.plain for one in found[lump])
-        if (iso in found or iso in mapped) and is_free and plain:
+        if lump not in found or lump in mapped or normal in found or normal in mapped:
+            continue
+        is_plain = all(one.header.named.plain for one in found[lump])
+        if is_plain and (iso in found or iso in mapped):
             found[normal] = found.pop(lump)
+
+
+def _part_alkanes_from_cuts(found: Found) -> None:
+    """Beside "Hexanes", "n-Hexane" is an input of its own."""
     for cut in ("c6", "c7", "c8", "c9", "c10"):
-        normals = [one for one in found.get(cut, ()) if one.header.named.exactly != cut]
-        if 0 < len(normals) < len(found[cut] if normals else ()):  # n-Hexane beside Hexanes
-            found[f"n{cut}"] = normals
-            found[cut] = [one for one in found[cut] if one not in normals]
+        both = found.get(cut, [])
+        cuts = [one for one in both if one.header.named.exactly == cut]
+        alkanes = [one for one in both if one.header.named.exactly != cut]
+        if cuts and alkanes:
+            found[cut], found[f"n{cut}"] = cuts, alkanes
 
 
 def _place_sums(found: Found, given: Collection[str]) -> Iterator[Diagnostic]:
@@ -122,70 +180,110 @@ def _place_sums(found: Found, given: Collection[str]) -> Iterator[Diagnostic]:
             found[rest[0]] = [one._replace(less=less)]
 
 
+def _fraction_meant(named: str, present: Collection[str]) -> str:
+    """The fraction that a molar mass or a gravity describes, if its header names this one."""
+    if named == HEAVIEST_PLUS:  # as in "Plus MW"
+        pluses = [one for one in map(species_of, present) if one and one.is_plus]
+        return max(pluses, key=lambda one: one.first).name if pluses else "c7plus"
+    # "C7 MW" is what a database leaves of "C7+ MW".
+    lost_its_plus = f"{named}plus" in present or (named == "c7" and named not in present)
+    return f"{named}plus" if lost_its_plus else named
+
+
 def _place_descriptions(found: Found, given: Collection[str]) -> None:
-    """ "C7 MW" is what is left of "C7+ MW", and "Plus MW" is the last fraction's."""
+    """Give each molar mass and gravity of a heavy fraction to the one that it describes."""
     present = {*found, *given}
-    pluses = [one for one in map(species_of, present) if one and one.is_plus]
-    last = max(pluses, key=lambda one: one.first).name if pluses else "c7plus"
     for name in list(found):
-        of, _, suffix = name.rpartition("_")
+        fraction, _, suffix = name.rpartition("_")
         if suffix in ("mw", "sg"):
-            as_plus = f"{of}plus" in present or (of == "c7" and of not in present)
-            meant = last if of == HEAVIEST_PLUS else f"{of}plus" if as_plus else of
-            if f"{meant}_{suffix}" not in found:
-                found[f"{meant}_{suffix}"] = found.pop(name)
+            meant = f"{_fraction_meant(fraction, present)}_{suffix}"
+            if meant not in found:
+                found[meant] = found.pop(name)
 
 
-def _read(field: Field) -> Header | None:
-    """A density is a gravity only with its unit, which may stand below it."""
-    if (header := read_header(field.name)) or not field.unit:
-        return header
-    header = read_header(f"{field.name} ({field.unit})")
+def _prefer_the_feed(found: Found) -> None:
+    """In the output of an earlier flash, x_c1 and y_c1 are its results."""
+    for name, some in found.items():
+        found[name] = [one for one in some if not one.header.named.phase] or some
+
+
+def _read_alone(field: Field) -> Header | None:
+    """What a header settles by itself. A density counts if its unit stands below it."""
+    if header := read_header(field.name):
+        return None if header.named.nearby else header
+    header = read_header(f"{field.name} ({field.unit})") if field.unit else None
     return header if header and header.named.density else None
+
+
+def _several_gases(gases: Sequence[neighbours.Group]) -> Diagnostic:
+    """The problem shows one column of each gas: its methane, or else its first."""
+    columns = [max(gas.headers, key=lambda name: gas.headers[name].input == "c1") for gas in gases]
+    fix = columns_fix({gases[0].headers[columns[0]].input: columns[0]})
+    return problem("several_gases", columns, fix=fix, count=len(gases))
 
 
 def _headers(
     fields: Collection[Field], options: Instructions
-) -> tuple[dict[str, Header], list[Diagnostic]]:
-    """What each header names, and a problem if the table holds several gases to a row."""
-    found = {field.name: header for field in fields if (header := _read(field))}
-    mapped = {name: column for name, column in options.columns if column}
+) -> tuple[dict[str, Header], list[neighbours.Group]]:
+    """What each header names, and the gases to choose among if a row holds several."""
+    found = {field.name: header for field in fields if (header := _read_alone(field))}
     present = {*(header.input for header in found.values()), *dict(options.constants)}
-    if {"pressure", "temperature", "c1"} <= present:
+    if present.issuperset((*STATE, "c1")):
         return found, []
-    unread = [f.name for f in fields if f.name not in found and f.name not in mapped.values()]
-    more, rivals = neighbours.read_together(unread, present, mapped)
-    if not rivals:
-        return found | more, []
-    firsts = [max(g.headers.items(), key=lambda pair: pair[1].input == "c1") for g in rivals]
-    columns, fix = [name for name, _ in firsts], columns_fix({firsts[0][1].input: firsts[0][0]})
-    return found | more, [problem("several_gases", columns, fix=fix, count=len(rivals))]
+    mapped = {name: column for name, column in options.columns if column}
+    taken = {*found, *mapped.values()}
+    unread = [field.name for field in fields if field.name not in taken]
+    more, gases = neighbours.read_together(unread, present, mapped)
+    return found | more, gases
 
 
-def find_candidates(
-    fields: Collection[Field], options: Instructions
-) -> tuple[Found, list[Diagnostic], list[Diagnostic]]:
-    """The columns that the options leave to their headers, notes on any set aside, and problems."""
-    mapped, stated, constants = dict(options.columns), dict(options.units), dict(options.constants)
-    given = [*(name for name, column in mapped.items() if column), *constants]
+def _by_input(every: Iterable[Candidate], options: Instructions) -> tuple[Found, list[Diagnostic]]:
+    """Without those whose unit or a constant speaks against them, and with notes on some."""
+    stated, constants = dict(options.units), dict(options.constants)
     found: Found = defaultdict(list)
-    (headers, problems), notes = _headers(fields, options), []
-    for field in fields:
-        header = headers.get(field.name)
-        if not header or field.name in mapped.values():
-            continue
-        one, name = Candidate(field, header), header.input
-        odd = one.odd_unit if name not in stated else ""
-        if odd and hints.has_two_meanings(header.word) and hints.is_other_unit(odd):
-            notes.append(note("other_meaning_by_unit", [field.name], unit=odd, input=name))
-        # Only the usual names are sure enough to stop a run.
-        elif not (odd or name in constants) or (one.is_usual and field.name != "t"):
+    notes = []
+    for one in every:
+        name = one.header.input
+        odd = "" if name in stated else one.odd_unit
+        if odd and hints.has_two_meanings(one.header.word) and hints.is_other_unit(odd):
+            notes.append(note("other_meaning_by_unit", [one.field.name], unit=odd, input=name))
+        elif not (odd or name in constants) or one.can_stop_a_run:
             found[name].append(one)
-    _tell_alkanes_apart(found, mapped)
+    return dict(found), notes
+
+
+def _nearby(fields: Iterable[Field], present: Collection[str]) -> Iterator[Candidate]:
+    """Columns such as "Meter pressure", where the table has no other way to that input."""
+    if set(present).issuperset(REDUCED):
+        return
+    for field in fields:
+        header = read_header(field.name)
+        if header and header.named.nearby and header.input not in present:
+            yield Candidate(field, header)
+
+
+def given_inputs(options: Instructions) -> set[str]:
+    """Those for which the options name a column or a constant."""
+    return {name for name, column in options.columns if column} | dict(options.constants).keys()
+
+
+@cached_by_table
+def find_candidates(fields: tuple[Field, ...], options: Instructions) -> Candidates:
+    """The columns that fit each input which the options leave to the headers."""
+    mapped = dict(options.columns)
+    given = given_inputs(options)
+    taken = set(mapped.values())
+    free = [field for field in fields if field.name not in taken]
+    headers, gases = _headers(fields, options)
+    named = (Candidate(field, headers[field.name]) for field in free if field.name in headers)
+    found, notes = _by_input(named, options)
+    nearby, _ = _by_input(_nearby(free, {*found, *given}), options)
+    found |= nearby
+    _place_plain_alkanes(found, mapped)
+    _part_alkanes_from_cuts(found)
     notes += _place_sums(found, given)
     _place_descriptions(found, given)
-    if any(field.name == "flash_status" for field in fields):
-        # x_c1 and y_c1 are an earlier flash's results, not the feed.
-        found = {n: [c for c in cs if not c.header.named.phase] or cs for n, cs in found.items()}
+    if "flash_status" in (field.name for field in fields):
+        _prefer_the_feed(found)
     best = {name: _best(name, some, fields) for name, some in found.items() if name not in mapped}
-    return best, notes, problems
+    return Candidates(best, tuple(notes), (_several_gases(gases),) if gases else ())

@@ -4,19 +4,30 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.names import Header, read_header
-from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary import screening, units
 from zkernel.ingest.vocabulary.inputs import STATE, Named, kind_of, species_of
 from zkernel.ingest.vocabulary.lexicon import lexicon, squash, words
+from zkernel.ingest.vocabulary.limits import LONGEST_NAME, cached_by_text
 from zkernel.model.components import NON_HYDROCARBONS
 
+# Among a long table's labels, this many inputs with one affix, methane among them, are a gas.
+# Two may be a station's methane and its pressure.
+_FEWEST_LABELS = 3
+
 _GAP = re.compile(r"[\s_.:/|,-]+|(?<=[a-z]{2})(?=[A-Z])")
+_BRACKET_AT_END = re.compile(r"(.*?)(\s*[(\[][^(\[]*[)\]])")
 _REDUCED = re.compile(r"\s*([PT])_?r[\s(\[\-\])]*")
+# Affixes that make a component's column a mass, a count of moles, a logarithm or a difference.
+_OPERATORS = ("m", "n", "ln", "log", "d")
+# Words that say which gas it is, though they also head columns that are no part of one.
+_IDENTIFIERS = {"flow", "meter", "no", "number", "id"}
+_GRAVITIES = {"gravity", "molar_mass"}  # either describes a gas by itself
 
 Found = dict[str, Header]  # by column
 
@@ -32,129 +43,190 @@ class Group(NamedTuple):
         return {header.input for header in self.headers.values()}
 
 
-def _changes_meaning(affix: str) -> bool:
-    """As in MW_C1, Tc_C1, m_C1, ppm_C1 and "C1 rate"."""
+class _Split(NamedTuple):
+    """One way to part a header into a name and what stands before and after it."""
+
+    before: str
+    name: str
+    after: str
+
+
+@cache
+def _other_measures() -> set[str]:
     lists = ("not_amounts", "other_measures", "other_quantities", "rates", "unrelated")
-    tokens = set(words(affix)) - lexicon()["keys"] - {"flow", "meter", "no", "number", "id"}
-    tokens |= {"flow"} & set(words(affix)[-1:])
+    return lexicon().union(*lists) - lexicon()["keys"] - _IDENTIFIERS
+
+
+@cached_by_text
+def _changes_meaning(affix: str) -> bool:
+    """Whether it makes the column something else, as in MW_C1, Tc_C1, m_C1 and "C1 rate"."""
+    tokens = words(affix)
     return (
-        any(not tokens.isdisjoint(lexicon()[key]) for key in lists)
-        or bool(hints.property_in(affix))
-        or squash(affix) in ("", "m", "n", "ln", "log", "d")
+        not tokens
+        or tokens[-1] == "flow"
+        or squash(affix) in _OPERATORS
+        or not _other_measures().isdisjoint(tokens)
+        or hints.property_in(affix) is not None
     )
 
 
 def _with_unit_in(affix: str, header: Header) -> Header | None:
-    """The affix may hold the components' unit, as `mass_feed_` does."""
-    tokens = [word for word in words(affix) if len(word) > 1]
-    said = (
-        units.within("composition", tokens)[0] if kind_of(header.input) == "composition" else None
-    )
+    """`header` with any unit that the affix holds, as `mass_feed_` does. None if they disagree."""
+    if kind_of(header.input) != "composition":
+        return header
+    said, _ = units.within("composition", [word for word in words(affix) if len(word) > 1])
     if not said or not (said.scale or said.basis):
         return header
     unit = units.merged(header.unit, said) if header.unit else said
     return header._replace(unit=unit) if unit else None
 
 
-def _may_name_input(name: str) -> bool:
-    """A quick look, since most unread headers are a depth or a date."""
-    pieces = _GAP.split(name)[:12]
-    return bool(pieces[1:]) and bool(
-        hints.components_in(name)
-        or hints.property_in(name)
-        or any(hints.measures(kind, name) for kind in STATE)
-        or any(map(read_header, pieces))
-    )
+def _may_begin_name(text: str) -> bool:
+    first_piece = _GAP.split(text, maxsplit=1)[0]
+    tokens = words(first_piece)
+    return not tokens or screening.may_begin_name(tokens[0])
 
 
-@lru_cache(maxsize=4096)
-def _readings(name: str) -> tuple[tuple[str, Header], ...]:
-    """Each way to read `name` without its start or its end, and that affix."""
+def _splits(text: str) -> Iterator[_Split]:
+    """Each way to part `text` at one gap or two, unless a quick look rules out its name."""
+    may_lead = _may_begin_name(text)
+    for gap in _GAP.finditer(text):
+        left, right = text[: gap.start()], text[gap.end() :]
+        may_follow = _may_begin_name(right)
+        if may_follow:
+            yield _Split(left, right, "")
+        if may_lead:
+            yield _Split("", left, right)
+        if may_lead and (unit := _BRACKET_AT_END.fullmatch(right)):  # as in "C1 feed (mol %)"
+            yield _Split("", left + unit[2], unit[1])
+        if may_follow:
+            for end in _GAP.finditer(right):  # as in "GC1.Methane.PV"
+                yield _Split(left, right[: end.start()], right[end.end() :])
+
+
+def _is_unread(text: str) -> bool:
+    """Whether the header `text` does not settle its input by itself."""
+    header = read_header(text)
+    return header is None or header.named.nearby
+
+
+@cached_by_text
+def _readings(text: str) -> tuple[tuple[str, Header], ...]:
+    """Each way to read `text` without its start or its end, after the affix that is left out."""
+    if len(text) > LONGEST_NAME:
+        return ()
     found = []
-    for gap in _GAP.finditer(name) if len(name) < 100 and _may_name_input(name) else ():
-        left, right = name[: gap.start()], name[gap.end() :]
-        unit = re.fullmatch(r"(.*?)(\s*[(\[][^(\[]*[)\]])", right)  # as in "C1 feed (mol %)"
-        ways = [(f"{squash(left)}_", left, right), (f"_{squash(right)}", right, left)]
-        ways += [(f"_{squash(unit[1])}", unit[1], left + unit[2])] if unit else []
-        for end in _GAP.finditer(right):  # as in "GC1.Methane.PV"
-            affix = f"{left} {right[end.end() :]}"
-            ways.append(
-                (f"{squash(left)}__{squash(right[end.end() :])}", affix, right[: end.start()])
-            )
-        for key, affix, rest in ways:
-            header = read_header(rest) if len(squash(rest)) > 1 or rest.isupper() else None
-            if header and not _changes_meaning(affix) and (whole := _with_unit_in(affix, header)):
-                found.append((key, whole))
+    for before, name, after in _splits(text):
+        is_a_small_letter = len(squash(name)) <= 1 and not name.isupper()
+        header = None if is_a_small_letter else read_header(name)
+        affix = f"{before} {after}".strip()
+        if header is None or header.named.nearby or _changes_meaning(affix):
+            continue
+        if header := _with_unit_in(affix, header):
+            found.append((_affix_key(before, after), header))
     return tuple(found)
 
 
+def _affix_key(before: str, after: str) -> str:
+    """`feed_`, `_avg` or `gc1__pv`."""
+    start = f"{squash(before)}_" if before else ""
+    return f"{start}_{squash(after)}" if after else start
+
+
 def _groups(names: Sequence[str]) -> list[Group]:
-    """In the order of their columns. One that could be in two is in the larger."""
-    found: dict[str, Found] = defaultdict(dict)
+    """The groups in the order of their columns. A column that could be in two is in the larger."""
+    by_affix: dict[str, Found] = defaultdict(dict)
     for name in names:
         for affix, header in _readings(name):
-            found[affix].setdefault(name, header)
-    groups, taken = [], set[str]()
-    for affix in sorted(found, key=lambda affix: (-len(found[affix]), len(affix))):
-        if free := {name: header for name, header in found[affix].items() if name not in taken}:
-            groups.append(Group(affix, free))
-            taken |= free.keys()
-    return sorted(groups, key=lambda group: names.index(next(iter(group.headers))))
+            by_affix[affix].setdefault(name, header)
+    by_first_column, taken = {}, set[str]()
+    for affix in sorted(by_affix, key=lambda affix: (-len(by_affix[affix]), len(affix))):
+        if free := {name: header for name, header in by_affix[affix].items() if name not in taken}:
+            by_first_column[next(iter(free))] = Group(affix, free)
+            taken.update(free)
+    return [by_first_column[name] for name in dict.fromkeys(names) if name in by_first_column]
 
 
 def inputs_among(labels: Sequence[str]) -> set[str]:
     """What a long table's labels name, by themselves or as a gas with a common start or end."""
     found = {header.input for header in map(read_header, labels) if header}
-    groups = [] if "c1" in found else _groups([text for text in labels if not read_header(text)])
-    return found.union(
-        *(group.inputs for group in groups if "c1" in group.inputs and len(group.inputs) > 2)
-    )
+    if "c1" in found:
+        return found
+    for group in _groups(list(filter(_is_unread, labels))):
+        if "c1" in group.inputs and len(group.inputs) >= _FEWEST_LABELS:
+            found |= group.inputs
+    return found
 
 
 def _is_a_gas(inputs: Collection[str], present: Collection[str]) -> bool:
-    """Beside a gravity, methane and CO2 alone are too likely something else."""
+    """Whether a group of these `inputs` describes a gas better than those that are `present` do."""
+    has_gravity = not _GRAVITIES.isdisjoint(present)
+    if "c1" not in inputs:
+        return not has_gravity and len(inputs) > 1 and not _GRAVITIES.isdisjoint(inputs)
     parts = [name for name in inputs if species_of(name)]
-    burns = [name for name in parts if name not in NON_HYDROCARBONS]
-    weighed = "gravity" in present or "molar_mass" in present
-    if "c1" in inputs:
-        return len(burns if weighed else parts) > 1
-    return not weighed and len(inputs) > 1 and ("gravity" in inputs or "molar_mass" in inputs)
+    if has_gravity:  # then methane and CO2 alone are too likely something else
+        parts = [name for name in parts if name not in NON_HYDROCARBONS]
+    return len(parts) > 1
+
+
+def _preferring(groups: list[Group], test: Callable[[Group], bool]) -> list[Group]:
+    """Those that pass the test, or all of them if none does."""
+    return list(filter(test, groups)) or groups
+
+
+def _gases_among(
+    groups: Sequence[Group], present: Collection[str], mapped: Mapping[str, str]
+) -> list[Group]:
+    """The groups that the table's gas may be. An analysis comes before a gravity."""
+    if "c1" in present:
+        return []
+    gases = [group for group in groups if _is_a_gas(group.inputs, present)]
+    gases = _preferring(gases, lambda group: "c1" in group.inputs)
+    # Naming one of a group's columns chooses the group.
+    named = {column for name, column in mapped.items() if name not in STATE}
+    return _preferring(gases, lambda group: not named.isdisjoint(group.headers))
 
 
 def _by_affix(
     unread: Sequence[str], present: Collection[str], mapped: Mapping[str, str]
 ) -> tuple[Found, list[Group]]:
     """What is read, and the gases to choose among if there are several."""
-    groups = _groups([*unread, *(name for name in mapped.values() if not read_header(name))])
-    found = {
-        name: header
-        for group in groups
-        if group.affix.strip("_") in lexicon()["groups"]
-        for name, header in group.headers.items()
-    }
-    gases = [] if "c1" in present else [g for g in groups if _is_a_gas(g.inputs, present)]
-    gases = [group for group in gases if "c1" in group.inputs] or gases
-    # Naming one of a group's columns chooses the group.
-    named = {column for name, column in mapped.items() if name not in STATE}
-    gases = [group for group in gases if named & group.headers.keys()] or gases
-    if len(gases) == 1:
-        found |= gases[0].headers
-    return {n: h for n, h in found.items() if n in unread}, gases if gases[1:] else []
+    groups = _groups([*unread, *filter(_is_unread, mapped.values())])
+    read = [group for group in groups if group.affix.strip("_") in lexicon()["groups"]]
+    rivals = _gases_among(groups, present, mapped)
+    if len(rivals) == 1:
+        read.append(rivals.pop())
+    found: Found = {}
+    for group in read:
+        found |= group.headers
+    return {name: found[name] for name in unread if name in found}, rivals
 
 
-def _by_unit(unread: Sequence[str]) -> Iterator[tuple[str, Header]]:
-    """`K` may be a permeability and `Pa` any pressure, so each counts only beside the other."""
-    found = [
-        (name, Header(kind, unit, named=Named(kind)))
-        for name in unread
-        for kind in (*STATE, "molar_mass")
-        if (unit := units.find(kind, re.sub(r"^M\b", "", name) if kind == "molar_mass" else name))
-    ]
-    both = {header.input for _, header in found} >= set(STATE)
-    for name, header in found:
-        rivals = [other for other, h in found if h.input == header.input and len(squash(other)) > 2]
-        if len(squash(name)) > 2 or (both and not rivals):
-            yield name, header
+def _as_unit(name: str) -> Header | None:
+    """The quantity whose unit is the whole of the header `name`, as in "psia" and "M (g/mol)"."""
+    texts = {"molar_mass": re.sub(r"^M\b", "", name), "temperature": name, "pressure": name}
+    for kind, text in texts.items():
+        if unit := units.find(kind, text):
+            return Header(kind, unit, named=Named(kind))
+    return None
+
+
+def _by_unit(unread: Sequence[str]) -> Found:
+    """The headers that are just a unit."""
+    found = {name: header for name in unread if (header := _as_unit(name))}
+    clear = {name: one for name, one in found.items() if not units.is_symbol(squash(name))}
+    # `K` may be a permeability and `Pa` any pressure, so each counts only beside the other.
+    if not {header.input for header in found.values()}.issuperset(STATE):
+        return clear
+    settled = {header.input for header in clear.values()}
+    return clear | {name: header for name, header in found.items() if header.input not in settled}
+
+
+def _reduced(unread: Sequence[str]) -> Found:
+    """Pr and Tr, which are the reduced state only as a pair."""
+    matches = filter(None, map(_REDUCED.fullmatch, unread))
+    found = {match.string: Header(f"{match[1].lower()}pr") for match in matches}
+    return found if sorted(header.input for header in found.values()) == ["ppr", "tpr"] else {}
 
 
 def read_together(
@@ -165,11 +237,5 @@ def read_together(
     `present` are those that other headers and the constants give. `mapped` are the named columns.
     """
     found, rivals = _by_affix(unread, present, mapped)
-    found |= _by_unit(unread)
-    reduced = {
-        name: Header(match[1].lower() + "pr")
-        for name in unread
-        if (match := _REDUCED.fullmatch(name))
-    }
-    found |= reduced if len(reduced) == 2 else {}
-    return {n: h for n, h in found.items() if h.input not in present}, rivals
+    found |= _by_unit(unread) | _reduced(unread)
+    return {name: one for name, one in found.items() if one.input not in present}, rivals

@@ -4,16 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from functools import lru_cache
 from typing import NamedTuple
 
 from zkernel.errors import InputError
 from zkernel.ingest.vocabulary.lexicon import lexicon, squash
+from zkernel.ingest.vocabulary.limits import LONGEST_NAME, cached_by_text
 from zkernel.io.numerals import BLANKS, EXACT, NUMBER, bare, is_number, mark_shown, tidy
-from zkernel.model.diagnostics import (
-    Fix,
-    problem,
-)
+from zkernel.model.diagnostics import Fix, problem
 
 _TRACE = re.compile(r"(<=?|≤)\s*[\d.,]+(e[-+]?\d+)?\s*(%|ppmv?)?|trace|tr\.?|n\.?d\.?|bdl|nil")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -29,11 +26,11 @@ class Style(NamedTuple):
 def _is_trace(text: str) -> bool:
     if _TRACE.fullmatch(text):
         return True
-    word = squash(re.sub(r"[\d.,%]", " ", text[:40]))
+    word = squash(re.sub(r"[\d.,%]", " ", text[:LONGEST_NAME]))
     return word in lexicon()["below" if re.search(r"\d", text) else "traces"]
 
 
-@lru_cache(maxsize=1024)
+@cached_by_text
 def is_amount(cell: str) -> bool:
     """A number, or a trace."""
     return is_number(cell) or _is_trace(tidy(cell))

@@ -6,9 +6,20 @@ It reads squashed text that the lexicon has put into English, with each alkane a
 from __future__ import annotations
 
 import re
+from enum import IntEnum
 
 from zkernel.model import species
 from zkernel.model.species import BUILTIN, HEAVIEST, Species
+
+
+class Carbons(IntEnum):
+    """The carbon numbers at which the grammar changes."""
+
+    PROPANE = 3
+    BUTANE = 4  # the first with an isomer
+    PENTANE = 5  # the smallest ring that a gas holds
+    HEXANE = 6  # the first that an analysis gives as a cut
+
 
 _CHAIN = r"c(?P<n>[1-9]\d{0,2})(?:h(?P<h>\d+))?(?P<many>s)?"
 _FORMS = "n|i|other|aromatics|naphthenes"
@@ -40,6 +51,11 @@ _OLEFINS = {
 }
 _OLEFIN = re.compile(rf"{_PLACE}(?P<olefin>{'|'.join(_OLEFINS)})s?(?P<end>\d*)")
 
+# Every name has one of these in it.
+STEM = re.compile("|".join([r"c\d", "naphthalene", *_RINGS, *_OLEFINS]))
+# What the patterns above are spelt with, besides digits and the lexicon's own section `chemistry`.
+PIECES = {*"chimnops", "to", "and", "cis", "trans", "cy", "di", "tri", "tetra"}
+
 
 def _carbons(match: re.Match[str]) -> int:
     """The chain's carbon number, or 0 if its formula is no alkane's."""
@@ -48,26 +64,38 @@ def _carbons(match: re.Match[str]) -> int:
 
 
 def _alkane(match: re.Match[str]) -> Species | None:
-    n, form = _carbons(match), match["before"] or match["after"] or ""
+    """A carbon number with no branches: C3, iC4, C12, C7 aromatics or C7+."""
+    n = _carbons(match)
     if not n or (match["before"] and match["after"]):
         return None
+    form = match["before"] or match["after"] or ""
     if match["plus"]:
-        # C3P is too likely something else.
-        known = n > 1 and form in ("", "n") and (match["plus"] == "plus" or n > 5)
-        return species.plus(n) if known else None
+        return _plus_fraction(n, form, match["plus"])
+    if form:
+        return _isomer(n, form)
+    # "Dodecane" is one compound. "Dodecanes" and "C12" are all that boils with it.
+    if n >= Carbons.HEXANE and match["h"] and not match["many"]:
+        return _isomer(n, "n")
+    return BUILTIN.get(f"c{n}") or species.cut(n)
+
+
+def _plus_fraction(n: int, form: str, sign: str) -> Species | None:
+    is_clear = sign == "plus" or n >= Carbons.HEXANE  # C3P is too likely something else
+    return species.plus(n) if is_clear and n > 1 and form in ("", "n") else None
+
+
+def _isomer(n: int, form: str) -> Species | None:
+    """The compound, or the family of compounds, of `n` carbons that `form` picks out."""
     if form in ("aromatics", "naphthenes"):
         make = species.aromatic if form == "aromatics" else species.naphthene
-        return make(f"c{n}_{form}", n) if n > 5 else None
-    if n < 4:
-        return BUILTIN[f"c{n}"] if not form or (form == "n" and n == 3) else None
+        return make(f"c{n}_{form}", n) if n >= Carbons.HEXANE else None
+    if n < Carbons.BUTANE:
+        return BUILTIN["c3"] if (form, n) == ("n", Carbons.PROPANE) else None
     if form == "other":
         return species.alkane(f"other_c{n}", n)
-    if n < 6 or form == "neo":
+    if n < Carbons.HEXANE or form == "neo":
         return BUILTIN.get(f"{form}c{n}")
-    # "Dodecane" is one compound. "Dodecanes" and "C12" are all that boils with it.
-    if form or (match["h"] and not match["many"]):
-        return species.alkane(f"{form or 'n'}c{n}", n)
-    return BUILTIN.get(f"c{n}") or species.cut(n)
+    return species.alkane(f"{form}c{n}", n)
 
 
 def _prefix(place: str) -> str:
@@ -75,32 +103,42 @@ def _prefix(place: str) -> str:
     return "".join(f"{part}_" for part in re.findall("cis|trans|.", re.sub("plus|and", "", place)))
 
 
+def _branches(match: re.Match[str]) -> tuple[str, int]:
+    """The start of the name, such as `2_2_dimethyl`, and the carbons that the branches add."""
+    name, carbons = _prefix(match["place"] + re.sub(r"\D", "", match["branches"])), 0
+    for times, spelt in re.findall(_BRANCH, match["branches"]):
+        branch = "methyl" if spelt == "m" else spelt
+        name += times + branch
+        carbons += _TIMES[times] * _BRANCHES[branch]
+    return name, carbons
+
+
 def _built(match: re.Match[str]) -> Species | None:
     """A chain or a ring, with its branches."""
-    branches = [
-        (times, "methyl" if branch == "m" else branch)
-        for times, branch in re.findall(_BRANCH, match["branches"])
-    ]
-    name = _prefix(match["place"] + re.sub(r"\D", "", match["branches"]))
-    name += "".join(times + branch for times, branch in branches)
-    added = sum(_TIMES[times] * _BRANCHES[branch] for times, branch in branches)
+    name, added = _branches(match)
     if ring := match["ring"]:
         return species.aromatic(name + ring, _RINGS[ring] + added)
     chain = _carbons(match)
     # Ortho, meta and para are for aromatics: "ppm C6" is no isomer.
-    if not 3 <= chain <= len(_STEMS) or re.search("[mop]", match["place"]):
+    if not Carbons.PROPANE <= chain <= len(_STEMS) or re.search("[mop]", match["place"]):
         return None
-    n, stem = chain + added, _STEMS[chain - 1]
+    n, name_of_chain = chain + added, f"{_STEMS[chain - 1]}ane"
     if match["cyclo"]:
-        return species.naphthene(f"{name}cyclo{stem}ane", n, chain) if chain > 4 else None
+        if chain < Carbons.PENTANE:
+            return None
+        return species.naphthene(f"{name}cyclo{name_of_chain}", n, chain)
     if not added or not (match["place"] or "yl" in match["branches"]):  # M C7 is a molar mass
         return None
-    if n < 6:
-        return BUILTIN["neoc5" if (chain, n) == (3, 5) else f"ic{n}"]
-    return species.alkane(f"{name}{stem}ane", n)
+    if n >= Carbons.HEXANE:
+        return species.alkane(name + name_of_chain, n)
+    is_neopentane = (chain, n) == (Carbons.PROPANE, Carbons.PENTANE)
+    return BUILTIN["neoc5" if is_neopentane else f"ic{n}"]
 
 
 def read(text: str) -> Species | None:
+    """The hydrocarbon that the whole of `text` names."""
+    if not STEM.search(text):
+        return None
     if text == "naphthalene":
         return species.aromatic(text, 10, rings=2)
     if match := _ALKANE.fullmatch(text):

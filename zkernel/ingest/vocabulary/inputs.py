@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import re
-from functools import cache, lru_cache
+from functools import cache
 from typing import NamedTuple
 
-from zkernel.ingest.vocabulary import hydrocarbons
-from zkernel.ingest.vocabulary.lexicon import any_of, lexicon, splits, squash
+from zkernel.ingest.vocabulary import hydrocarbons, screening
+from zkernel.ingest.vocabulary.lexicon import any_of, is_distinct, lexicon, splits, squash
+from zkernel.ingest.vocabulary.limits import cached_by_text
 from zkernel.model import components
 from zkernel.model.species import BUILTIN, Species
 
@@ -30,14 +31,19 @@ KINDS = {
     "other": "composition",
 }
 STATE = ("pressure", "temperature")
+REDUCED = ("ppr", "tpr")
 HEAVIEST_PLUS = "plus"  # in plus_mw and plus_sg, which describe whichever plus fraction there is
 SUM = "sum"
 _PROPERTIES = {"mw": "molar_mass", "sg": "liquid_gravity"}
 _MOLES = re.compile("^(?:moles?|molar|mol)|(?:moles?|molar|mol)$")
 _K_VALUE = re.compile("k(?:value)?(.+)|(.+)kvalue")
+_LABELLED_SUMS = {"inerts": ("n2", "co2"), "acid_gas": ("co2", "h2s")}
+_LUMPS = {frozenset({"ic4", "nc4"}): "c4", frozenset({"ic5", "nc5"}): "c5"}
 
 
 class Named(NamedTuple):
+    """The input that a name stands for, and what else its spelling shows."""
+
     input: str
     exactly: str = ""  # nc7, for an input c7 that is n-heptane and not the whole cut
     phase: str = ""  # the x or y of "y_c1"
@@ -46,6 +52,7 @@ class Named(NamedTuple):
     density: bool = False  # a density is a gravity only with a unit
     qualified: bool = False  # "Total C6+" or "Ideal SG", which yields to the plain name
     gauge: bool = False  # "Pman"
+    nearby: bool = False  # "Meter pressure", which is read only if nothing else gives the input
 
 
 class Names:
@@ -58,13 +65,12 @@ class Names:
         self._whole |= words.meanings("components")
         self._english = words.meanings("chemistry")
         self._parts = any_of(self._english)
-        places = words["places"] | words["absolute"] | words["gauge"]
-        self._beside = dict.fromkeys(("pressure", "temperature"), places)
+        # The words that may stand before or after each quantity's name.
+        self._beside = dict.fromkeys(STATE, words.union("places", "absolute", "gauge"))
         self._beside |= dict.fromkeys(("gravity", "molar_mass"), words["of_gas"])
         self._and = re.compile(rf"(?<=[\ds])(?:{any_of(words['and']).pattern})(?=[chn])")
-        # German and Chinese join these to the name.
-        joined = [word for word in words["fillers"] if len(word) > 4 or not word.isascii()]
-        self._joined = re.compile(f"(?:{any_of(joined).pattern})$")
+        joined_fillers = any_of(filter(is_distinct, words["fillers"]))
+        self._last_filler = re.compile(f"(?:{joined_fillers.pattern})$")
 
     def _species(self, text: str) -> Species | None:
         if name := self._whole.get(text):
@@ -81,27 +87,48 @@ class Names:
         """Also under two names at once, as in "Methane C1"."""
         if found := self._species(text):
             return found
-        for cut in range(2, len(text) - 1):
-            second = (first := self._species(text[:cut])) and self._species(text[cut:])
+        for cut in range(2, len(text) - 1):  # each name has two characters or more
+            first = self._species(text[:cut])
+            second = self._species(text[cut:]) if first else None
             if first and second and (found := _agreed(first, second)):
                 return found
         return None
 
     def _quantity(self, text: str) -> Named | None:
+        """An input that is no component: "Pressure", "Line pressure" or "C7+ MW"."""
         if name := self._quantities.get(text):
             return Named(name)
         for word, rest in splits(text):
             name = self._quantities.get(word, "")
-            if {rest, rest.removeprefix("of")} & self._beside.get(name, set()):
-                return Named(name, gauge=rest in self.words["gauge"])
-            dense = word in self.words["density"]
-            describes = name in ("gravity", "molar_mass") or word == "m" or dense
-            if describes and (heavy := self._heavy(rest) or self._heavy(rest.removeprefix("of"))):
-                suffix = "sg" if dense or name == "gravity" else "mw"
-                return Named(f"{heavy}_{suffix}", density=dense)
+            if not (name or word == "m" or word in self.words["density"]):
+                continue
+            if found := self._placed(name, rest) or self._description(word, rest):
+                return found
         return None
 
+    def _placed(self, name: str, rest: str) -> Named | None:
+        """The quantity `name`, if `rest` only says where or how it was measured."""
+        said = {rest, rest.removeprefix("of")}
+        if said & self._beside.get(name, set()):
+            return Named(name, gauge=rest in self.words["gauge"])
+        if name in STATE and said & self.words["nearby"]:
+            return Named(name, nearby=True)
+        return None
+
+    def _description(self, word: str, rest: str) -> Named | None:
+        """The molar mass or the gravity that `word` names, if `rest` is a heavy fraction."""
+        name, is_density = self._quantities.get(word), word in self.words["density"]
+        if is_density or name == "gravity":
+            suffix = "sg"
+        elif name == "molar_mass" or word == "m":
+            suffix = "mw"
+        else:
+            return None
+        heavy = self._heavy(rest) or self._heavy(rest.removeprefix("of"))
+        return Named(f"{heavy}_{suffix}", density=is_density) if heavy else None
+
     def _heavy(self, text: str) -> str | None:
+        """A fraction that a table may describe. A pure compound, such as heptane, is none."""
         if text in self.words["plus_fraction"]:
             return HEAVIEST_PLUS
         found = self._species(text)
@@ -110,7 +137,7 @@ class Names:
         return found.name if found and found.describable else None
 
     def _component(self, text: str) -> Named | None:
-        bare, phase = _MOLES.sub("", self._joined.sub("", text)), ""
+        bare, phase = _MOLES.sub("", self._last_filler.sub("", text)), ""
         found = self.species(text) or self.species(bare)
         if not found and bare[:1] in ("x", "y", "z"):
             found, phase = self.species(bare[1:]), bare[0]
@@ -118,36 +145,45 @@ class Names:
             return self._sum(bare) or self._total(bare)
         name = input_of(found)
         plain = name in ("c4", "c5") and not self._in_english(bare).endswith("s")
-        return Named(name, found.name, phase, plain)
+        return Named(name, exactly=found.name, phase=phase, plain=plain)
 
     def _total(self, text: str) -> Named | None:
         """ "Total C6+" is C6+, but "Total CO2" is more likely an emission."""
         rests = (rest for label, rest in splits(text) if label in self.words["sums"])
         found = next(filter(None, map(self._species, rests)), None)
-        return Named(found.name, found.name, qualified=True) if found and found.group else None
+        return (
+            Named(found.name, exactly=found.name, qualified=True) if found and found.group else None
+        )
 
     def _sum(self, text: str) -> Named | None:
-        for key, parts in (("inerts", ("n2", "co2")), ("acid_gas", ("co2", "h2s"))):
+        """Several components in one column: "Inerts", "N2+CO2" or "Total N2 and CO2"."""
+        for key, parts in _LABELLED_SUMS.items():
             if text in self.words[key]:
                 return Named(SUM, parts=parts)
         text = self._and.sub("plus", text)
         if "plus" not in text:
             return None
         for label, rest in splits(text):
-            if not label or label in self.words["sums"]:
-                found = [self._species(part) for part in rest.split("plus")]
-                names = tuple(input_of(part) for part in found if part)
-                if len(found) == len(set(names)) > 1:
-                    lump = {"ic4 nc4": "c4", "ic5 nc5": "c5"}.get(" ".join(sorted(names)))
-                    return Named(lump, lump) if lump else Named(SUM, parts=names)
+            if (not label or label in self.words["sums"]) and (found := self._added_up(rest)):
+                return found
         return None
 
-    def read(self, text: str) -> Named | None:
-        if found := self._quantity(text) or self._component(text):
-            return found
+    def _added_up(self, text: str) -> Named | None:
+        """Two or more different components, with "plus" between them."""
+        found = [self._species(part) for part in text.split("plus")]
+        parts = tuple(input_of(part) for part in found if part)
+        if len(found) == 1 or len(set(parts)) < len(found):
+            return None
+        lump = _LUMPS.get(frozenset(parts))
+        return Named(lump, exactly=lump) if lump else Named(SUM, parts=parts)
+
+    def _k_value(self, text: str) -> Named | None:
         match = _K_VALUE.fullmatch(text)
         of = match and self._species(match[1] or match[2])
         return Named(f"k_{input_of(of)}") if of and input_of(of) in BUILTIN else None
+
+    def read(self, text: str) -> Named | None:
+        return self._quantity(text) or self._component(text) or self._k_value(text)
 
 
 def _agreed(first: Species, second: Species) -> Species | None:
@@ -155,12 +191,18 @@ def _agreed(first: Species, second: Species) -> Species | None:
     if input_of(first) == input_of(second):
         return first if first.group else second
     for exact, loose in ((first, second), (second, first)):
-        formula = loose.group or loose.name == f"nc{loose.first}"
-        if formula and not exact.group and loose.first == loose.last == exact.first:
-            return exact
-        if exact.group and exact.first == loose.first and loose.name == f"nc{loose.first}":
+        if _is_formula_of(loose, exact):
             return exact
     return None
+
+
+def _is_formula_of(loose: Species, exact: Species) -> bool:
+    """Whether `loose` may be no more than the carbon number or the formula of `exact`."""
+    if loose.first != exact.first:
+        return False
+    is_normal_alkane = loose.name == f"nc{loose.first}"  # which is how C7H16 is read
+    is_one_cut = loose.group and loose.first == loose.last
+    return is_normal_alkane or (is_one_cut and not exact.group)
 
 
 def input_of(found: Species) -> str:
@@ -174,14 +216,14 @@ def names(language: str) -> Names:
     return Names(language)
 
 
-@lru_cache(maxsize=1024)
+@cached_by_text
 def species_of(name: str) -> Species | None:
     """The species whose input is called exactly `name`."""
     found = BUILTIN.get(name) or names("*").species(squash(name))
     return found if found and found.name == name else None
 
 
-@lru_cache(maxsize=1024)
+@cached_by_text
 def kind_of(name: str) -> str | None:
     """The kind of unit that the input `name` takes, or None if there is no such input."""
     if name in KINDS:
@@ -193,6 +235,9 @@ def kind_of(name: str) -> str | None:
     return "composition" if name == SUM or species_of(name) else None
 
 
+@cached_by_text
 def component_name(text: str) -> str | None:
-    found = names("*").species(squash(text))
+    """The input of the component that the whole of `text` names, with no unit."""
+    text = squash(text)
+    found = names("*").species(text) if screening.may_be_name(text) else None
     return found and input_of(found)

@@ -10,6 +10,8 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
+from zkernel.ingest.vocabulary.limits import ABBREVIATION_LETTERS, cached_by_text
+
 # Cyrillic letters that look like Latin ones, so that СО2 is CO2 on either keyboard.
 _LOOK_ALIKES = str.maketrans("аверкмностух", "abepkmhoctyx")
 _SIGNS = (("%", " percent "), ("+", " plus "), ("γ", " gamma "))
@@ -17,6 +19,7 @@ _DEGREE = re.compile("[°º˚]")
 _NORMAL = re.compile(r"\bн(?=[\s.-]+[^\W\d]|[сc]\d)")  # the н of н-С4 is an n, not an H
 _PER = re.compile(r"(mole?|[\s·.*]k?g|моль)\s*(?:\^|\*\*)?[({]?[-−–]1\b")  # g mol-1 is g/mol
 _HAN = "\u4e00-\u9fff"
+_CHINESE = re.compile(f"[{_HAN}]")
 _WORD = re.compile(rf"[{_HAN}]+|[^\W_{_HAN}]+")
 
 
@@ -33,8 +36,19 @@ def words(text: str) -> list[str]:
     return _WORD.findall(text.lower())
 
 
+@cached_by_text
 def squash(text: str) -> str:
+    """The words of `text` with nothing between them, which is how spellings are compared."""
     return "".join(words(text))
+
+
+def is_chinese(word: str) -> bool:
+    return _CHINESE.match(word) is not None
+
+
+def is_distinct(word: str) -> bool:
+    """Whether `word` can be recognised where it is joined to another, as in German and Chinese."""
+    return len(word) > ABBREVIATION_LETTERS or is_chinese(word)
 
 
 def splits(text: str) -> Iterator[tuple[str, str]]:
@@ -47,6 +61,43 @@ def splits(text: str) -> Iterator[tuple[str, str]]:
 def any_of(spellings: Iterable[str]) -> re.Pattern[str]:
     """A pattern that finds the longest of `spellings` first."""
     return re.compile("|".join(sorted(spellings, key=len, reverse=True)))
+
+
+class Spellings:
+    """Tells quickly whether a squashed text is nothing but some of these, end to end."""
+
+    def __init__(self, spellings: Iterable[str]) -> None:
+        self._whole = set(spellings)
+        self._beginnings = {text[: i + 1] for text in self._whole for i in range(len(text))}
+
+    def _remainders(self, text: str) -> Iterator[str]:
+        """`text`, and whatever can be left of it by taking spellings off its start."""
+        waiting, seen = [text], set()
+        while waiting:
+            rest = waiting.pop()
+            yield rest
+            for cut in range(1, len(rest) + 1):
+                if rest[:cut] not in self._beginnings:
+                    break
+                if rest[:cut] in self._whole and rest[cut:] not in seen:
+                    seen.add(rest[cut:])
+                    waiting.append(rest[cut:])
+
+    def make_up(self, text: str) -> bool:
+        return "" in self._remainders(text)
+
+    def can_begin_with(self, text: str) -> bool:
+        """Whether they make up some text that starts with this one."""
+        return any(not rest or rest in self._beginnings for rest in self._remainders(text))
+
+
+def _spellings_in(entry: str, fillers: set[str]) -> set[str]:
+    """Each is also given without its fillers, as a header is: "Dióxido de carbono" has no "de"."""
+    found = set()
+    for tokens in filter(None, map(words, entry.split(";"))):
+        kept = [word for word in tokens if word not in fillers] or tokens
+        found |= {"".join(tokens), "".join(kept)}
+    return found
 
 
 class Lexicon:
@@ -62,11 +113,7 @@ class Lexicon:
             self._add_alkanes(file["words"])
             for section, entries in file.items():
                 for key, text in entries.items():
-                    for tokens in filter(None, map(words, text.split(";"))):
-                        # "Dióxido de carbono" must match once a header has lost its fillers.
-                        kept = [word for word in tokens if word not in fillers] or tokens
-                        self._lists[section][key] |= {"".join(tokens), "".join(kept)}
-                    self._lists[section].setdefault(key, set())
+                    self._lists[section][key] |= _spellings_in(text, fillers)
 
     def _add_alkanes(self, entries: dict[str, str]) -> None:
         """Each alkane's names go under its formula."""
@@ -87,6 +134,10 @@ class Lexicon:
     def __getitem__(self, key: str) -> set[str]:
         """A list from the section `words`."""
         return self._lists["words"][key]
+
+    def union(self, *keys: str) -> set[str]:
+        """Several lists from the section `words`, as one."""
+        return set().union(*(self[key] for key in keys))
 
 
 def lexicon(language: str = "*") -> Lexicon:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from functools import lru_cache
-from itertools import combinations
 from typing import NamedTuple
 
 from zkernel.errors import InputError
-from zkernel.ingest.vocabulary.lexicon import lexicon, squash
+from zkernel.ingest.vocabulary.lexicon import Spellings, any_of, lexicon, squash
+from zkernel.ingest.vocabulary.limits import LONGEST_NAME, SYMBOL_LETTERS, cached_by_text
 from zkernel.model.units import ATMOSPHERE, PA_PER_PSI
 
 EXAMPLES = {
@@ -35,12 +34,13 @@ class Unit(NamedTuple):
 
 BY_MASS, BY_LIQUID, PER_VOLUME = "mass", "liquid volume", "mass in a standard volume"
 FRACTION, PERCENT, PLAIN = Unit("fraction"), Unit("percent", 0.01), Unit("")
-_LITRES_PER_MOLE = {"15 degC": 23.64483, "0 degC": 22.41397}  # of an ideal gas at one atmosphere
-_SCF_PER_LBMOL = 379.48
+_PPM, _PPB = Unit("ppm", 1e-6), Unit("ppb", 1e-9)
+_BARE = Unit("", 0)  # of a composition whose unit gives no scale
 _SPELLINGS = lexicon().section("units")
 _AMOUNTS = lexicon().meanings("amounts")
+_AMOUNT = any_of(_AMOUNTS)
 # The first of these that a unit names is its scale: "mole fraction, %" is in percent.
-_SCALES = (PERCENT, Unit("ppm", 1e-6), Unit("ppb", 1e-9), FRACTION)
+_SCALES = (PERCENT, _PPM, _PPB, FRACTION)
 
 
 def _spellings(name: str) -> set[str]:
@@ -69,7 +69,12 @@ def _pressures() -> dict[str, Unit]:
 
 
 def _temperatures() -> dict[str, Unit]:
-    known = (Unit("degF", 1, 459.67), Unit("degC", 1.8, 491.67), Unit("K", 1.8), Unit("degR"))
+    known = (
+        Unit("degF", offset=459.67),
+        Unit("degC", scale=1.8, offset=491.67),
+        Unit("K", scale=1.8),
+        Unit("degR"),
+    )
     table = _table({unit.name: unit for unit in known})
     return {deg + text: unit for text, unit in table.items() for deg in ("", *_spellings("deg"))}
 
@@ -80,20 +85,37 @@ def by_mass(unit: Unit) -> Unit:
 
 def _compositions() -> dict[str, Unit]:
     """Those that are not put together from parts. PER_VOLUME scales give grams per mole of gas."""
-    sm3, nm3 = (litres / 1000 for litres in _LITRES_PER_MOLE.values())
-    grams = {"mg/m3": sm3 / 1000, "mg/Nm3": nm3 / 1000, "g/m3": sm3, "g/Nm3": nm3}
-    grams |= {"ug/m3": sm3 / 1e6, "g/100m3": sm3 / 100}
-    grams |= {"gr/100scf": _SCF_PER_LBMOL / 7000 / 100, "lb/MMscf": _SCF_PER_LBMOL / 1e6}
-    ppm = _SCALES[1]
-    known = {"mol/mol": FRACTION, "ppm": ppm, "kg/kg": by_mass(FRACTION), "ppmw": by_mass(ppm)}
-    known |= {"mass percent": by_mass(PERCENT)}
-    return _table(known | {name: Unit(name, g, basis=PER_VOLUME) for name, g in grams.items()})
+    # The volume of a mole of ideal gas at one atmosphere: in m³ at 15 °C and at 0 °C, and of a
+    # pound-mole in ft³ at 60 °F.
+    sm3, nm3, scf = 23.64483 / 1000, 22.41397 / 1000, 379.48
+    grains_per_pound = 7000
+    grams = {
+        "g/m3": sm3,
+        "g/100m3": sm3 / 100,
+        "mg/m3": sm3 / 1000,
+        "ug/m3": sm3 / 1e6,
+        "g/Nm3": nm3,
+        "mg/Nm3": nm3 / 1000,
+        "gr/100scf": scf / grains_per_pound / 100,
+        "lb/MMscf": scf / 1e6,
+    }
+    shares = {
+        "mol/mol": FRACTION,
+        "ppm": _PPM,
+        "kg/kg": by_mass(FRACTION),
+        "ppmw": by_mass(_PPM),
+        "mass percent": by_mass(PERCENT),
+    }
+    return _table(shares | {name: Unit(name, g, basis=PER_VOLUME) for name, g in grams.items()})
 
 
-@lru_cache(maxsize=4096)
+@cached_by_text
 def _parts(text: str) -> set[str]:
     """What the spellings that `text` is made of stand for. Nothing, unless all of it is read."""
-    for cut in range(len(text) if len(text) < 40 else 0, 0, -1):
+    longest = _AMOUNT.match(text)
+    if not longest or len(text) > LONGEST_NAME:
+        return set()
+    for cut in range(longest.end(), 0, -1):
         part, rest = _AMOUNTS.get(text[:cut]), text[cut:]
         if part and (not rest or _parts(rest)):
             return {part} | _parts(rest)
@@ -103,7 +125,9 @@ def _parts(text: str) -> set[str]:
 def _amount(text: str) -> Unit | None:
     """A unit such as "wt %". One that gives only the basis has the scale 0."""
     parts = _parts(text)
-    unit = next((unit for unit in _SCALES if unit.name in parts), Unit("", 0))
+    if not parts:
+        return None
+    unit = next((unit for unit in _SCALES if unit.name in parts), _BARE)
     if "liquid" in parts:
         return Unit(BY_LIQUID, unit.scale, basis=BY_LIQUID)
     if "mass" in parts:
@@ -127,43 +151,74 @@ _UNITS = {
     "basis": {},
 }
 _UNITS["liquid_gravity"] = _UNITS["number"] | _table({"kg/m3": Unit("kg/m3", 1e-3)})
+_OF_ANY_KIND = {text for table in _UNITS.values() for text in table}
+PIECES = _OF_ANY_KIND | _AMOUNTS.keys()  # every unit is spelt with one or more of these
+_PIECES = Spellings(PIECES)
 
 
-@lru_cache(maxsize=4096)
-def find(kind: str, text: str) -> Unit | None:
-    text = squash(text)
+def _find_squashed(kind: str, text: str) -> Unit | None:
     return _UNITS[kind].get(text) or (_amount(text) if kind == "composition" else None)
+
+
+def find(kind: str, text: str) -> Unit | None:
+    """The unit of this kind that the whole of `text` spells."""
+    return _find_squashed(kind, squash(text))
 
 
 def is_unit(text: str) -> bool:
     """Whether squashed `text` is a unit of any kind."""
-    return any(text in table for table in _UNITS.values()) or _amount(text) is not None
+    return text in _OF_ANY_KIND or _amount(text) is not None
+
+
+def is_symbol(text: str) -> bool:
+    """Whether squashed `text` is so short that it may be a unit by chance."""
+    return len(text) <= SYMBOL_LETTERS
 
 
 def within(kind: str, tokens: list[str]) -> tuple[Unit | None, list[str]]:
-    """The longest run of `tokens` that is a unit, and the tokens before it."""
-    runs = (run for run in combinations(range(len(tokens) + 1), 2) if run[1] - run[0] < 7)
-    for start, stop in sorted(runs, key=lambda run: (run[0] - run[1], -run[0])):
-        text = "".join(tokens[start:stop])
-        # A letter or two is a unit only at the end.
-        if (len(text) > 2 or stop == len(tokens)) and (unit := find(kind, text)):
-            return unit, tokens[:start]
-    return None, tokens
+    """The longest run of `tokens` that is a unit, or the last such, and the tokens before it."""
+    found, before, longest = None, tokens, 0
+    for start in range(len(tokens)):
+        for stop in range(start + 1, len(tokens) + 1):
+            text = "".join(tokens[start:stop])
+            if not _can_begin_unit(text):
+                break
+            is_in_place = stop == len(tokens) or not is_symbol(text)
+            if is_in_place and stop - start >= longest and (unit := _find_squashed(kind, text)):
+                found, before, longest = unit, tokens[:start], stop - start
+    return found, before
+
+
+def at_end(kind: str, tokens: list[str]) -> Unit | None:
+    """The longest run of `tokens` that is a unit and has nothing after it."""
+    endings = ("".join(tokens[start:]) for start in range(len(tokens)))
+    return next(filter(None, (_find_squashed(kind, text) for text in endings)), None)
+
+
+@cached_by_text
+def _can_begin_unit(text: str) -> bool:
+    return len(text) <= LONGEST_NAME and _PIECES.can_begin_with(text)
+
+
+def _convert_alike(first: Unit, second: Unit) -> bool:
+    return (first.scale, first.offset, first.gauge) == (second.scale, second.offset, second.gauge)
 
 
 def differs(found: Unit, used: Unit) -> bool:
-    gauge = used.gauge if found.unmarked else found.gauge
-    return (found.scale, found.offset, gauge) != (used.scale, used.offset, used.gauge)
+    """Whether `found` contradicts `used`. A plain "bar" agrees with both bara and barg."""
+    if found.unmarked:
+        found = found._replace(gauge=used.gauge)
+    return not _convert_alike(found, used)
 
 
 def merged(first: Unit, second: Unit) -> Unit | None:
     """The unit that a header and a units row give together, or None if they disagree."""
-    if first.scale and second.scale and first[1:4] != second[1:4]:
+    if first.scale and second.scale and not _convert_alike(first, second):
         return None
     if first.basis and second.basis and first.basis != second.basis:
         return None
     scaled, other = (first, second) if first.scale else (second, first)
-    return with_scale(other, scaled) if other.basis != BY_LIQUID else other
+    return other if other.basis == BY_LIQUID else with_scale(other, scaled)
 
 
 def with_scale(unit: Unit | None, scale: Unit) -> Unit:
@@ -209,13 +264,12 @@ def absolute(value: object, kind: str, of: str, atmosphere: float = ATMOSPHERE) 
 
 def conditions(value: object, of: str, atmosphere: float) -> tuple[float, float]:
     """(psia, °R) from "500 psia, 90 degF" or a pair."""
-    pair = re.split("[,;]", value) if isinstance(value, str) else value
-    if not isinstance(pair, tuple | list) or len(pair) != 2:
-        raise InputError(
-            f"Cannot read {value!r} as {of}. Give a pressure and a temperature: '500 psia, 90 "
-            "degF'."
-        )
-    return (
-        absolute(pair[0], "pressure", f"the pressure of {of}", atmosphere),
-        absolute(pair[1], "temperature", f"the temperature of {of}"),
+    match re.split("[,;]", value) if isinstance(value, str) else value:
+        case [pressure, temperature]:
+            return (
+                absolute(pressure, "pressure", f"the pressure of {of}", atmosphere),
+                absolute(temperature, "temperature", f"the temperature of {of}"),
+            )
+    raise InputError(
+        f"Cannot read {value!r} as {of}. Give a pressure and a temperature: '500 psia, 90 degF'."
     )
