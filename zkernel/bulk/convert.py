@@ -131,14 +131,30 @@ def _own_fields(planned: Planned, kept: Callable[[str], bool], typed: bool) -> d
 def _scan(
     found: Sequence[Planned],
     owns: Sequence[dict[Key, pa.Field]],
-    key: Key,
-    picks: Callable[[pa.Field], bool],
-) -> Iterator[Any]:
+    picks: Callable[[Key, pa.Field], bool],
+) -> Iterator[tuple[Key, Any]]:
+    """See `schemas.Scan`."""
     for planned, own in zip(found, owns, strict=True):
-        # A column that becomes numbers holds any float, and a bad file is named when it is run.
-        if key in own and picks(own[key]) and own[key] in planned.schema:
-            with suppress(InputError):
-                yield from (table.column(key[1]) for table in planned.open().batches([key[0]]))
+        picked = {key: field for key, field in own.items() if picks(key, field)}
+        if picked:
+            with suppress(InputError):  # a bad file is named when it is run
+                yield from _columns(planned, picked, picks)
+
+
+def _columns(
+    planned: Planned, fields: dict[Key, pa.Field], picks: Callable[[Key, pa.Field], bool]
+) -> Iterator[tuple[Key, Any]]:
+    """The batches of one input's `fields`, for as long as the test picks any of them."""
+    as_read = dict(zip(schemas.keys(planned.schema.names), planned.schema, strict=True))
+    # A column that becomes numbers holds any float.
+    fields = {key: field for key, field in fields.items() if field == as_read[key]}
+    names = list(dict.fromkeys(name for name, _ in fields))
+    for table in planned.open().batches(names) if names else ():
+        for key, column in zip(schemas.keys(table.column_names), table.columns, strict=True):
+            if key in fields:
+                yield key, column
+        if not any(picks(key, field) for key, field in fields.items()):
+            return
 
 
 def _unit(field: pa.Field) -> bytes | None:
@@ -237,10 +253,11 @@ def conversions(
     typed = target is None or target in formats.TYPED
     separator = formats.separator_for(name or "", found[0].input.name, dialect.separator)
     dialect = replace(dialect, separator=separator)
+    to_keep = None if keep is None else set(keep)
 
     def is_kept(planned: Planned, column: str) -> bool:
         is_in_path = not target and column in planned.path_columns
-        return (keep is None or column in keep) and not is_in_path
+        return (to_keep is None or column in to_keep) and not is_in_path
 
     owns = [_own_fields(planned, partial(is_kept, planned), typed) for planned in found]
     if target:

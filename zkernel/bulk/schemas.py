@@ -17,8 +17,8 @@ from zkernel.model.diagnostics import (
 )
 
 Key = tuple[str, int]  # a column's name, and how many before it share that name
-# Yields a column's batches, from each input whose field the test picks.
-Scan = Callable[[Key, Callable[[pa.Field], bool]], Iterator[Any]]
+# Reads each input once, and yields the batches of those of its columns that the test picks.
+Scan = Callable[[Callable[[Key, pa.Field], bool]], Iterator[tuple[Key, Any]]]
 
 _HOLDS = {"text": is_plain, "parquet": parquet_out.can_hold}
 _FAMILIES = (
@@ -68,46 +68,89 @@ def conformed(column: Any, kind: pa.DataType, rows: int) -> Any:
     return as_text(column) if kind == TEXT else _cast(column, kind)
 
 
-def _wider(key: Key, kinds: Sequence[pa.DataType], scan: Scan) -> pa.DataType | None:
-    """A type of their own family that holds every value, if there is one."""
+def _wider(kinds: Sequence[pa.DataType]) -> pa.DataType | None:
+    """A type of their own family that should hold them all, if there is one."""
     if not any(all(any(test(kind) for test in tests) for kind in kinds) for tests in _FAMILIES):
         return None
     with suppress(pa.ArrowException):
         schemas = [pa.schema([("", kind)]) for kind in kinds]
-        wider = pa.unify_schemas(schemas, promote_options="permissive")[0].type
-        if wider not in (pa.string(), TEXT):
-            for column in scan(key, lambda field: field.type != wider):
-                conformed(column, wider, 0)  # raises for 2^60 as a float, or year 9999 in ns
-        return wider
+        return pa.unify_schemas(schemas, promote_options="permissive")[0].type
     return None
 
 
-def _categories(key: Key, kinds: Sequence[Any], values: pa.DataType, scan: Scan) -> pa.DataType:
+class _Categories:
     """The codes must number every input's words together, and an order must be that of all."""
-    codes = max((kind.index_type for kind in kinds), key=lambda kind: kind.bit_width)
-    ordered, words, first = all(kind.ordered for kind in kinds), set[Any](), None
-    for column in scan(key, lambda field: pa.types.is_dictionary(field.type)):
-        if codes.bit_width > 16 and not ordered:
-            break
+
+    def __init__(self, kinds: Sequence[Any]) -> None:
+        self.codes = max((kind.index_type for kind in kinds), key=lambda kind: kind.bit_width)
+        self.ordered = all(kind.ordered for kind in kinds)
+        self._words = set[Any]()
+        self._last: pa.Array | None = None
+
+    @property
+    def is_settled(self) -> bool:
+        return bool(self.codes.bit_width > 16 and not self.ordered)
+
+    def see(self, column: Any) -> None:
         for dictionary in (chunk.dictionary for chunk in column.chunks):
-            if first is None or not dictionary.equals(first):
-                ordered, first = ordered and first is None, dictionary
-                words.update(as_text(dictionary).to_pylist())
-        if len(words) >= 2 ** (codes.bit_width - 1):
-            codes = pa.int32()
-    return pa.dictionary(codes, values, ordered)
+            if self._last is None or not dictionary.equals(self._last):
+                self.ordered = self.ordered and self._last is None
+                self._last = dictionary
+                self._words.update(as_text(dictionary).to_pylist())
+        if len(self._words) >= 2 ** (self.codes.bit_width - 1):
+            self.codes = pa.int32()
 
 
-def _common(key: Key, fields: Sequence[pa.Field], scan: Scan) -> pa.DataType | None:
-    kinds = [_without_views(field.type) for field in fields if not pa.types.is_null(field.type)]
-    coded = [kind for kind in kinds if pa.types.is_dictionary(kind)]
-    plain: list[pa.DataType] = []
-    for kind in (kind.value_type if pa.types.is_dictionary(kind) else kind for kind in kinds):
-        plain += [kind] if kind not in plain else []
-    common = _wider(key, plain, scan) if plain[1:] else plain[0] if plain else pa.null()
-    if common is not None and coded and len(coded) == len(kinds):
-        return _categories(key, coded, common, scan)
-    return common
+class _CommonType:
+    """The type that holds one column of every input. Their values may yet change it."""
+
+    def __init__(self, fields: Sequence[pa.Field]) -> None:
+        kinds = [_without_views(field.type) for field in fields if not pa.types.is_null(field.type)]
+        coded = list(filter(pa.types.is_dictionary, kinds))
+        plain: list[pa.DataType] = []
+        for kind in kinds:
+            values = kind.value_type if pa.types.is_dictionary(kind) else kind
+            if values not in plain:
+                plain.append(values)
+        self._values = _wider(plain) if len(plain) > 1 else next(iter(plain), pa.null())
+        self._may_overflow = len(plain) > 1 and self._values not in (pa.string(), TEXT)
+        self._categories = _Categories(coded) if coded and len(coded) == len(kinds) else None
+
+    def _must_cast(self, kind: pa.DataType) -> bool:
+        return self._values is not None and self._may_overflow and kind != self._values
+
+    def _must_count(self, kind: pa.DataType) -> bool:
+        if self._values is None or self._categories is None:
+            return False
+        return pa.types.is_dictionary(kind) and not self._categories.is_settled
+
+    def depends_on(self, field: pa.Field) -> bool:
+        """Whether the values of an input's `field` could change it."""
+        return self._must_cast(field.type) or self._must_count(field.type)
+
+    def see(self, column: Any) -> None:
+        if self._categories and self._must_count(column.type):
+            self._categories.see(column)
+        if self._must_cast(column.type):
+            try:
+                conformed(column, self._values, 0)
+            except pa.ArrowException:  # for 2^60 as a float, or year 9999 in ns
+                self._values = None
+
+    def settled(self) -> pa.DataType | None:
+        """None if no type but text holds every value."""
+        if self._values is None or self._categories is None:
+            return self._values
+        return pa.dictionary(self._categories.codes, self._values, self._categories.ordered)
+
+
+def _common_types(
+    by_key: Mapping[Key, Sequence[pa.Field]], scan: Scan
+) -> dict[Key, pa.DataType | None]:
+    types = {key: _CommonType(fields) for key, fields in by_key.items()}
+    for key, column in scan(lambda key, field: types[key].depends_on(field)):
+        types[key].see(column)
+    return {key: common.settled() for key, common in types.items()}
 
 
 def merge(
@@ -118,9 +161,9 @@ def merge(
     for fields in inputs:
         for key, field in fields.items():
             by_key[key].append(field)
-    merged = {}
+    merged, common = {}, _common_types(by_key, scan)
     for key, some in by_key.items():
-        kind, why = _common(key, some, scan), note("types_differ", key[:1])
+        kind, why = common[key], note("types_differ", key[:1])
         if kind is None and target == "text":  # where everything is text
             kind = TEXT
         held = kind is not None and _HOLDS.get(target, lambda kind: True)(kind)

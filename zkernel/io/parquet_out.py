@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import count
@@ -31,12 +31,14 @@ if "max_rows_per_page" in inspect.signature(pq.ParquetWriter).parameters:
 
 def distinct_names(schema: pa.Schema) -> pa.Schema:
     """pandas and DuckDB cannot open a file that has two columns of one name."""
-    taken, names = set(schema.names), dict[str, None]()
+    taken, names = set(schema.names), []
+    suffixes: dict[str, Iterator[int]] = {}  # for each name that has been seen, those not yet tried
     for name in schema.names:
-        free = (f"{name}.{n}" for n in count(1) if f"{name}.{n}" not in taken)
-        new = next(free) if name in names else name
-        taken.add(new)
-        names[new] = None
+        if name in suffixes:
+            names.append(next(f"{name}.{n}" for n in suffixes[name] if f"{name}.{n}" not in taken))
+        else:
+            names.append(name)
+            suffixes[name] = count(1)
     return pa.schema(map(pa.Field.with_name, schema, names), schema.metadata)
 
 
@@ -88,23 +90,36 @@ def _in_memory(options: dict[str, Any], schema: pa.Schema, group: pa.Table | Non
     return sink.getvalue()
 
 
-def _encode(options: dict[str, Any], schema: pa.Schema, columns: dict[int, Any], i: int) -> Encoded:
+def _encode(
+    options: Sequence[dict[str, Any]], schema: pa.Schema, columns: dict[int, Any], i: int
+) -> Encoded:
+    """`options` are those of each column."""
     field, column = schema.field(i), columns.pop(i)  # so that it is freed once it is encoded
-    repeats = field.name in options.get("use_dictionary", ()) and len(column) >= _SHARED_ROWS
+    repeats = options[i].get("use_dictionary") and len(column) >= _SHARED_ROWS
     if repeats and (found := parquet_floats.encoded(field, column)):
         return found
     alone = pa.schema([field])
-    return taken_from(_in_memory(options, alone, pa.Table.from_arrays([column], schema=alone)))
+    return taken_from(_in_memory(options[i], alone, pa.Table.from_arrays([column], schema=alone)))
+
+
+def _options(encodings: Mapping[str, tuple[bool, str]], names: Iterable[str]) -> dict[str, Any]:
+    """The writer's options for these columns. With no `encodings`, it chooses for itself."""
+    if not encodings:
+        return _OPTIONS
+    chosen = {name: encodings[name] for name in names}
+    return _OPTIONS | {
+        "use_dictionary": [name for name, (pays, _) in chosen.items() if pays],
+        "compression": {name: codec for name, (_, codec) in chosen.items()},
+    }
 
 
 def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
     schema, groups = distinct_names(schema), _row_groups(filter(len, tables))
     group = next(groups, None)
-    options = dict(_OPTIONS)
+    encodings = {}
     if group is not None and not any(pa.types.is_nested(field.type) for field in schema):
-        chosen = dict(zip(schema.names, map(_encoding, group.columns), strict=True))
-        options["use_dictionary"] = [name for name, (pays, _) in chosen.items() if pays]
-        options["compression"] = {name: codec for name, (_, codec) in chosen.items()}
+        encodings = dict(zip(schema.names, map(_encoding, group.columns), strict=True))
+    options = _options(encodings, schema.names)
     if group is None or len(group) < _SHARED_ROWS:
         with pq.ParquetWriter(path, schema, **options) as writer:
             while group is not None:
@@ -112,12 +127,13 @@ def write(path: Path, schema: pa.Schema, tables: Iterable[pa.Table]) -> None:
                 del group  # before the next is made
                 group = next(groups, None)
         return
+    of_each = [_options(encodings, [name]) for name in schema.names]
     with open(path, "wb") as file:
         joiner = Joiner(file, _in_memory(options, schema, None))
         while group is not None:
             columns, rows = dict(enumerate(group.columns)), len(group)
             del group
-            encode = partial(_encode, options, schema, columns)
+            encode = partial(_encode, of_each, schema, columns)
             joiner.add_group(spread_over_threads(encode, range(len(schema))), rows)
             group = next(groups, None)
         joiner.close()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate, pairwise
 
 from zkernel.ingest.headers.names import read_header
@@ -210,7 +210,7 @@ def _asides() -> set[str]:
     return lexicon().union("analysis", "basis", "fillers", "of_components")
 
 
-@cache
+@lru_cache(maxsize=1)
 def _joined_asides() -> re.Pattern[str]:
     """German, Norwegian and Chinese join such words to the next."""
     return any_of(filter(is_distinct, lexicon().union("analysis", "basis")))

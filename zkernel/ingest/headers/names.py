@@ -39,7 +39,7 @@ class Header(NamedTuple):
 
 # Units that are recognised only so that they can be refused.
 _ODD_UNITS = {
-    "composition": r"\b(?:mg|g|gr|grains?|lbs?|gpm)\b.*",
+    "composition": rf"\b(?:{'|'.join(screening.MASS_UNITS)})\b.*",
     "pressure": r"\b(?:ksi|[km]psi|psf|[hg]pa|(?:mm|in) ?(?:hg|h2o)|torr)[ag]?\b",
 }
 _NOT_MOLES = re.compile(f"(.+?) ({_ODD_UNITS['composition']})")
@@ -194,13 +194,11 @@ def _is_ordinary_word(known: Names, text: str, tokens: list[str]) -> bool:
 @cached_by_text
 def read_header(text: str, language: str = "*") -> Header | None:
     """What the header `text` names, or None."""
-    if len(text) > LONGEST_NAME or not _LETTER.search(text):
+    if len(text) > LONGEST_NAME or not screening.may_begin_name(text) or not _LETTER.search(text):
         return None
     for pattern, spelt in _SPELT_OUT:
         text = pattern.sub(spelt, text)
     known, all_tokens = names(language), words(text)
-    if not all_tokens or not screening.may_begin_name(all_tokens[0]):
-        return None
     tokens = [word for word in all_tokens if word not in known.words["fillers"]]
     if _is_ordinary_word(known, text, tokens):
         return None

@@ -82,9 +82,8 @@ def _with_unit_in(affix: str, header: Header) -> Header | None:
 
 
 def _may_begin_name(text: str) -> bool:
-    first_piece = _GAP.split(text, maxsplit=1)[0]
-    tokens = words(first_piece)
-    return not tokens or screening.may_begin_name(tokens[0])
+    """Whether a name may start where `text` does, and end at any of its gaps."""
+    return screening.may_begin_name(_GAP.split(text, maxsplit=1)[0])
 
 
 def _splits(text: str) -> Iterator[_Split]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from zkernel.ingest.vocabulary import hydrocarbons, screening
@@ -211,8 +211,9 @@ def input_of(found: Species) -> str:
     return found.stands_as if normal else found.name
 
 
-@cache
+@lru_cache(maxsize=2)
 def names(language: str) -> Names:
+    """The reader for `english` alone, or for `*`, which is every language."""
     return Names(language)
 
 

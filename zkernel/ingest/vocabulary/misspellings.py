@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import difflib
 from collections import Counter, defaultdict
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -49,7 +49,7 @@ class _Index:
         return [self._texts[place] for place in places]
 
 
-@cache
+@lru_cache(maxsize=1)
 def _index() -> _Index:
     return _Index()
 
