@@ -4,8 +4,10 @@ import pytest
 
 import zkernel as zk
 from tests import oracle
-from tests.support import close, one_row
+from tests.support import close, one_row, quiet, said
 from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.vocabulary import inputs, screening
+from zkernel.ingest.vocabulary.lexicon import lexicon, squash
 
 
 @pytest.mark.parametrize(
@@ -126,3 +128,46 @@ def test_inspect_shows_what_is_used_assumed_ignored_and_missing():
     assert seen.ignored == ["API"]
     assert "plain bar is taken as absolute" in repr(seen)
     assert "No column holds temperature" in seen.missing[0]
+
+
+METER = {"Meter pressure (psia)": [2000.0], "Meter temperature (degF)": [150.0]}
+
+
+def test_a_meters_state_serves_rows_that_take_their_gas_from_another_table():
+    found = quiet(pd.DataFrame(METER), ["z"], gases=pd.DataFrame({"SG": [0.7]}))
+    close(found.z, one_row(sg=0.7).gas.z(), 1e-14)
+
+
+def test_a_meters_state_among_the_analyses_yields_to_that_of_the_rows():
+    gases = pd.DataFrame({"SG": [0.7], "Meter pressure (kPa)": 6420, "Meter temperature (C)": 31})
+    close(quiet(one_row(), ["z"], gases=gases).z, one_row(sg=0.7).gas.z(), 1e-14)
+
+
+def test_a_meters_state_among_the_analyses_serves_only_with_a_warning():
+    gases = pd.DataFrame({"SG": [0.7]} | METER)
+    found, messages = said(pd.DataFrame({"Hour": [1]}), ["z"], gases=gases)
+    close(found.z, one_row(sg=0.7).gas.z(), 1e-14)
+    assert messages
+
+
+def test_a_meters_state_yields_to_a_reduced_state():
+    table = pd.DataFrame({"Ppr": [2.0], "Tpr": 1.5} | METER)
+    close(quiet(table, ["z"]).z, oracle.z_dak(2, 1.5), 1e-12)
+
+
+@pytest.mark.parametrize("text", ["Smith 14-2 H", "40-PT-101.PV", "2024-01-01T10:00", "Lube level"])
+def test_a_name_a_tag_or_a_time_is_ruled_out_without_the_grammar(text):
+    assert not screening.may_be_name(squash(text))
+
+
+def test_no_name_that_the_grammar_reads_is_ruled_out():
+    texts = {word for key in ("quantities", "components") for word in lexicon().meanings(key)}
+    texts |= {f"{form}{word}" for word in lexicon().meanings("chemistry") for form in ("", "1")}
+    for form in ("trans12dimethylcyclo", "cis2", "mandp", "24dim", "tetraethyl", "z", "k", "mwof"):
+        texts |= {form + stem for stem in ("hexane", "butene", "xylene", "c7plus", "c10toc13")}
+    for key in ("places", "nearby", "gauge", "of_gas", "sums", "density", "plus_fraction"):
+        texts |= {word + name for word in lexicon()[key] for name in ("p", "mw", "c7plus")}
+    read = list(filter(inputs.names("*").read, texts))
+    assert {"trans12dimethylcyclohexane", "meterp", "mwofc7plus"} <= set(read)
+    assert all(map(screening.may_be_name, read))
+    assert all(map(screening.may_begin_name, read))
