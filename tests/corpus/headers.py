@@ -161,5 +161,13 @@ PURE_COMPOUNDS = {
         ("nC10", "c10", "nC10 density (kg/m3)", 734),
     )
 }
+PURE_COMPOUNDS["molar masses beside an analysis by mass"] = Case(
+    "p_psia,t_degf,Methane wt%,Heptane wt%,Methane mol wt,Heptane MW / 2000,150,99,1,16.04,100.2",
+    [{"C1 wt%": 99, "C7 wt%": 1}],
+)
+PURE_COMPOUNDS["molar mass of a compound that is not listed"] = Case(
+    "p_psia,t_degf,Methane,Ethane,Benzene MW,Heptane molar mass (g/mol) / 2000,150,93,7,78.1,100.2",
+    LEAN,
+)
 
 CASES = LENGTHS | SHORT_WORDS | MISSPELLINGS | LABELS | NEARBY | PURE_COMPOUNDS

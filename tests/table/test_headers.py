@@ -17,6 +17,7 @@ from zkernel.ingest.vocabulary.lexicon import lexicon, squash
         "temperature": "T (C)|T [°C]|t_degf|Temp. °F|TEMPERATURE_K|Res Temp (degR)",
         "gravity": "sg|Gas Gravity|gas_sg|Specific Gravity (air=1)|Relative density|γg",
         "co2": "CO2|CO₂|y_co2|Carbon Dioxide (mol %)|co2_ppm|mol% CO2| x CO2 ",
+        "he": "Helium_w|Helium (ppmw)",
         "co": "CO|Carbon monoxide",
         "c1": "C1|CH4|CH₄|Methane|METHANE (C1)|y_c1",
         "ic4": "i-C4|I-C4|iso-Butane|iC4H10",
@@ -43,6 +44,8 @@ def test_headers(name, headers):
         "Tc",
         "Pr",
         "Total",
+        "Heptane MW",
+        "CO2 mol wt",
     ],
 )
 def test_look_alikes_are_not_inputs(header):

@@ -85,6 +85,7 @@ class Bound:
     bindings: tuple[Binding, ...]
     notes: tuple[Diagnostic, ...]
     problems: tuple[_Problem, ...]
+    nearby: frozenset[str]  # the inputs that only a header such as "Meter pressure" gives
 
 
 class _NoUnit(InputError):
@@ -360,4 +361,5 @@ def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str
         bindings=tuple(_less_only_bound(bindings)),
         notes=notes,
         problems=(*without_unit, *unclear, *others, *_used_twice(bindings)),
+        nearby=candidates.nearby,
     )

@@ -104,6 +104,7 @@ class Candidates(NamedTuple):
     best: Mapping[str, list[Candidate]]  # by input; where there are several, they fit equally
     notes: tuple[Diagnostic, ...]  # on the columns that were set aside
     problems: tuple[Diagnostic, ...]  # if each row holds several gases
+    nearby: frozenset[str]  # the inputs that only a header such as "Meter pressure" gives
 
 
 class _Rank(NamedTuple):
@@ -286,4 +287,5 @@ def find_candidates(fields: tuple[Field, ...], options: Instructions) -> Candida
     if "flash_status" in (field.name for field in fields):
         _prefer_the_feed(found)
     best = {name: _best(name, some, fields) for name, some in found.items() if name not in mapped}
-    return Candidates(best, tuple(notes), (_several_gases(gases),) if gases else ())
+    problems = (_several_gases(gases),) if gases else ()
+    return Candidates(best, tuple(notes), problems, frozenset(nearby))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from zkernel.ingest.vocabulary import screening, units
 from zkernel.ingest.vocabulary.inputs import STATE, Named, Names, kind_of, names
-from zkernel.ingest.vocabulary.lexicon import is_chinese, lexicon, words
+from zkernel.ingest.vocabulary.lexicon import is_chinese, lexicon, splits, words
 from zkernel.ingest.vocabulary.limits import (
     ABBREVIATION_LETTERS,
     LONGEST_HEADER,
@@ -120,19 +120,31 @@ def _match(known: Names, tokens: list[str]) -> Header | None:
     text = "".join(tokens)
     if not screening.may_be_name(text):
         return None
-    longest = _longest_name(tokens)
-    may_reach_the_end = longest == len(text)
-    if may_reach_the_end and (header := _named(known, text)):
+    if _longest_name(tokens) == len(text) and (header := _named(known, text)):
         return header
+    header = _match_with_unit(known, tokens)
+    return None if header and _is_a_compounds_molar_mass(known, text, header) else header
+
+
+def _match_with_unit(known: Names, tokens: list[str]) -> Header | None:
+    text, longest = "".join(tokens), _longest_name(tokens)
     found = []
     for cut in _cuts(tokens):
         left, right = text[:cut], text[cut:]
         if cut <= longest and units.is_unit(right):
             found.append(_named(known, left, right))
-        if may_reach_the_end and units.is_unit(left):
+        if longest == len(text) and units.is_unit(left):
             found.append(_with_unit_first(known, left, right))
     # The first "mol" of "mol/mol" could go with the name, which would lose the unit.
     return max(filter(None, found), key=_has_scale, default=None)
+
+
+def _is_a_compounds_molar_mass(known: Names, text: str, header: Header) -> bool:
+    """Whether it only passes for an amount by mass, as "Heptane mol wt" and "Heptane MW" do."""
+    if header.unit is None or header.unit.basis != units.BY_MASS or header.unit.scale:
+        return False
+    spellings = known.words.section("quantities")["molar_mass"]
+    return any(word in spellings and known.species(rest) for word, rest in splits(text))
 
 
 def _with_unit_first(known: Names, unit_text: str, text: str) -> Header | None:

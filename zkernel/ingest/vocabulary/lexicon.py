@@ -8,6 +8,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
+from itertools import accumulate, chain
 from pathlib import Path
 
 from zkernel.ingest.vocabulary.limits import ABBREVIATION_LETTERS, cached_by_text
@@ -68,7 +69,7 @@ class Spellings:
 
     def __init__(self, spellings: Iterable[str]) -> None:
         self._whole = set(spellings)
-        self._beginnings = {text[: i + 1] for text in self._whole for i in range(len(text))}
+        self._beginnings = set(chain.from_iterable(map(accumulate, self._whole)))
 
     def _remainders(self, text: str) -> Iterator[str]:
         """`text`, and whatever can be left of it by taking spellings off its start."""
