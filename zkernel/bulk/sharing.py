@@ -29,7 +29,9 @@ def _own_units(fields: Fields, options: Options) -> dict[str, units.Unit | None]
     """Each input that has a column, and the unit that the table itself gives it."""
     bound = bind(fields, Instructions(options.columns), frozenset(KINDS))
     stated = {b.input: None if b.is_bare else b.unit for b in bound.bindings}
-    return dict.fromkeys(name for name, _ in bound.problems) | stated
+    found = dict.fromkeys(name for name, _ in bound.problems) | stated
+    yielding = bound.nearby.intersection(dict(options.constants))  # as "Meter pressure" does
+    return {name: unit for name, unit in found.items() if name not in yielding}
 
 
 def _contradicts(name: str, given: str, own: units.Unit | None) -> bool:

@@ -160,7 +160,10 @@ def _gas(bindings: tuple[Binding, ...], named: tuple[str, ...] = ()) -> Gas:
 def _system(fields: tuple[Field, ...], outputs: Sequence[str], options: Options) -> str:
     if options.output_units:
         return options.output_units
-    pressure = bind(fields, options.instructions, frozenset(["pressure"])).bindings
+    bound = bind(fields, options.instructions, frozenset(["pressure"]))
+    # A meter's pressure sets the units only of a run that reads it.
+    is_idle = "pressure" in bound.nearby - needs.needs_of(tuple(outputs), options)[1]
+    pressure = () if is_idle else bound.bindings
     if options.stages:
         in_psi = options.stages_in_psi
     elif pressure and pressure[0].unit:

@@ -8,6 +8,7 @@ from enum import IntEnum
 from zkernel.ingest.headers import hints
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.lexicon import lexicon, squash, words
+from zkernel.ingest.vocabulary.limits import SYMBOL_LETTERS, cached_by_text
 
 _BRACKET = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _NORMALISATION = re.compile(r"\b(?:(?P<raw>un-?\s?normali[sz]ed|raw)|normali[sz]ed)\b", re.I)
@@ -25,6 +26,7 @@ class Basis(IntEnum):
     OTHER = 7  # a flow, or a mass in a volume
 
 
+@cached_by_text
 def basis_of(unit_text: str) -> Basis:
     """The basis that a unit states, such as "wt %". A plain "%" states none."""
     unit = units.find("composition", unit_text)
@@ -65,11 +67,11 @@ def _unit_at_an_end(cell: str) -> tuple[str, str] | None:
     pieces = re.split(r"(?<=[\s,_])", cell)
     for cut in range(1, len(pieces)):
         left, right = "".join(pieces[:cut]), "".join(pieces[cut:])
-        if units.find("composition", right) and len(squash(right)) > 2:
+        if units.find("composition", right) and len(squash(right)) > SYMBOL_LETTERS:
             return left.strip(" ,-_:"), right.strip(" ,-_:")
         unit = units.find("composition", left)
         goes_on = units.is_unit(squash(left + pieces[cut]))
-        if unit and unit.scale and len(squash(left)) > 2 and not goes_on:
+        if unit and unit.scale and len(squash(left)) > SYMBOL_LETTERS and not goes_on:
             return right.strip(" ,-_:"), left.strip(" ,-_:")
     return None
 
@@ -77,7 +79,7 @@ def _unit_at_an_end(cell: str) -> tuple[str, str] | None:
 def _name_and_unit(cell: str) -> tuple[str, str]:
     if hints.property_in(cell):
         return cell, ""
-    if len(cell) > 2 and units.find("composition", cell):
+    if len(cell) > SYMBOL_LETTERS and units.find("composition", cell):
         return "", cell.strip("()[]")
     for bracket in _BRACKET.finditer(cell):
         if units.find("composition", bracket[1]) and len(squash(bracket[1])) > 1:
@@ -91,6 +93,7 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     return cell, ""
 
 
+@cached_by_text
 def name_and_unit(heading: str) -> tuple[str, str]:
     """The sample's name and the unit in a heading of a report, such as "Inlet (wt %)"."""
     name, unit = _name_and_unit(" ".join(_NORMALISATION.sub("", heading).split()))

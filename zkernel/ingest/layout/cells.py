@@ -102,6 +102,11 @@ def is_value(cell: str) -> bool:
     return bool(_PLAIN_NUMBER.fullmatch(cell)) or figures.is_amount(cell) or is_figure(cell)
 
 
+def is_result(cell: str) -> bool:
+    """A value, or a word such as "pending" that stands in the place of one."""
+    return is_value(cell) or (bool(cell) and is_word(cell, "no_result"))
+
+
 def size(cell: str) -> float:
     """Roughly the number in `cell`, before the table's decimal mark is known; 0 for a word."""
     if match := _PLAIN_NUMBER.fullmatch(cell):

@@ -41,7 +41,7 @@ class Verdict:
         self.columns: dict[str, list[str]] = {}  # those that fit each input
         self._units: dict[str, units.Unit | None] = {}
         fields = fields_of(reader.schema)
-        for name, found in find_candidates(fields, request.instructions)[0].items():
+        for name, found in find_candidates(fields, request.instructions).best.items():
             self.columns[name] = [one.field.name for one in found]
             self._units[name] = found[0].unit
         self.named = set[str]()  # the headers that the user has named, and that it has
@@ -107,7 +107,15 @@ class Verdict:
             return Analysis.NONE
         if self.share_closed >= 1 - self.share_closed:
             return Analysis.CLOSED
-        return Analysis.LISTED if self.share_closed or self._units.get("c1") else Analysis.PARTS
+        unit = self._units.get("c1")
+        is_stated = unit is not None and not is_for_traces(unit)
+        return Analysis.LISTED if self.share_closed or is_stated else Analysis.PARTS
+
+    @property
+    def is_a_mixture(self) -> bool:
+        """Whether it closes with several components. One alone may be 1 or 100 by chance."""
+        counts = sum((sizes > 0 for _, sizes in self._amounts()), np.zeros(len(self.head)))
+        return self.analysis is Analysis.CLOSED and bool(np.median(counts[counts > 0]) > 1)
 
     @property
     def own_gas_columns(self) -> list[str]:

@@ -14,7 +14,14 @@ from typing import NamedTuple
 
 from zkernel.errors import InputError
 from zkernel.ingest.layout import subjects
-from zkernel.ingest.layout.cells import component, has_word, is_digits, is_figure, is_word
+from zkernel.ingest.layout.cells import (
+    component,
+    has_word,
+    heads_components,
+    is_digits,
+    is_figure,
+    is_word,
+)
 from zkernel.ingest.layout.check import Analysis, Verdict
 from zkernel.ingest.layout.content import HEAD_ROWS, Content, Proposal, is_text
 from zkernel.ingest.layout.long import pivot
@@ -105,10 +112,12 @@ def _both(content: Content, request: Request, *readings: Reading) -> InputError:
 
 
 def _best(content: Content, request: Request, readings: Sequence[Reading]) -> Choice:
-    """Of a long table and a report that are the same samples, the one with more inputs."""
-    best, *others = sorted(
-        readings, key=lambda one: (one.verdict.rank, len(one.verdict.columns)), reverse=True
-    )
+    """Of two that are equally good, the one with more samples or inputs, or else the first."""
+
+    def order(reading: Reading) -> tuple[object, ...]:
+        return reading.verdict.rank, len(reading.verdict.head), len(reading.verdict.columns)
+
+    best, *others = sorted(readings, key=order, reverse=True)
     for other in others:
         differ = best.proposal.leaves_analysis or other.proposal.leaves_analysis
         if differ and other.verdict.rank == best.verdict.rank and _passes(best) and _passes(other):
@@ -118,40 +127,41 @@ def _best(content: Content, request: Request, readings: Sequence[Reading]) -> Ch
     return Choice(best, note("layout_has_most", layout=best.proposal.layout))
 
 
+def _lists_a_gas(other: Verdict, rows: Verdict, labels: subjects.Labels | None) -> bool:
+    """Whether another layout finds a gas, where the table as it is describes one too."""
+    if not other.named >= rows.named or (rows.runs and other.has_rival_states):
+        return False
+    if other.is_a_mixture or labels is None or subjects.weighs_samples(labels, rows):
+        return other.is_a_mixture
+    # Its sum is off, or it has one component, but the table's gravities are the components' own.
+    is_a_list = heads_components(labels.heading) and "c1" in other.columns
+    is_own = subjects.has_constants(labels, rows) or (is_a_list and bool(rows.own_gas_columns))
+    return is_own and other.analysis >= Analysis.LISTED
+
+
 def _beside_own_gas(
-    content: Content, request: Request, rows: Reading, listed: set[str]
+    content: Content, request: Request, rows: Reading, labels: subjects.Labels | None
 ) -> Choice | None:
-    """For a table that describes a gas as it is, but names components in its cells too."""
-    verdict, labels = rows.verdict, subjects.labels_in(rows.verdict)
-    if labels is None:  # they stand above its header
-        are_samples = verdict.has_own_state
-    else:
-        are_samples = subjects.weighs_samples(labels, verdict)
-    far = not are_samples and ("c1" in listed or bool(verdict.own_gas_columns))
-    analyses = [
-        one
-        for one in _reshapings(content, request, verdict, far)
-        if one.verdict.named >= verdict.named and one.verdict.analysis >= Analysis.LISTED
-        if not (verdict.runs and one.verdict.has_rival_states)
-    ]
-    if not analyses:
+    """For a table that describes a gas as it is, but lists components too.
+
+    With no `labels` among its rows, the list stands above its header.
+    """
+    verdict = rows.verdict
+    are_samples = subjects.are_samples(labels, verdict)
+    far = not are_samples and labels is not None and subjects.may_be_a_gas(labels, verdict)
+    others = _reshapings(content, request, verdict, far)
+    lists = [one for one in others if _lists_a_gas(one.verdict, verdict, labels)]
+    if not lists:
         return None
-    other = max(analyses, key=lambda one: one.verdict.rank)
-    if verdict.analysis is Analysis.CLOSED:  # it closes along its rows
+    other = max(lists, key=lambda one: one.verdict.rank)
+    if verdict.analysis is Analysis.CLOSED:  # along its rows too
         if labels and other.verdict.share_closed == verdict.share_closed:
             raise _both(content, request, rows, other)
-        if not labels or other.verdict.share_closed < verdict.share_closed:
-            return None
-    is_under_inputs = labels and any(labels.heading in some for some in verdict.columns.values())
-    if is_under_inputs or not are_samples:
-        return _best(content, request, analyses)
-    if not verdict.runs:
-        return None
-    fix = Fix("layout", other.proposal.layout)
-    # Over one row of conditions, the list is as likely to be the gas that is meant.
-    if labels or len(verdict.head) == 1:
-        return Choice(rows, note("layout_as_it_is"), [warning("list_not_read", fix=fix)])
-    return Choice(rows, note("layout_as_it_is"), [note("list_not_read", fix=fix)])
+        are_samples = not labels or other.verdict.share_closed < verdict.share_closed
+    if not are_samples:
+        return _best(content, request, lists)
+    doubt = warning("list_not_read", fix=Fix("layout", other.proposal.layout))
+    return Choice(rows, note("layout_as_it_is"), [doubt]) if verdict.runs else None
 
 
 def _is_long_without_header(content: Content, request: Request) -> bool:
@@ -181,7 +191,7 @@ def choose(content: Content, request: Request) -> Choice:
     labels = subjects.labels_in(verdict) if listed else None
     if labels and subjects.are_names(labels, verdict):
         return as_it_is
-    if has_gas and listed and (choice := _beside_own_gas(content, request, rows, listed)):
+    if has_gas and listed and (choice := _beside_own_gas(content, request, rows, labels)):
         return choice
     if has_gas and (verdict.has_state or "c1" in verdict.columns):
         return as_it_is

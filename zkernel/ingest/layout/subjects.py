@@ -6,6 +6,7 @@
 
 from __future__ import annotations
 
+from statistics import median
 from typing import NamedTuple
 
 from zkernel.ingest.analysis.basis import Basis, basis_of, unit_in_heading
@@ -60,9 +61,33 @@ def _weights(labels: Labels, rows: Verdict) -> list[float]:
 
 
 def weighs_samples(labels: Labels, rows: Verdict) -> bool:
-    """Whether methane's row has a gravity or a molar mass that is too high to be methane's."""
+    """Whether the table's gravity or molar mass is each sample's, and not each component's.
+
+    It is if it is too high for methane in methane's row, or is the same beside every component.
+    """
+    shares, names = _weights(labels, rows), set(labels.inputs) - {None}
+    is_constant = any(len(set(rows.sizes(one))) == 1 for one in rows.own_gas_columns)
+    return bool(shares) and (median(shares) > 1 + _LIKE_PURE or (is_constant and len(names) > 1))
+
+
+def has_constants(labels: Labels, rows: Verdict) -> bool:
+    """Whether the table gives each component's own gravity or molar mass."""
     shares = _weights(labels, rows)
-    return bool(shares) and min(shares) > 1 + _LIKE_PURE
+    return bool(shares) and abs(median(shares) - 1) <= _LIKE_PURE
+
+
+def are_samples(labels: Labels | None, rows: Verdict) -> bool:
+    """Whether the rows are samples, whatever is listed in them, or above them if not `labels`."""
+    if labels is None:
+        return rows.has_own_state
+    # Such a list is a report, under a row of conditions that passed for the table's header.
+    is_under_an_input = any(labels.heading in columns for columns in rows.columns.values())
+    return weighs_samples(labels, rows) and not is_under_an_input
+
+
+def may_be_a_gas(labels: Labels, rows: Verdict) -> bool:
+    """Whether a table that runs is worth reading to its end, to see if its rows are components."""
+    return "c1" in labels.inputs or has_constants(labels, rows)
 
 
 def are_names(labels: Labels, rows: Verdict) -> bool:

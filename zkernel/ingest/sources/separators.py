@@ -47,7 +47,7 @@ class _Trial:
 
     @property
     def score(self) -> tuple[float, ...]:
-        return self.header.is_sure, self.header.inputs, self.header.width, self.width
+        return *self.header.score, self.width
 
     def has_lists(self) -> bool:
         return bool(self.header.inputs and lists_in(self._rows, self._request)[1])

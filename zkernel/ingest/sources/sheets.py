@@ -105,8 +105,7 @@ def choose(heads: Mapping[str, Content], request: Request, asked: str | None) ->
         return Sheets(next(iter(heads)), [], [])
 
     def by_header(title: str) -> tuple[float, ...]:
-        header = find_header(heads[title].cells(HEAD_ROWS), request)
-        return header.is_sure, header.inputs, header.width
+        return find_header(heads[title].cells(HEAD_ROWS), request).score
 
     fits = {title: _fit(head, request) for title, head in heads.items()}
     chosen = asked or _best(fits) or max(heads, key=by_header)

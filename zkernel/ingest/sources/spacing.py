@@ -43,7 +43,8 @@ def _columns(lines: Sequence[Cells]) -> list[Span]:
     numbered = list(filter(_has_figure, lines))
     listed = [cells for cells in numbered if any(component(cell[0]) for cell in cells)]
     spans = _joined(cell.span() for cells in listed for cell in cells)
-    if not listed or len(spans) < max(map(len, listed)):
+    places = ({_nearest(spans, cell.span())[0] for cell in cells} for cells in listed)
+    if not listed or any(len(own) < len(cells) for own, cells in zip(places, listed, strict=True)):
         return []
     units = (cell.span() for cells in numbered for cell in cells if is_unit(cell[0]))
     return _joined([*spans, *(span for span in units if _nearest(spans, span)[1] <= 0)])

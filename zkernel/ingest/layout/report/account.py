@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from zkernel.ingest.layout.cells import component, filled, is_value, plain, size
+from zkernel.ingest.layout.cells import component, filled, is_unit, is_value, plain, size
 from zkernel.ingest.layout.report.blocks import Block
 from zkernel.ingest.layout.report.grid import Grid, Place
 from zkernel.ingest.layout.report.headings import counts_columns
@@ -71,10 +71,12 @@ def _in_an_analysis(grid: Grid, listings: Sequence[Listing]) -> set[Place]:
     return places
 
 
-def _names_a_component(grid: Grid, place: Place) -> bool:
-    """Whether it is the amount of a component. A subtotal such as C20+ is not needed."""
-    species = species_of(component(grid.at(place[0], place[1] - 1)) or "")
-    return bool(species and not species.group)
+def _may_be_an_amount(grid: Grid, place: Place, near: set[Place]) -> bool:
+    """A number that has a label of its own, such as "Depth", is none, wherever it stands."""
+    before = grid.at(place[0], place[1] - 1)
+    if species := species_of(component(before) or ""):
+        return not species.group or place in near  # a subtotal such as C20+ is not needed
+    return place in near and (not before or is_value(before) or is_unit(before))
 
 
 def account(grid: Grid, listings: Sequence[Listing]) -> Iterator[Diagnostic]:
@@ -84,7 +86,7 @@ def account(grid: Grid, listings: Sequence[Listing]) -> Iterator[Diagnostic]:
         yield note("not_samples", headings)
     leftovers = list(grid.leftovers())
     near = _in_an_analysis(grid, listings) if leftovers else set()
-    doubtful = [p for p in leftovers if p in near or _names_a_component(grid, p)]
+    doubtful = [place for place in leftovers if _may_be_an_amount(grid, place, near)]
     if doubtful:
         yield warning("unread_in_analysis", count=len(doubtful), cells=_shown(grid, doubtful))
     if others := sorted(set(leftovers) - set(doubtful)):

@@ -11,7 +11,7 @@ from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.layout.cells import component, has_word, input_in, is_value, plain
 from zkernel.ingest.layout.report import fractions
-from zkernel.ingest.layout.report.facts import ABOVE, Fact, find_facts
+from zkernel.ingest.layout.report.facts import Fact, find_facts
 from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.listings import Listing
 from zkernel.ingest.layout.report.records import Entry, Record
@@ -75,7 +75,7 @@ def _entry(listing: Listing, fact: Fact, is_elsewhere: bool) -> Entry | None:
         return None
     if fact.fraction and not (name or hints.fraction_in(fact.label)):
         return None  # some other property of a fraction
-    is_in_line = ABOVE < fact.label_column < listing.block.right
+    is_in_line = fact.is_labelled_before(listing.block.right)
     return Entry(fact.label, fact.value, fact.unit) if is_in_line or input_in(fact.label) else None
 
 
@@ -105,7 +105,10 @@ class _Attacher:
         is_own_table = any(
             hints.property_in(text) or hints.fraction_in(text) for text in fact.above
         )
-        is_in_line = ABOVE < fact.label_column < block.values[0] <= fact.column < block.right
+        is_in_line = (
+            fact.is_labelled_before(block.values[0])
+            and block.values[0] <= fact.column < block.right
+        )
         if is_in_line and not (is_own_table or self._is_elsewhere):
             return [self._by_column[fact.column]]
         return records if is_alone else [record for record in records if record in named]

@@ -16,9 +16,9 @@ from zkernel.ingest.layout.cells import (
     component,
     has_word,
     input_in,
+    is_result,
     is_unit,
     is_value,
-    is_word,
     plain,
 )
 from zkernel.ingest.layout.report.grid import Grid
@@ -94,18 +94,30 @@ def _headings(grid: Grid, block: Block) -> Sequence[str]:
     return ()
 
 
+def _rows_with_facts(grid: Grid, block: Block) -> list[int]:
+    """The block's rows, and those next to it that give each sample a pressure or the like."""
+    rows = [line.row for line in (*block.lines, block.total) if line]
+    for outward in (range(block.top - 1, -1, -1), range(block.bottom + 1, len(grid.rows))):
+        for row in outward:
+            if not (line := _line_at(grid, block, row)) or component(line.label):
+                break
+            rows += [row] if line.input else []
+    return rows
+
+
 def _samples_in_words(grid: Grid, block: Block, columns: Sequence[int]) -> Iterator[int]:
     """Of some columns with few numbers or none, those that are samples all the same."""
     headings = dict(enumerate(_headings(grid, block) if columns else ()))
     shapes = {_shape(headings.get(column, "")) for column in block.values} - {""}
+    rows = _rows_with_facts(grid, block) if columns else []
     for column in columns:
         heading = headings.get(column, "")
         cells = [cell for cell in block.cells(grid, column) if not is_blank(cell)]
         is_merged = not cells and column + 1 in block.values and not headings.get(column + 1)
         if has_word(heading, "remarks") or is_merged:
             continue
-        says_why = bool(cells) and all(is_value(c) or is_word(c, "no_result") for c in cells)
-        has_numbers = bool(heading) and any(map(is_value, cells))
+        says_why = bool(cells) and all(map(is_result, cells))
+        has_numbers = bool(heading) and any(is_value(grid.at(row, column)) for row in rows)
         is_alike = _shape(heading) in shapes and len(set(cells)) <= 1
         if says_why or has_numbers or is_alike:
             yield column
@@ -133,9 +145,9 @@ def _find_columns(grid: Grid, block: Block, right: int) -> None:
 
 
 def _line_at(grid: Grid, block: Block, row: int) -> Line | None:
-    """The row as a line of the block, if it has a label and a number."""
+    """The row as a line of the block, if it has a label and a result."""
     label = label_of(grid.rows[row][block.labels.start : block.labels.stop])
-    is_line = label and grid.has_values(row, block.values)
+    is_line = label and any(is_result(grid.at(row, column)) for column in block.values)
     return Line(row, label, grid.input_in(label)) if is_line else None
 
 
@@ -146,7 +158,7 @@ def _may_be_a_component(label: str) -> bool:
 
 
 def _unknown_lines(grid: Grid, block: Block, rows: range) -> Iterator[Line]:
-    """Those of `rows`, from the first on, that bring the block nearer to the whole."""
+    """Those of `rows`, from the first on, whose numbers bring the block nearer to the whole."""
     parts = [line for line in block.lines if not line.input or species_of(line.input)]
     sums = sum((grid.sizes(line.row, block.values) for line in parts), np.zeros(len(block.values)))
     labels = {line.label for line in block.lines}
@@ -155,7 +167,10 @@ def _unknown_lines(grid: Grid, block: Block, rows: range) -> Iterator[Line]:
         if not line or line.label in labels or not _may_be_a_component(line.label):
             return
         more = sums + grid.sizes(row, block.values)
-        if not (closing.miss(more) < closing.miss(sums)).any():
+        if (
+            grid.has_values(row, block.values)
+            and not (closing.miss(more) < closing.miss(sums)).any()
+        ):
             return
         sums = more
         yield line
@@ -188,7 +203,7 @@ def _with_columns(grid: Grid, labels: range, runs: Sequence[Run], right: int) ->
     for block in blocks:
         if block.values:
             found.append(model := block)
-        elif model and len(block.inputs & model.inputs) >= min(len(model.inputs), 2):
+        elif model and (len(block.lines) > 1 or any(block.cells(grid, model.values[0]))):
             found.append(replace(model, lines=block.lines, total=block.total))
     return found
 

@@ -8,11 +8,13 @@ from typing import NamedTuple
 
 from zkernel.ingest.headers import hints
 from zkernel.ingest.layout.cells import (
+    component,
     has_word,
     input_in,
+    is_code,
+    is_result,
     is_unit,
     is_value,
-    is_word,
     plain,
     unbracketed,
     with_unit,
@@ -23,7 +25,6 @@ from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.io.numerals import is_blank
 
 _REACH = 12  # rows from a section's heading to its last fact
-ABOVE = -1  # the column of a label that stands above its value
 
 
 class Fact(NamedTuple):
@@ -32,7 +33,7 @@ class Fact(NamedTuple):
     value: str
     label: str  # to its left, or else above it
     unit: str = ""
-    label_column: int = ABOVE
+    label_column: int | None = None  # None if its label is above it
     left: str = ""  # the words to its left, which are its label or its row's name
     above: tuple[str, ...] = ()  # those over it, nearest first
     section: str = ""  # the heading that it comes under
@@ -41,6 +42,10 @@ class Fact(NamedTuple):
     property: str = ""  # mw or sg
     wording: str = ""  # the words that name that property, and may give its unit
     is_announced: bool = False  # whether its label ends in a colon
+
+    def is_labelled_before(self, column: int) -> bool:
+        """Whether its label stands to its left, and to the left of `column` too."""
+        return self.label_column is not None and self.label_column < column
 
 
 class _Page:
@@ -80,10 +85,15 @@ class _Page:
     def _in_context(self, fact: Fact, section: str) -> Fact:
         """`fact`, with the label, fraction and property that the words round it give."""
         left, above = fact.label, self._heads.get(fact.column, ())
-        key = self._grid.at(fact.row, fact.label_column - 1) if hints.fraction_in(left) else ""
+        before = self._grid.at(fact.row, (fact.label_column or 0) - 1)
+        key = before if hints.fraction_in(left) else ""
         fact = fact._replace(left=left, above=above, section=section, key=key)
-        if not left or (not is_label(left) and any(map(input_in, above))):
+        # "C1" above is more likely the name of a well than a heading.
+        is_headed = any(input_in(text) and not is_code(text) for text in above)
+        if not left or (is_headed and not is_label(left)):
             fact = _labelled_from_above(fact)
+        if component(fact.label) and not fact.unit:  # as in a table of traces, headed "ppm"
+            fact = fact._replace(unit=unbracketed(next(filter(is_unit, above), "")))
         if input_in(fact.label) not in STATE:
             return _with_subject(fact, self._grid.title)
         if has_word(section, "other_quantities") and has_word(section, "conditions"):
@@ -94,7 +104,7 @@ class _Page:
         for row in range(len(self._grid.rows)):
             sections: dict[int, str] = {}
             for fact in _in_row(row, list(pieces_of(self._cells[row])), self._sample_columns):
-                start = fact.column if fact.label_column == ABOVE else fact.label_column
+                start = fact.column if fact.label_column is None else fact.label_column
                 if is_value(fact.value) and start not in sections:
                     sections[start] = self._section(row, start)
                 yield self._in_context(fact, sections[start]) if is_value(fact.value) else fact
@@ -115,7 +125,7 @@ def _heading_in(cells: Sequence[tuple[int, str]], column: int) -> str:
 def _labelled_from_above(fact: Fact) -> Fact:
     label = next(filter(input_in, fact.above), "".join(fact.above[-1:]))
     unit = fact.unit or unbracketed(next(filter(is_unit, fact.above), ""))
-    return fact._replace(label=label, unit=unit, label_column=ABOVE)
+    return fact._replace(label=label, unit=unit, label_column=None)
 
 
 def _with_subject(fact: Fact, sheet: str) -> Fact:
@@ -134,7 +144,7 @@ def _with_subject(fact: Fact, sheet: str) -> Fact:
 
 class _Label(NamedTuple):
     text: str = ""
-    column: int = ABOVE
+    column: int | None = None
     unit: str = ""  # one that stands between it and its values
     has_value: bool = False
 
@@ -161,7 +171,7 @@ def _role(pieces: Sequence[Piece], at: int, label: _Label, is_of_a_sample: bool)
         return "unit" if len(text) > 1 or input_in(label.text) else "value"
     if pieces[at].is_label:
         return "label"
-    is_a_word = not (is_value(text) or is_blank(text) or is_word(text, "no_result"))
+    is_a_word = not (is_result(text) or is_blank(text))
     return _role_of_word(pieces, at, label) if is_a_word and not is_of_a_sample else "value"
 
 

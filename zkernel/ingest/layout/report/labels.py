@@ -103,13 +103,12 @@ def _labels_first(row: Row, groups: Sequence[range]) -> Iterator[str]:
 def _reads_left_to_right(row: Row, labels: range) -> bool:
     """Whether it is a title, or a fact such as "Pressure, 2000" whose label comes first."""
     first, own = "".join(filled(row)[:1]), label_of(row[labels.start : labels.stop])
-    if is_value(first) or has_word(own, "listings"):
+    if is_value(first) or has_word(own, "listings") or input_in(own):
         return False
-    if first.endswith(":") or is_word(first, "keys"):
-        return True
     if len(filled(row)) == 1:
         return not is_unit(first)
-    return any(map(is_value, row))
+    is_label = first.endswith(":") or is_word(first, "keys") or input_in(first)
+    return bool(is_label) or (not own and any(map(is_value, row)))
 
 
 def with_labels_on_the_left(grid: Grid, has_lists: bool) -> Grid | None:
@@ -122,7 +121,8 @@ def with_labels_on_the_left(grid: Grid, has_lists: bool) -> Grid | None:
     on_the_left = label_columns(grid, grid.component, 2)
     if not groups or (on_the_left and on_the_left[0].start < groups[0].start):
         return None
-    if has_lists and not _closes_to_the_left(grid, groups[0]):
+    ends_with_labels = len(groups) > len(on_the_left) > 0  # in a report of several panels
+    if has_lists and not (ends_with_labels or _closes_to_the_left(grid, groups[0])):
         return None
     rows = [
         row if _reads_left_to_right(row, groups[0]) else list(_labels_first(row, groups))

@@ -33,6 +33,9 @@ class Part(NamedTuple):
         places = [sample.best.place for sample in self.columns.samples]
         return [(line.input, grid.sizes(line.row, places)) for line in self.block.lines]
 
+    def has_numbers(self, grid: Grid) -> bool:
+        return any(grid.has_values(line.row, self.block.values) for line in self.block.lines)
+
     def headings(self) -> list[str]:
         """Its own, and not those of the block above."""
         is_own = any(row >= self.floor for row in self.columns.heading_rows)
@@ -116,6 +119,8 @@ def _goes_on(grid: Grid, listing: Listing, part: Part) -> bool:
         _is_plus(name) and listing.has_subtotal(name) for name in inputs
     ):
         return False
+    if not part.has_numbers(grid):
+        return False
     before, own = listing.amounts(grid), part.amounts(grid)
     completes = _close(before + own) and any(sizes.any() for _, sizes in before)
     if _is_renamed(grid, listing.parts[0], part):
@@ -142,10 +147,10 @@ def _is_traces(grid: Grid, part: Part) -> bool:
 
 def _is_a_sample(grid: Grid, listing: Listing, model: Listing) -> bool:
     """Whether a list is a gas of its own, as `model` is, and not a remark on another."""
-    if "c1" in listing.inputs or listing.inputs == model.inputs:
-        return True
     part, first = listing.parts[0], model.parts[0]
     is_headed_alike = part.headings() == first.headings()
+    if "c1" in listing.inputs or listing.inputs == model.inputs:
+        return part.has_numbers(grid) or is_headed_alike or _is_renamed(grid, first, part)
     if _is_renamed(grid, first, part) and (is_headed_alike or _close(listing.amounts(grid))):
         return True
     # With nothing light, it is more likely a heavy end's breakdown.
@@ -181,5 +186,5 @@ def find_listings(grid: Grid) -> list[Listing]:
             listings.append(Listing([part]))
     if not listings:
         return []
-    model = next((one for one in listings if "c1" in one.inputs), listings[0])
+    model = max(listings, key=lambda one: (one.parts[0].has_numbers(grid), "c1" in one.inputs))
     return [listing for listing in listings if _is_a_sample(grid, listing, model)]

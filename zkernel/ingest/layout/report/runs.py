@@ -11,7 +11,7 @@ import numpy as np
 
 from zkernel.ingest.analysis import closing
 from zkernel.ingest.headers import hints
-from zkernel.ingest.layout.cells import Row, has_word, input_in, is_unit, is_value, size
+from zkernel.ingest.layout.cells import Row, has_word, input_in, is_result, is_unit, is_value, size
 from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.labels import Names, label_of
 
@@ -142,7 +142,7 @@ class _Scanner:
             elif any(own) and self._is_total(label, own):
                 self._run.total = Line(at, label or "Total", None)
                 yield from self._cut(len(self._run.lines))
-            elif any(own) and not any(map(is_value, own)):
+            elif any(own) and not any(map(is_result, own)):
                 yield from self._cut(len(self._run.lines))
         yield from self._cut(len(self._run.lines))
 

@@ -11,7 +11,7 @@ from zkernel.errors import InputError
 from zkernel.ingest.analysis import titles
 from zkernel.ingest.layout.cells import Row, filled, is_dashes
 from zkernel.ingest.layout.rows.headings import Headings, read_headings
-from zkernel.ingest.layout.rows.locating import find_header, first_data_row
+from zkernel.ingest.layout.rows.locating import Located, find_header, first_data_row
 from zkernel.ingest.request import Request
 from zkernel.ingest.vocabulary.lexicon import words
 from zkernel.io.numerals import is_number
@@ -62,8 +62,10 @@ def _is_all_dashes(row: Row) -> bool:
     return bool(filled(row)) and all(map(is_dashes, filled(row)))
 
 
-def _headings(rows: Sequence[Row], at: int, width: int) -> tuple[Headings, list[Diagnostic]]:
-    found = read_headings([() if _is_all_dashes(row) else row for row in rows], at, width)
+def _headings(
+    rows: Sequence[Row], located: Located, width: int
+) -> tuple[Headings, list[Diagnostic]]:
+    found = read_headings([() if _is_all_dashes(row) else row for row in rows], located, width)
     first = next((i for i in range(found.first_row, len(rows)) if filled(rows[i])), None)
     if first is not None and _is_all_dashes(rows[first]):
         return found._replace(first_row=first + 1), [note("dashes_skipped")]
@@ -88,7 +90,7 @@ def find_headers(
     if located and not located.is_sure:
         _refuse_data(rows, at, request)
     if located:
-        headings, notes = _headings(rows, at, width)
+        headings, notes = _headings(rows, located, width)
     header, own, first = headings
     read = {*header, *own}
     bands = [cell for row in rows[at:first] for cell in row if cell.strip() not in read]

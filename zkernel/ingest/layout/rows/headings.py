@@ -19,6 +19,7 @@ from zkernel.ingest.layout.cells import (
     is_word,
     padded,
 )
+from zkernel.ingest.layout.rows.locating import Located
 from zkernel.ingest.layout.rows.units_row import Headings, with_units_row
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import kind_of
@@ -29,8 +30,9 @@ _MOST_ROWS = 4  # on either side of a header's best row. Words further off are t
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
 
 
-def _stack(rows: Sequence[Row], at: int, width: int) -> range:
+def _stack(rows: Sequence[Row], located: Located, width: int) -> range:
     """The rows of words round the best one. A title has only a first cell, and is none of them."""
+    at = located.row
 
     def is_heading(i: int) -> bool:
         cells = padded(rows[i], width) if 0 <= i < len(rows) else []
@@ -48,7 +50,7 @@ def _stack(rows: Sequence[Row], at: int, width: int) -> range:
     while at - top < _MOST_ROWS and is_heading(top - 1):
         top -= 1
     for i in range(at + 1, at + 1 + _MOST_ROWS):
-        if not is_heading(i):
+        if i in located.lines or not is_heading(i):
             break
         bottom = bottom if is_data(i) else i
     return range(top, bottom + 1)
@@ -173,9 +175,9 @@ def _changes_meaning(simple: Headings, stacked: Headings) -> bool:
     )
 
 
-def read_headings(rows: Sequence[Row], at: int, width: int) -> Headings:
+def read_headings(rows: Sequence[Row], located: Located, width: int) -> Headings:
     """The rows round the best one count only where they add to it, since they may be titles."""
-    simple, stack = with_units_row(rows, at, width), _stack(rows, at, width)
+    simple, stack = with_units_row(rows, located.row, width), _stack(rows, located, width)
     if len(stack) == 1:
         return simple
     lines = [padded(rows[i], width) for i in stack]

@@ -13,12 +13,18 @@ from zkernel.io.numerals import is_number
 
 
 class Located(NamedTuple):
-    """The best row for a header. Of two, the greater is the better."""
+    """The best row for a header."""
 
     is_sure: bool  # whether it names inputs as a header does
     inputs: int  # how many it names. If it is not sure, 1 if any row names any.
-    width: float  # of a row that is not sure
+    width: tuple[int, bool]  # of a row that is not sure, and whether it is all words
     row: int
+    lines: set[int]  # the rows that are a list's, and no part of any header
+
+    @property
+    def score(self) -> tuple[int, ...]:
+        """Of two, the greater is the better."""
+        return self.is_sure, self.inputs, *self.width
 
 
 def _inputs(row: Row, named: frozenset[str]) -> dict[int, str]:
@@ -30,33 +36,43 @@ def _inputs(row: Row, named: frozenset[str]) -> dict[int, str]:
     return {i: name for i, name in found if name}
 
 
-def _is_a_label(found: dict[int, str], has_figures: bool, labels: dict[int, list[str]]) -> bool:
-    """ "Pressure: 2000" in a title block names an input too, and so does "C1, Methane, 90"."""
-    if len(set(found.values())) == 1 and (has_figures or len(labels[min(found)]) > 1):
-        return True
-    # In a report of two panels, or with samples called C1, each row of the list names several.
-    return has_figures and any(len(set(labels[column])) > 2 for column in found)
+def _lines_of_lists(inputs: Sequence[dict[int, str]], has_figures: Sequence[bool]) -> set[int]:
+    """The rows that name inputs as a list's lines do, and not as a header.
+
+    "Pressure: 2000" in a title block is one, and so is "Well C1, Methane, pending".
+    """
+    labels = defaultdict(list)  # the names in each column that have numbers beside them
+    for found in compress(inputs, has_figures):
+        for column, name in found.items():
+            labels[column].append(name)
+    is_a_list = {column: len(set(names)) > 2 for column, names in labels.items()}
+    lines = set()
+    for row, (found, figures) in enumerate(zip(inputs, has_figures, strict=True)):
+        is_in_lists = bool(found) and all(len(labels.get(column, ())) > 1 for column in found)
+        is_one_label = len(set(found.values())) == 1
+        if is_in_lists or (figures and (is_one_label or any(map(is_a_list.get, found)))):
+            lines.add(row)
+    return lines
+
+
+def _width(row: Row, has_figures: bool) -> tuple[int, bool]:
+    """Words are the better header, even if one cell short: a column of times may have none."""
+    cells = filled(row)
+    is_words = not has_figures and len(cells) > 1 and not all(map(is_dashes, cells))
+    return len(cells) + is_words, is_words
 
 
 def find_header(rows: Sequence[Row], request: Request) -> Located:
     """The first row that names the most inputs, or else the widest."""
     inputs = [_inputs(row, request.headers) for row in rows]
     has_figures = [any(map(is_figure, filled(row))) for row in rows]
-    labels = defaultdict(list)  # the names in each column that have numbers beside them
-    for found in compress(inputs, has_figures):
-        for column, name in found.items():
-            labels[column].append(name)
-    scores = [(False, 0, 0.0)]
-    for row, found, figures in zip(rows, inputs, has_figures, strict=True):
-        if found and not _is_a_label(found, figures, labels):
-            scores.append((True, len(found), 0))
-            continue
-        # Tags over a time column that has no header are one cell short of the rows below.
-        width = len(filled(row))
-        is_words = not figures and width > 1 and not all(map(is_dashes, filled(row)))
-        scores.append((False, 0, width + 1.5 if is_words else width))
-    is_sure, count, widest = best = max(scores)
-    return Located(is_sure, count or int(any(inputs)), widest, max(scores.index(best) - 1, 0))
+    lines = _lines_of_lists(inputs, has_figures)
+    counts = {row: len(found) for row, found in enumerate(inputs) if found and row not in lines}
+    if counts:
+        best = max(counts, key=counts.__getitem__)
+        return Located(True, counts[best], (0, False), best, lines)
+    widths = list(map(_width, rows, has_figures)) or [(0, False)]
+    return Located(False, int(any(inputs)), max(widths), widths.index(max(widths)), lines)
 
 
 def first_data_row(rows: Sequence[Row]) -> int:

@@ -10,6 +10,7 @@ from zkernel.ingest.layout.cells import Row, component, filled, padded
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import STATE, kind_of
 from zkernel.ingest.vocabulary.lexicon import words
+from zkernel.ingest.vocabulary.limits import SYMBOL_LETTERS
 from zkernel.io.numerals import is_blank, is_number
 
 
@@ -23,7 +24,7 @@ def _is_unit_of(header: str, cell: str) -> bool:
     """Under a header that is not known, a letter or two is more likely a name."""
     if found := read_header(header.strip()):
         return bool(units.find(kind_of(found.input) or "", cell))
-    return len(cell.strip()) > 2 and any(units.find(kind, cell) for kind in STATE)
+    return len(cell.strip()) > SYMBOL_LETTERS and any(units.find(kind, cell) for kind in STATE)
 
 
 def _is_units_row(header: Row, row: Row) -> bool:
