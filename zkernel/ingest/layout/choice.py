@@ -18,7 +18,6 @@ from zkernel.ingest.layout.cells import (
     component,
     has_word,
     heads_components,
-    is_digits,
     is_figure,
     is_word,
 )
@@ -68,18 +67,17 @@ def _as_told(content: Content, request: Request) -> Choice:
     return Choice(_judged(proposal, request), why)
 
 
-def _components_outside_header(content: Content, rows: Verdict) -> set[str]:
-    """A quick look, so that an ordinary table costs nothing."""
+def _components_outside_header(content: Content, rows: Verdict) -> Counter[str]:
+    """The first rows' cells that name one. It is a quick look, so that an ordinary table costs nothing."""
     schema = rows.reader.schema
     if content.has_own_header:
         is_headed = any(has_word(n, "listings") or is_word(n, "amounts") for n in schema.names)
         is_plain = bool(rows.own_gas_columns or "c1" in rows.columns) and not is_headed
         if is_plain or not any(map(is_text, schema.types)):
-            return set()
-    cells = Counter(cell for row in content.cells(HEAD_ROWS) for cell in row)
+            return Counter()
+    cells = Counter(cell.strip() for row in content.cells(HEAD_ROWS) for cell in row)
     cells.subtract(schema.names)
-    words = (cell for cell, count in cells.items() if count > 0 and not is_digits(cell))
-    return set(filter(None, map(component, words)))
+    return Counter({cell: count for cell, count in (+cells).items() if component(cell)})
 
 
 def _reshapings(content: Content, request: Request, rows: Verdict, far: bool) -> Iterator[Reading]:
@@ -188,7 +186,7 @@ def choose(content: Content, request: Request) -> Choice:
     verdict, listed = rows.verdict, _components_outside_header(content, rows.verdict)
     has_gas = ("c1" in verdict.columns and not listed) or verdict.has_gas
     as_it_is = Choice(rows, note("layout_as_it_is"))
-    labels = subjects.labels_in(verdict) if listed else None
+    labels = subjects.labels_in(verdict, listed) if listed else None
     if labels and subjects.are_names(labels, verdict):
         return as_it_is
     if has_gas and listed and (choice := _beside_own_gas(content, request, rows, labels)):

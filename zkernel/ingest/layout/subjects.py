@@ -6,6 +6,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from statistics import median
 from typing import NamedTuple
 
@@ -28,13 +29,19 @@ class Labels(NamedTuple):
     inputs: list[str | None]
 
 
-def labels_in(rows: Verdict) -> Labels | None:
-    """The column that names the most components in the table's first rows, if any names one."""
-    found = []
+def labels_in(rows: Verdict, listed: Counter[str]) -> Labels | None:
+    """The table's column that names the most components. `listed` are all such cells round it.
+
+    None if there is no such column, or if a list stands above the table's header.
+    """
+    found, above = [], listed.copy()
     for field, column in zip(rows.head.schema, rows.head.columns, strict=True):
         if is_text(field.type):
             cells = texts_of(column)
             found.append(Labels(field.name, cells, list(map(component, cells))))
+            above.subtract(cells)
+    if len(+above) > 1 and "c1" in map(component, +above):
+        return None
     found = [labels for labels in found if any(labels.inputs)]
     return max(found, key=lambda one: (not _are_codes(one), len(set(one.inputs))), default=None)
 
@@ -46,7 +53,7 @@ def _are_codes(labels: Labels) -> bool:
 
 def _weights(labels: Labels, rows: Verdict) -> list[float]:
     """The molar mass in each row of the first component, as a share of that pure component's."""
-    known = [name for name in labels.inputs if name and name in BUILTIN]
+    known = [name for name in labels.inputs if name in BUILTIN and not BUILTIN[name].describable]
     if not known:
         return []
     name, shares = "c1" if "c1" in known else known[0], list[float]()

@@ -16,7 +16,7 @@ from zkernel.ingest.layout.cells import component, has_word, input_in, plain, si
 from zkernel.ingest.layout.content import HEAD_ROWS, Proposal, is_text, sizes_of
 from zkernel.ingest.layout.long import finding
 from zkernel.ingest.layout.long.measurements import find_measurements
-from zkernel.ingest.layout.long.roles import Roles, may_hold_amounts
+from zkernel.ingest.layout.long.roles import Roles, heads_amounts, may_hold_amounts
 from zkernel.ingest.layout.long.samples import (
     Attribute,
     Codes,
@@ -198,9 +198,12 @@ def propose(reader: Reader, request: Request, is_told: bool = False) -> Proposal
     if not (is_told or pivot.is_keyed):
         return None
     first = pivot.reader(min(pivot.count, HEAD_ROWS))
+    leaves_analysis = any(one.code == "other_analyses" for one in first.notes)
+    if leaves_analysis and not (is_told or heads_amounts(table.column_names[roles.value])):
+        return None  # its columns are samples, and nothing sets this one apart
     return Proposal(
         "long",
         first,
         lambda: first if pivot.count <= HEAD_ROWS else pivot.reader(pivot.count),
-        leaves_analysis=any(one.code == "other_analyses" for one in first.notes),
+        leaves_analysis,
     )

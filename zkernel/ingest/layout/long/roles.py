@@ -83,6 +83,11 @@ def may_hold_amounts(heading: str) -> bool:
     return not (is_other or input_in(heading) or hints.property_in(heading))
 
 
+def heads_amounts(heading: str) -> bool:
+    """Whether a column's heading says so, as "Result" and "Mole %" do."""
+    return bool(unit_in_heading(heading)) or has_word(heading, "amounts")
+
+
 def value_column(names: Sequence[str], columns: Columns, label: int) -> int | None:
     """None if no column holds the values, or if several may."""
     numeric = [
@@ -92,7 +97,7 @@ def value_column(names: Sequence[str], columns: Columns, label: int) -> int | No
     ]
     in_moles = [i for i in numeric if units.says_moles(unit_in_heading(names[i]))]
     so_called = [i for i in numeric if is_word(names[i], "amounts")]
-    likely = [i for i in numeric if unit_in_heading(names[i]) or has_word(names[i], "amounts")]
+    likely = [i for i in numeric if heads_amounts(names[i])]
     found = in_moles or so_called or likely or _by_values(numeric, columns, label)
     return found[0] if len(found) == 1 else None
 

@@ -126,9 +126,9 @@ def _keys_beside(grid: Grid, part: Part) -> Iterator[Entry]:
     for place in range(block.labels.start):
         cells = filled(block.cells(grid, place))
         heading = " ".join(filled(grid.at(row, place) for row in part.columns.heading_rows))
-        if heading and len(set(cells)) == 1:
+        if len(set(cells)) == 1 and (heading or len(cells) == len(block.lines) > 1):
             grid.account_for((line.row, place) for line in block.lines)
-            yield Entry(plain(heading), cells[0])
+            yield Entry(plain(heading) or f"column_{place + 1}", cells[0])
 
 
 def _title(grid: Grid, part: Part) -> str:
