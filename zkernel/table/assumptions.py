@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from zkernel.ingest.values.reading import ASSUMED, SUMS
+from zkernel.ingest.analysis.scale import ASSUMED, SUMS
 from zkernel.model.components import SPLITS
 from zkernel.model.diagnostics import Diagnostic, note
-from zkernel.model.species import POOL
+from zkernel.model.species import POOL, Species
 from zkernel.model.subtotals import Overlap
 from zkernel.model.units import ATMOSPHERE
 from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.gas.listing import Listed
 from zkernel.physics.z.methods import METHODS
 from zkernel.table.outputs import jobs
 from zkernel.table.plan import Plan
+
+_HIGHEST_STOCK_TANK = 1.5 * ATMOSPHERE  # a tank is vented, or held only a little above that
 
 
 def _about_units(plan: Plan) -> Iterator[Diagnostic]:
@@ -38,24 +41,34 @@ def _about_the_source(plan: Plan) -> Iterator[Diagnostic]:
         yield note("decimal_comma")
 
 
+def _about_subtotal(listed: Listed, columns: Mapping[str, str]) -> Iterator[Diagnostic]:
+    name, parts = listed.species.name, tuple(columns[part] for part in listed.less)
+    if parts and listed.overlap is Overlap.WHOLE:
+        yield note("subtotal_alone", [columns[name]], parts=parts)
+    elif parts and listed.overlap is not Overlap.COPY:
+        yield note("subtotal_less_parts", [columns[name]], parts=parts, input=name)
+
+
+def _about_species(one: Species, is_pooled: bool) -> Iterator[Diagnostic]:
+    """How the kernels count a species that is none of their own components."""
+    shares = " + ".join(f"{x:.0%} {name}" for name, x in SPLITS.get(one.name, {}).items())
+    has_stand_in = one.stands_as not in (one.name, POOL)
+    if shares and is_pooled:
+        yield note("split_unless_described", input=one.name, shares=shares)
+    elif shares:
+        yield note("split", input=one.name, shares=shares)
+    elif has_stand_in and one.rough:
+        yield note("stands_in", input=one.name, other=one.stands_as)
+    elif has_stand_in:
+        yield note("counts_as", input=one.name, other=one.stands_as)
+
+
 def _about_lumps(plan: Plan) -> Iterator[Diagnostic]:
     analysis = plan.analysis
     columns = {binding.input: binding.column or binding.input for binding in plan.bindings}
     for listed in analysis.listed:
-        one, parts = listed.species, tuple(columns[name] for name in listed.less)
-        if parts and listed.overlap is Overlap.WHOLE:
-            yield note("subtotal_alone", [columns[one.name]], parts=parts)
-        elif parts and listed.overlap is not Overlap.COPY:
-            yield note("subtotal_less_parts", [columns[one.name]], parts=parts, input=one.name)
-        shares = " + ".join(f"{x:.0%} {name}" for name, x in SPLITS.get(one.name, {}).items())
-        if shares and one in analysis.pooled:
-            yield note("split_unless_described", input=one.name, shares=shares)
-        elif shares:
-            yield note("split", input=one.name, shares=shares)
-        elif one.stands_as not in (one.name, POOL) and one.rough:
-            yield note("stands_in", input=one.name, other=one.stands_as)
-        elif one.stands_as not in (one.name, POOL):
-            yield note("counts_as", input=one.name, other=one.stands_as)
+        yield from _about_subtotal(listed, columns)
+        yield from _about_species(listed.species, listed.species in analysis.pooled)
     if any(listed.by_mass or listed.by_row for listed in analysis.listed):
         yield note("converted_to_moles")
     if analysis.pooled:
@@ -76,7 +89,7 @@ def _about_the_gas(plan: Plan) -> Iterator[Diagnostic]:
         yield note("own_pseudocriticals")
     if "oil_api" in inputs:
         yield note("gravity_from_oil")
-    if options.stages and options.stages[-1][0] > 1.5 * ATMOSPHERE:
+    if options.stages and options.stages[-1][0] > _HIGHEST_STOCK_TANK:
         yield note("high_stock_tank")
 
 

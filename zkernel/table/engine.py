@@ -12,24 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zkernel.errors import InputError
-from zkernel.ingest.values import basis, cell_text, cells
+from zkernel.ingest.values import basis_column, cell_text, cells
 from zkernel.ingest.values.cells import Column, Unreadable
-from zkernel.ingest.values.sample import Peek, amounts_in, windows
+from zkernel.ingest.values.sample import Peek, amounts_in, one_percent, windows
 from zkernel.model import status
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    warning,
-)
+from zkernel.model.diagnostics import Diagnostic, warning
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
 from zkernel.physics.outputs import OUTPUTS, Words
 from zkernel.simd.program import Chunk, Program
-from zkernel.table import row_checks, watch
+from zkernel.table import row_checks
 from zkernel.table.chunks import chunks, filled
-from zkernel.table.outputs import is_worded
+from zkernel.table.outputs import STATUSES, is_worded
 from zkernel.table.plan import Matching, Plan
-from zkernel.table.programs import STRAYS, jobs_of
+from zkernel.table.programs import STRAYS, Job, jobs_of
 
-_A_FEW = 5  # keys with no analysis that a warning shows
+_KEYS_SHOWN = 5  # of those that have no analysis
 
 
 class Labels(NamedTuple):
@@ -39,8 +36,8 @@ class Labels(NamedTuple):
     words: list[str]
 
 
-def _a_few(keys: list[str]) -> list[str]:
-    return list(dict.fromkeys(keys))[:_A_FEW]
+def _first_keys(keys: list[str]) -> list[str]:
+    return list(dict.fromkeys(keys))[:_KEYS_SHOWN]
 
 
 @dataclass
@@ -56,7 +53,7 @@ class Tally:
     def add(self, other: Tally) -> None:
         self.rows += other.rows
         self.doubts = other.doubts | self.doubts
-        self.unmatched = _a_few([*self.unmatched, *other.unmatched])
+        self.unmatched = _first_keys([*self.unmatched, *other.unmatched])
         for name, counts in other.counts.items():
             self.counts.setdefault(name, Counter()).update(counts)
         for name, found in other.unreadable.items():
@@ -68,7 +65,7 @@ class Loaded(NamedTuple):
     inputs: dict[str, list[Chunk]]
     parsed: dict[str, Column]  # the text columns, as numbers
     unreadable: dict[str, Unreadable]
-    places: NDArray[np.int32] | None = None  # each row's among the analyses
+    places: NDArray[np.int32] | None = None  # the place of each row's analysis
     unmatched: tuple[str, ...] = ()
 
 
@@ -86,13 +83,12 @@ def _load_own(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
         if b.column is None:
             values = np.broadcast_to(np.array(b.constant, np.float64), rows)
         elif b.input == ROW_MASS:
-            values, scales, words = basis.read(batch[b.column], b.column)
+            values, scales, words = basis_column.read(batch[b.column], b.column)
             loaded.inputs[ROW_SCALE] = chunks(scales)
         elif (text := cells.text_of(batch[b.column])) is None:
             values = cells.numeric(batch[b.column], b.column)
         else:
-            percent = 0.01 / b.scale if b.is_part else None
-            values, words = cells.parse(text, plan.style, b.column, percent)
+            values, words = cells.parse(text, plan.style, b.column, one_percent(b))
             loaded.parsed[b.column] = values
         if words:
             loaded.unreadable[b.column or ""] = words
@@ -115,7 +111,7 @@ def _strays(plan: Plan, batch: Mapping[str, Column], rows: int) -> list[Chunk]:
 
 @lru_cache(maxsize=8)
 def _analyses(match: Matching) -> Loaded:
-    """With one more, all blank, for the rows that have none."""
+    """The inputs of each analysis, and of one more, all blank, for the rows that have none."""
     loaded = _load_own(match.plan, match.gases.columns, len(match.gases))
     for name, pieces in loaded.inputs.items():
         loaded.inputs[name] = [Chunk(np.concatenate([*map(filled, pieces), [np.nan]]))]
@@ -141,7 +137,7 @@ def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
         places, lacking = match.keys.find(batch[match.key], match.key)
     for name, (piece,) in _analyses(match).inputs.items():
         loaded.inputs[name] = [piece._replace(places=places)]
-    return loaded._replace(places=places, unmatched=tuple(_a_few(lacking)))
+    return loaded._replace(places=places, unmatched=tuple(_first_keys(lacking)))
 
 
 def about_unmatched(plan: Plan, tally: Tally) -> list[Diagnostic]:
@@ -149,7 +145,7 @@ def about_unmatched(plan: Plan, tally: Tally) -> list[Diagnostic]:
         return []
     columns, gases = [plan.matching.key], plan.matching.gases.name
     keys = tuple(map(repr, tally.unmatched))
-    if len(keys) < _A_FEW:
+    if len(keys) < _KEYS_SHOWN:
         return [warning("unmatched_keys", columns, gases=gases, keys=keys)]
     return [warning("many_unmatched_keys", columns, gases=gases, keys=keys)]
 
@@ -169,51 +165,76 @@ def _labels(words: Words, values: NDArray[np.int16]) -> Labels:
     return _relabel(values, used)
 
 
+def _run(
+    job: Job, plan: Plan, loaded: Loaded, rows: int, statuses: bool
+) -> tuple[dict[tuple[str, str], NDArray[Any]], Mapping[int, int]]:
+    """The job's results, and how many rows got each combination of status bits."""
+    arrays: dict[tuple[str, str], NDArray[Any]] = {
+        (output, component): np.empty(rows, np.int16 if is_worded(output) else np.float64)
+        for output, component in job.program.results
+        if statuses or output != job.status
+    }
+    inputs: dict[Any, list[Chunk]] = dict(loaded.inputs)
+    if job.per_gas and plan.matching:
+        for key, values in _of_each_gas(job.per_gas, plan.matching).items():
+            inputs[key] = [Chunk(values, places=loaded.places)]
+    return arrays, job.program.run(rows, inputs, arrays)
+
+
+def _status_words(counts: Mapping[int, int]) -> dict[int, str]:
+    shown_first = sorted(counts, key=lambda bits: bits & ~status.HIDDEN)
+    return {bits: status.label(bits) for bits in shown_first}
+
+
+def _count_by_word(counts: Mapping[int, int], words: Mapping[int, str]) -> Counter[str]:
+    found = Counter[str]()
+    for bits, word in words.items():
+        found[word] += counts[bits]
+    return found
+
+
+def _as_column(output: str, array: NDArray[Any], status_words: Mapping[int, str]) -> Any:
+    if output in STATUSES:
+        return _relabel(array, status_words)
+    words = OUTPUTS[output].words
+    return _labels(words, array) if words else array
+
+
+def _has_any(counts: Mapping[int, int], bits: int) -> bool:
+    return any(found & bits for found in counts)
+
+
+def _apply_with_strays(
+    plan: Plan, found: Diagnostic, batch: Mapping[str, Column], rows: int, statuses: bool
+) -> Computed:
+    """Run a batch again, now that it has shown more strays."""
+    with_strays = replace(plan, strays=plan.strays + found.columns, watched=())
+    computed = apply(with_strays, batch, rows, statuses)
+    if not plan.accepts_strays:
+        computed.tally.doubts[repr(found.columns)] = found
+    return computed
+
+
 def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = True) -> Computed:
     """Run `plan` over `rows` rows. Without `statuses` they are counted but not stored."""
     loaded = load(plan, batch, rows)
     tally = Tally(rows, unreadable=loaded.unreadable, unmatched=list(loaded.unmatched))
-    found: dict[tuple[str, str], Any] = {}
+    names = {(result.output, result.component): result.name for result in plan.results}
+    columns = {}
     for job in jobs_of(plan):
-        arrays: dict[tuple[str, str], NDArray[Any]] = {
-            key: np.empty(rows, np.int16 if is_worded(key[0]) else np.float64)
-            for key in job.program.results
-            if statuses or key[0] != job.status
-        }
-        inputs: dict[Any, list[Chunk]] = dict(loaded.inputs)
-        if job.per_gas and plan.matching:
-            each = _of_each_gas(job.per_gas, plan.matching).items()
-            inputs |= {key: [Chunk(values, places=loaded.places)] for key, values in each}
-        counts = job.program.run(rows, inputs, arrays)
+        arrays, counts = _run(job, plan, loaded, rows, statuses)
         row_checks.check_fractions(plan, counts, batch)
-        off = plan.watched and any(bits & (status.OFF_WHOLE | status.BAD_SUM) for bits in counts)
-        if off and (strays := watch.later_strays(plan, batch)):
-            wiser = replace(plan, strays=(*plan.strays, *strays.columns), watched=())
-            computed = apply(wiser, batch, rows, statuses)
-            if "other" not in dict(plan.options.columns):
-                computed.tally.doubts[repr(strays.columns)] = warning(
-                    "in_so_many_words", text=strays.doubts[0]
-                )
-            return computed
-        if any(bits & status.DISAGREES for bits in counts):
-            tally.doubts["masses"] = warning("in_so_many_words", text=row_checks.disagreement(plan))
-        words = {
-            bits: status.label(bits) for bits in sorted(counts, key=lambda b: b & ~status.HIDDEN)
-        }
-        column = next(result.name for result in plan.results if result.output == job.status)
-        tally.counts[column] = Counter()
-        for bits, word in words.items():
-            tally.counts[column][word] += counts[bits]
-        for key, array in arrays.items():
-            if key[0] == job.status:
-                found[key] = _relabel(array, words)
-            else:
-                coded = OUTPUTS[key[0]].words
-                found[key] = _labels(coded, array) if coded else array
-    names = {result.name: (result.output, result.component) for result in plan.results}
-    return Computed(
-        {name: found[key] for name, key in names.items() if key in found}, loaded.parsed, tally
-    )
+        sums_are_off = _has_any(counts, status.OFF_WHOLE | status.BAD_SUM)
+        if sums_are_off and (found := row_checks.later_strays(plan, batch)):
+            return _apply_with_strays(plan, found, batch, rows, statuses)
+        if _has_any(counts, status.DISAGREES):
+            tally.doubts["masses"] = row_checks.disagreement(plan)
+        words = _status_words(counts)
+        tally.counts[names[job.status, ""]] = _count_by_word(counts, words)
+        for (output, component), array in arrays.items():
+            columns[output, component] = _as_column(output, array, words)
+    in_order = {name: columns[key] for key, name in names.items() if key in columns}
+    return Computed(in_order, loaded.parsed, tally)
 
 
 def rehearsed(plan: Plan, peek: Peek) -> Plan:

@@ -9,21 +9,23 @@ from itertools import chain, count, pairwise
 from typing import NamedTuple
 
 from zkernel.errors import InputError, warn
-from zkernel.ingest.headers.binding import REDUCED, Binding, bind, in_order, is_analysis, offered
+from zkernel.ingest.analysis.scale import ASSUMED
+from zkernel.ingest.headers.binding import (
+    REDUCED,
+    Binding,
+    Bound,
+    bind,
+    in_order,
+    is_analysis,
+    offered,
+)
 from zkernel.ingest.headers.candidates import Field
-from zkernel.ingest.values import cell_text, suspect_columns
-from zkernel.ingest.values.reading import ASSUMED, Reading
+from zkernel.ingest.values.reading import Reading
 from zkernel.ingest.values.sample import FIRST_ROWS, Peek, Sample, windows
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.inputs import STATE, species_of
-from zkernel.model import advice
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    note,
-    problem,
-    warning,
-)
+from zkernel.model.diagnostics import Diagnostic, note, warning
 from zkernel.model.units import STANDARD_CONDITIONS
 from zkernel.physics import heating
 from zkernel.physics.flash.feed import feed_names
@@ -36,6 +38,8 @@ from zkernel.table.gases import Gases
 from zkernel.table.keys import Keys
 from zkernel.table.options import Options
 from zkernel.table.outputs import STATUSES, jobs
+
+_PROBLEMS_SHOWN = 5
 
 
 class Result(NamedTuple):
@@ -52,14 +56,14 @@ class Matching:
     """How each row finds its analysis."""
 
     gases: Gases
-    plan: Plan  # by which they are read
+    plan: Plan  # by which the analyses are read
     key: str | None  # the rows' column, or None if they all have the one gas
-    keys: Keys | None = field(compare=False)  # the analyses'
+    keys: Keys | None = field(compare=False)  # of the analyses
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Immutable and picklable: this is what a worker receives."""
+    """How a table is read and what is computed. It is picklable, since workers receive it."""
 
     outputs: tuple[str, ...]
     options: Options
@@ -72,7 +76,7 @@ class Plan:
     doubts: tuple[Diagnostic, ...]  # the warnings
     problems: tuple[Diagnostic, ...]
     gas: Gas  # as the kernels see it
-    rough: tuple[str, ...]  # a row is approximated where it has any of these inputs
+    approximate: tuple[str, ...]  # a row is approximated where it has any of these inputs
     strays: tuple[str, ...]  # or any of these columns
     watched: tuple[str, ...]  # the columns that later rows may show to be strays
     over_one: tuple[str, ...]  # inputs that are taken as fractions, though a first row is above 1
@@ -84,13 +88,18 @@ class Plan:
         return self.gas.weighed and any(binding.origin == ASSUMED for binding in self.bindings)
 
     @property
+    def accepts_strays(self) -> bool:
+        """Whether the user has named a column as `other`, which ends the warnings of strays."""
+        return "other" in dict(self.options.columns)
+
+    @property
     def columns(self) -> list[str]:
-        """The table's own that are inputs."""
+        """The table's own columns that are inputs."""
         return [b.column for b in self.bindings if b.column is not None and not b.matched]
 
     @property
     def reads(self) -> list[str]:
-        """`columns`, and those that are only checked or matched."""
+        """All the columns that a run needs: the inputs, and those only checked or matched."""
         key = [self.matching.key] if self.matching and self.matching.key is not None else []
         return list(dict.fromkeys([*self.columns, *self.strays, *self.watched, *key]))
 
@@ -120,12 +129,13 @@ class Plan:
             system=theirs.system if "pressure" in theirs.gas.inputs else self.system,
             ignored=tuple(name for name in self.ignored if name != matching.key),
             gas=_gas(bindings, theirs.gas.components),
-            rough=self.rough + theirs.rough,
+            approximate=self.approximate + theirs.approximate,
             matching=matching,
         )
         return _finished(whole, theirs.gas, taken)
 
     def checked(self) -> Plan:
+        """Raise its problems, or else give its warnings."""
         if self.problems:
             raise InputError(*self.problems)
         warn(self.doubts)
@@ -152,12 +162,13 @@ def _analysis(bindings: tuple[Binding, ...]) -> Analysis:
 
 @lru_cache(maxsize=64)
 def _gas(bindings: tuple[Binding, ...], named: tuple[str, ...] = ()) -> Gas:
-    """The components that the headers `named` stay, so no value changes the result columns."""
+    """The kernels' gas. It keeps what the headers `named`, so no value removes a result column."""
     analysis = _analysis(bindings)
     return Gas(analysis.engine_inputs.union(named), is_analysis(analysis.inputs))
 
 
 def _system(fields: tuple[Field, ...], outputs: Sequence[str], options: Options) -> str:
+    """The outputs' system of units. Unless the options name one, it is that of the inputs."""
     if options.output_units:
         return options.output_units
     pressure = bind(fields, options.instructions, frozenset(["pressure"])).bindings
@@ -192,7 +203,7 @@ def _free_name(name: str, taken: Collection[str]) -> str:
 
 
 def _finished(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
-    """With its result columns, which are those of `gas`. None gets a `taken` name."""
+    """`plan` with its result columns, which are those of `gas`. None gets a `taken` name."""
     for name in needs.heating_outputs(plan.outputs):
         heating.temperatures(plan.standard_conditions(name), plan.options.combustion_temperature)
     results, notes = list(_results(plan, gas)), list(plan.notes)
@@ -204,31 +215,60 @@ def _finished(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
     return replace(plan, results=tuple(results), notes=tuple(notes), problems=problems)
 
 
-def _doubt_descriptions(reading: Reading) -> list[str]:
-    """Add the doubts about a plus fraction's columns. Return the inputs that they make rough."""
-    fields, used = reading.fields, {binding.column for binding in reading.bindings}
-    inputs, rough = frozenset(binding.input for binding in reading.bindings), list[str]()
-    if idle := suspect_columns.idle_descriptions(fields, inputs):
-        reading.doubts.append(
-            f"{advice.listed(idle)} has no effect, since no column is that fraction. If it "
-            "describes another, name it as that one's _mw or _sg, such as c6plus_mw, in "
-            f"{advice.COLUMNS}."
-        )
-        rough += inputs & {"c6plus"}
-    unread = (field for field in fields if field.name not in used and field.name not in idle)
-    known = inputs.union(dict(reading.options.columns))
-    for column, name in suspect_columns.unread_mass(unread, known, reading.sample):
-        reading.doubts.append(
-            f"{column!r} is not read, so the molar mass of {name} is assumed. If that is what it "
-            f"holds, give {advice.to_map({f'{name}_mw': column})}."
-        )
-        rough.append(name)
-    return rough
+def _inputs_to_find(
+    fields: tuple[Field, ...],
+    outputs: tuple[str, ...],
+    options: Options,
+    only: frozenset[str] | None,
+) -> tuple[frozenset[str], set[str]]:
+    """The inputs that the outputs can use, and those that they cannot do without."""
+    wanted, needed = needs.needs_of(outputs, options)
+    if only is not None:
+        return wanted & only, needed & only
+    if needed.issuperset(STATE):
+        given = offered(fields, options.instructions)
+        if given.issuperset(REDUCED) and not given.issuperset(STATE):
+            return frozenset(REDUCED), set(REDUCED)
+    return wanted, needed
 
 
-def _is_reduced(fields: tuple[Field, ...], options: Options) -> bool:
-    given = offered(fields, options.instructions)
-    return given.issuperset(REDUCED) and not given.issuperset(STATE)
+def _header_problems(bound: Bound, needed: set[str], fields: tuple[Field, ...]) -> list[Diagnostic]:
+    problems = list(dict.fromkeys(one for _, one in bound.problems))[:_PROBLEMS_SHOWN]
+    lacking = needed - _gas(bound.bindings).inputs - {name for name, _ in bound.problems}
+    return problems + [needs.about_lacking(name, fields) for name in sorted(lacking)]
+
+
+def _read_values(
+    reading: Reading,
+    bound: Bound,
+    wanted: frozenset[str],
+    outputs: tuple[str, ...],
+    options: Options,
+) -> list[Diagnostic]:
+    """Settle `reading` by the table's first rows, and return the problems that they show."""
+    problems = []
+    try:
+        reading.settle_decimal()
+        if "ppr" in wanted:
+            needs.check_reduced(outputs, options)
+        elif "c1" not in wanted:
+            reading.check_state()
+        elif all(name in STATE for name, _ in bound.problems):
+            reading.settle_gas()
+            reading.check_state()
+            needs.check_gas(_gas(tuple(reading.bindings)), reading.fields, outputs, options)
+    except InputError as error:
+        problems += error.diagnostics
+        if reading.strays:  # what is unread may be the whole cause
+            problems += [one.as_error() for one in reading.warnings]
+    reading.check_plus_fractions()
+    return problems
+
+
+def _about_stages(options: Options) -> Iterator[Diagnostic]:
+    pressures = [pressure for pressure, _ in options.stages]
+    if any(later > earlier for earlier, later in pairwise(pressures)):
+        yield warning("stages_rise")
 
 
 def plan_table(
@@ -250,64 +290,38 @@ def plan_table(
     `style` and `scale` are what the rest of a dataset has settled. No result gets a `taken` name.
     `index` names what a frame holds outside its columns. `rows` is the table's length, if known.
     """
-    wanted, needed = needs.needs_of(outputs, options)
-    if only is not None:
-        wanted, needed = wanted & only, needed & only
-    elif needed.issuperset(STATE) and _is_reduced(fields, options):
-        wanted, needed = frozenset(REDUCED), set(REDUCED)
+    wanted, needed = _inputs_to_find(fields, outputs, options, only)
     bound = bind(fields, options.instructions, wanted)
+    problems = _header_problems(bound, needed, fields)
+
     style = style or Style()
-    style = style._replace(decimal=options.decimal or style.decimal)
-    troubled = {name for name, _ in bound.problems}
-    problems = list(dict.fromkeys(message for _, message in bound.problems))[:5]
-    gas = _gas(bound.bindings)
-    problems += [needs.about_lacking(n, fields) for n in sorted(needed - gas.inputs - troubled)]
-    sample = Sample(next(windows(peek, None), {}), style, rows is not None and rows <= FIRST_ROWS)
-    reading = Reading(bound.bindings, fields, sample, peek, options.instructions, index, scale)
-    try:
-        names = [
-            b.column for b in bound.bindings if b.column in sample.window and b.input != "basis"
-        ]
-        texts = cell_text.distinct_text(
-            {name: sample.window[name] for name in names if name is not None}
-        )
-        sample.style = cell_text.settle_decimal(texts, peek, style)
-        if "ppr" in wanted:
-            needs.check_reduced(outputs, options)
-        elif "c1" not in wanted:
-            reading.doubt_the_state()
-        elif troubled <= set(STATE):
-            reading.settle(texts)
-            needs.check_gas(_gas(tuple(reading.bindings)), fields, outputs, options)
-    except InputError as error:
-        # What is unread may be the whole cause.
-        problems += [*error.diagnostics]
-        problems += [problem("in_so_many_words", text=t) for t in reading.doubts if reading.strays]
-    rough = ["temperature"] * reading.all_rough + _doubt_descriptions(reading)
-    doubts = [warning("in_so_many_words", text=t) for t in reading.doubts]
-    if any(later > earlier for (earlier, _), (later, _) in pairwise(options.stages)):
-        doubts.append(warning("stages_rise"))
-    bindings = tuple(reading.bindings)
-    used = {binding.column for binding in bindings}
-    plan = Plan(
-        outputs,
-        options,
-        bindings,
-        sample.style,
-        _system(fields, outputs, options),
-        (),
-        tuple(field.name for field in fields if field.name not in used),
-        (
-            *notes,
-            *(bound.notes if "c1" in wanted else ()),
-            *(note("in_so_many_words", text=t) for t in reading.notes),
-        ),
-        tuple(doubts),
-        tuple(problems),
-        _gas(bindings, gas.components),
-        tuple(rough),
-        reading.strays,
-        reading.watched,
-        reading.over_one,
+    if options.decimal:
+        style = style._replace(decimal=options.decimal)
+    is_short = rows is not None and rows <= FIRST_ROWS
+    sample = Sample(next(windows(peek, None), {}), style, is_all=is_short)
+    reading = Reading(
+        bound.bindings, fields, sample, peek, options.instructions, index=index, scale=scale
     )
-    return _finished(plan, gas, taken) if only is None else plan
+    problems += _read_values(reading, bound, wanted, outputs, options)
+
+    bindings, by_headers = tuple(reading.bindings), _gas(bound.bindings)
+    read = {binding.column for binding in bindings}
+    header_notes = bound.notes if "c1" in wanted else ()
+    plan = Plan(
+        outputs=outputs,
+        options=options,
+        bindings=bindings,
+        style=sample.style,
+        system=_system(fields, outputs, options),
+        results=(),
+        ignored=tuple(field.name for field in fields if field.name not in read),
+        notes=(*notes, *header_notes, *reading.notes),
+        doubts=(*reading.warnings, *_about_stages(options)),
+        problems=tuple(problems),
+        gas=_gas(bindings, by_headers.components),
+        approximate=tuple(reading.approximate),
+        strays=reading.strays,
+        watched=reading.watched,
+        over_one=reading.over_one,
+    )
+    return _finished(plan, by_headers, taken) if only is None else plan

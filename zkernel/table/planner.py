@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -15,7 +16,7 @@ from zkernel.ingest.headers.binding import bind, columns_named, find_column, off
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.values.sample import Peek
-from zkernel.ingest.vocabulary.inputs import STATE, species_of
+from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.model.diagnostics import (
     Diagnostic,
     Fix,
@@ -25,7 +26,7 @@ from zkernel.model.diagnostics import (
     problem,
     warning,
 )
-from zkernel.table import keys, watch
+from zkernel.table import keys, row_checks
 from zkernel.table.gases import Gases
 from zkernel.table.needs import needs_of
 from zkernel.table.options import Options
@@ -33,7 +34,7 @@ from zkernel.table.plan import Matching, Plan, plan_table
 
 
 def _for_inputs(options: Options, names: Collection[str], inside: bool) -> Options:
-    """Without the columns and constants of the inputs that the other table gives."""
+    """`options` for the table that gives the inputs `inside` these names, or those outside."""
     columns = tuple(pair for pair in options.columns if (pair[0] in names) == inside)
     constants = tuple(pair for pair in options.constants if (pair[0] in names) == inside)
     return replace(options, columns=columns, constants=constants, gases=None, on=None)
@@ -41,8 +42,11 @@ def _for_inputs(options: Options, names: Collection[str], inside: bool) -> Optio
 
 def _shared_key(fields: Sequence[Field], gases: Gases) -> str | None:
     """A column that both tables have, and that tells the analyses apart."""
+    by_name = defaultdict(list)
+    for field in fields:
+        by_name[field.name.strip().lower()].append(field)
     for field in fields_of(gases.table.schema):
-        alike = columns_named(field.name, fields)
+        alike = columns_named(field.name, by_name[field.name.strip().lower()])
         if alike and len(keys.spelt(gases.columns[field.name], field.name).unique()) == len(gases):
             return alike[0].name
     return None
@@ -55,82 +59,81 @@ def _keys(gases: Gases, on: str) -> keys.Keys:
     name = name or find_column(on, f"on, in {gases.name}", fields).name
     found = keys.spelt(gases.columns[name], name)
     counts = pc.value_counts(found.drop_null())
-    if twice := counts.filter(pc.greater(counts.field("counts"), 1)).field("values").to_pylist():
+    repeated = counts.filter(pc.greater(counts.field("counts"), 1)).field("values").to_pylist()
+    if len(repeated) == 1:
+        raise InputError(problem("repeated_key", [name], key=repeated[0], gases=gases.name))
+    if repeated:
+        more = len(repeated) - 1
         raise InputError(
-            f"The key {twice[0]!r} appears more than once in column {name!r} of {gases.name}"
-            + f", and so do {len(twice) - 1:,} more" * bool(twice[1:])
-            + ". A row cannot tell which analysis is its own. Keep one for each key."
+            problem("repeated_keys", [name], key=repeated[0], more=more, gases=gases.name)
         )
     return keys.Keys(found)
 
 
 def _matching(fields: Sequence[Field], options: Options, gases: Gases, plan: Plan) -> Matching:
     if options.on is not None:
-        return Matching(
-            gases, plan, find_column(options.on, "on", fields).name, _keys(gases, options.on)
-        )
+        column = find_column(options.on, "on", fields).name
+        return Matching(gases, plan, key=column, keys=_keys(gases, options.on))
     if len(gases) != 1:
         key = _shared_key(fields, gases) if len(gases) else None
         if key is None:
             raise InputError(problem("no_key", count=len(gases), gases=gases.name))
         fix = Fix("on", key)
         raise InputError(problem("likely_key", [key], fix=fix, count=len(gases), gases=gases.name))
-    return Matching(gases, plan, None, None)
+    return Matching(gases, plan, key=None, keys=None)
 
 
 def _row_inputs(
     fields: tuple[Field, ...], options: Options, wanted: frozenset[str], gases: Gases
 ) -> frozenset[str]:
-    """Those that each row gives itself. A sample's pressure serves only if a row can have none."""
-    own = offered(fields, options.instructions._replace(columns=()))
-    theirs = offered(
-        listed := fields_of(gases.table.schema), options.instructions._replace(columns=())
-    )
+    """The inputs that each row gives itself. A sample's pressure serves only if a row has none."""
+    by_headers, listed = options.instructions._replace(columns=()), fields_of(gases.table.schema)
+    own, theirs = offered(fields, by_headers), offered(listed, by_headers)
     mapped = dict(options.columns)
 
     def is_own(name: str) -> bool:
         if column := mapped.get(name):
             return bool(columns_named(column, fields)) or not columns_named(column, listed)
-        might = name in STATE and any(hints.measures(name, *field) for field in fields)
-        return name in own or might or (name in STATE and name not in theirs)
+        if name in own or name not in STATE:
+            return name in own
+        return name not in theirs or any(hints.measures(name, *field) for field in fields)
 
     return frozenset(n for n in wanted if (n in STATE or n.startswith("k_")) and is_own(n))
 
 
-def _about_both(fields: tuple[Field, ...], rows: Plan, match: Matching) -> list[Diagnostic]:
-    options, name = match.plan.options, match.gases.name
+def _about_both(fields: tuple[Field, ...], rows: Plan, match: Matching) -> Iterator[Diagnostic]:
+    """Warnings for a gas among the rows, and for a state that is taken from the analyses."""
+    options = match.plan.options
     wanted = needs_of(rows.outputs, options)[0] - set(STATE)
-    idle = [
-        b.column or ""
-        for b in bind(fields, Instructions(units=options.units), wanted).bindings
-        if b.column not in (*rows.columns, match.key) and not (b.word and species_of(b.input))
-    ]
-    doubts = [warning("gas_columns_unread", idle, gases=name)] if idle else []
+    used = {*rows.columns, match.key}
+    idle = []
+    for b in bind(fields, Instructions(units=options.units), wanted).bindings:
+        may_be_no_gas = b.word and b.is_part  # as "Water" may
+        if b.column not in used and not may_be_no_gas:
+            idle.append(b.column or "")
+    if idle:
+        yield warning("gas_columns_unread", idle, gases=match.gases.name)
     for b in match.plan.bindings:
         if b.input in STATE and b.column and b.input not in dict(options.columns):
             fix = columns_fix({b.input: b.column})
-            doubts.append(warning("state_from_analyses", [b.column], fix=fix, input=b.input))
-    return doubts
+            yield warning("state_from_analyses", [b.column], fix=fix, input=b.input)
 
 
 @lru_cache(maxsize=16)
 def _plan_gases(
     gases: Gases, outputs: tuple[str, ...], options: Options, inputs: frozenset[str]
 ) -> Plan:
-    """All its rows are at hand, so a stray that the first ones do not show is found now."""
+    """Plan the analyses. All their rows are at hand, so even a late stray is found now."""
     fields = fields_of(gases.table.schema)
     facts: dict[str, Any] = {"style": gases.style, "rows": len(gases), "only": inputs}
     # The decimal option is for the rows, unless the analyses do not settle their own mark.
     plan = plan_table(fields, gases.peek, outputs, replace(options, decimal=None), **facts)
     if options.decimal and any(one.code == "unclear_decimal" for one in plan.problems):
         plan = plan_table(fields, gases.peek, outputs, options, **facts)
-    if plan.watched and not plan.problems and (found := watch.later_strays(plan, gases.columns)):
-        doubts = (
-            ()
-            if "other" in dict(options.columns)
-            else tuple(warning("in_so_many_words", text=t) for t in found.doubts)
-        )
-        plan = replace(plan, strays=plan.strays + found.columns, doubts=plan.doubts + doubts)
+    if not plan.problems and (found := row_checks.later_strays(plan, gases.columns)):
+        plan = replace(plan, strays=plan.strays + found.columns)
+        if not plan.accepts_strays:
+            plan = replace(plan, doubts=(*plan.doubts, found))
     return replace(plan, watched=())
 
 
@@ -149,7 +152,8 @@ def make_plan(
     try:
         match = _matching(fields, options, gases, theirs)
     except InputError as error:
-        match, problems = Matching(gases, theirs, None, None), [*error.diagnostics, *problems]
+        match = Matching(gases, theirs, key=None, keys=None)
+        problems = [*error.diagnostics, *problems]
     both = replace(
         rows,
         notes=(*rows.notes, *only(Severity.NOTE, said)),

@@ -25,6 +25,7 @@ from zkernel.table.plan import Plan
 
 STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray column
 _READ_BY_EQUATIONS = ("stages", "viscosity_method", "combustion_temperature")
+_NO_WORD = -1  # the code of a row that has no value in a column of words
 _VACUUM = 0.01  # psia. Less is what rounding leaves of a gauge's −1.013 bar.
 
 
@@ -51,55 +52,68 @@ def values_of(plan: Plan) -> Values:
     return plan.analysis.values(plan.gas, inputs) | options
 
 
-def _of_the_gas(plan: Plan) -> Plan:
-    return plan.matching.plan if plan.matching else plan
-
-
 def _approximated(plan: Plan, values: Values, *also: Lanes) -> list[Bound]:
-    """A row is approximated where it has any of an input that is only roughly known."""
-    amounts: Mapping[str, Lanes] = values["inputs"]
-    rough = [amounts[name] for name in plan.rough if name in amounts]
-    rough += [values["stand_ins"], *also, *([column(STRAYS)] if _of_the_gas(plan).strays else [])]
-    return [Bound(amount, high=NOTHING, bit=status.APPROXIMATED) for amount in rough]
+    """Bounds that mark a row `approximated` where it has any of what is only roughly known."""
+    inputs: Mapping[str, Lanes] = values["inputs"]
+    amounts = [inputs[name] for name in plan.approximate if name in inputs]
+    amounts += [values["stand_ins"], *also]
+    plan_of_gas = plan.matching.plan if plan.matching else plan
+    if plan_of_gas.strays:
+        amounts.append(column(STRAYS))
+    return [Bound(amount, high=NOTHING, bit=status.APPROXIMATED) for amount in amounts]
 
 
 def _z(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
-    if "ppr" in (inputs := values["inputs"]):
-        return reduced_job(values, inputs["ppr"], inputs["tpr"], outputs, plan.options.method)
-    limits, o = _approximated(plan, values) + row_checks.fraction_bounds(plan, values), plan.options
-    gauge = any(b.input == "pressure" and b.unit and b.unit.gauge for b in plan.bindings)
-    if gauge and "z" in jobs(outputs):
+    options, inputs = plan.options, values["inputs"]
+    if "ppr" in inputs:
+        return reduced_job(values, inputs["ppr"], inputs["tpr"], outputs, options.method)
+    limits = _approximated(plan, values) + row_checks.fraction_bounds(plan, values)
+    is_gauge = any(b.input == "pressure" and b.unit and b.unit.gauge for b in plan.bindings)
+    if is_gauge and "z" in jobs(outputs):
         limits.append(Bound(values["p"], low=_VACUUM))
-    own = {name: {"standard": plan.standard_conditions(name)} for name in outputs}
-    own = {name: given for name, given in own.items() if given["standard"] != values["standard"]}
-    found = z_job(values, outputs, o.method, o.mixing, o.correction, limits, own)
-    bits = checked_phase(values, found.status) if o.check_phase else found.status
+    own_standards = {
+        name: {"standard": standard}
+        for name in outputs
+        if (standard := plan.standard_conditions(name)) != values["standard"]
+    }
+    found = z_job(
+        values, outputs, options.method, options.mixing, options.correction, limits, own_standards
+    )
+    bits = checked_phase(values, found.status) if options.check_phase else found.status
     return found._replace(status=row_checks.watch_masses(plan, values, bits))
 
 
 def _flash(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
     analysis, method = plan.analysis, plan.options.k_values
-    # Such a K is that of a whole C7+, and this one holds something else.
-    partial = K_METHODS[method].whole_c7plus and analysis.pooled and not analysis.cuts
-    partial = partial and jobs(outputs) != {"saturation"}
-    rough = [values["fractions"]["c7plus"]] if partial else []
+    uses_k_of_whole_c7plus = K_METHODS[method].whole_c7plus and jobs(outputs) != {"saturation"}
+    c7plus_is_only_a_part = analysis.pooled and not analysis.cuts
+    also = []
+    if uses_k_of_whole_c7plus and c7plus_is_only_a_part:
+        also.append(values["fractions"]["c7plus"])
     values |= {"standard": plan.standard_conditions("gor")}
-    return flash_job(values, outputs, method, _approximated(plan, values, *rough))
+    return flash_job(values, outputs, method, _approximated(plan, values, *also))
+
+
+def _published(plan: Plan, found: Outcome) -> dict[tuple[str, str], Lanes]:
+    """The results in the outputs' units, by output and component."""
+    flashed = feed_names(plan.gas.components, K_METHODS[plan.options.k_values])
+    results = {}
+    for name, value in found.results.items():
+        output, form = OUTPUTS[name], plan.form(name)
+        parts = zip(flashed, value, strict=True) if output.per_component else [("", value)]
+        for component, part in parts:
+            if output.words:
+                shown = published(part, found.status, 1, _NO_WORD)
+            else:
+                shown = published(part, found.status, form.scale)
+            results[name, component] = scaled(shown, 1, form.offset)
+    return results
 
 
 def _job(plan: Plan, column_name: str) -> Job:
     outputs = [name for name in plan.outputs if job_of(name) in STATUSES[column_name]]
     found = {"z_status": _z, "flash_status": _flash}[column_name](plan, values_of(plan), outputs)
-    flashed = feed_names(plan.gas.components, K_METHODS[plan.options.k_values])
-    results = {}
-    for name, value in found.results.items():
-        entry = OUTPUTS[name]
-        form = plan.form(name)
-        how = (1, -1) if entry.words else (form.scale,)
-        for component, part in (
-            zip(flashed, value, strict=True) if entry.per_component else [("", value)]
-        ):
-            results[name, component] = scaled(published(part, found.status, *how), 1, form.offset)
+    results = _published(plan, found)
     final = final_status(found.status, found.late)
     results[column_name, ""] = final
     if not plan.matching:

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from zkernel.errors import InputError
+from zkernel.ingest.analysis.scale import ASSUMED, unit_advice
 from zkernel.ingest.headers.binding import Binding
-from zkernel.ingest.values import cell_text
+from zkernel.ingest.values import later_rows
 from zkernel.ingest.values.cells import Column
-from zkernel.ingest.values.reading import ASSUMED
 from zkernel.ingest.values.sample import Sample
-from zkernel.model import advice, status
+from zkernel.model import status
+from zkernel.model.diagnostics import Diagnostic, columns_fix, problem, warning
 from zkernel.physics.checks import Bound
 from zkernel.physics.gas.gravity import compare_masses
 from zkernel.physics.values import Values
@@ -34,17 +35,27 @@ def fraction_bounds(plan: Plan, values: Values) -> list[Bound]:
 
 
 def check_fractions(plan: Plan, counts: Mapping[int, int], batch: Mapping[str, Column]) -> None:
-    if any(bits & status.OVER_ONE for bits in counts):
-        bare = _assumed_fractions(plan)
-        # A unit for the whole composition would overrule the columns that state their own.
-        if match := plan.matching:
-            plan, batch = match.plan, match.gases.columns
-        every = len(bare) == len(plan.analysis.listed)
-        raise NotFractions(
-            f"With no unit, {', '.join(b.input for b in bare)} beside a gravity must be mole "
-            "fractions, but a value is above 1. Give the unit, as in "
-            f"{cell_text.advise_units(bare, Sample(batch, plan.style), every)}."
-        )
+    """Refuse a batch in which an assumed fraction is above 1. `counts` are of rows, by status."""
+    if not any(bits & status.OVER_ONE for bits in counts):
+        return
+    bare = _assumed_fractions(plan)
+    if match := plan.matching:
+        plan, batch = match.plan, match.gases.columns
+    # A unit for the whole composition would overrule the columns that state their own.
+    all_at_once = len(bare) == len(plan.analysis.listed)
+    fix = unit_advice(bare, Sample(batch, plan.style), all_at_once)
+    columns = [b.column for b in bare if b.column is not None]
+    inputs = tuple(b.input for b in bare)
+    raise NotFractions(problem("not_fractions", columns, fix=fix, inputs=inputs))
+
+
+def later_strays(plan: Plan, batch: Mapping[str, Column]) -> Diagnostic | None:
+    """A warning whose `columns` are strays that `batch` shows, and the first rows did not."""
+    if not plan.watched:
+        return None
+    columns = {name: batch[name] for name in plan.reads if name in batch}
+    found = later_rows.find_strays(columns, plan.bindings, plan.style, plan.watched, plan.ignored)
+    return found if found and not set(found.columns) <= set(plan.strays) else None
 
 
 def masses(plan: Plan) -> list[Binding]:
@@ -60,18 +71,23 @@ def watch_masses(plan: Plan, values: Values, bits: Lanes) -> Lanes:
     return values.call(compare_masses, status=bits, tolerance=_DISAGREEMENT)
 
 
-def disagreement(plan: Plan) -> str:
-    given = masses(plan)
-    names = ["the composition"] if plan.gas.analysed else []
-    names += [f"the constant {b.input}" if b.column is None else repr(b.column) for b in given]
-    cure = "Check which is this gas's."
-    if len(names) == 2 and given[-1].column is not None:
-        option = advice.to_ignore(given[-1].input)
-        cure = f"If {names[1]} is not this gas's, leave it out with {option}."
-    if plan.gas.analysed and not any(b.unit and b.unit.basis for b in plan.bindings):
-        cure += f" If the analysis is by mass, say so in {advice.UNITS}."
-    return (
-        f"In some rows {', '.join(names[:-1])} and {names[-1]} disagree: the molar masses that "
-        f"they give are over {100 * _DISAGREEMENT:g} % apart. Each row uses the first of these "
-        f"that it has. {cure}"
-    )
+def disagreement(plan: Plan) -> Diagnostic:
+    """The warning for rows whose composition, gravity and molar mass are not those of one gas."""
+    given, percent = masses(plan), 100 * _DISAGREEMENT
+    columns = [b.column for b in given if b.column is not None]
+    sources = ["the composition"] if plan.gas.analysed else []
+    sources += [f"the constant {b.input}" if b.column is None else repr(b.column) for b in given]
+    first, last = tuple(sources[:-1]), sources[-1]
+    may_be_by_mass = plan.gas.analysed and not any(b.unit and b.unit.basis for b in plan.bindings)
+    if len(first) > 1 or given[-1].column is None:  # no one column is to blame
+        if may_be_by_mass:
+            return warning(
+                "masses_disagree_with_moles", columns, first=first, last=last, percent=percent
+            )
+        return warning("masses_disagree", columns, first=first, last=last, percent=percent)
+    fix = columns_fix({given[-1].input: None})
+    if may_be_by_mass:
+        return warning(
+            "column_disagrees_with_moles", columns, fix=fix, first=first, last=last, percent=percent
+        )
+    return warning("column_disagrees", columns, fix=fix, first=first, last=last, percent=percent)

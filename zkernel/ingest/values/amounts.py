@@ -1,4 +1,4 @@
-"""An analysis in some rows of a table, and whether it is in percent or in fractions."""
+"""The amounts of an analysis's components in some rows of a table."""
 
 from __future__ import annotations
 
@@ -8,106 +8,80 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zkernel.ingest.headers.binding import Binding
-from zkernel.ingest.values import basis
-from zkernel.ingest.values.sample import FIRST_ROWS, Array, Peek, Sample, windows
-from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
+from zkernel.ingest.values import basis_column
+from zkernel.ingest.values.sample import Array, Sample
+from zkernel.ingest.vocabulary.units import Unit
 from zkernel.model.components import NON_HYDROCARBONS
 from zkernel.model.subtotals import COPY_ROUNDING, COPY_SHARE, Overlap
 
+# Instruments write such numbers for "no value", and sums of them would overflow.
+_LARGEST_FLOAT32 = np.finfo(np.float32).max
 
-def is_copy(total: Array, added: Array) -> NDArray[np.bool_]:
-    return (added > 0) & (abs(total - added) <= COPY_SHARE * total + COPY_ROUNDING)
+
+def is_copy(subtotal: Array, parts: Array) -> NDArray[np.bool_]:
+    """For each row, whether a subtotal is just the sum of its `parts`."""
+    return (parts > 0) & (abs(subtotal - parts) <= COPY_SHARE * subtotal + COPY_ROUNDING)
 
 
 class Amounts:
-    """A line for each of `parts`, with 0 for what is blank or not a number."""
+    """Its arrays have a line for each of `parts`, which are the bindings of the components."""
 
     def __init__(self, bindings: Sequence[Binding], sample: Sample) -> None:
-        self.sample, self.parts = sample, [binding for binding in bindings if binding.is_part]
+        self.sample = sample
+        self.parts = [binding for binding in bindings if binding.is_part]
         self.names = [binding.input for binding in self.parts]
+        # As the table writes them, with 0 for what is blank or not a number.
         self.raw = np.empty((len(self.parts), sample.rows))
         for line, binding in zip(self.raw, self.parts, strict=True):
             line[:] = sample.of(binding)
-        self.raw[~(np.abs(self.raw) < 1e30)] = 0
-        self._stated = np.array([binding.scale for binding in self.parts])
-        self.bare = self._stated == 0
-        self._burns = np.array([name not in NON_HYDROCARBONS for name in self.names], bool)
-        column = next((b.column for b in bindings if b.input == "basis" and sample.rows), None)
-        self.row_scales = None if column is None else basis.read(sample.window[column], column)[1]
+        self.raw[~(np.abs(self.raw) < _LARGEST_FLOAT32)] = 0
+        self._stated_scales = np.array([binding.scale for binding in self.parts])
+        self.is_bare = self._stated_scales == 0
+        self.is_hydrocarbon = np.array([name not in NON_HYDROCARBONS for name in self.names], bool)
+        # What a basis column says of each row's scale. It is not finite where that says nothing.
+        self.row_scales: Array | None = None
+        for binding in bindings:
+            if binding.input == "basis" and binding.column is not None and sample.rows:
+                column = sample.window[binding.column]
+                self.row_scales = basis_column.read(column, binding.column).scale
+
+    def of(self, name: str) -> Array:
+        """The line of `raw` for the input `name`."""
+        return self.raw[self.names.index(name)]
 
     def analysed_rows(self) -> NDArray[np.bool_]:
-        """A percent analysis that reports only 1.0 of helium is not pure helium."""
-        return np.asarray((self.raw[self._burns] if self._burns.any() else self.raw).any(axis=0))
+        """The rows that hold an analysis. One that reports only helium does not."""
+        lines = self.raw[self.is_hydrocarbon] if self.is_hydrocarbon.any() else self.raw
+        return np.asarray(lines.any(axis=0))
 
     def scales(self, scale: Unit) -> Array | float:
-        """What a column with no unit is multiplied by."""
-        own = self.row_scales
-        return scale.scale if own is None else np.where(np.isfinite(own), own, scale.scale)
+        """What a column with no unit is multiplied by, in a table that is in `scale`."""
+        if self.row_scales is None:
+            return scale.scale
+        return np.where(np.isfinite(self.row_scales), self.row_scales, scale.scale)
 
     def shares(self, scale: Unit) -> Array:
-        """Of the whole gas, if the columns with no unit are in `scale`."""
-        shares = self.raw * np.where(self.bare, scale.scale, self._stated)[:, None]
-        for i, part in enumerate(self.parts):
-            if part.by_row and self.row_scales is not None:
-                own = np.isfinite(self.row_scales)
-                shares[i, own] = self.raw[i, own] * self.row_scales[own]
-        for part in sorted(self.parts, key=lambda part: len(part.less)):
-            if part.less:
-                self._count_once(shares, part)
+        """Each part's share of the whole gas, if the columns with no unit are in `scale`."""
+        shares = self.raw * np.where(self.is_bare, scale.scale, self._stated_scales)[:, None]
+        if self.row_scales is not None:
+            stated = np.isfinite(self.row_scales)
+            for i, part in enumerate(self.parts):
+                if part.by_row:
+                    shares[i, stated] = self.raw[i, stated] * self.row_scales[stated]
+        subtotals = [part for part in self.parts if part.less]
+        for subtotal in sorted(subtotals, key=lambda part: len(part.less)):
+            self._count_once(shares, subtotal)
         return shares
 
-    def _count_once(self, shares: Array, total: Binding) -> None:
-        """As the kernels do."""
-        own, inside = shares[self.names.index(total.input)], list(map(self.names.index, total.less))
-        added = shares[inside].sum(axis=0)
-        if total.overlap is Overlap.WHOLE:
+    def _count_once(self, shares: Array, subtotal: Binding) -> None:
+        """Take out of `shares` what a subtotal and its parts both hold, as the kernels do."""
+        own = shares[self.names.index(subtotal.input)]
+        inside = [self.names.index(name) for name in subtotal.less]
+        parts = shares[inside].sum(axis=0)
+        if subtotal.overlap is Overlap.WHOLE:
             shares[inside] *= own <= 0
             return
-        if total.overlap is not Overlap.LESS:
-            own[is_copy(own, added)] = 0
-        if total.overlap is not Overlap.COPY:
-            own[:] = np.maximum(own - added, 0)
-
-    def is_too_large_for_fractions(self) -> bool:
-        """Whatever the sums are. Only hydrocarbons count, since a trace may be in ppm."""
-        sums = self.raw[self.bare & self._burns].sum(axis=0)
-        return bool((sums > 0).any() and np.median(sums[sums > 0]) > 3)
-
-    def likely_scale(self) -> Unit:
-        """Good enough to weigh columns by, while the sums may still be off."""
-        if not self.bare.any() or self.is_too_large_for_fractions():
-            return PERCENT
-        if votes := self.votes():
-            return PERCENT if 2 * sum(votes) > len(votes) else FRACTION
-        return FRACTION if "c1" in self.names and self.bare[self.names.index("c1")] else PERCENT
-
-    def votes(self) -> list[bool]:
-        """For each row that sums to the whole in just one scale, whether that is percent."""
-        percent, fraction = (
-            abs(self.shares(scale).sum(axis=0) - 1) <= 0.05 + 1e-9 for scale in (PERCENT, FRACTION)
-        )
-        fraction &= self.analysed_rows()
-        if self.row_scales is not None:
-            percent = np.where(np.isfinite(self.row_scales), self.row_scales < 1, percent)
-            fraction = np.where(np.isfinite(self.row_scales), self.row_scales == 1, fraction)
-        return list(percent[percent != fraction][:FIRST_ROWS].tolist())
-
-
-def by_sums(first: Amounts, bindings: Sequence[Binding], peek: Peek) -> Unit | None:
-    """Percent or fraction: whichever most of the first rows sum to. None if none sums to either."""
-    if first.sample.rows == 0 and all(binding.column is None for binding in first.parts):
-        first = Amounts(bindings, Sample({"": np.zeros(1)}, first.sample.style))
-    votes = first.votes()
-    if len(votes) < 32 and not first.sample.is_all:
-        names = [binding.column for binding in bindings if binding.column is not None]
-        later = windows(peek, names)
-        next(later, None)
-        for window in later:
-            enough = len(votes) > 0 or first.is_too_large_for_fractions()
-            votes += Amounts(bindings, Sample(window, first.sample.style)).votes()
-            if enough or len(votes) >= 32:
-                break
-    if not votes:
-        return None
-    lead = 2 * sum(votes) - len(votes)
-    return PERCENT if lead > 0 or (lead == 0 and votes[0]) else FRACTION
+        if subtotal.overlap is not Overlap.LESS:
+            own[is_copy(own, parts)] = 0
+        if subtotal.overlap is not Overlap.COPY:
+            own[:] = np.maximum(own - parts, 0)

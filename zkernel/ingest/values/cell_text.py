@@ -14,106 +14,106 @@ from zkernel.ingest.headers.binding import Binding
 from zkernel.ingest.headers.names import read_as
 from zkernel.ingest.values import cells
 from zkernel.ingest.values.cells import Column
-from zkernel.ingest.values.sample import Peek, Sample, windows
+from zkernel.ingest.values.sample import FIRST_ROWS, Peek, windows
 from zkernel.ingest.vocabulary import figures, units
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.ingest.vocabulary.lexicon import words
 from zkernel.io import numerals
-from zkernel.model import advice
+from zkernel.model.diagnostics import problem, units_fix
 
+# A decimal mark that is this much rarer than the other is a slip, and costs only its own rows.
+_RARE_MARK = 0.1
 # "1.01" under such a header is a name, and says nothing of the decimal mark.
 _LABELS = {"id", "no", "nr", "number", "name", "code", "sample", "well", "date", "version"}
+_TEXT_WITH_A_MARK = f"^[^{numerals.EXACT}].*[.,]"
+
+Texts = Mapping[str, list[str]]  # the distinct cells of some columns of text
 
 
-def distinct_text(window: Mapping[str, Column]) -> dict[str, list[str]]:
+def distinct_text(window: Mapping[str, Column]) -> Texts:
     texts = ((name, cells.text_of(column)) for name, column in window.items())
     return {name: text.unique().drop_null().to_pylist() for name, text in texts if text is not None}
 
 
-def _marks(texts: Iterable[list[str]]) -> Counter[str]:
-    shown = (
-        numerals.mark_shown(cell)
-        for column in texts
-        for cell in column
-        if "." in cell or "," in cell
-    )
-    return Counter(filter(None, shown))
+def _marks(columns: Iterable[list[str]]) -> Counter[str]:
+    """How many cells show each decimal mark."""
+    marked = (cell for column in columns for cell in column if "." in cell or "," in cell)
+    return Counter(filter(None, map(numerals.mark_shown, marked)))
 
 
-def _later_marks(peek: Peek, names: list[str]) -> Counter[str]:
-    """Those in the first rows of these columns that show any. A "2.500" there depends on it."""
-    for window in windows(peek, names):
-        texts = (text for text in map(cells.text_of, window.values()) if text is not None)
+def _marks_in_later_rows(texts: Texts, peek: Peek) -> Counter[str]:
+    """From the first rows of these columns that show any. A "2.500" down there depends on it."""
+    if all(cell.startswith(numerals.EXACT) for column in texts.values() for cell in column):
+        return Counter()
+    for window in windows(peek, list(texts)):
+        columns = (text for text in map(cells.text_of, window.values()) if text is not None)
         marked = (
-            text.filter(pc.match_substring_regex(text, r"^[^\x{2063}].*[.,]")) for text in texts
+            text.filter(pc.match_substring_regex(text, _TEXT_WITH_A_MARK)) for text in columns
         )
         if marks := _marks(text.unique().to_pylist() for text in marked):
             return marks
     return Counter()
 
 
-def settle_decimal(texts: Mapping[str, list[str]], peek: Peek, style: Style) -> Style:
-    """`texts` are the first distinct cells of the input columns that hold text."""
+def _marks_in_any_column(texts: Texts, peek: Peek, to_the_end: bool) -> Counter[str]:
+    for window in windows(peek, None):
+        unlabelled = {
+            name: column
+            for name, column in window.items()
+            if name in texts or _LABELS.isdisjoint(words(name))
+        }
+        marks = _marks(distinct_text(unlabelled).values())
+        if marks or not to_the_end:
+            return marks
+    return Counter()
+
+
+def _first_doubtful(texts: Texts, style: Style) -> InputError | None:
+    """The refusal for the first cell, such as "2,000", that needs the decimal mark to be read."""
+    for name, column in texts.items():
+        for cell in column:
+            if figures.is_doubtful(cell, style):
+                return figures.doubt(cell, name)
+    return None
+
+
+def settle_decimal(texts: Texts, peek: Peek, style: Style) -> Style:
+    """`style` with the table's decimal mark. `texts` are from the first rows of its inputs."""
     if style.decimal or not texts:
         return style
-    doubts = ((cell, name) for name, column in texts.items() for cell in column)
     marks = _marks(texts.values())
-    if len(marks) != 1:
-        doubt = next(
-            (
-                pair
-                for pair in doubts
-                if figures.is_doubtful(pair[0], Style(None, style.doubts_points or bool(marks)))
-            ),
-            None,
-        )
-        if not marks and not all(
-            cell.startswith(numerals.EXACT) for cs in texts.values() for cell in cs
-        ):
-            marks = _later_marks(peek, list(texts))
-        for window in () if marks else windows(peek, None):
-            others = {n: cs for n, cs in window.items() if n in texts or not _LABELS & {*words(n)}}
-            marks = _marks(distinct_text(others).values())
-            if marks or not doubt:
-                break
-        # A stray cell with the other mark is just invalid, but a real mixture settles nothing.
-        mixed = len(marks) > 1 and 10 * min(marks.values()) > max(marks.values())
-        if doubt and (mixed or not marks):
-            raise figures.doubt(*doubt)
-        if mixed:
-            return Style(None, doubts_points=True)
-    return style._replace(decimal=marks.most_common(1)[0][0]) if marks else style
-
-
-def advise_units(bare: Sequence[Binding], sample: Sample, all_at_once: bool = False) -> str:
-    """The likeliest units for impurities that are not fractions."""
-    given = {}
-    for b in bare:
-        values = sample.of(b)
-        unit = "ppm" if values[np.isfinite(values)].max(initial=0) > 100 else "percent"
-        given[b.input] = f"mass {unit}" if b.unit and b.unit.basis else unit
-    if all_at_once and len(set(given.values())) == 1:
-        given = {"composition": given[bare[0].input]}
-    return advice.to_give_units(given)
+    if len(marks) == 1:
+        return style._replace(decimal=next(iter(marks)))
+    refusal = _first_doubtful(texts, Style(doubts_points=style.doubts_points or bool(marks)))
+    marks = marks or _marks_in_later_rows(texts, peek)
+    marks = marks or _marks_in_any_column(texts, peek, to_the_end=refusal is not None)
+    is_mixed = len(marks) > 1 and min(marks.values()) > _RARE_MARK * max(marks.values())
+    if marks and not is_mixed:
+        return style._replace(decimal=marks.most_common(1)[0][0])
+    if refusal:
+        raise refusal
+    return Style(doubts_points=True) if is_mixed else style
 
 
 def refuse_other_units(
     bindings: Sequence[Binding], batch: Mapping[str, Column], parsed: Mapping[str, Column]
 ) -> None:
     """A row with words for both pressure and temperature may be a header for the rows below it."""
-    state = {b.column or "": b for b in bindings if b.input in STATE}
-    if len(state.keys() & parsed.keys()) < 2:
+    state = {b.column: b for b in bindings if b.input in STATE and b.column in parsed}
+    if len(state) < len(STATE):
         return
-    wordy = np.logical_and(*(np.isinf(np.asarray(parsed[column])) for column in state))
-    for column, binding in state.items():
-        text: Any = cells.text_of(batch[column])
-        for cell in text.take(np.flatnonzero(wordy)).unique().to_pylist()[:1000]:
-            unit = None if cell.strip()[:1].isdigit() else read_as(binding.input, cell).unit
-            if unit and binding.unit and units.differs(unit, binding.unit):
-                raise InputError(
-                    f"Column {column!r} is read in {binding.unit.name}, but a cell in it says "
-                    f"{cell!r}. If that is the whole column's unit, give "
-                    f"{advice.to_give_units({binding.input: unit.name})}. If a second table starts "
-                    "there, save it on its own."
-                )
+    has_words = np.logical_and(*(np.isinf(np.asarray(parsed[name or ""])) for name in state))
+    for binding in state.values():
+        text: Any = cells.text_of(batch[binding.column or ""])
+        for cell in text.take(np.flatnonzero(has_words)).unique()[:FIRST_ROWS].to_pylist():
+            _refuse_other_unit(binding, cell)
+
+
+def _refuse_other_unit(binding: Binding, cell: str) -> None:
+    said = None if cell.strip()[:1].isdigit() else read_as(binding.input, cell).unit
+    if said and binding.unit and units.differs(said, binding.unit):
+        columns, fix = [binding.column or ""], units_fix({binding.input: said.name})
+        raise InputError(
+            problem("other_unit_in_cell", columns, fix=fix, unit=binding.unit.name, cell=cell)
+        )

@@ -13,10 +13,13 @@ from zkernel.errors import InputError
 from zkernel.ingest.vocabulary import figures
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.io import numerals
+from zkernel.model.diagnostics import problem
 
 Column: TypeAlias = Any  # a real NumPy array, or an Arrow Array or ChunkedArray
 
 IN_PLACE = {pa.float64(): np.float64, pa.float32(): np.float32, pa.int64(): np.int64}
+_CHARACTERS_SHOWN = 40
+_PLAIN_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 
 
 class Unreadable(NamedTuple):
@@ -29,13 +32,9 @@ class Unreadable(NamedTuple):
 def plain(column: Column) -> Column:
     """Undo dictionary and view encodings."""
     if pa.types.is_dictionary(column.type):
-        kind = column.type.value_type
-        if pa.types.is_string_view(kind):
-            column, kind = (
-                column.cast(pa.dictionary(pa.int32(), pa.large_string())),
-                pa.large_string(),
-            )
-        column = column.cast(kind)
+        if pa.types.is_string_view(column.type.value_type):  # Arrow cannot decode it directly
+            column = column.cast(pa.dictionary(pa.int32(), pa.large_string()))
+        column = column.cast(column.type.value_type)
     return column.cast(pa.large_string()) if pa.types.is_string_view(column.type) else column
 
 
@@ -44,14 +43,22 @@ def text_of(column: Column) -> Column | None:
     if isinstance(column, np.ndarray):
         return None
     column = plain(column)
-    return (
-        column if pa.types.is_string(column.type) or pa.types.is_large_string(column.type) else None
-    )
+    is_text = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
+    return column if is_text else None
 
 
 def unmarked(text: Column) -> Column:
-    """Without the marks on its true numbers."""
+    """`text` without the mark that a reader puts before a cell which was stored as a number."""
     return pc.utf8_ltrim(text, numerals.EXACT)
+
+
+def unreadable(text: Column, values: NDArray[np.float64]) -> Unreadable | None:
+    """The cells of `text` that are words, which is where its `values` are infinite."""
+    rows = np.flatnonzero(np.isinf(values))
+    if not len(rows):
+        return None
+    first = text[int(rows[0])].as_py().lstrip(numerals.EXACT)
+    return Unreadable(len(rows), first[:_CHARACTERS_SHOWN])
 
 
 def parse(
@@ -68,19 +75,15 @@ def parse(
     except pa.ArrowInvalid:
         exact = pc.starts_with(text, numerals.EXACT)
         tidy = pc.if_else(exact, unmarked(text), pc.ascii_trim_whitespace(tidy))
-    simple = pc.match_substring_regex(tidy, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$").fill_null(
-        True
-    )
-    values = np.asarray(pc.if_else(simple, tidy, None).cast(pa.float64())).copy()
-    odd = text.filter(pc.invert(simple))
-    distinct = odd.unique()
+    is_plain = pc.match_substring_regex(tidy, _PLAIN_NUMBER).fill_null(True)
+    values = np.asarray(pc.if_else(is_plain, tidy, None).cast(pa.float64())).copy()
+    # Python reads the rest, and each distinct cell only once.
+    rest = text.filter(pc.invert(is_plain))
+    distinct = rest.unique()
     read = np.array([figures.read(cell, style, name, percent) for cell in distinct.to_pylist()])
-    found = read[np.asarray(pc.index_in(odd, distinct))]
-    values[~np.asarray(simple)] = found
-    words = np.flatnonzero(np.isinf(found))
-    return values, Unreadable(len(words), unmarked(odd)[int(words[0])].as_py()[:40]) if len(
-        words
-    ) else None
+    found = read[np.asarray(pc.index_in(rest, distinct))]
+    values[~np.asarray(is_plain)] = found
+    return values, unreadable(rest, found)
 
 
 def numeric(column: Column, name: str) -> Column:
@@ -96,10 +99,7 @@ def numeric(column: Column, name: str) -> Column:
         return column.cast(pa.string()).cast(pa.float64())
     if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_null(kind):
         return column.cast(pa.float64(), safe=False)
-    raise InputError(
-        f"Column {name!r} holds {kind}, not numbers. Convert it, or name another column with "
-        "columns={...} (--column INPUT=NAME)."
-    )
+    raise InputError(problem("not_numbers", [name], kind=str(kind)))
 
 
 def numbers(

@@ -11,15 +11,19 @@ from functools import lru_cache
 
 import numpy as np
 
+from zkernel.ingest.analysis import scale as scales
 from zkernel.ingest.headers.binding import Binding, in_order
 from zkernel.ingest.values.amounts import Amounts, is_copy
 from zkernel.ingest.values.sample import Array
+from zkernel.ingest.values.tolerances import in_most, over_half
 from zkernel.ingest.vocabulary.inputs import species_of
-from zkernel.ingest.vocabulary.units import Unit
-from zkernel.model import advice
+from zkernel.model.diagnostics import Diagnostic, note
 from zkernel.model.species import BUILTIN
 from zkernel.model.subtotals import Overlap
 
+_ROUNDING = 1e-9
+# A change whose `_gain` is less than this may be only the scatter of the sums.
+_CLEAR_GAIN = 0.5
 # What is left of a subtotal without these parts is one component.
 _REMAINDERS = {
     ("c4", "ic4"): "nc4",
@@ -29,52 +33,60 @@ _REMAINDERS = {
     ("c5", "ic5", "neoc5"): "nc5",
     ("c6plus", "c7plus"): "c6",
 }
-Parts = dict[str, Binding]
+Parts = dict[str, Binding]  # the components, by input
 
 
 @lru_cache(maxsize=64)
-def nested(parts: tuple[Binding, ...]) -> list[tuple[Binding, list[str]]]:
-    """Each column that may include others, narrowest first, with those others."""
-    found = []
-    columns = [(b, of) for b in parts if b.column is not None and (of := species_of(b.input))]
-    for total, of in columns:
-        own = species_of(total.exactly) or of
-        if inside := [b.input for b, other in columns if b != total and own.covers(other)]:
-            found.append((own.last - own.first, total, inside))
-    return [pair[1:] for pair in sorted(found, key=lambda pair: pair[0])]
+def _subtotals(parts: tuple[Binding, ...]) -> list[tuple[Binding, list[str]]]:
+    """Each column that may include others, narrowest first, with the inputs of those others."""
+    species = {b: of for b in parts if b.column is not None and (of := species_of(b.input))}
+    found, widths = [], {}
+    for part, of in species.items():
+        own = species_of(part.exactly) or of
+        if inside := [b.input for b, other in species.items() if b != part and own.covers(other)]:
+            found.append((part, inside))
+            widths[part] = own.last - own.first
+    return sorted(found, key=lambda pair: widths[pair[0]])
 
 
-def is_label(part: Binding) -> bool:
+def _is_named_sum(part: Binding) -> bool:
     """Whether it is a sum only by a name such as "Inerts", which may mean something else."""
     return bool(part.less) and "+" not in (part.column or "")
 
 
 class _Resolver:
-    def __init__(self, bindings: Sequence[Binding], amounts: Amounts, scale: Unit) -> None:
+    """Tries other readings of an analysis's `parts`, and keeps those that its sums bear out."""
+
+    def __init__(self, bindings: Sequence[Binding], amounts: Amounts) -> None:
         self._others = [binding for binding in bindings if not binding.is_part]
-        self._sample, self._scale, self._rows = amounts.sample, scale, amounts.analysed_rows()
+        self._sample, self._rows = amounts.sample, amounts.analysed_rows()
+        self._scale = scales.provisional(amounts)
+        self._tried: dict[tuple[Binding, ...], dict[str, Array]] = {}
         self.parts: Parts = dict(zip(amounts.names, amounts.parts, strict=True))
-        self._known: dict[tuple[Binding, ...], dict[str, Array]] = {}
-        self.notes: list[str] = []
+        self.notes: list[Diagnostic] = []
 
     def bindings(self, parts: Parts) -> list[Binding]:
         kept = (b._replace(less=tuple(n for n in b.less if n in parts)) for b in parts.values())
         return sorted([*self._others, *kept], key=lambda binding: in_order(binding.input))
 
     def _shares(self, parts: Parts) -> dict[str, Array]:
-        if (key := tuple(parts.values())) not in self._known:
+        key = tuple(parts.values())
+        if key not in self._tried:
             amounts = Amounts(self.bindings(parts), self._sample)
             shares = amounts.shares(self._scale)[:, self._rows]
-            self._known[key] = dict(zip(amounts.names, shares, strict=True))
-        return self._known[key]
+            self._tried[key] = dict(zip(amounts.names, shares, strict=True))
+        return self._tried[key]
+
+    def _excess(self, parts: Parts) -> Array:
+        """How far each row's sum is above the whole."""
+        return np.asarray(np.sum([*self._shares(parts).values()], axis=0) - 1)
 
     def _gain(self, parts: Parts) -> float:
-        """How much nearer the whole the rows come with these parts: 1 at best, −1 at worst."""
-        old, new = (np.sum([*self._shares(p).values()], axis=0) - 1 for p in (self.parts, parts))
-        rows = abs(old - new) > 1e-12
-        return (
-            float(((abs(old) - abs(new))[rows] / abs(old - new)[rows]).mean()) if rows.any() else 0
-        )
+        """How much of the change to these `parts` is toward the whole: 1 at best, −1 at worst."""
+        old, new = self._excess(self.parts), self._excess(parts)
+        change, nearer = abs(old - new), abs(old) - abs(new)
+        rows = change > _ROUNDING
+        return float((nearer[rows] / change[rows]).mean()) if rows.any() else 0
 
     def _without(self, names: Collection[str]) -> Parts:
         return {name: part for name, part in self.parts.items() if name not in names}
@@ -82,79 +94,107 @@ class _Resolver:
     def _with(self, total: Binding, inside: Sequence[str], overlap: Overlap) -> Parts:
         return self.parts | {total.input: total._replace(less=tuple(inside), overlap=overlap)}
 
-    def _drop(self, names: Collection[str], why: str) -> None:
-        self.notes.append(
-            f"Not counted: {advice.listed(self.parts[n].column for n in names)}, {why}."
-        )
+    def _drop(self, names: Collection[str]) -> list[str]:
+        """Stop counting these inputs, and return their columns."""
+        columns = [self.parts[name].column or "" for name in names]
         self.parts = self._without(names)
+        return columns
 
     def _is_described(self, name: str) -> bool:
         return any(binding.input == f"{name}_mw" for binding in self._others)
 
-    def check_label(self, part: Binding) -> None:
-        """ "Inerts" beside CO2 may be the nitrogen alone, and "Acid gas" may be a rate."""
+    def settle_named_sum(self, part: Binding) -> None:
+        """Beside CO2, "Inerts" may be the nitrogen alone, and "Acid gas" may be a rate."""
         alone = self._with(part, (), Overlap.LESS)
-        misses = [
-            np.median(abs(np.sum([*self._shares(parts).values()], axis=0) - 1)) + 1e-9 * i
-            for i, parts in enumerate((self.parts, alone, self._without([part.input])))
-        ]
-        if np.argmin(misses) == 1:
+        miss_as_sum = np.median(abs(self._excess(self.parts)))
+        miss_alone = np.median(abs(self._excess(alone)))
+        miss_without = np.median(abs(self._excess(self._without([part.input]))))
+        if miss_without + _ROUNDING < min(miss_as_sum, miss_alone):
+            self.notes.append(note("does_not_fit_analysis", self._drop([part.input])))
+        elif miss_alone + _ROUNDING < miss_as_sum:
             self.parts = alone
-        elif np.argmin(misses) == 2:
-            self._drop([part.input], "which does not fit the analysis")
 
     def settle_copy(self, total: Binding, inside: list[str]) -> None:
         """Where `total` is just the sum of the others, the side with the better mass counts."""
         shares = self._shares(self.parts)
         own, added = shares[total.input], np.sum([shares[name] for name in inside], axis=0)
-        both, by_parts = (own > 0) & (added > 0), self._with(total, inside, Overlap.REST)
-        if not both.any() or is_copy(own, added)[both].mean() < 0.9 or self._gain(by_parts) <= 0:
+        has_both = (own > 0) & (added > 0)
+        by_parts = self._with(total, inside, Overlap.REST)
+        if not in_most(is_copy(own, added)[has_both]) or self._gain(by_parts) <= 0:
             return
+        is_ever_alone = ((own > 0) & ~has_both).any()
         if self._is_described(total.input) and not any(map(self._is_described, inside)):
             self.parts = self._with(total, inside, Overlap.WHOLE)
-        elif total.input in BUILTIN or ((own > 0) & ~both).any():
+        elif total.input in BUILTIN or is_ever_alone:
             self.parts = by_parts
         else:
-            self._drop([total.input], "a subtotal of other columns")
+            self.notes.append(note("subtotal_by_sum", self._drop([total.input])))
 
     def settle_rest(self, total: Binding, inside: list[str]) -> None:
         """Where `total` is more than the others, it either includes them or stands beside them."""
-        name, extras = total.exactly or total.input, [n for n in inside if n not in BUILTIN]
-        gain, names = max(
-            (self._gain(self._without(some)), some) for some in (inside, extras) if some
+        name = total.exactly or total.input
+        # Such as benzene or C12, which a lab may report besides the C7+ that holds them.
+        details = [part for part in inside if part not in BUILTIN]
+        gain, included = max(
+            (self._gain(self._without(some)), some) for some in (inside, details) if some
         )
-        rest = _REMAINDERS.get((name, *names))
-        if name not in BUILTIN and self._gain(self._without([total.input])) > max(gain, 0.5):
-            self._drop([total.input], "a subtotal of other columns")
-        elif (
-            gain > 0.5
-            and rest
-            and rest not in self._without([total.input])
-            and not self._is_described(name)
+        if name not in BUILTIN and self._gain(self._without([total.input])) > max(
+            gain, _CLEAR_GAIN
         ):
-            remainder = total._replace(input=rest, less=tuple(names), exactly="")
-            self.parts = self._without([total.input]) | {rest: remainder}
-        elif gain > 0.5 and names != extras:
-            self.parts = self._with(total, names, Overlap.WHOLE)
-        elif extras and (
-            gain > 0.5 or (name in ("c6plus", "c7plus") and self._gain(self._without(extras)) >= 0)
-        ):
-            self._drop(extras, f"which {total.column!r} is taken to include")
-        elif inside[1:] and self._gain(self._with(total, inside, Overlap.WHOLE)) == 0:
+            self.notes.append(note("subtotal_by_sum", self._drop([total.input])))
+        elif gain > _CLEAR_GAIN:
+            self._include(total, included, details)
+        elif details and name in ("c6plus", "c7plus") and self._gain(self._without(details)) >= 0:
+            self._drop_details(total, details)
+        elif len(inside) > 1 and self._gain(self._with(total, inside, Overlap.WHOLE)) == 0:
             # No row here has both sides, so each later row is judged by itself.
             self.parts = self._with(total, inside, Overlap.COPY)
 
+    def _include(self, total: Binding, included: list[str], details: list[str]) -> None:
+        """Count once the parts that `total` is shown to include."""
+        name, others = total.exactly or total.input, self._without([total.input])
+        rest = _REMAINDERS.get((name, *included))
+        if rest and rest not in others and not self._is_described(name):
+            remainder = total._replace(input=rest, less=tuple(included), exactly="")
+            self.parts = others | {rest: remainder}
+        elif included == details:
+            self._drop_details(total, details)
+        else:
+            self.parts = self._with(total, included, Overlap.WHOLE)
 
-def resolve(
-    bindings: Sequence[Binding], amounts: Amounts, scale: Unit
-) -> tuple[list[Binding], list[str]]:
-    """`bindings` with nothing counted twice, and notes on what was left out."""
-    resolver = _Resolver(bindings, amounts, scale)
-    for part in filter(is_label, amounts.parts if amounts.analysed_rows().any() else ()):
-        resolver.check_label(part)
-    for step in (resolver.settle_copy, resolver.settle_rest):
-        for total, inside in nested(tuple(amounts.parts)):
+    def _drop_details(self, total: Binding, details: list[str]) -> None:
+        self.notes.append(note("included_in_subtotal", self._drop(details), subtotal=total.column))
+
+
+def in_analysis(
+    bindings: Sequence[Binding], amounts: Amounts
+) -> tuple[Sequence[Binding], list[Diagnostic]]:
+    """The `bindings` of a whole analysis with nothing counted twice, and notes on that."""
+    subtotals = _subtotals(tuple(amounts.parts))
+    if not subtotals and not any(part.less for part in amounts.parts):
+        return bindings, []
+    resolver = _Resolver(bindings, amounts)
+    if amounts.analysed_rows().any():
+        for part in filter(_is_named_sum, amounts.parts):
+            resolver.settle_named_sum(part)
+    for settle in (resolver.settle_copy, resolver.settle_rest):
+        for total, inside in subtotals:
             left = [name for name in inside if name in resolver.parts]
             if left and resolver.parts.get(total.input) == total:
-                step(total, left)
+                settle(total, left)
     return resolver.bindings(resolver.parts), resolver.notes
+
+
+def _cannot_be_a_sum(total: Binding, amounts: Amounts) -> bool:
+    own = amounts.of(total.input)
+    parts = np.sum([amounts.of(name) for name in total.less], axis=0)
+    return over_half((own < parts) | (own > scales.largest_amount(total, parts)))
+
+
+def beside_gravity(
+    bindings: Sequence[Binding], amounts: Amounts
+) -> tuple[Sequence[Binding], list[Diagnostic]]:
+    """`bindings` without a column such as "Acid gas" that is too small or large to be a sum."""
+    unfit = [b for b in amounts.parts if _is_named_sum(b) and _cannot_be_a_sum(b, amounts)]
+    notes = [note("does_not_fit_gas", [part.column or ""]) for part in unfit]
+    return [binding for binding in bindings if binding not in unfit], notes

@@ -1,216 +1,211 @@
-"""How a table's values change what its headers say: units, columns counted twice, and strays."""
+"""How a table's first rows change what its headers say: units, columns counted twice, strays."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import compress
 
-import numpy as np
-
-from zkernel.errors import InputError
-from zkernel.ingest.headers.binding import Binding, find_column, is_analysis
+from zkernel.ingest.analysis import scale as scales
+from zkernel.ingest.analysis.scale import ASSUMED, SUMS
+from zkernel.ingest.headers import hints
+from zkernel.ingest.headers.binding import OVERRULED, Binding, find_column, is_analysis
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.instructions import Instructions
-from zkernel.ingest.values import basis, cell_text, meanings, overlaps, suspect_columns
-from zkernel.ingest.values.amounts import Amounts, by_sums
+from zkernel.ingest.values import (
+    basis_column,
+    cell_text,
+    meanings,
+    overlaps,
+    plus_fractions,
+    state,
+    strays,
+    unread_headers,
+)
+from zkernel.ingest.values.amounts import Amounts
+from zkernel.ingest.values.misspelling import IMPURITIES
 from zkernel.ingest.values.sample import Array, Peek, Sample
 from zkernel.ingest.values.search import Search
-from zkernel.ingest.values.strays import Strays, find_strays, together
-from zkernel.ingest.vocabulary import units
+from zkernel.ingest.values.unit_columns import UnitColumns
 from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
-from zkernel.model.advice import WARNING
 from zkernel.model.components import AIR_MOLAR_MASS
+from zkernel.model.diagnostics import Diagnostic, Severity, columns_fix, only, units_fix, warning
 
-ASSUMED = "assumed"  # the origin of a fraction that nothing confirmed
-SUMS = "sums"
-
-
-@lru_cache(maxsize=64)
-def _with_scale(bindings: tuple[Binding, ...], scale: Unit, origin: str) -> list[Binding]:
-    return [
-        b._replace(unit=units.with_scale(b.unit, scale), origin=origin) if b.is_bare else b
-        for b in bindings
-    ]
+__all__ = ["ASSUMED", "SUMS", "Reading"]
 
 
 @dataclass
 class Reading:
-    """Settles `bindings` against the table's first rows. `index` is what a frame holds besides."""
+    """The `bindings` that the headers gave, as each check of the first rows leaves them."""
 
     bindings: Sequence[Binding]
     fields: tuple[Field, ...]
     sample: Sample
     peek: Peek
     options: Instructions
-    index: tuple[str, ...] = ()
-    scale: Unit | None = None  # percent or fraction, if that is settled already
-    notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    strays: tuple[str, ...] = ()  # a row is approximated where one of these columns is above 0
-    watched: tuple[str, ...] = ()  # the columns that later rows may show to be strays
-    all_rough: bool = False
+    index: tuple[str, ...] = ()  # the names of what a frame holds outside its columns
+    scale: Unit | None = None  # percent or fraction, once that is settled
+
+    said: list[Diagnostic] = field(default_factory=list)  # notes and warnings
+    approximate: list[str] = field(default_factory=list)  # as in a plan, like the next three
+    strays: tuple[str, ...] = ()
+    watched: tuple[str, ...] = ()
     over_one: tuple[str, ...] = ()
+    _texts: cell_text.Texts = field(default_factory=dict)
 
     @property
-    def _analysed(self) -> bool:
+    def notes(self) -> list[Diagnostic]:
+        return only(Severity.NOTE, self.said)
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        return only(Severity.WARNING, self.said)
+
+    def settle_decimal(self) -> None:
+        """Find the decimal mark. This comes first, since every other check reads numbers."""
+        window = self.sample.window
+        names = (b.column for b in self.bindings if b.column is not None and b.input != "basis")
+        self._texts = cell_text.distinct_text({n: window[n] for n in names if n in window})
+        self.sample.style = cell_text.settle_decimal(self._texts, self.peek, self.sample.style)
+
+    def settle_gas(self) -> None:
+        """Settle which columns are the gas, and their units."""
+        self._take_units_from_cells()
+        amounts = self._leave_out_misfits(Amounts(self.bindings, self.sample))
+        analysed, unread = self._is_analysed(), self._unread()
+        if not (analysed and amounts.is_bare.any()):
+            self.scale = None
+        elif not self.scale:
+            self.scale = scales.by_sums(amounts, self.bindings, self.peek)
+        self._find_strays(amounts, analysed, unread)
+
+        scales.refuse_if_unclear(amounts, self.scale, analysed)
+        self.bindings = scales.applied(tuple(self.bindings), self.scale)
+        if not self.scale:
+            self.over_one = scales.above_one(amounts)
+
+        self._check_impurities(amounts, analysed, unread)
+        if not (analysed or self.scale):
+            self.said += scales.about_assumed_fractions(amounts, self._gravity())
+        self.said += self._about_overruled_units()
+
+    def check_state(self) -> None:
+        """Warn if the pressure or the temperature may be read from the wrong column."""
+        unread, named = self._without_strays(self._unread()), dict(self.options.columns)
+        self.said += state.about_other_columns(self.bindings, unread, self.sample, named)
+        if found := state.about_time(self.bindings, self.fields, self.sample):
+            self.said.append(found)
+            self.approximate.append("temperature")
+
+    def check_plus_fractions(self) -> None:
+        """Warn of columns that seem to describe a plus fraction, and yet have no effect."""
+        inputs = frozenset(binding.input for binding in self.bindings)
+        idle = plus_fractions.descriptions_of_nothing(self.fields, inputs)
+        if idle:
+            self.said.append(warning("description_without_fraction", idle))
+            self.approximate += inputs & {"c6plus"}
+        taken = {binding.column for binding in self.bindings}.union(idle)
+        unread = (one for one in self.fields if one.name not in taken)
+        given = inputs.union(dict(self.options.columns))
+        for column, name in plus_fractions.unread_molar_masses(unread, given, self.sample):
+            fix = columns_fix({f"{name}_mw": column})
+            self.said.append(warning("unread_molar_mass", [column], fix=fix, input=name))
+            self.approximate.append(name)
+
+    def _is_analysed(self) -> bool:
         return is_analysis({binding.input for binding in self.bindings})
 
     def _unread(self) -> list[Field]:
-        """Those that the options leave out are not in doubt."""
-        used = {binding.column for binding in self.bindings}
-        left_out = {name for name, column in self.options.columns if not column}
-        return [
-            one
-            for one in self.fields
-            if one.name not in used
-            and not (left_out and (header := read_header(one.name)) and header.input in left_out)
-        ]
+        """The columns that are no input, other than those that the options leave out."""
+        read = {binding.column for binding in self.bindings}
+        unread = [one for one in self.fields if one.name not in read]
+        if left_out := {name for name, column in self.options.columns if not column}:
+            headers = ((one, read_header(one.name)) for one in unread)
+            return [one for one, header in headers if not header or header.input not in left_out]
+        return unread
 
-    def settle(self, texts: Mapping[str, list[str]]) -> None:
-        """`texts` are the distinct cells of the input columns that hold text."""
-        self._take_units_from_cells(texts)
-        amounts = self._take_out_misfits(Amounts(self.bindings, self.sample))
-        analysed, unread = self._analysed, self._unread()
-        scale = None
-        if analysed and amounts.bare.any():
-            scale = self.scale or by_sums(amounts, self.bindings, self.peek)
-        search, found, scale = self._find_strays(amounts, scale, unread)
-        strays = self._accept_others(
-            found,
-            suspect_columns.unread_gas(
-                unread, {b.input: b for b in amounts.parts}, self.sample, analysed
-            ),
-        )
-        self.strays = strays.columns
-        self.doubts += strays.doubts
-        if analysed and not self.sample.is_all:
-            self.watched = tuple(name for name in search.undecided() if name not in self.strays)
-        self._give_units(amounts, scale)
-        self._raise_doubts(amounts, scale, [one for one in unread if one.name not in self.strays])
-
-    def _take_units_from_cells(self, texts: Mapping[str, list[str]]) -> None:
-        marked = [n for n, cells in texts.items() if any(c.rstrip().endswith("%") for c in cells)]
-        bindings = [
-            b._replace(unit=units.with_scale(b.unit, PERCENT), origin="cells")
-            if b.column in marked and b.is_bare
-            else b
-            for b in self.bindings
-        ]
-        if "basis" not in dict(self.options.columns):
-            column, found = basis.find(bindings, self.fields, self.sample, self.peek)
-            bindings += [column] if column else []
-            self.doubts += found
-        self.bindings = basis.with_basis(bindings)
-
-    def _take_out_misfits(self, amounts: Amounts) -> Amounts:
-        """Words that have their other meaning here, and columns that count gas twice."""
-        if any(binding.word for binding in self.bindings):
-            scale = amounts.likely_scale() if self._analysed else None
-            found = meanings.set_aside(self.bindings, self.fields, amounts, scale)
-            amounts = self._rebind(amounts, *found)
-        if self._analysed and (
-            overlaps.nested(tuple(amounts.parts)) or any(b.less for b in amounts.parts)
-        ):
-            found = overlaps.resolve(self.bindings, amounts, amounts.likely_scale())
-            amounts = self._rebind(amounts, *found)
-        elif labels := list(filter(overlaps.is_label, amounts.parts)):
-            unfit = [b for b in labels if meanings.is_no_sum(b, amounts)]
-            notes = [f"Not counted: {b.column!r}, which does not fit the gas." for b in unfit]
-            amounts = self._rebind(amounts, [b for b in self.bindings if b not in unfit], notes)
-        return amounts
-
-    def _rebind(self, amounts: Amounts, bindings: list[Binding], notes: list[str]) -> Amounts:
-        self.notes += [note for note in notes if not note.startswith(WARNING)]
-        self.doubts += [note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)]
-        changed, self.bindings = bindings != self.bindings, bindings
-        return Amounts(bindings, self.sample) if changed else amounts
+    def _without_strays(self, fields: list[Field]) -> list[Field]:
+        found = set(self.strays)
+        return [one for one in fields if one.name not in found]
 
     def _gravity(self) -> Array | None:
-        for b in self.bindings:
-            if b.input in ("gravity", "molar_mass") and self.sample.rows:
-                return self.sample.of(b) / (1 if b.input == "gravity" else AIR_MOLAR_MASS)
+        for binding in self.bindings:
+            if binding.input == "gravity":
+                return self.sample.of(binding)
+            if binding.input == "molar_mass":
+                return self.sample.of(binding) / AIR_MOLAR_MASS
         return None
 
-    def _find_strays(
-        self, amounts: Amounts, scale: Unit | None, unread: list[Field]
-    ) -> tuple[Search, Strays, Unit | None]:
-        """Also the scale, if only the strays show it."""
-        stated = [part.unit for part in amounts.parts if part.unit in (PERCENT, FRACTION)]
-        if self._analysed and not scale and amounts.is_too_large_for_fractions():
-            scale = PERCENT
-        if scale == PERCENT or (scale and "c1" in amounts.names):
-            trials = [scale or PERCENT]
-        elif stated and not amounts.bare.any():
-            trials = [max(stated, key=stated.count) or FRACTION]
-        else:  # without their methane, percents may happen to sum to 1
-            trials = [PERCENT, FRACTION]
+    def _take_units_from_cells(self) -> None:
+        bindings = scales.marked_in_cells(self.bindings, self._texts)
+        if "basis" not in dict(self.options.columns):
+            found = UnitColumns(bindings, self.fields, self.sample, self.peek)
+            self.said += found.warnings
+            if found.basis:
+                bindings.append(found.basis)
+        self.bindings = basis_column.marked(bindings)
+
+    def _leave_out_misfits(self, amounts: Amounts) -> Amounts:
+        """Leave out headers that have their other meaning here, and gas that is counted twice."""
+        if any(binding.word for binding in self.bindings):
+            scale = scales.provisional(amounts) if self._is_analysed() else None
+            kept, said = meanings.set_aside(self.bindings, self.fields, amounts, scale)
+            amounts = self._rebind(amounts, kept, said)
+        resolve = overlaps.in_analysis if self._is_analysed() else overlaps.beside_gravity
+        return self._rebind(amounts, *resolve(self.bindings, amounts))
+
+    def _rebind(
+        self, amounts: Amounts, bindings: Sequence[Binding], said: Iterable[Diagnostic]
+    ) -> Amounts:
+        self.said += said
+        if bindings == self.bindings:
+            return amounts
+        self.bindings = bindings
+        return Amounts(bindings, self.sample)
+
+    def _find_strays(self, amounts: Amounts, analysed: bool, unread: list[Field]) -> None:
+        """Strays that close the sums settle the scale too."""
         order = [one.name for one in self.fields]
-        for trial in trials:
-            search = Search(amounts, trial, self._analysed, unread)
-            if found := find_strays(search, order, self._gravity):
-                return search, found, trial
-        return search, Strays(), scale
+        for scale in scales.possible(amounts, self.scale):
+            search = Search(amounts, scale, analysed, unread, order)
+            if by_sums := strays.by_sums(search, self._gravity()):
+                self.scale = scale
+                break
+        parts = {part.input: part for part in amounts.parts}
+        by_headers = list(unread_headers.about_gas(unread, parts, self.sample, analysed))
+        self._take_strays(by_sums, by_headers)
+        if analysed and not self.sample.is_all:
+            found = set(self.strays)
+            self.watched = tuple(name for name in search.undecided() if name not in found)
 
-    def _accept_others(self, by_sum: Strays, by_header: Strays) -> Strays:
-        """Naming one column as `other` accepts them all."""
-        by_sum = (
-            by_sum._replace(doubts=()) if set(by_sum.columns) <= set(by_header.columns) else by_sum
-        )
-        found = together([by_sum, by_header])
+    def _take_strays(self, by_sums: Diagnostic | None, by_headers: list[Diagnostic]) -> None:
+        columns = [name for one in by_headers for name in one.columns]
+        warnings = by_headers
+        if by_sums:
+            if not set(by_sums.columns) <= set(columns):
+                warnings = [by_sums, *by_headers]
+            columns = [*by_sums.columns, *columns]
+        # Naming one column as `other` accepts all that are unread, but none that is misread.
         if other := dict(self.options.columns).get("other"):
-            used = {binding.column for binding in self.bindings}
-            named = find_column(other, "other", self.fields).name
-            spoilt = by_sum.doubts if used.intersection(by_sum.columns) else ()
-            return Strays(tuple(dict.fromkeys((*found.columns, named))), spoilt)
-        return found
+            columns.append(find_column(other, "other", self.fields).name)
+            read = {binding.column for binding in self.bindings}
+            warnings = [one for one in warnings if read.intersection(one.columns)]
+        self.strays = tuple(dict.fromkeys(columns))
+        self.said += warnings
 
-    def _give_units(self, amounts: Amounts, scale: Unit | None) -> None:
-        columns = [part for part in amounts.parts if part.column is not None]
-        in_percent = any(
-            (part.scale or (scale and scale.scale)) == PERCENT.scale for part in columns
+    def _check_impurities(self, amounts: Amounts, analysed: bool, unread: list[Field]) -> None:
+        lacking = IMPURITIES.difference(amounts.names, dict(self.options.columns))
+        in_percent = any(binding.unit == PERCENT for binding in self.bindings)
+        others = [*self._without_strays(unread), *map(Field, self.index)]
+        self.said += unread_headers.about_impurities(
+            lacking, others, self.sample, analysed, in_percent
         )
-        if in_percent and (loose := [b for b in amounts.parts if b.is_bare and b.constant]):
-            name, value = loose[0].input, loose[0].constant
-            raise InputError(
-                f"The table is in percent, so give the constant for {name} a unit: "
-                f"'{value:g} percent'."
-            )
-        bare = [part for part in columns if part.is_bare and not part.by_row]
-        by_mass = any(part.unit for part in bare)
-        if bare and not (self._analysed or scale) and (in_percent or by_mass):
-            raise InputError(
-                f"Column {bare[0].column!r} has no unit, and no sum shows whether it is in percent "
-                "or a fraction. Say which, as in "
-                f"{cell_text.advise_units(bare, self.sample)}."
-            )
-        unit, origin = (scale, SUMS) if scale else (FRACTION, ASSUMED)
-        if not scale:
-            above = (amounts.raw > 1).any(axis=1) & amounts.bare
-            self.over_one = tuple(compress(amounts.names, above))
-        self.bindings = _with_scale(tuple(self.bindings), unit, origin)
 
-    def _raise_doubts(self, amounts: Amounts, scale: Unit | None, unread: list[Field]) -> None:
-        bindings, sample, analysed = self.bindings, self.sample, self._analysed
-        wanting = suspect_columns.IMPURITIES.difference(amounts.names, dict(self.options.columns))
-        in_percent = any(binding.unit == PERCENT for binding in bindings)
-        beside = [*unread, *map(Field, self.index)]
-        self.doubts += suspect_columns.about_impurities(
-            wanting, beside, sample, analysed, in_percent
-        )
-        if not (analysed or scale) and amounts.parts:
-            with np.errstate(invalid="ignore"):
-                self.doubts += suspect_columns.about_fractions(amounts, self._gravity())
-        self.doubt_the_state(unread)
-
-    def doubt_the_state(self, unread: list[Field] | None = None) -> None:
-        """All that there is to settle in a table that gives no gas."""
-        bindings, sample = self.bindings, self.sample
-        unread = self._unread() if unread is None else unread
-        self.doubts += suspect_columns.about_the_state(bindings, unread, sample, self.options)
-        if doubt := meanings.about_time(bindings, self.fields, sample):
-            self.doubts.append(doubt)
-            self.all_rough = True
-        self.doubts += suspect_columns.about_the_options(bindings, self.fields)
+    def _about_overruled_units(self) -> Iterator[Diagnostic]:
+        for binding in self.bindings:
+            if binding.origin == OVERRULED and binding.unit and binding.column is not None:
+                column, used = binding.column, binding.unit
+                own = hints.unit_in("composition", column, dict(self.fields)[column])
+                own = own or (FRACTION if used.scale < 1 else PERCENT)
+                fix = units_fix({binding.input: own.name})
+                yield warning("unit_overruled", [column], fix=fix, unit=used.name)

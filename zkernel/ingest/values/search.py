@@ -30,7 +30,12 @@ class Search:
     """`unread` are the columns that may be components. Those with no unit are in `scale`."""
 
     def __init__(
-        self, amounts: Amounts, scale: Unit, analysed: bool, unread: Sequence[Field]
+        self,
+        amounts: Amounts,
+        scale: Unit,
+        analysed: bool,
+        unread: Sequence[Field],
+        order: Sequence[str] = (),
     ) -> None:
         self.amounts, self.scale, self.analysed = amounts, scale, analysed
         # Beside a gravity the gap is most of the gas, and almost any column would fit in it.
@@ -39,6 +44,10 @@ class Search:
         self.shares = amounts.shares(scale)[:, self.rows]
         self.total = self.shares.sum(axis=0)
         self.in_other_unit: str | None = None
+        self.order = order
+
+    def unread_components(self) -> dict[str, Array]:
+        return {name: self.unread_shares[name] for name in self.closers(self.order)}
 
     @cached_property
     def unread_shares(self) -> dict[str, Array]:
@@ -191,7 +200,7 @@ class Search:
                 return [name]
         return []
 
-    def spoilers(self) -> list[str]:
+    def inputs_in_excess(self) -> list[str]:
         """Inputs, not columns."""
         excess = self.total - 1
         if not self.analysed or not (excess >= LEAST_GAP).any():

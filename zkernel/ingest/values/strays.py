@@ -1,87 +1,104 @@
-"""Strays: the columns that a search of the sums has found, and what to say of them."""
+"""Strays, and what to say of them.
+
+A stray is a column that seems to hold some of the gas but is not read, or is read in the wrong
+unit. A row is `approximated` where a stray is above 0.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from zkernel.ingest.analysis.closing import closes
 from zkernel.ingest.values.clues import Clues
 from zkernel.ingest.values.sample import Array
 from zkernel.ingest.values.search import TRACES, Search
-from zkernel.model import advice
+from zkernel.ingest.values.tolerances import LOOSE_MISS
+from zkernel.ingest.vocabulary.units import PERCENT
+from zkernel.model.diagnostics import Diagnostic, columns_fix, units_fix, warning
 from zkernel.model.species import BUILTIN
 
 
-class Strays(NamedTuple):
-    """Columns that make a row `approximated` where they are above 0, and what to say of them."""
-
-    columns: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
-
-
-def _sums(search: Search, change: Array) -> str:
-    row = int(np.argmax(abs(change) * (abs(search.total + change - 1) < 0.02)))
-    return f"from {100 * search.total[row]:.4g} % to {100 * (search.total + change)[row]:.4g} %"
+def _example(total: Array, change: Array) -> tuple[float, float]:
+    """One row's sum in percent, before and after a change: of those that close, the most moved."""
+    after = total + change
+    rows = np.flatnonzero(closes(after))
+    row = rows[np.argmax(abs(change[rows]))] if len(rows) else 0
+    return float(total[row] / PERCENT.scale), float(after[row] / PERCENT.scale)
 
 
-def _about_spoilers(search: Search, names: Sequence[str]) -> Strays:
-    at = [search.amounts.names.index(name) for name in names]
-    columns = tuple(search.amounts.parts[i].column or "" for i in at)
-    traces = {name: "ppm" for name in names if name in TRACES or name not in BUILTIN}
-    cure = f"State each unit in {advice.UNITS}"
-    if len(traces) == len(names):
-        cure += f"; for ppm, give {advice.to_give_units(traces)}"
-    message = (
-        f"The analysis is whole without {advice.listed(columns)}: its sum would go "
-        f"{_sums(search, -search.shares[at].sum(axis=0))}. A column with no unit is read as "
-        f"{search.scale.name} like the rest, so the rows that hold any are approximated at best. "
-        f"{cure}."
+def _about_excess(search: Search, inputs: Sequence[str]) -> Diagnostic:
+    places = [search.amounts.names.index(name) for name in inputs]
+    columns = [search.amounts.parts[place].column or "" for place in places]
+    before, after = _example(search.total, -search.shares[places].sum(axis=0))
+    scale = search.scale.name
+    if any(name in BUILTIN and name not in TRACES for name in inputs):
+        return warning("whole_without", columns, before=before, after=after, scale=scale)
+    fix = units_fix(dict.fromkeys(inputs, "ppm"))
+    return warning(
+        "whole_without_traces", columns, fix=fix, before=before, after=after, scale=scale
     )
-    return Strays(columns, (message,))
 
 
-def _about_closers(
-    search: Search, columns: Sequence[str], order: Sequence[str], gravity: Array | None
-) -> Strays:
-    shares = search.unread_shares
-    added = np.minimum(sum(shares[name] for name in columns), 1.35 * (1 - search.total))
-    gravity = (
-        gravity[search.rows]
-        if gravity is not None and search.analysed and not columns[1:]
-        else None
-    )
-    clues = Clues(search.amounts.parts, search.shares, order, gravity)
-    known = {name: c for c in columns if (name := clues.component(c, shares[c]))}
-    it, verb = ("they", "are") if columns[1:] else ("it", "is")
-    if search.in_other_unit:
-        cure = f"Name its component in {advice.COLUMNS}, and its unit in {advice.UNITS}."
-    elif len(known) == len(columns):
-        cure = f"If {it} {verb} {', '.join(known)}, give {advice.to_map(known)}."
-    else:
-        cure = "".join(f"{column!r} looks like {name}. " for name, column in known.items()) + (
-            f"Name the component of each in {advice.COLUMNS}. For one that zkernel does not "
-            f"know, give {advice.to_map({'other': columns[0]})}."
+def _about_known(known: Mapping[str, str], before: float, after: float) -> Diagnostic:
+    """For unread columns whose components are all `known`: the column of each input."""
+    columns, inputs, fix = known.values(), tuple(known), columns_fix(known)
+    if not closes(after * PERCENT.scale):
+        return warning(
+            "unread_known_part", columns, fix=fix, inputs=inputs, before=before, after=after
         )
-    does = "close" if (search.total + added).max() > 0.95 else "add to"
-    message = (
-        f"Not read: {advice.listed(columns)}. Yet {it} would {does} the analysis, whose sum "
-        f"would go {_sums(search, added)}. The rows that hold any are approximated at best. {cure}"
-    )
-    return Strays(tuple(columns), (message,))
+    if len(known) > 1:
+        return warning(
+            "unread_components", columns, fix=fix, inputs=inputs, before=before, after=after
+        )
+    return warning("unread_component", columns, fix=fix, inputs=inputs, before=before, after=after)
 
 
-def find_strays(
-    search: Search, order: Sequence[str] | None, gravity: Callable[[], Array | None]
-) -> Strays | None:
-    """`order` is that of the table's columns. With `gravity`, it helps to tell what one is."""
-    if names := search.spoilers():
-        return _about_spoilers(search, names)
-    columns = search.closers(order or ())
-    return _about_closers(search, columns, order or columns, gravity()) if columns else None
+def _about_unknown(
+    columns: Sequence[str], known: Mapping[str, str], before: float, after: float
+) -> Diagnostic:
+    accept = columns_fix({"other": columns[0]})
+    if not closes(after * PERCENT.scale):
+        return warning("unread_part", columns, accept=accept, before=before, after=after)
+    if known:
+        return warning(
+            "unread_columns_partly_known",
+            columns,
+            known=tuple(known.values()),
+            inputs=tuple(known),
+            accept=accept,
+            before=before,
+            after=after,
+        )
+    if len(columns) > 1:
+        return warning("unread_columns", columns, accept=accept, before=before, after=after)
+    return warning("unread_column", columns, accept=accept, before=before, after=after)
 
 
-def together(found: Collection[Strays]) -> Strays:
-    columns = dict.fromkeys(column for one in found for column in one.columns)
-    return Strays(tuple(columns), tuple(doubt for one in found for doubt in one.doubts))
+def _about_unread(search: Search, shares: Mapping[str, Array], gravity: Array | None) -> Diagnostic:
+    columns = list(shares)
+    # A row in which they are far too large is no example.
+    added = np.minimum(sum(shares.values()), (1 + LOOSE_MISS) * (1 - search.total))
+    before, after = _example(search.total, added)
+    if search.in_other_unit:
+        return warning("unread_in_other_unit", columns, before=before, after=after)
+    # A gravity shows one unknown molar mass, and only if all the rest of the gas is known.
+    if gravity is not None:
+        gravity = gravity[search.rows] if search.analysed and len(columns) == 1 else None
+    clues = Clues(search.amounts.parts, search.shares, search.order or columns, gravity)
+    known = {
+        name: column for column in columns if (name := clues.component(column, shares[column]))
+    }
+    if len(known) == len(columns):
+        return _about_known(known, before, after)
+    return _about_unknown(columns, known, before, after)
+
+
+def by_sums(search: Search, gravity: Array | None) -> Diagnostic | None:
+    """A warning whose `columns` are the strays that the sums show. `gravity` helps to name one."""
+    if inputs := search.inputs_in_excess():
+        return _about_excess(search, inputs)
+    if shares := search.unread_components():
+        return _about_unread(search, shares, gravity)
+    return None
