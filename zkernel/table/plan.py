@@ -246,7 +246,7 @@ def _read_values(
     options: Options,
 ) -> list[Diagnostic]:
     """Settle `reading` by the table's first rows, and return the problems that they show."""
-    problems = []
+    problems: list[Diagnostic] = []
     try:
         reading.settle_decimal()
         if "ppr" in wanted:

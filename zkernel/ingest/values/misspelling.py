@@ -13,9 +13,9 @@ from zkernel.ingest.vocabulary.lexicon import lexicon, words
 # Those that change z most, and that a table may give beside a gravity.
 IMPURITIES = frozenset({"co2", "h2s", "n2"})
 
-# The share of letters that a slip has in common with the name. "Hydrogen sulfate" has 0.87 with
-# hydrogen sulfide, while "Hydrogen sold" has 0.81, and "Carbon disulfide" 0.79 with carbon dioxide.
-_LIKENESS = 0.85
+# The share of its letters that a slip may have wrong. "Hydrogen sulfate" has 0.13, while
+# "Hydrogen sold" has 0.19, and "Carbon disulfide" as carbon dioxide has 0.21.
+_MOST_WRONG = 0.15
 _H2S_MISORDERED = ("hs2", "sh2")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
@@ -34,7 +34,7 @@ def _longest() -> int:
 
 @lru_cache(maxsize=8192)
 def _impurity_like(text: str) -> str | None:
-    close = difflib.get_close_matches(text, _names(), 1, _LIKENESS)
+    close = difflib.get_close_matches(text, _names(), n=1, cutoff=1 - _MOST_WRONG)
     # "Oxyde de carbone" is near "dioxyde de carbone", but is the name of CO.
     if not close or component_name(text) not in (None, *IMPURITIES):
         return None
