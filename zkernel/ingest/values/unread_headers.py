@@ -69,15 +69,16 @@ def _components_suggested(name: str, sample: Sample, analysed: bool) -> frozense
     mentioned = hints.components_in(name)
     if header := read_header(name):
         return mentioned & {header.input}
-    misspelt = misspelt_impurities(name)
-    if misspelt and sample.unread(name) is not None:
+    if sample.unread(name) is None:
+        return mentioned
+    if misspelt := misspelt_impurities(name):
         # The hydrogen of "Hydrogen sulfite" is no second component.
         return misspelt | (mentioned & IMPURITIES)
     if mentioned or analysed:
         return mentioned
     # No sum would show what is lost here, so a name in a language that is not listed counts too.
     nearest = hints.nearest_component(name)
-    return frozenset([nearest] if nearest and sample.unread(name) is not None else [])
+    return frozenset([nearest] if nearest else [])
 
 
 def about_impurities(
