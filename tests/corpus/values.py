@@ -46,12 +46,9 @@ def wave(mean, rows=30, **swings):
 
 def metals(count, rows=1):
     """Columns of small numbers that are no part of the gas."""
-    names = "Zn Pb Cd Sn Sb Se Te Bi Mo Ti Cr Ag Au Pt Ba Sr Li Be".split()[:count]
     return {
-        f"{name} deposit": [
-            round(0.011 + 0.001 * ((3 * i + 5 * row) % 7), 3) for row in range(rows)
-        ]
-        for i, name in enumerate(names)
+        f"Metal {i + 1}": [round(0.011 + 0.001 * ((3 * i + 5 * row) % 7), 3) for row in range(rows)]
+        for i in range(count)
     }
 
 
@@ -270,7 +267,7 @@ MISSPELT = {
         {"SG": 0.79},
         {"Hydrogen Sulfate": 0.09},
         warns="unread_impurity",
-        guards="misspelling._MOST_WRONG",
+        guards="misspelt._MOST_WRONG",
     ),
     "sulphid_in_percent": table(
         {"SG": 0.79}, {"Hydrogen sulphid (mol%)": 12}, warns="unread_impurity"
@@ -285,7 +282,7 @@ MISSPELT = {
     "other_things_with_like_names": table(
         short_by(0),
         {"Carbon disulfide (ppm)": 2, "Hydrogen sold": 350, "Hydrogen chloride": 4, "H25": 61},
-        guards="misspelling._MOST_WRONG",
+        guards="misspelt._MOST_WRONG",
     ),
     "carbon_monoxide_in_french": table({"SG": 0.7}, {"Oxyde de carbone fumées": 40}),
     "a_slip_over_words": table({"SG": 0.7}, {"Hydrogen sulfite": "not tested"}),

@@ -64,6 +64,15 @@ def test_several_unread_components_are_all_named(rows):
     assert "Not read: 'Typpi', 'Metaani' and 'Etaani'." in message
 
 
+def test_an_unread_component_is_found_after_hundreds_of_other_columns():
+    rng = np.random.default_rng(0)
+    gap = rng.uniform(2, 4, 40).round(2)
+    sensors = {f"Sensor {i}": rng.uniform(0, 2, 40).round(2) for i in range(300)}
+    table = pd.DataFrame({"C1": 92 - gap, "C2": 8.0} | sensors | {"Typpi": gap})
+    _, (message,) = said(table.assign(p_psia=2000, t_degf=150))
+    assert "Not read: 'Typpi'." in message
+
+
 def test_an_unread_component_shows_through_sums_that_scatter():
     table = lab(np.random.default_rng(0), 300, noise=0.002).rename(columns={"c3": "Xq7"})
     assert "'Xq7'" in said(table)[1][0]

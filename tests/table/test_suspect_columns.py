@@ -1,6 +1,7 @@
 """Tables that invite a wrong number: each is read rightly, refused, or read with a caution."""
 
 import io
+import shlex
 import warnings
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 
 import zkernel as zk
-from tests.support import close, one_row
+from tests.support import close, one_row, saved
 
 STAGES = [("14.7 psia", "60 degF")]
 
@@ -63,6 +64,30 @@ def test_a_frame_with_two_header_rows():
 def test_refusals(text, cause):
     with pytest.raises(zk.InputError, match=cause):
         from_file(text, units="field")
+
+
+@pytest.mark.parametrize(
+    ("text", "offered"),
+    [
+        ("SG,CO2 / 2000,150,0.8,5", ["composition=percent"]),
+        ("SG,CO2 (%),N2 / 2000,150,0.8,5,2", ["n2=percent"]),
+        ("SG,CO2 (%),N2 / 2000,150,0.8,5,0.02", ["n2=percent", "n2=fraction"]),
+        ("SG,CO2 mass / 2000,150,0.8,0.05", ["co2=mass percent", "co2=mass fraction"]),
+    ],
+)
+def test_a_refusal_ends_with_commands_that_run(text, offered, cli):
+    ran = cli("run", saved(f"p_psia,t_degf,{text}"), "out.csv")
+    commands = [shlex.split(line) for line in ran.err.splitlines() if line.startswith("  zkernel ")]
+    assert [words[-1] for words in commands] == offered
+    assert [cli(*words[1:]).code for words in commands] == [0] * len(offered)
+
+
+def test_a_column_of_dates_is_refused_by_name():
+    with pytest.raises(zk.InputError) as caught:
+        one_row(gravity=pd.Timestamp("2020-01-01")).gas.z()
+    assert [(one.code, one.columns) for one in caught.value.diagnostics] == [
+        ("not_numbers", ("gravity",))
+    ]
 
 
 @pytest.mark.parametrize("row", ["p (psi),t (F),SG", "bar,150,0.7", "see,notes,"])

@@ -71,12 +71,16 @@ def watch_masses(plan: Plan, values: Values, bits: Lanes) -> Lanes:
     return values.call(compare_masses, status=bits, tolerance=_DISAGREEMENT)
 
 
+def _source_of(mass: Binding) -> str:
+    return f"the constant {mass.input}" if mass.column is None else repr(mass.column)
+
+
 def disagreement(plan: Plan) -> Diagnostic:
     """The warning for rows whose composition, gravity and molar mass are not those of one gas."""
     given, percent = masses(plan), 100 * _DISAGREEMENT
     columns = [b.column for b in given if b.column is not None]
     sources = ["the composition"] if plan.gas.analysed else []
-    sources += [f"the constant {b.input}" if b.column is None else repr(b.column) for b in given]
+    sources += map(_source_of, given)
     first, last = tuple(sources[:-1]), sources[-1]
     may_be_by_mass = plan.gas.analysed and not any(b.unit and b.unit.basis for b in plan.bindings)
     if len(first) > 1 or given[-1].column is None:  # no one column is to blame

@@ -86,26 +86,27 @@ def provisional(amounts: Amounts) -> Unit:
     return FRACTION if has_bare_methane else PERCENT
 
 
-def _later_votes(first: Amounts, bindings: Sequence[Binding], peek: Peek) -> Iterator[list[bool]]:
+def _with_later_votes(
+    votes: list[bool], first: Amounts, bindings: Sequence[Binding], peek: Peek
+) -> list[bool]:
+    """Read on until some rows show the scale, and if they are few, one slice further."""
     names = [binding.column for binding in bindings if binding.column is not None]
     for window in islice(windows(peek, names), 1, None):
-        yield _votes(Amounts(bindings, Sample(window, first.sample.style)))
+        had_evidence = bool(votes) or _is_too_large_for_fractions(first)
+        votes = votes + _votes(Amounts(bindings, Sample(window, first.sample.style)))
+        if had_evidence or 2 * len(votes) > FIRST_ROWS:
+            break
+    return votes
 
 
 def by_sums(first: Amounts, bindings: Sequence[Binding], peek: Peek) -> Unit | None:
     """The scale of a whole analysis, from its `first` rows. None if no row shows it."""
-    if not first.is_bare.any():
-        return None
     if first.sample.rows == 0 and all(part.column is None for part in first.parts):
-        first = Amounts(bindings, Sample({"": np.zeros(1)}, first.sample.style))
+        first = Amounts(bindings, Sample({"": np.zeros(1)}, first.sample.style))  # the constants
     votes = _votes(first)
     # If most of the first rows show nothing, the few that do may be slips.
     if 2 * len(votes) <= first.sample.rows and not first.sample.is_all:
-        for more in _later_votes(first, bindings, peek):
-            had_evidence = bool(votes) or _is_too_large_for_fractions(first)
-            votes += more
-            if had_evidence or 2 * len(more) > FIRST_ROWS:
-                break
+        votes = _with_later_votes(votes, first, bindings, peek)
     if votes:
         return _elected(votes)
     return PERCENT if _is_too_large_for_fractions(first) else None
@@ -155,21 +156,27 @@ def _ask_for_scale(bare: Sequence[Binding], amounts: Amounts) -> Diagnostic:
     return problem("unclear_scale", columns, choices=[advice, units_fix(fractions)])
 
 
-def refuse_if_unclear(amounts: Amounts, scale: Unit | None, analysed: bool) -> None:
-    """Beside percents, a number with no unit and no sum to check it is not taken as a fraction."""
-    columns = [part for part in amounts.parts if part.column is not None]
+def _has_percents(parts: Sequence[Binding], scale: Unit | None) -> bool:
+    """Whether any column of these is in percent, if those with no unit are in `scale`."""
     bare_scale = scale.scale if scale else 0
-    in_percent = PERCENT.scale in {part.scale or bare_scale for part in columns}
+    scales = {part.scale or bare_scale for part in parts if part.column is not None}
+    return PERCENT.scale in scales
+
+
+def refuse_bare_constants(amounts: Amounts, scale: Unit | None) -> None:
+    """In a table of percents, a constant with no unit may be meant as either."""
     for part in amounts.parts:
-        if in_percent and part.constant and part.is_bare:
+        if part.constant and part.is_bare and _has_percents(amounts.parts, scale):
             raise InputError(
                 problem("constant_without_scale", input=part.input, value=part.constant)
             )
-    if analysed or scale:
-        return
-    bare = [part for part in columns if part.is_bare and not part.by_row]
+
+
+def refuse_bare_impurities(amounts: Amounts) -> None:
+    """With no sum to go by, they are not taken as fractions if by mass, or beside percents."""
+    bare = [b for b in amounts.parts if b.column is not None and b.is_bare and not b.by_row]
     by_mass = any(part.unit for part in bare)
-    if bare and (in_percent or by_mass):
+    if bare and (by_mass or _has_percents(amounts.parts, None)):
         raise InputError(_ask_for_scale(bare, amounts))
 
 

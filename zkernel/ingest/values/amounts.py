@@ -14,8 +14,8 @@ from zkernel.ingest.vocabulary.units import Unit
 from zkernel.model.components import NON_HYDROCARBONS
 from zkernel.model.subtotals import COPY_ROUNDING, COPY_SHARE, Overlap
 
-# Instruments write such numbers for "no value", and sums of them would overflow.
-_LARGEST_FLOAT32 = np.finfo(np.float32).max
+# Instruments write this or more for "no value". It marks a cell, and is no limit to tune.
+_NO_VALUE = np.float64(1e30)
 
 
 def is_copy(subtotal: Array, parts: Array) -> NDArray[np.bool_]:
@@ -34,7 +34,7 @@ class Amounts:
         self.raw = np.empty((len(self.parts), sample.rows))
         for line, binding in zip(self.raw, self.parts, strict=True):
             line[:] = sample.of(binding)
-        self.raw[~(np.abs(self.raw) < _LARGEST_FLOAT32)] = 0
+        self.raw[~(np.abs(self.raw) < _NO_VALUE)] = 0
         self._stated_scales = np.array([binding.scale for binding in self.parts])
         self.is_bare = self._stated_scales == 0
         self.is_hydrocarbon = np.array([name not in NON_HYDROCARBONS for name in self.names], bool)

@@ -19,7 +19,7 @@ from zkernel.ingest.values.cells import Column, Unreadable
 from zkernel.ingest.values.sample import Array
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import Style
-from zkernel.ingest.vocabulary.lexicon import lexicon, words
+from zkernel.ingest.vocabulary.lexicon import lexicon, squash, words
 from zkernel.ingest.vocabulary.units import FRACTION, PERCENT
 from zkernel.io import numerals
 from zkernel.model.diagnostics import problem
@@ -56,23 +56,31 @@ class Rows(NamedTuple):
 _NOTHING, _WORD = Meaning(nan, nan), Meaning(nan, inf)
 
 
+def says_moles(text: str) -> bool:
+    """Whether `text` says by moles, or by gas volume. It may be only part of a unit."""
+    return basis_of(f"{text} %") in (Basis.MOLES, Basis.VOLUME)
+
+
+def _is_a_code(cell: str, text: str) -> bool:
+    """`text` is the cell's words that matter."""
+    is_short = len(squash(text)) < SHORTEST_UNIT and text.isascii()
+    return is_short and text not in lexicon()["short_bases"] and "/" not in cell
+
+
 @lru_cache(maxsize=1024)
 def meaning(cell: str) -> Meaning:
-    if numerals.is_blank(cell):
-        return _NOTHING
     tokens = [word for word in words(cell) if word not in lexicon()["of_components"]]
     text = " ".join(tokens).removesuffix("basis").strip()
-    if not text:  # "dry"
+    if numerals.is_blank(cell) or not text:  # "dry" says nothing either
         return _NOTHING
-    is_short = len(text.replace(" ", "")) < SHORTEST_UNIT and text.isascii()
-    if is_short and text not in lexicon()["short_bases"] and "/" not in cell:
+    if _is_a_code(cell, text):
         return _WORD
     unit, basis = units.find("composition", text), basis_of(text)
-    if unit is None:  # a basis with no scale is not always a unit, as "volume" is not
-        return Meaning(0, nan) if units.says_moles(text) else _WORD
+    if unit is None:
+        return Meaning(by_mass=0, scale=nan) if says_moles(text) else _WORD
     if basis not in _BY_MASS or unit.scale not in _SCALES:
         return _WORD
-    return Meaning(_BY_MASS[basis], unit.scale or nan)
+    return Meaning(by_mass=_BY_MASS[basis], scale=unit.scale or nan)
 
 
 def read(column: Column, name: str) -> Rows:

@@ -9,7 +9,7 @@ import numpy as np
 from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.binding import Binding
 from zkernel.ingest.headers.names import read_header
-from zkernel.ingest.values.misspelling import misspelt_impurities
+from zkernel.ingest.values.misspelt import misspelt_impurities
 from zkernel.ingest.values.sample import Array
 from zkernel.ingest.values.tolerances import LEAST_METHANE
 from zkernel.ingest.vocabulary.inputs import species_of

@@ -135,9 +135,7 @@ class _Resolver:
         name = total.exactly or total.input
         # Such as benzene or C12, which a lab may report besides the C7+ that holds them.
         details = [part for part in inside if part not in BUILTIN]
-        gain, included = max(
-            (self._gain(self._without(some)), some) for some in (inside, details) if some
-        )
+        gain, included = self._best_left_out(inside, details)
         if name not in BUILTIN and self._gain(self._without([total.input])) > max(
             gain, _CLEAR_GAIN
         ):
@@ -149,6 +147,10 @@ class _Resolver:
         elif len(inside) > 1 and self._gain(self._with(total, inside, Overlap.WHOLE)) == 0:
             # No row here has both sides, so each later row is judged by itself.
             self.parts = self._with(total, inside, Overlap.COPY)
+
+    def _best_left_out(self, *choices: list[str]) -> tuple[float, list[str]]:
+        """The greatest gain from leaving out one of these lists of parts, and that list."""
+        return max((self._gain(self._without(names)), names) for names in choices if names)
 
     def _include(self, total: Binding, included: list[str], details: list[str]) -> None:
         """Count once the parts that `total` is shown to include."""

@@ -23,7 +23,7 @@ from zkernel.ingest.values import (
     unread_headers,
 )
 from zkernel.ingest.values.amounts import Amounts
-from zkernel.ingest.values.misspelling import IMPURITIES
+from zkernel.ingest.values.misspelt import IMPURITIES
 from zkernel.ingest.values.sample import Array, Peek, Sample
 from zkernel.ingest.values.search import Search
 from zkernel.ingest.values.unit_columns import UnitColumns
@@ -79,13 +79,16 @@ class Reading:
             self.scale = scales.by_sums(amounts, self.bindings, self.peek)
         self._find_strays(amounts, analysed, unread)
 
-        scales.refuse_if_unclear(amounts, self.scale, analysed)
+        is_assumed = not (analysed or self.scale)
+        scales.refuse_bare_constants(amounts, self.scale)
+        if is_assumed:
+            scales.refuse_bare_impurities(amounts)
         self.bindings = scales.applied(tuple(self.bindings), self.scale)
         if not self.scale:
             self.over_one = scales.above_one(amounts)
 
         self._check_impurities(amounts, analysed, unread)
-        if not (analysed or self.scale):
+        if is_assumed:
             self.said += scales.about_assumed_fractions(amounts, self._gravity())
         self.said += self._about_overruled_units()
 

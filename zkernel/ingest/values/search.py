@@ -64,6 +64,13 @@ class _Neighbours(NamedTuple):
     after: list[str]
 
 
+class _Run(NamedTuple):
+    """Columns side by side, and how far their sum misses the gap in each row."""
+
+    names: list[str]
+    miss: Array
+
+
 def _is_in_steps(values: Array, step: float) -> bool:
     return bool(abs(values - step * np.round(values / step)).max(initial=0) < _ROUNDING)
 
@@ -276,7 +283,7 @@ class Search:
         tolerance = np.minimum(CLOSE_MISS * np.minimum(self.gap, self.total), LAB_ERROR)
         found = self._shares_of(self._run_that_closes() or explain(self.gap, columns, tolerance))
         # Shares that make a whole by themselves, such as oil and water, are another whole.
-        added = sum(found.values())
+        added = np.sum(list(found.values()), axis=0)
         miss_alone, miss = np.median(abs(added - 1)), np.median(abs(added - self.gap))
         return found if miss_alone > min(miss, LAB_ROUNDING) else {}
 
@@ -289,7 +296,7 @@ class Search:
             self._best_run(among + before, after),
             self._best_run(among + after, before),
         ]
-        names, miss = min(runs, key=lambda run: np.median(run[1]))
+        names, miss = min(runs, key=lambda run: float(np.median(run.miss)))
         is_steady = min(len(names), len(miss)) >= BEYOND_CHANCE and in_most(
             miss <= _STEADY_REST_MISS
         )
@@ -298,10 +305,10 @@ class Search:
             return [name for name in self.order if name in chosen]
         return []
 
-    def _best_run(self, start: list[str], more: list[str]) -> tuple[list[str], Array]:
-        """`start` and as many of `more` as come nearest the gap, and their miss in each row."""
+    def _best_run(self, start: list[str], more: list[str]) -> _Run:
+        """`start` and as many of `more` as come nearest the gap."""
         left = self.gap - sum(self._shares_of(start).values())
         lefts = accumulate(self._shares_of(more).values(), np.subtract, initial=left)
         misses = [abs(line) for line in lefts]
         count = int(np.argmin(np.median(misses, axis=1)))
-        return start + more[:count], misses[count]
+        return _Run(start + more[:count], misses[count])

@@ -22,7 +22,7 @@ from zkernel.ingest.values.cells import Column
 from zkernel.ingest.values.sample import Peek, Sample, first_cells, windows
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.lexicon import lexicon, squash, words
-from zkernel.ingest.vocabulary.units import BY_MASS, FRACTION, PLAIN
+from zkernel.ingest.vocabulary.units import FRACTION, PLAIN
 from zkernel.io import numerals
 from zkernel.model.diagnostics import Diagnostic, units_fix, warning
 
@@ -49,7 +49,7 @@ def _is_a_kind(header: str) -> bool:
 def _asks_if_mass(header: str) -> bool:
     """Whether the header is like "Is mass" or "Mass basis"."""
     unit = hints.basis_in([word for word in words(header) if word not in ("is", "flag")])
-    return bool(unit and unit.basis == BY_MASS and not unit.scale)
+    return bool(unit and basis_of(unit.name) is Basis.MASS and not unit.scale)
 
 
 @lru_cache(maxsize=8192)
@@ -59,7 +59,7 @@ def _is_total_by_mass(field: Field) -> bool:
     if lexicon()["sums"].isdisjoint(tokens[:1]):
         return False
     unit = hints.basis_in(tokens[1:] + words(field.unit)) or hints.basis_in(tokens[1:])
-    return bool(unit and unit.basis == BY_MASS)
+    return bool(unit and basis_of(unit.name) is Basis.MASS)
 
 
 def _distinct(column: Column) -> list[str]:
@@ -145,7 +145,7 @@ class UnitColumns:
             header = words(f"{part.column} {below.get(part.column or '', '')}")
             if part.unit and part.unit.basis:
                 stated.add(1)
-            elif any(map(units.says_moles, header)):
+            elif any(map(basis_column.says_moles, header)):
                 stated.add(0)
         return stated
 

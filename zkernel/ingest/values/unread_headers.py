@@ -10,7 +10,7 @@ from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.binding import Binding
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.names import read_header
-from zkernel.ingest.values.misspelling import IMPURITIES, misspelt_impurities
+from zkernel.ingest.values.misspelt import IMPURITIES, misspelt_impurities
 from zkernel.ingest.values.sample import Sample
 from zkernel.ingest.vocabulary.inputs import SUM
 from zkernel.ingest.vocabulary.lexicon import squash
