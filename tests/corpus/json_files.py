@@ -125,6 +125,11 @@ BESIDE = {
         [{"molar_mass": 16.04}],
         warns=("json_gas_left_out",),
     ),
+    "values_that_are_no_analysis": case(
+        {"values": [7], "limits": [{"co2": 2.5}], "data": [AT | LEAN]},
+        [LEAN],
+        notes=("json_left_out",),
+    ),
     "other_numbers": case(
         {"ids": [7, 8, 9], "links": [{"page": 2}], "data": [AT | LEAN]},
         [LEAN],
@@ -133,13 +138,13 @@ BESIDE = {
     "extended_analysis": case(
         {"composition": EXTENDED, "points": [AT]},
         [{"c1": 92, "c2": 7.891} | CUTS],
-        guards=("json_rows._MOST_FIELDS_BESIDE",),
+        guards=("rows._MOST_FIELDS_BESIDE",),
     ),
     "table_of_wells": case(
         {"depths": {f"W{i}": 900 + i for i in range(300)}, "data": [AT | LEAN]},
         [LEAN],
         notes=("json_left_out",),
-        guards=("json_rows._MOST_FIELDS_BESIDE",),
+        guards=("rows._MOST_FIELDS_BESIDE",),
     ),
 }
 

@@ -20,14 +20,13 @@ from zkernel.bulk.sharing import Share, shares
 from zkernel.bulk.sources import Input, Source
 from zkernel.bulk.survey import Survey, Surveyed
 from zkernel.errors import InputError
-from zkernel.ingest.conventions import Conventions, Dataset, scale_in_doubt, usual_style
+from zkernel.ingest.analysis import scale as scales
+from zkernel.ingest.conventions import Conventions, Dataset, usual_style
 from zkernel.ingest.headers.candidates import fields_of
+from zkernel.ingest.request import Request
 from zkernel.ingest.values.cells import Column
-from zkernel.io.base import Dialect, Reader, ReadOptions
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    problem,
-)
+from zkernel.io.base import Dialect, Reader
+from zkernel.model.diagnostics import Diagnostic, problem
 from zkernel.table import engine
 from zkernel.table.arrow import columns_of
 from zkernel.table.options import Options, read_options
@@ -42,7 +41,7 @@ _MAY_BE_CAUSES = ("sheet_read", "other_sheets", "json_unclear_amount", "json_gas
 Causes = list[Diagnostic]  # why an input failed
 
 
-def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOptions, Options]:
+def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[Request, Options]:
     """The reader's options and the engine's. `named` are other headers that the user gave."""
     given = with_analyses(given)
     options = read_options({key: value for key, value in given.items() if key not in _READ_OPTIONS})
@@ -53,12 +52,14 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[ReadOpt
         raise InputError(
             f"header must be True or False, not {header!r}. zkernel finds the header's row itself."
         )
-    return ReadOptions(
+    return Request(
         **reading,
         header=header is not False,
         needs_gas=options.gases is None,
-        constants=frozenset(dict(options.constants)),
-    ).naming(dict(options.columns), options.on, *named), options
+        layout=options.layout or "auto",
+        instructions=options.instructions,
+        keys=tuple(filter(None, (options.on, *named))),
+    ), options
 
 
 @dataclass
@@ -93,7 +94,7 @@ class Planned:
 
     def in_doubt(self, other: str) -> Diagnostic:
         """Its fractions were only assumed, and the input `other` has percents."""
-        return scale_in_doubt(self.plan.bindings, other).about(self.input.name)
+        return scales.in_doubt(self.plan.bindings, other).about(self.input.name)
 
     def causes(self) -> Causes:
         """Its plan's problems, and how it was opened where that may be their cause."""

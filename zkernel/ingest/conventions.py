@@ -12,17 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from zkernel.errors import InputError
-from zkernel.ingest.analysis.closing import closes
+from zkernel.ingest.analysis import scale as scales
+from zkernel.ingest.analysis.scale import ASSUMED, CELLS, SUMS
 from zkernel.ingest.headers.binding import Binding
 from zkernel.ingest.values import cells
 from zkernel.ingest.values.cells import Column
-from zkernel.ingest.values.reading import ASSUMED, SUMS
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
 from zkernel.io import numerals
-from zkernel.model.diagnostics import Diagnostic, problem
-
-_CELLS = "cells"  # the origin of a percent that the cells themselves give, as in "12%"
 
 
 class Conventions(NamedTuple):
@@ -53,13 +50,13 @@ class Shown(NamedTuple):
 
     @property
     def with_percent_signs(self) -> tuple[str, ...]:
-        return self.inputs_by(_CELLS)
+        return self.inputs_by(CELLS)
 
     def scales(self) -> dict[str, Unit]:
         """Percent or fraction, for each component whose values show which it is."""
         found = {}
         for binding in self.bindings:
-            if binding.is_part and binding.origin in (SUMS, _CELLS):
+            if binding.is_part and binding.origin in (SUMS, CELLS):
                 found[binding.input] = FRACTION if binding.scale == 1 else PERCENT
             elif binding.input in self.over_one:
                 found[binding.input] = PERCENT
@@ -86,7 +83,7 @@ def shows_the_same(shown: Shown, rows: Mapping[str, Column]) -> bool:
         return False
     if any(np.isinf(numbers).any() for numbers in values.values()):  # words, or another mark
         return False
-    return _has_scale(shown, values)
+    return scales.is_confirmed(values, shown.has_analysis)
 
 
 def _has_mark(columns: Sequence[Column], decimal: str | None) -> bool:
@@ -96,24 +93,6 @@ def _has_mark(columns: Sequence[Column], decimal: str | None) -> bool:
         return not texts
     distinct = (cell for text in texts for cell in text.drop_null().unique().to_pylist())
     return any(numerals.mark_shown(cell) == decimal for cell in distinct)
-
-
-def _has_scale(shown: Shown, values: Mapping[Binding, np.ndarray]) -> bool:
-    """Whether most rows close in its scale, or no impurity is too large to be a fraction."""
-    if shown.inputs_by(SUMS):
-        shares = [numbers * b.scale for b, numbers in values.items() if b.is_part]
-        is_closed = closes(np.nansum(shares, axis=0))
-        return bool(2 * np.sum(is_closed) > np.size(is_closed))
-    assumed = [numbers for binding, numbers in values.items() if binding.origin == ASSUMED]
-    if assumed and shown.has_analysis:
-        return False
-    return not any((numbers > 1).any() for numbers in assumed)
-
-
-def scale_in_doubt(bindings: Sequence[Binding], other: str) -> Diagnostic:
-    """For a file whose fractions were only assumed, beside the file `other` that has percents."""
-    bare = [b.column or b.input for b in bindings if b.origin == ASSUMED]
-    return problem("scale_in_doubt", bare, other=other)
 
 
 class Dataset:
@@ -158,5 +137,5 @@ class Dataset:
                 return scale
         may_be_misread = shown.has_gravity and not is_empty and not shown.over_one
         if PERCENT in others and may_be_misread:
-            raise InputError(scale_in_doubt(shown.bindings, others[PERCENT]))
+            raise InputError(scales.in_doubt(shown.bindings, others[PERCENT]))
         return None
