@@ -50,6 +50,7 @@ def commands(ran):
         ("p_psia;t_degf;SG / 2.000;150;1", []),
         ("2000,150,0.7", []),
         ("SG / 0.7", []),
+        ("p_psia,t_degf,SG,CO2 / 2000,150,0.7,15", []),
         ("p_psia,t_degf,SG / 2000,150,0.7", ["--outputs", "z,densty"]),
         ("p_psia,t_degf,SG / 2000,150,0.7", ["--outputs", "cp"]),
     ],

@@ -73,7 +73,13 @@ MISSPELLINGS = {
     "dutch_nitrogen_is_doubted": Case(
         "p_psia,t_degf,SG,Stikstof / 2000,150,0.7,0.14",
         SWEET,
-        warns=("in_so_many_words",),
+        warns=("unread_impurity",),
+    ),
+    "finnish_propane_is_suggested": Case(
+        "p_psia,t_degf,C1,C2,Propaani / 2000,150,90,8,2",
+        [{"c1": 90, "c2": 8}],
+        statuses=["approximated"],
+        warns=("unread_component",),
         guards=("misspellings._MOST_UNMATCHED", "misspellings._FEWEST_LETTERS"),
     ),
     "nitrate_is_not_nitrogen": Case(
@@ -130,12 +136,12 @@ NEARBY = {
     "meter_yields_to_a_plain_header": Case(
         "Meter pressure (kPa),p_psia,t_degf,SG / 6420,2000,150,0.7",
         SWEET,
-        warns=("in_so_many_words",),
+        warns=("other_states",),
     ),
     "meter_yields_to_a_bare_unit": Case(
         "Meter pressure (kPa),psia,t_degf,SG / 6420,2000,150,0.7",
         SWEET,
-        warns=("in_so_many_words",),
+        warns=("other_states",),
     ),
     "meter_and_process_are_rivals": Case(
         "Meter pressure (psia),Process pressure (psia),t_degf,SG / 900,2000,150,0.7",

@@ -166,7 +166,7 @@ MEASUREMENTS = {
         [AT | {"gravity": 0.8, "co2": measured(20, unit)} for unit in ("mol%", "wt%")],
         [SOUR, {"gravity": 0.8}],
         statuses=["ok", "approximated"],
-        warns=("json_several_units", "in_so_many_words"),
+        warns=("json_several_units", "unread_second_column"),
     ),
     "two_keys_for_one_name": case(
         [AT | LEAN | {"lab.id": 1, "lab": {"id": 2}}],

@@ -9,7 +9,7 @@ LPG, VENT = {"c3": 97, "nc4": 3}, {"n2": 98.5, "co2": 1.5}
 HEADING = "Component,Mol %"
 FIRST, SECOND = "C1,90 / C2,7 / CO2,3", "C1,80 / C2,15 / CO2,5"
 SHORT = {"n2": 1.5, "c1": 92.1, "c2": 4.1, "c3": 1.4}
-UNREAD = {"statuses": ["approximated"], "warns": ("in_so_many_words",)}
+UNREAD = {"statuses": ["approximated"], "warns": ("unread_column",)}
 
 
 def stated(text, *samples, **more):
@@ -169,7 +169,7 @@ CASES = {
     "an_oil_with_its_own_mass": stated(
         "Component,Mol % / C1,64 / C2,8 / C7+,28 / Molecular weight,85",
         {"c1": 64, "c2": 8, "c7plus": 28},
-        warns=("in_so_many_words",),
+        warns=("column_disagrees_with_moles",),
         guards=("fractions._GAS_HEAVY_SHARE",),
     ),
     "a_long_section": stated(

@@ -7,6 +7,7 @@ import ast
 import gc
 import importlib
 import pkgutil
+import re
 import sys
 from functools import cache
 from pathlib import Path
@@ -17,8 +18,8 @@ import zkernel.ingest
 from tests.corpus import CASES
 from tests.corpus.case import check, expected
 
-# These change how much is shown, kept or done at once, and never how a table is read.
-NOT_THRESHOLDS = ("_SHOWN", "_CACHED", "_BATCH", "_ROUNDING")
+# These set how much is shown, kept or done at once, or allow for floating point.
+NOT_THRESHOLDS = re.compile("_SHOWN|_CACHED|_BATCH|^_ROUNDING")
 
 
 def names_assigned_in(module):
@@ -33,7 +34,7 @@ def find_thresholds():
         module = importlib.import_module(found.name)
         for name in names_assigned_in(module):
             is_number = type(getattr(module, name)) in (int, float)
-            if is_number and not any(word in name for word in NOT_THRESHOLDS):
+            if is_number and not NOT_THRESHOLDS.search(name):
                 yield f"{found.name.rpartition('.')[2]}.{name}", (module, name)
 
 

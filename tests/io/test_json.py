@@ -1,6 +1,5 @@
 import gzip
 import json
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -8,9 +7,8 @@ import pytest
 
 import zkernel as zk
 from tests.support import TABLES, close, one_row, quiet, same, saved
-from zkernel.ingest.sources import json_in, json_lists
+from zkernel.ingest.json import lists
 from zkernel.io import decoding
-from zkernel.io.base import ReadOptions
 
 WELLS = pd.read_csv(TABLES / "clean_three_wells.csv")
 
@@ -84,8 +82,8 @@ def test_refusals(text, cause):
 
 
 def test_lists_with_the_same_keys_are_judged_once(monkeypatch):
-    calls, roles_among = [], json_lists.roles_among
-    monkeypatch.setattr(json_lists, "roles_among", lambda *a: calls.append(a) or roles_among(*a))
+    calls, roles_among = [], lists.roles_among
+    monkeypatch.setattr(lists, "roles_among", lambda *a: calls.append(a) or roles_among(*a))
 
     def count(records):
         calls.clear()
@@ -107,13 +105,9 @@ def test_a_list_far_down_shows_how_the_first_are_read():
 
 @pytest.mark.parametrize(("layout", "rows"), [("auto", 4), ("rows", 2)])
 def test_the_layout_rows_keeps_each_record_whole(layout, rows):
-    @dataclass(frozen=True)
-    class WithLayout(ReadOptions):
-        layout: str = "auto"
-
-    path = Path(saved(json.dumps([{"gravity": 0.7, "survey": [STATE] * 2}] * 2), "in.json"))
-    text = decoding.Text("in.json", lambda: path.open("rb"), None)
-    assert json_in.read("in.json", text, WithLayout(layout=layout)).rows == rows
+    path = saved(json.dumps([{"gravity": 0.7, "survey": [STATE] * 2}] * 2), "in.json")
+    constants = {"pressure": "2000 psia", "temperature": "150 degF"} if layout == "rows" else {}
+    assert zk.process(path, "out.csv", layout=layout, constants=constants).rows == rows
 
 
 def test_a_folder_keeps_its_side_files_out():

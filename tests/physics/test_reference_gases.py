@@ -196,6 +196,7 @@ def test_the_plan_names_the_methods_that_are_used():
 
 LOADED = """
 import gc, pandas as pd, zkernel as zk
+from zkernel.model.components import COMPONENTS
 from zkernel.simd.jit import Kernel
 
 def loaded(**options):

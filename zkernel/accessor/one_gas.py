@@ -14,10 +14,7 @@ from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.lexicon import lexicon
 from zkernel.model import components
-from zkernel.model.diagnostics import (
-    problem,
-    warning,
-)
+from zkernel.model.diagnostics import problem, warning
 from zkernel.table import dicts, options
 from zkernel.table.frames import lone_z
 from zkernel.table.plan import Plan

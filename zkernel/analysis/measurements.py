@@ -82,7 +82,10 @@ class Measurements:
             if isinstance(table, str | os.PathLike):
                 yield self._of_source(stack.enter_context(sources.opened(table, self.reading)))
             elif self.reading.needs_a_source:
-                raise InputError("sheet, encoding, table and query are for files. Leave them out.")
+                raise InputError(
+                    "sheet, encoding, table, query, header and layout are for files. "
+                    "Leave them out."
+                )
             elif isinstance(table, pd.DataFrame):
                 frame = Frame(with_key(table, self.options.on))
                 plan = make_plan(frame.fields, frame.peek, ("z",), self.options)

@@ -20,10 +20,7 @@ from zkernel.ingest.values.cells import unmarked
 from zkernel.io import footers, formats
 from zkernel.io.base import LINES, Dialect, Quick, Reader
 from zkernel.io.texts import TEXT, as_text
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    note,
-)
+from zkernel.model.diagnostics import Diagnostic, note
 from zkernel.table import engine, inspection
 from zkernel.table.arrow import columns_of, result_arrays, result_schema
 from zkernel.table.engine import Tally

@@ -17,11 +17,7 @@ from zkernel.bulk.sources import Input
 from zkernel.bulk.summary import Progress
 from zkernel.disk import locks, writing
 from zkernel.errors import InputError
-from zkernel.model.diagnostics import (
-    RESUME,
-    Diagnostic,
-    problem,
-)
+from zkernel.model.diagnostics import RESUME, Diagnostic, problem
 from zkernel.table.engine import Tally
 from zkernel.table.row_checks import NotFractions
 

@@ -17,9 +17,7 @@ from typing import Any
 from zkernel.disk import writing
 from zkernel.errors import InputError
 from zkernel.ingest.values.cells import Unreadable
-from zkernel.model.diagnostics import (
-    warning,
-)
+from zkernel.model.diagnostics import warning
 from zkernel.model.wording import in_words
 from zkernel.table.engine import Tally
 

@@ -15,10 +15,7 @@ from typing import Any
 import pyarrow.fs
 
 from zkernel.io import formats
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    note,
-)
+from zkernel.model.diagnostics import Diagnostic, note
 
 _HIDDEN = re.compile(r"(^|/)(\.|~\$|_[^=/]*(/|$))")
 _FOLDER = pyarrow.fs.FileType.Directory

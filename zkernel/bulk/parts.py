@@ -21,9 +21,7 @@ from zkernel.ingest.values.cells import unmarked
 from zkernel.io import formats, parquet_out
 from zkernel.io.base import Dialect, MemoryReader
 from zkernel.io.texts import as_text
-from zkernel.model.diagnostics import (
-    Diagnostic,
-)
+from zkernel.model.diagnostics import Diagnostic
 from zkernel.simd.threads import single_threaded
 from zkernel.table.engine import Tally
 

@@ -74,6 +74,8 @@ class Planned:
     path_columns: tuple[str, ...]
     index_column: str | None
     sheet: str | None
+    layout: Diagnostic | None
+    is_reshaped: bool
     notes: list[Diagnostic]
     reader: Reader | None  # kept only when it is the one input: a workbook's holds all its rows
     plan: Plan = None  # type: ignore[assignment]
@@ -81,9 +83,21 @@ class Planned:
 
     @classmethod
     def of(cls, item: Input) -> Planned:
-        r = item.open()
-        facts = (r.rows, r.group_rows, r.path_columns, r.index_column, r.sheet, r.notes)
-        return cls(item, r.schema, r.dialect, *facts, r)
+        reader = item.open()
+        return cls(
+            input=item,
+            schema=reader.schema,
+            dialect=reader.dialect,
+            rows=reader.rows,
+            group_rows=reader.group_rows,
+            path_columns=reader.path_columns,
+            index_column=reader.index_column,
+            sheet=reader.sheet,
+            layout=reader.layout,
+            is_reshaped=reader.is_reshaped,
+            notes=reader.notes,
+            reader=reader,
+        )
 
     def open(self) -> Reader:
         return self.reader or self.input.open()
@@ -175,9 +189,8 @@ def _groups(
         except InputError as error:
             failed[name] = [one.about(name) for one in error.diagnostics]
         else:
-            groups[conventions, tuple(sorted(file.fields)), file.shown.with_percent_signs].append(
-                name
-            )
+            kind = conventions, tuple(sorted(file.fields)), file.shown.with_percent_signs
+            groups[kind].append(name)
     return ((conventions, names) for (conventions, _, _), names in groups.items())
 
 

@@ -27,16 +27,14 @@ from zkernel.bulk.sources import File, Input
 from zkernel.disk import writing
 from zkernel.errors import InputError
 from zkernel.io import parquet_out
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    problem,
-    warning,
-)
+from zkernel.model.diagnostics import Diagnostic, problem, warning
 from zkernel.table.options import Options
 from zkernel.version import __version__
 
 # Other options count only when they are given, so that a new one leaves stored digests as they are.
 _ALWAYS_DIGESTED = ("output_units", "standard_conditions", "decimal")
+# Raise it when reports or long tables may be read into other rows, so their parts are made again.
+_RESHAPING = 2
 
 
 def _digest(record: Any) -> str:
@@ -76,11 +74,14 @@ class Job:
             self.conversion.schema,
         )
         columns = [(field.name, str(field.type), field.nullable) for field in schema]
+        layout: list[object] = [columns, read.encoding, plan.strays]
+        if self.planned.is_reshaped:
+            layout.append(_RESHAPING)
         return {
             "version": __version__,
             "call": self.call,
             "sheet": self.planned.sheet,
-            "layout": _digest([columns, read.encoding, plan.strays]),
+            "layout": _digest(layout),
             # What was only a default may be given later, to mend another input.
             "guesses": {"decimal": not plan.style.decimal, "inputs": plan.guesses_fractions},
         }

@@ -11,10 +11,7 @@ import pyarrow as pa
 
 from zkernel.io import nesting, parquet_out
 from zkernel.io.texts import TEXT, as_text, is_plain
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    note,
-)
+from zkernel.model.diagnostics import Diagnostic, note
 
 Key = tuple[str, int]  # a column's name, and how many before it share that name
 # Reads each input once, and yields the batches of those of its columns that the test picks.

@@ -11,10 +11,7 @@ from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import KINDS, kind_of
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    warning,
-)
+from zkernel.model.diagnostics import Diagnostic, warning
 from zkernel.table.options import Options
 
 Fields = tuple[Field, ...]

@@ -17,9 +17,7 @@ from zkernel.bulk.summary import Progress
 from zkernel.disk import locks, writing
 from zkernel.errors import InputError
 from zkernel.io import formats, text_out
-from zkernel.model.diagnostics import (
-    Diagnostic,
-)
+from zkernel.model.diagnostics import Diagnostic
 from zkernel.simd.threads import ahead, single_threaded
 from zkernel.table.engine import Tally
 

@@ -26,9 +26,7 @@ from zkernel.ingest.sources.opening import open_file
 from zkernel.io import formats, implied, postgres, sqlite
 from zkernel.io.base import Reader, reading
 from zkernel.io.secrets import redact
-from zkernel.model.diagnostics import (
-    Diagnostic,
-)
+from zkernel.model.diagnostics import Diagnostic
 
 _GLOB = re.compile(r"[*?\[]")
 

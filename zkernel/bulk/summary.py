@@ -7,13 +7,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, TypeAlias
 
 from zkernel.errors import InputError
-from zkernel.model.diagnostics import (
-    RESUME,
-    Diagnostic,
-    Severity,
-    only,
-    problem,
-)
+from zkernel.model.diagnostics import RESUME, Diagnostic, Severity, only, problem
 from zkernel.model.status import has_value
 from zkernel.model.wording import in_words, section
 from zkernel.table.inspection import Inspection

@@ -13,10 +13,7 @@ from typing import Any, NamedTuple
 from zkernel.disk.writing import WriteError
 from zkernel.errors import InputError, require
 from zkernel.io.secrets import redact
-from zkernel.model.diagnostics import (
-    RESUME,
-    problem,
-)
+from zkernel.model.diagnostics import RESUME, problem
 from zkernel.simd.threads import thread_count
 
 # Seconds to wait for a scheduler's answer, for a first worker, and for lost workers to come back.

@@ -155,6 +155,8 @@ def inspect(args: Namespace, options: dict[str, Any]) -> int:
     reports: dict[str, list[str]] = {}
     for planned in found:
         report = repr(inspection.inspect(planned.plan, planned.notes))
+        if planned.layout:
+            report = f"{section('Layout', [in_words(planned.layout)])}\n{report}"
         reports.setdefault(report, []).append(planned.input.name)
     for report, names in reports.items():
         print(names[0] + (f" and {len(names) - 1} more" if names[1:] else ""), report, sep="\n")

@@ -11,9 +11,7 @@ from zkernel.cli.choices import listed
 from zkernel.cli.examples import EXAMPLES, shown
 from zkernel.errors import InputError, nearest
 from zkernel.io.secrets import redact
-from zkernel.model.diagnostics import (
-    problem,
-)
+from zkernel.model.diagnostics import problem
 from zkernel.version import __version__
 
 _SOURCE = (

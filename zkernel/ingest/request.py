@@ -27,7 +27,8 @@ class Request:
     @property
     def needs_a_source(self) -> bool:
         """Whether any option is set that means nothing for a table in memory."""
-        return {self.sheet, self.encoding, self.table, self.query} != {None} or not self.header
+        is_placed = {self.sheet, self.encoding, self.table, self.query} != {None}
+        return is_placed or not self.header or self.layout not in ("auto", "rows")
 
     @property
     def constants(self) -> frozenset[str]:

@@ -10,9 +10,7 @@ import pandas as pd
 import pyarrow as pa
 
 from zkernel.errors import InputError
-from zkernel.model.diagnostics import (
-    Diagnostic,
-)
+from zkernel.model.diagnostics import Diagnostic
 
 MAX_COLUMNS = 5_000
 MAX_CELL = 1_000_000  # bytes

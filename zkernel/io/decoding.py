@@ -14,10 +14,7 @@ import numpy as np
 
 from zkernel.errors import InputError
 from zkernel.io.base import MAX_CELL, damaged, reading
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    note,
-)
+from zkernel.model.diagnostics import Diagnostic, note
 
 BLOCK_BYTES = 1 << 22
 _LONGEST_RECORD = 1 << 24

@@ -17,10 +17,7 @@ from zkernel.errors import InputError, require
 from zkernel.io.base import Dialect
 from zkernel.io.numerals import EXACT, is_number
 from zkernel.io.texts import as_text, is_plain
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    note,
-)
+from zkernel.model.diagnostics import Diagnostic, note
 
 MAX_ROWS = 1_048_575  # under the header
 _MAX_TEXT = 32_767

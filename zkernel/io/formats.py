@@ -9,9 +9,7 @@ import pyarrow as pa
 
 from zkernel.io import excel_out, ipc, parquet_out, text_out
 from zkernel.io.base import Dialect
-from zkernel.model.diagnostics import (
-    Diagnostic,
-)
+from zkernel.model.diagnostics import Diagnostic
 
 WRITTEN = {
     **dict.fromkeys((".parquet", ".pq", ".parq"), "parquet"),

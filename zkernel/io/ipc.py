@@ -13,10 +13,7 @@ import pyarrow as pa
 from zkernel.io.base import BATCH_ROWS, Reader, check_width, damaged, reading, select
 from zkernel.io.nesting import decoded
 from zkernel.io.parquet_out import distinct_names
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    note,
-)
+from zkernel.model.diagnostics import Diagnostic, note
 
 _END = b"\xff" * 4 + bytes(4)
 

@@ -13,9 +13,7 @@ from zkernel.io.base import Dialect
 from zkernel.io.secrets import escaped
 from zkernel.io.sql import SqlReader
 from zkernel.io.texts import marked
-from zkernel.model.diagnostics import (
-    note,
-)
+from zkernel.model.diagnostics import note
 
 _SETTINGS = (
     "default_transaction_read_only = on",

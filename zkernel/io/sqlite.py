@@ -14,9 +14,7 @@ from zkernel.io.numerals import EXACT
 from zkernel.io.secrets import redact
 from zkernel.io.sql import SqlReader, quoted
 from zkernel.io.texts import as_text
-from zkernel.model.diagnostics import (
-    note,
-)
+from zkernel.model.diagnostics import note
 
 SUFFIXES = (".db", ".sqlite", ".sqlite3")
 _SEEDS = {pa.int64(): "0", pa.float64(): "0.5", pa.string(): "''", pa.binary(): "x'00'"}

@@ -14,21 +14,10 @@ import pyarrow.csv
 
 from zkernel.errors import InputError
 from zkernel.io import decoding, text_quick
-from zkernel.io.base import (
-    LAST_ROWS,
-    MAX_CELL,
-    Quick,
-    Reader,
-    damaged,
-    select,
-)
+from zkernel.io.base import LAST_ROWS, MAX_CELL, Quick, Reader, damaged, select
 from zkernel.io.cutting import Cut
 from zkernel.io.decoding import Text
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    note,
-    problem,
-)
+from zkernel.model.diagnostics import Diagnostic, note, problem
 
 _CUT_QUOTE = re.compile(r' +"[^"]*')
 

@@ -16,10 +16,7 @@ import pyarrow.compute as pc
 
 from zkernel.io.base import LINES, Dialect
 from zkernel.io.texts import TEXT, as_text
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    warning,
-)
+from zkernel.model.diagnostics import Diagnostic, warning
 from zkernel.simd.threads import behind
 
 # A spreadsheet runs a cell that starts with one of these, unless it is just a number or dashes.

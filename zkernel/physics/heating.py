@@ -6,10 +6,7 @@ from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
 from zkernel.errors import InputError
-from zkernel.model.diagnostics import (
-    Fix,
-    problem,
-)
+from zkernel.model.diagnostics import Fix, problem
 from zkernel.model.units import J_PER_BTU, M_PER_FT, PA_PER_PSI
 from zkernel.physics.checks import Limit, caveat, sound
 from zkernel.physics.constants import by_component

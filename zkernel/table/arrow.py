@@ -14,7 +14,7 @@ from zkernel.ingest.values.cells import Column
 from zkernel.table import engine
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.frames import Frame
-from zkernel.table.options import read_options
+from zkernel.table.options import read_options_in_memory
 from zkernel.table.outputs import is_worded, read_outputs
 from zkernel.table.plan import Plan
 from zkernel.table.planner import make_plan
@@ -107,7 +107,7 @@ def results(table: Any, outputs: str | Iterable[str], options: Mapping[str, Any]
         plan = frame.plan(outputs, options).checked()
         computed: Iterable[Computed] = [frame.apply(plan)]
     else:
-        stream, chosen = Stream(table), read_options(options)
+        stream, chosen = Stream(table), read_options_in_memory(options)
         wanted = read_outputs(outputs, chosen)
         plan = make_plan(fields_of(stream.schema), stream.peek, wanted, chosen).checked()
         computed = _each_part(plan, stream)

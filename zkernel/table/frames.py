@@ -14,13 +14,11 @@ from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.values.cells import Column
 from zkernel.ingest.values.sample import FIRST_ROWS, Peek
 from zkernel.io import numerals
-from zkernel.model.diagnostics import (
-    warning,
-)
+from zkernel.model.diagnostics import warning
 from zkernel.model.wording import in_words
 from zkernel.table import engine
 from zkernel.table.engine import Computed, Labels
-from zkernel.table.options import column_name, read_options
+from zkernel.table.options import column_name, read_options_in_memory
 from zkernel.table.outputs import read_outputs
 from zkernel.table.plan import Plan
 from zkernel.table.planner import make_plan
@@ -104,7 +102,7 @@ class Frame:
         self, outputs: str | Iterable[str], options: Mapping[str, Any], peek: Peek | None = None
     ) -> Plan:
         """With `peek`, the frame is only the start of the table that it shows."""
-        chosen = read_options(options)
+        chosen = read_options_in_memory(options)
         index = tuple(name for name in self._frame.index.names if isinstance(name, str))
         wanted, rows = read_outputs(outputs, chosen), None if peek else len(self)
         return make_plan(self.fields, peek or self.peek, wanted, chosen, index=index, rows=rows)

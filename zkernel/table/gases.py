@@ -10,9 +10,7 @@ import pyarrow as pa
 
 from zkernel.ingest.values.cells import Column, plain, text_of
 from zkernel.ingest.vocabulary.figures import Style
-from zkernel.model.diagnostics import (
-    Diagnostic,
-)
+from zkernel.model.diagnostics import Diagnostic
 
 
 class Gases:

@@ -7,11 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from zkernel.ingest.headers.binding import Binding
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    Severity,
-    only,
-)
+from zkernel.model.diagnostics import Diagnostic, Severity, only
 from zkernel.model.subtotals import Overlap
 from zkernel.model.wording import as_stored, in_words, section
 from zkernel.physics import heating

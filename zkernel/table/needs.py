@@ -13,12 +13,7 @@ from zkernel.ingest.headers.names import read_as, read_header
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import KINDS, STATE
 from zkernel.model import components
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    Fix,
-    columns_fix,
-    problem,
-)
+from zkernel.model.diagnostics import Diagnostic, Fix, columns_fix, problem
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.jobs import MASS, job_of, reads

@@ -13,6 +13,7 @@ from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, component_name, kind_of
 from zkernel.ingest.vocabulary.output_names import spelt
 from zkernel.model import output_units
+from zkernel.model.diagnostics import problem
 from zkernel.model.units import ATMOSPHERE, SYSTEMS
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.outputs import OUTPUTS
@@ -206,3 +207,11 @@ def read_options(given: Mapping[str, Any]) -> Options:
     if "stages" in chosen:
         chosen |= _stages(chosen["stages"], atmosphere)
     return Options(**chosen)
+
+
+def read_options_in_memory(given: Mapping[str, Any]) -> Options:
+    """For a table in memory. Its results stand beside its own rows, so it is never reshaped."""
+    options = read_options(given)
+    if options.layout not in (None, "rows"):
+        raise InputError(problem("layout_in_memory", layout=options.layout))
+    return options

@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from zkernel.errors import InputError, one_of
-from zkernel.model.diagnostics import (
-    Fix,
-    problem,
-)
+from zkernel.model.diagnostics import Fix, problem
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
 from zkernel.physics.jobs import POINT, THERMAL, job_of, reads
 from zkernel.physics.outputs import OUTPUTS

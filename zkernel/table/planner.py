@@ -17,15 +17,7 @@ from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.values.sample import Peek
 from zkernel.ingest.vocabulary.inputs import STATE
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    Fix,
-    Severity,
-    columns_fix,
-    only,
-    problem,
-    warning,
-)
+from zkernel.model.diagnostics import Diagnostic, Fix, Severity, columns_fix, only, problem, warning
 from zkernel.table import keys, row_checks
 from zkernel.table.gases import Gases
 from zkernel.table.needs import needs_of

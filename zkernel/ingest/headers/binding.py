@@ -18,14 +18,7 @@ from zkernel.ingest.vocabulary.lexicon import words
 from zkernel.ingest.vocabulary.limits import cached_by_table
 from zkernel.ingest.vocabulary.units import BY_MASS, FRACTION, PERCENT, PLAIN, Unit
 from zkernel.model import components
-from zkernel.model.diagnostics import (
-    Diagnostic,
-    Fix,
-    columns_fix,
-    note,
-    problem,
-    units_fix,
-)
+from zkernel.model.diagnostics import Diagnostic, Fix, columns_fix, note, problem, units_fix
 from zkernel.model.subtotals import Overlap
 from zkernel.model.units import SYSTEMS
 

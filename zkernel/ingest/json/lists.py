@@ -20,14 +20,7 @@ from zkernel.ingest.json.cells import (
     measurement,
     spaced,
 )
-from zkernel.ingest.layout.cells import (
-    component,
-    has_word,
-    input_in,
-    is_unit,
-    size,
-    with_unit,
-)
+from zkernel.ingest.layout.cells import component, has_word, input_in, is_unit, size, with_unit
 from zkernel.ingest.layout.content import HEAD_ROWS
 from zkernel.ingest.layout.long.roles import label_column, roles_among
 from zkernel.ingest.vocabulary.inputs import STATE, WHOLE_GAS, species_of

@@ -91,13 +91,21 @@ class Verdict:
         return sum((sizes for _, sizes in self._amounts()), np.zeros(len(self.head)))
 
     @cached_property
-    def share_closed(self) -> float:
-        """The share that close, of the first samples that have any amounts."""
+    def _closed(self) -> NDArray[np.bool_]:
+        """Whether the analysis closes, in each of the first rows."""
         amounts = self._amounts()
         closed = np.zeros(len(self.head), bool) | closing.list_closes(amounts)
         if self._is_reshaped and not closed.any():
             closed |= closing.list_closes(amounts + self._unknown_amounts())
-        return float(closed[self.totals > 0].mean()) if self.totals.any() else 0.0
+        return np.asarray(closed)
+
+    def _share(self, samples: NDArray[np.bool_]) -> float:
+        """Their share of the first samples that have any amounts."""
+        return float(samples[self.totals > 0].mean()) if self.totals.any() else 0.0
+
+    @property
+    def share_closed(self) -> float:
+        return self._share(self._closed)
 
     @property
     def analysis(self) -> Analysis:
@@ -111,9 +119,14 @@ class Verdict:
 
     @property
     def is_a_mixture(self) -> bool:
-        """Whether it closes with several components. One alone may be 1 or 100 by chance."""
-        counts = sum((sizes > 0 for _, sizes in self._amounts()), np.zeros(len(self.head)))
-        return self.analysis is Analysis.CLOSED and bool(np.median(counts[counts > 0]) > 1)
+        """Whether half the samples close with several components. One may be 100 by chance."""
+        # A trace counts only if it is in the sum that closes.
+        is_summed = closing.closes_on_some_scale(self.totals)
+        counts = np.zeros(len(self.head))
+        for name, sizes in self._amounts():
+            counts += (sizes > 0) & (is_summed | (name not in closing.TRACES))
+        share = self._share(self._closed & (counts > 1))
+        return share >= 1 - share
 
     @property
     def own_gas_columns(self) -> list[str]:

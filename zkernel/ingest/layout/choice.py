@@ -14,13 +14,7 @@ from typing import NamedTuple
 
 from zkernel.errors import InputError
 from zkernel.ingest.layout import subjects
-from zkernel.ingest.layout.cells import (
-    component,
-    has_word,
-    heads_components,
-    is_figure,
-    is_word,
-)
+from zkernel.ingest.layout.cells import component, has_word, heads_components, is_figure, is_word
 from zkernel.ingest.layout.check import Analysis, Verdict
 from zkernel.ingest.layout.content import HEAD_ROWS, Content, Proposal, is_text
 from zkernel.ingest.layout.long import pivot

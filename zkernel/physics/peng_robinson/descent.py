@@ -10,9 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from zkernel.simd.arithmetic import (
-    each_either,
-)
+from zkernel.simd.arithmetic import each_either
 from zkernel.simd.lanes import Lanes, any_of, at_least, at_most, lanes, where
 from zkernel.simd.stage import stage
 

@@ -23,12 +23,7 @@ from zkernel.physics.peng_robinson.newton import newton_solve
 from zkernel.physics.peng_robinson.stability import UNSTABLE, Feed
 from zkernel.physics.properties import DENSITY
 from zkernel.physics.values import named
-from zkernel.simd.arithmetic import (
-    difference,
-    product,
-    quotient,
-    sum_of_products,
-)
+from zkernel.simd.arithmetic import difference, product, quotient, sum_of_products
 from zkernel.simd.elementary import NAN, bare_log, decay
 from zkernel.simd.lanes import Lanes, at_least, at_most, lanes, sqrt, where
 from zkernel.simd.loops import repeat

@@ -14,9 +14,7 @@ from zkernel.physics.flash.separator import WATER_LB_PER_BBL
 from zkernel.physics.gas.heptanes import Heptanes
 from zkernel.physics.peng_robinson.cubic import OMEGA_A, OMEGA_B, roots
 from zkernel.physics.values import named
-from zkernel.simd.arithmetic import (
-    product,
-)
+from zkernel.simd.arithmetic import product
 from zkernel.simd.elementary import log
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, at_least, is_nan, lanes, polynomial, sqrt, where

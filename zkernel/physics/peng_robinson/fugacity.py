@@ -8,10 +8,7 @@ from typing import Annotated, NamedTuple
 from zkernel.model.units import R
 from zkernel.physics.peng_robinson.cubic import attraction, root
 from zkernel.physics.peng_robinson.fluid import ROW_OF, Fluid, Part, each, parts_at
-from zkernel.simd.arithmetic import (
-    Pairs,
-    dot,
-)
+from zkernel.simd.arithmetic import Pairs, dot
 from zkernel.simd.elementary import bare_log
 from zkernel.simd.lanes import Lanes, at_least, lanes, sqrt
 from zkernel.simd.stage import stage

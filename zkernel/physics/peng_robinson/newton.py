@@ -6,11 +6,7 @@ from collections.abc import Sequence
 
 from zkernel.physics.peng_robinson.fluid import ROW_OF, Fluid, Part
 from zkernel.physics.peng_robinson.fugacity import Line, Phase, curvature
-from zkernel.simd.arithmetic import (
-    Pairs,
-    dot,
-    product,
-)
+from zkernel.simd.arithmetic import Pairs, dot, product
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, at_least, lanes, sqrt
 from zkernel.simd.stage import stage

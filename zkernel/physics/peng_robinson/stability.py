@@ -10,22 +10,11 @@ from itertools import compress
 from typing import NamedTuple
 
 from zkernel.physics.gas.sums import weighted_sum
-from zkernel.physics.peng_robinson.descent import (
-    Progress,
-    Walk,
-    moved,
-    next_point,
-)
+from zkernel.physics.peng_robinson.descent import Progress, Walk, moved, next_point
 from zkernel.physics.peng_robinson.fluid import Fluid, parts_at, wilson_start
 from zkernel.physics.peng_robinson.fugacity import Phase, phase
 from zkernel.physics.peng_robinson.newton import newton_solve
-from zkernel.simd.arithmetic import (
-    difference,
-    each_either,
-    product,
-    quotient,
-    sum_of_products,
-)
+from zkernel.simd.arithmetic import difference, each_either, product, quotient, sum_of_products
 from zkernel.simd.elementary import INF, bare_log, decay
 from zkernel.simd.lanes import Lanes, at_least, lanes, sqrt, where
 from zkernel.simd.loops import repeat
