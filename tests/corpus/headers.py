@@ -75,8 +75,8 @@ MISSPELLINGS = {
         SWEET,
         warns=("unread_impurity",),
     ),
-    "finnish_propane_is_suggested": Case(
-        "p_psia,t_degf,C1,C2,Propaani / 2000,150,90,8,2",
+    "misspelt_propane_is_suggested": Case(
+        "p_psia,t_degf,C1,C2,Propaine / 2000,150,90,8,2",
         [{"c1": 90, "c2": 8}],
         statuses=["approximated"],
         warns=("unread_component",),
