@@ -76,8 +76,8 @@ MISSPELLINGS = {
         warns=("unread_impurity",),
     ),
     "misspelt_propane_is_suggested": Case(
-        "p_psia,t_degf,C1,C2,Propaine / 2000,150,90,8,2",
-        [{"c1": 90, "c2": 8}],
+        "p_psia,t_degf,C1,C2,Porpane / 2000,150,91.2,8,0.8",
+        [{"c1": 91.2, "c2": 8}],
         statuses=["approximated"],
         warns=("unread_component",),
         guards=("misspellings._MOST_UNMATCHED", "misspellings._FEWEST_LETTERS"),

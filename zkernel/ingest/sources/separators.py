@@ -12,6 +12,7 @@ from zkernel.ingest.layout.content import HEAD_ROWS
 from zkernel.ingest.layout.report.reading import lists_in
 from zkernel.ingest.layout.rows.locating import find_header
 from zkernel.ingest.request import Request
+from zkernel.io.base import MAX_COLUMNS
 from zkernel.io.cutting import ANY_SPACE, ONE_COLUMN, WIDE_SPACE, Cut
 
 _SEPARATORS = (",", ";", "\t", "|")
@@ -41,7 +42,9 @@ class _Trial:
     """A file's first rows, cut in one way."""
 
     def __init__(self, head: bytes, cut: Cut, request: Request) -> None:
-        self.cut, self._rows, self._request = cut, first_rows(head, cut), request
+        self.cut, self._request = cut, request
+        # A row that is too wide is refused later. Reading all of it would only delay that.
+        self._rows = [row[: MAX_COLUMNS + 1] for row in first_rows(head, cut)]
         self.header = find_header(self._rows, request)
         self.width = len(self._rows[self.header.row])
 
@@ -50,7 +53,9 @@ class _Trial:
         return *self.header.score, self.width
 
     def has_lists(self) -> bool:
-        return bool(self.header.inputs and lists_in(self._rows, self._request)[1])
+        """In its top left corner. A wider table shows its separator by its width alone."""
+        corner = [row[:HEAD_ROWS] for row in self._rows]
+        return bool(self.header.inputs and lists_in(corner, self._request)[1])
 
     def has_even_rows(self) -> bool:
         """Whether the header is as wide as the next row, or as one after its units or a rule."""
