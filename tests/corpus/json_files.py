@@ -130,6 +130,11 @@ BESIDE = {
         [LEAN],
         notes=("json_left_out",),
     ),
+    "limits": case(
+        {"max": {"co2": 0.04}, "fields": [{"name": "h2s", "width": 1}], "data": [AT | SOUR]},
+        [SOUR],
+        notes=("json_left_out",),
+    ),
     "other_numbers": case(
         {"ids": [7, 8, 9], "links": [{"page": 2}], "data": [AT | LEAN]},
         [LEAN],
@@ -161,6 +166,9 @@ MEASUREMENTS = {
     "words": case(pressures("n/a", PSIA, "fault"), ["missing", SOUR, "invalid"]),
     "spellings": case(pressures(PSIA, {"Value": 2000, "Unit": "PSIA"}), [SOUR, SOUR]),
     "two_units": case(pressures(PSIA, measured(140, "bara")), [], refused="rival_columns"),
+    "gauge_apart": case(
+        pressures({"value": 1985.304051, "unit": "psi", "reference": "gauge"}), [SOUR]
+    ),
     "one_with_no_unit": case(pressures(PSIA, 140), [], refused="rival_columns"),
     "moles_and_mass": case(
         [AT | {"gravity": 0.8, "co2": measured(20, unit)} for unit in ("mol%", "wt%")],
@@ -259,6 +267,21 @@ SHAPES = {
         ["missing", LEAN, RICH],
         options=STATED,
     ),
+    "failed_samples_by_name": case(
+        {"S1": LEAN, "S2": "leaked", "flare": {"error": "none"}, "S3": RICH, "status": "pending"},
+        [LEAN, "missing", "missing", RICH],
+        options=STATED,
+        cells={"index": ["S1", "S2", "flare", "S3"]},
+    ),
+    "lists_by_name_under_a_key": case(
+        {"fluids": {"A": listed(LEAN), "B": listed(RICH)}}, [LEAN, RICH], options=STATED
+    ),
+    "zones_called_c1": case(
+        {"data": [{"name": f"C{i}", "value": 50, "gravity": 0.8} for i in (1, 2)]},
+        [{"gravity": 0.8}] * 2,
+        options=STATED,
+    ),
+    "null_row": case([AT | SOUR, None], [SOUR, "missing"]),
     "one_list_by_name": case(
         {"inlet": listed(LEAN)}, [LEAN], options=STATED, cells={"index": ["inlet"]}
     ),

@@ -103,8 +103,32 @@ CASES = {
         [LIGHT] * 2,
         {"constants": LIGHT},
     ),
-    "a_long_analysis_beside_a_gravity": stated(
-        WEIGHED_LONG, LIGHT, LIGHT, DENSE, DENSE, warns=("list_not_read",)
+    "readings_that_add_up_beside_their_own_states": Case(
+        "Name,Reading,p_psia,t_degf,SG / Methane,90,2000,150,0.65 / Ethane,10,3000,150,0.65",
+        [LIGHT, at(LIGHT, 3000)],
+        warns=("list_not_read",),
+    ),
+    "impurity_above_a_log": Case(
+        f"Meter,M-12 / CO2 (mol%),12 /  / {TABLE} / 2000,150,0.8",
+        [LIGHT, DENSE],
+        warns=("impurity_in_titles",),
+    ),
+    "impurity_above_a_log_that_has_its_own": Case(
+        "CO2 (mol%),12 /  / p_psia,t_degf,SG,CO2 (mol%) / 2000,150,0.8,5 / 2000,150,0.8,5",
+        [DENSE | {"co2": 0.05}] * 2,
+    ),
+    "rates_of_wells": Case("Well,Rate (MMscfd) / C1,70 / C2,30", options=STATED, refused="no_gas"),
+    "one_well_called_c1": Case("Well,Interest / C1,100", options=STATED, refused="no_gas"),
+    "wells_called_c1_across": Case(
+        "Parameter,C1,C2 / Pressure (psia),2000,3000 / Temperature (degF),150,150 / SG,0.65,0.8",
+        [LIGHT, at(DENSE, 3000)],
+    ),
+    # Its rows only repeat their sample's gravity, so they are no samples.
+    "a_long_analysis_beside_its_gravity": stated(
+        WEIGHED_LONG.replace("0.65", "0.602").replace("0.8", "0.651"), TWO_PARTS, OTHER_TWO
+    ),
+    "a_report_beside_its_gravity": stated(
+        "Component,Mol %,SG / Methane,90,0.602 / Ethane,10,0.602", TWO_PARTS, cells={"SG": [0.602]}
     ),
     "a_list_over_one_state": Case(f"{FIRST} /  / {TABLE}", [LIGHT], warns=("list_not_read",)),
     "a_list_over_two_states": Case(

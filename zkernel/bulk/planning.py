@@ -36,7 +36,13 @@ from zkernel.table.planner import make_plan
 _TEXT_OPTIONS = ("sheet", "encoding", "table", "query")
 _READ_OPTIONS = (*_TEXT_OPTIONS, "header")
 # A header on another sheet, or a list that was not read, may be the whole cause of a refusal.
-_MAY_BE_CAUSES = ("sheet_read", "other_sheets", "json_unclear_amount", "json_gas_left_out")
+_MAY_BE_CAUSES = (
+    "sheet_read",
+    "other_sheets",
+    "several_states",
+    "json_unclear_amount",
+    "json_gas_left_out",
+)
 
 Causes = list[Diagnostic]  # why an input failed
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from zkernel.ingest.vocabulary.inputs import species_of
-from zkernel.model.status import LARGEST_GAP
+from zkernel.model.status import LARGEST_GAP, LEAST_GAP, RESCALED_GAP
 
 _ROUNDING = 1e-9  # so that a sum of exactly 95 % closes
 TRACES = ("h2s", "h2o")  # a list often gives these in ppm, and does not say so
@@ -24,6 +24,17 @@ def closes(total: Any) -> Any:
 def miss(total: Any) -> Any:
     """How far a sum is from the whole, while it may still be in percent or in fractions."""
     return np.minimum(abs(total - 1), abs(total / 100 - 1))
+
+
+def may_complete(total: Any, amount: Any) -> Any:
+    """Whether `amount` may be missing from a list with this `total`. Both may be arrays.
+
+    It may if it brings the list nearer to the whole. A list that was not normalised may also be
+    as far over as a sound analysis is.
+    """
+    before, after = miss(total), miss(total + amount)
+    is_unnormalised = (before > LEAST_GAP) & (after <= RESCALED_GAP)
+    return (after < before) | is_unnormalised
 
 
 def closes_on_some_scale(total: Any) -> Any:

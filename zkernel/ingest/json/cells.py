@@ -7,7 +7,7 @@ from collections.abc import Container
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from zkernel.ingest.layout.cells import has_word
+from zkernel.ingest.layout.cells import has_word, is_word
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import is_amount
 from zkernel.ingest.vocabulary.lexicon import lexicon, squash
@@ -62,6 +62,8 @@ def measurement(fields: Record) -> Measurement | None:
         return None
     value, of_units, rest = found
     unit = joined_unit(tuple(str(fields[key]) for key in of_units if fields[key]))
+    if unit and any(is_word(fields[key], "gauge") for key in rest if type(fields[key]) is str):
+        unit = f"{unit} gauge"  # as in "reference": "gauge"
     return Measurement(fields[value], unit, {key: fields[key] for key in rest})
 
 
@@ -71,6 +73,11 @@ def is_object(cell: Any) -> bool:
         return False
     measured = measurement(cell)
     return measured is None or isinstance(measured.value, dict | list)
+
+
+def is_metadata(key: str, cell: Any) -> bool:
+    """Whether it is a group such as "limits", whose numbers are not the gas's own."""
+    return (type(cell) is list or is_object(cell)) and is_word(key, "metadata")
 
 
 @lru_cache(maxsize=1024)

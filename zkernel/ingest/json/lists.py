@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+import pyarrow as pa
+
 from zkernel.ingest.analysis.basis import unit_in_heading
 from zkernel.ingest.analysis.closing import list_closes
 from zkernel.ingest.headers import hints
@@ -20,10 +22,14 @@ from zkernel.ingest.json.cells import (
     measurement,
     spaced,
 )
+from zkernel.ingest.layout import subjects
 from zkernel.ingest.layout.cells import component, has_word, input_in, is_unit, size, with_unit
+from zkernel.ingest.layout.check import Verdict
 from zkernel.ingest.layout.content import HEAD_ROWS
 from zkernel.ingest.layout.long.roles import label_column, roles_among
+from zkernel.ingest.request import Request
 from zkernel.ingest.vocabulary.inputs import STATE, WHOLE_GAS, species_of
+from zkernel.io.base import Dialect, MemoryReader
 from zkernel.io.json_in import Record, are_flat, keys_of
 from zkernel.model.species import BUILTIN
 
@@ -157,12 +163,23 @@ def _places(
     return None if may_be_gases and not list_closes(amounts) else (label, amount, None)
 
 
+def _are_wells(keys: Sequence[str], columns: Sequence[Sequence[str]], label: int) -> bool:
+    """Whether items called C1 and C2 are samples, as they would be in a table."""
+    table = pa.table([pa.array(cells) for cells in columns], names=list(map(spaced, keys)))
+    rows = Verdict(MemoryReader("", table, Dialect()), Request(), is_reshaped=False)
+    cells = list(columns[label])
+    labels = subjects.Labels(spaced(keys[label]), cells, list(map(component, cells)))
+    return any(labels.inputs) and subjects.are_names(labels, rows)
+
+
 def _find_keys(items: Sequence[Record], keys: Sequence[str]) -> ItemKeys | None:
     """None unless the items name inputs in their cells, and have numbers for them."""
     columns = [[_as_text(item.get(key)) for item in items] for key in keys]
     if not keys or (places := _places(keys, columns)) is None:
         return None
     label, amount, unit = places
+    if _are_wells(keys, columns, label):
+        return None
     key_at: dict[int | None, str] = dict(enumerate(keys))
     return _item_keys(keys, keys[label], key_at.get(amount), key_at.get(unit))
 

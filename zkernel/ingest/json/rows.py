@@ -8,7 +8,7 @@ from typing import Any
 
 from zkernel.ingest.json.account import Account
 from zkernel.ingest.json.beside import Beside, has_analysis, other_states, path_of
-from zkernel.ingest.json.cells import holds_number, is_amount_key
+from zkernel.ingest.json.cells import holds_number, is_amount_key, is_metadata
 from zkernel.ingest.json.fields import Flattener, UnitsByKey, units_by_key
 from zkernel.ingest.json.lists import Listings
 from zkernel.ingest.json.needs import GAS, Needs
@@ -64,6 +64,8 @@ class Rows:
     ) -> Iterator[list[Record]]:
         lacking = None
         for batch in in_batches(records):
+            if None in batch:
+                batch = [{} if record is None else record for record in batch]
             if set(map(type, batch)) != {dict}:
                 raise damaged(self._name, "JSON records", "an item is not an object")
             if are_flat(batch) and not known_units:
@@ -107,10 +109,14 @@ class Rows:
 
     def _shared(self, fields: Record, known_units: UnitsByKey, rows: list[Record]) -> Record:
         """The flat fields that go into every row. Other lists and tables are left out."""
-        tables = {key for key, cell in fields.items() if _count_fields(cell) > _MOST_FIELDS_BESIDE}
-        for key in tables:
-            self._leave_out(key, fields[key], rows)
-        rest = {key: cell for key, cell in fields.items() if key not in tables}
+        rest = {}
+        for key, cell in fields.items():
+            if is_metadata(key, cell) and key.lower() not in self.needs.named_paths:
+                self.account.left_out.update([key] if holds_number(cell) else [])
+            elif _count_fields(cell) > _MOST_FIELDS_BESIDE:
+                self._leave_out(key, cell, rows)
+            else:
+                rest[key] = cell
         shared = []
         for header, cell in self.flattener.fields(rest, known_units):
             if type(cell) is list:

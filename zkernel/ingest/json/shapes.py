@@ -8,10 +8,10 @@ from functools import lru_cache
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
-from zkernel.ingest.json.cells import is_amount_key, is_object, spaced, without
+from zkernel.ingest.json.cells import holds_number, is_amount_key, is_object, spaced, without
 from zkernel.ingest.json.lists import Listings, is_column
-from zkernel.ingest.json.needs import ALL_NEEDS, NAMED, Needs
-from zkernel.ingest.layout.cells import component, has_word
+from zkernel.ingest.json.needs import ALL_NEEDS, GAS, NAMED, Needs
+from zkernel.ingest.layout.cells import component, has_word, input_in, is_word, shape_of
 from zkernel.ingest.layout.content import HEAD_ROWS
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import STATE
@@ -52,7 +52,7 @@ def _zipped(columns: dict[str, list[Any]]) -> list[Record]:
 def _named_sample(name: str, sample: Any) -> Record:
     if type(sample) is list:
         return {INDEX: name, "composition": sample or None}
-    fields = sample or {}
+    fields = {"remark": sample} if type(sample) is str else sample or {}
     return {f"{INDEX}.1" if INDEX in fields else INDEX: name} | fields
 
 
@@ -82,6 +82,7 @@ class Shapes:
             _pandas_table(document)
             or self._listed_rows(document, ALL_NEEDS)
             or self._columns_by_row_name(document)
+            or self._wrapped_samples(document)
             or self._samples_by_name(document, is_whole_file=True)
             or (self._inside(document, lacking, by_name=True) if lacking else None)
             or self._only_list(document, lacking)
@@ -164,6 +165,18 @@ class Shapes:
         rows = [_named_sample(key, cell) for key, cell in fields.items() if key in samples]
         return Split(rows, [without(fields, samples)])
 
+    def _wrapped_samples(self, document: Record) -> Split | None:
+        """{"fluids": {"inlet": [...], "export": [...]}}, where nothing else has a gas."""
+        members = self._members(document)
+        gases = [key for key, cell in members.items() if GAS in self._needs.met_by(cell)]
+        if len(gases) != 1 or type(members[gases[0]]) is not dict:
+            return None
+        rest = without(document, gases)
+        inner = self._samples_by_name(members[gases[0]])
+        if inner is None or GAS in self._needs.met_by_values(rest):
+            return None
+        return Split(inner.rows, [*inner.beside, rest])
+
     def _alike(self, fields: Record, named: list[str], meets: dict[str, set[str]]) -> set[str]:
         """The samples, if several `named` members meet a need that the other fields do not."""
         shared = _repeated(meets[key] for key in named)
@@ -231,14 +244,27 @@ def _keys_in(cells: Iterable[Any]) -> set[str]:
 
 
 def _failed_samples(fields: Record, samples: set[str]) -> set[str]:
-    """Those that give no input: they are empty, or have only keys that the `samples` have too."""
-    keys = _keys_in(map(fields.get, samples))
+    """The other keys that name a sample, though they give no input."""
+    keys, shapes = _keys_in(map(fields.get, samples)), set(map(shape_of, samples))
     rest = {key: cell for key, cell in without(fields, samples).items() if not _is_field_name(key)}
-    alike = {key for key, cell in rest.items() if set() < _keys_in([cell]) <= keys}
-    empty = {key for key, cell in rest.items() if cell in (None, {}, [])}
     # Beside a status or a count, a null is more likely "error": null than a sample.
     has_values = any(not isinstance(cell, dict | list | None) for cell in rest.values())
-    return alike if has_values else alike | empty
+    found = set()
+    for key, cell in rest.items():
+        has_their_keys = set() < _keys_in([cell]) <= keys
+        is_empty = cell in (None, {}, []) and not has_values
+        is_named_alike = shape_of(key) in shapes and "9" in shape_of(key)
+        may_be_failed = isinstance(cell, str | dict | None) and not holds_number(cell)
+        if has_their_keys or is_empty or (is_named_alike and may_be_failed) or _says_why(key, cell):
+            found.add(key)
+    return found
+
+
+def _says_why(key: str, cell: Any) -> bool:
+    """As "pending" and {"error": "leaked"} do, unless they are the status of the whole file."""
+    said = list(cell) if type(cell) is dict else [cell]
+    is_excuse = any(type(text) is str and is_word(text, "no_result") for text in said)
+    return is_excuse and not (has_word(spaced(key), "remarks") or input_in(key))
 
 
 def _pandas_table(fields: Record) -> Split | None:

@@ -78,6 +78,12 @@ def is_code(label: str) -> bool:
     return _CODE.fullmatch(label.strip()) is not None
 
 
+def shape_of(name: str) -> str:
+    """The same for "Jan" and "Feb", and for "Well 9" and "Well 10"."""
+    letters = re.sub(r"[^\W\d]", lambda match: "A" if match[0].isupper() else "a", plain(name))
+    return re.sub(r"\d+", "9", letters)
+
+
 def heads_components(heading: str) -> bool:
     """Whether it says so, as "Component" does and "Name" does not."""
     return has_word(heading, "listings") and not has_word(heading, "any_names")

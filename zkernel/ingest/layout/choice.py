@@ -131,6 +131,27 @@ def _lists_a_gas(other: Verdict, rows: Verdict, labels: subjects.Labels | None) 
     return is_own and other.analysis >= Analysis.LISTED
 
 
+def _gases_listed(
+    content: Content, request: Request, rows: Verdict, labels: subjects.Labels | None
+) -> tuple[list[Reading], bool]:
+    """The readings that find a gas in a list, and whether the rows are samples all the same."""
+
+    def readings(far: bool) -> list[Reading]:
+        others = _reshapings(content, request, rows, far)
+        return [one for one in others if _lists_a_gas(one.verdict, rows, labels)]
+
+    are_samples = subjects.are_samples(labels, rows)
+    if labels is None:
+        return readings(far=False), are_samples
+    if not are_samples:
+        return readings(far=subjects.may_be_a_gas(labels, rows)), False
+    # Its first rows decide, so that a log of any length is not read into memory.
+    first = readings(far=False)
+    if any(subjects.only_repeat(rows, one.verdict) for one in first):
+        return readings(far=True), False
+    return first, True
+
+
 def _beside_own_gas(
     content: Content, request: Request, rows: Reading, labels: subjects.Labels | None
 ) -> Choice | None:
@@ -139,14 +160,12 @@ def _beside_own_gas(
     With no `labels` among its rows, the list stands above its header.
     """
     verdict = rows.verdict
-    are_samples = subjects.are_samples(labels, verdict)
-    far = not are_samples and labels is not None and subjects.may_be_a_gas(labels, verdict)
-    others = _reshapings(content, request, verdict, far)
-    lists = [one for one in others if _lists_a_gas(one.verdict, verdict, labels)]
+    lists, are_samples = _gases_listed(content, request, verdict, labels)
     if not lists:
         return None
     other = max(lists, key=lambda one: one.verdict.rank)
-    if verdict.analysis is Analysis.CLOSED:  # along its rows too
+    closes_along_rows = verdict.analysis is Analysis.CLOSED if labels else verdict.is_a_mixture
+    if closes_along_rows:
         if labels and other.verdict.share_closed == verdict.share_closed:
             raise _both(content, request, rows, other)
         are_samples = not labels or other.verdict.share_closed < verdict.share_closed
@@ -170,6 +189,23 @@ def _without_header(content: Content, request: Request, refusal: InputError) -> 
     return _best(content, request, [_judged(proposal, request)])
 
 
+def _by_own_columns(content: Content, request: Request, rows: Reading) -> Choice | None:
+    """The choice for a table whose own columns describe its samples. None for any other."""
+    verdict, as_it_is = rows.verdict, Choice(rows, note("layout_as_it_is"))
+    listed = _components_outside_header(content, verdict)
+    if listed:
+        labels = subjects.labels_in(verdict, listed)
+        if labels and subjects.are_names(labels, verdict):
+            return as_it_is
+        if not verdict.has_gas:
+            return None
+        if choice := _beside_own_gas(content, request, rows, labels):
+            return choice
+    elif not (verdict.has_gas or "c1" in verdict.columns):
+        return None
+    return as_it_is if verdict.has_state or verdict.analysis >= Analysis.LISTED else None
+
+
 def choose(content: Content, request: Request) -> Choice:
     if request.layout != "auto":
         return _as_told(content, request)
@@ -177,20 +213,12 @@ def choose(content: Content, request: Request) -> Choice:
         rows = _as_rows(content, request)
     except InputError as refusal:
         return _without_header(content, request, refusal)
-    verdict, listed = rows.verdict, _components_outside_header(content, rows.verdict)
-    has_gas = ("c1" in verdict.columns and not listed) or verdict.has_gas
-    as_it_is = Choice(rows, note("layout_as_it_is"))
-    labels = subjects.labels_in(verdict, listed) if listed else None
-    if labels and subjects.are_names(labels, verdict):
-        return as_it_is
-    if has_gas and listed and (choice := _beside_own_gas(content, request, rows, labels)):
+    if choice := _by_own_columns(content, request, rows):
         return choice
-    if has_gas and (verdict.has_state or "c1" in verdict.columns):
-        return as_it_is
     others = [
         one
-        for one in _reshapings(content, request, verdict, far=True)
-        if one.verdict.named >= verdict.named and _is_better(one.verdict, verdict)
+        for one in _reshapings(content, request, rows.verdict, far=True)
+        if one.verdict.named >= rows.verdict.named and _is_better(one.verdict, rows.verdict)
     ]
     return _best(content, request, others) if others else Choice(rows, note("layout_by_default"))
 

@@ -11,6 +11,7 @@ from statistics import median
 from typing import NamedTuple
 
 from zkernel.ingest.analysis.basis import Basis, basis_of, unit_in_heading
+from zkernel.ingest.headers import hints
 from zkernel.ingest.layout.cells import component, has_word, heads_components, is_code
 from zkernel.ingest.layout.check import Verdict
 from zkernel.ingest.layout.content import is_text, texts_of
@@ -92,9 +93,20 @@ def are_samples(labels: Labels | None, rows: Verdict) -> bool:
     return weighs_samples(labels, rows) and not is_under_an_input
 
 
+def only_repeat(rows: Verdict, other: Verdict) -> bool:
+    """Whether the rows only say again, beside each component, what `other` has once for its gas."""
+    return other.is_a_mixture and other.columns.keys() >= rows.columns.keys()
+
+
 def may_be_a_gas(labels: Labels, rows: Verdict) -> bool:
     """Whether a table that runs is worth reading to its end, to see if its rows are components."""
     return "c1" in labels.inputs or has_constants(labels, rows)
+
+
+def _has_no_amounts(labels: Labels, rows: Verdict) -> bool:
+    """Whether it has one label alone, or only columns that are known to be no part of a gas."""
+    others = [name for name in rows.head.column_names if name != labels.heading]
+    return len(set(labels.inputs) - {None}) == 1 or all(map(hints.is_unrelated, others))
 
 
 def are_names(labels: Labels, rows: Verdict) -> bool:
@@ -106,5 +118,6 @@ def are_names(labels: Labels, rows: Verdict) -> bool:
     stated = (basis_of(unit_in_heading(name)) for name in rows.head.column_names)
     has_basis = any(basis in (Basis.MOLES, Basis.MASS) for basis in stated)
     if has_word(labels.heading, "keys"):
-        return (rows.needs_no_analysis or rows.has_own_state) and not has_basis
+        is_table = rows.needs_no_analysis or rows.has_own_state or _has_no_amounts(labels, rows)
+        return is_table and not has_basis
     return rows.needs_no_analysis and not (has_basis or _weights(labels, rows))

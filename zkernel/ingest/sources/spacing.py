@@ -6,10 +6,10 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 
-from zkernel.ingest.layout.cells import component, is_figure, is_unit
+from zkernel.ingest.layout.cells import component, input_in, is_figure, is_unit
 from zkernel.io.cutting import WIDE_SPACE
 
-_DOTS = re.compile(r"\.{4,}")
+_DOTS = re.compile(r"\.{3,}")
 
 Cells = Sequence[re.Match[str]]
 Span = tuple[int, int]
@@ -38,10 +38,18 @@ def _has_figure(cells: Cells) -> bool:
     return any(is_figure(cell[0]) for cell in cells)
 
 
+def _listed(lines: Sequence[Cells]) -> list[Cells]:
+    """Those that name a component, or any other input where the gas is given by its gravity."""
+    for names in (component, input_in):
+        if found := [cells for cells in lines if any(names(cell[0]) for cell in cells)]:
+            return found
+    return []
+
+
 def _columns(lines: Sequence[Cells]) -> list[Span]:
-    """Those of the lists of components, and of any units between. None if they do not line up."""
+    """Those of the report's lists, and of any units between. None if they do not line up."""
     numbered = list(filter(_has_figure, lines))
-    listed = [cells for cells in numbered if any(component(cell[0]) for cell in cells)]
+    listed = _listed(numbered)
     spans = _joined(cell.span() for cells in listed for cell in cells)
     places = ({_nearest(spans, cell.span())[0] for cell in cells} for cells in listed)
     if not listed or any(len(own) < len(cells) for own, cells in zip(places, listed, strict=True)):

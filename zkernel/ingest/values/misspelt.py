@@ -7,11 +7,8 @@ import re
 from functools import cache, lru_cache
 
 from zkernel.ingest.headers import hints
-from zkernel.ingest.vocabulary.inputs import component_name
+from zkernel.ingest.vocabulary.inputs import IMPURITIES, component_name
 from zkernel.ingest.vocabulary.lexicon import lexicon, words
-
-# Those that change z most, and that a table may give beside a gravity.
-IMPURITIES = frozenset({"co2", "h2s", "n2"})
 
 # The share of its letters that a slip may have wrong. "Hydrogen sulfate" has 0.13, while
 # "Hydrogen sold" has 0.19, and "Carbon disulfide" as carbon dioxide has 0.21.

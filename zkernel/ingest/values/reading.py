@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from zkernel.ingest.analysis import scale as scales
 from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.binding import OVERRULED, Binding, find_column, is_analysis
@@ -22,10 +24,10 @@ from zkernel.ingest.values import (
     unread_headers,
 )
 from zkernel.ingest.values.amounts import Amounts
-from zkernel.ingest.values.misspelt import IMPURITIES
 from zkernel.ingest.values.sample import Array, Peek, Sample
 from zkernel.ingest.values.search import Search
 from zkernel.ingest.values.unit_columns import UnitColumns
+from zkernel.ingest.vocabulary.inputs import IMPURITIES
 from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
 from zkernel.model.components import AIR_MOLAR_MASS
 from zkernel.model.diagnostics import Diagnostic, Severity, columns_fix, only, units_fix, warning
@@ -172,7 +174,11 @@ class Reading:
                 self.scale = scale
                 break
         parts = {part.input: part for part in amounts.parts}
-        by_headers = list(unread_headers.about_gas(unread, parts, self.sample, analysed))
+        # Once the sums have found what closes them, they have no room for any other column.
+        totals = amounts.shares(self.scale or FRACTION).sum(axis=0) if analysed else None
+        if totals is not None and by_sums:
+            totals = np.ones_like(totals)
+        by_headers = list(unread_headers.about_gas(unread, parts, self.sample, totals))
         self._take_strays(by_sums, by_headers)
         if analysed and not self.sample.is_all:
             found = set(self.strays)

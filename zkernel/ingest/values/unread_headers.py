@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
+from zkernel.ingest.analysis import closing
 from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.binding import Binding
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.values.misspelt import IMPURITIES, misspelt_impurities
-from zkernel.ingest.values.sample import Sample
+from zkernel.ingest.values.sample import Array, Sample
+from zkernel.ingest.values.tolerances import in_most
 from zkernel.ingest.vocabulary.inputs import SUM
 from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.model.diagnostics import Diagnostic, columns_fix, warning
@@ -24,25 +26,37 @@ def _fills_blanks(column: str, read: Binding, sample: Sample) -> bool:
     return values is not None and bool((np.isnan(sample.of(read)) & (values > 0)).any())
 
 
-def _holds_moles(field: Field, sample: Sample) -> bool:
-    """Whether it has an unknown name, a unit such as mol %, and more than a trace."""
+def _holds_moles(field: Field, sample: Sample, totals: Array | None) -> bool:
+    """Whether it has an unknown name, a unit such as mol %, and more than a trace.
+
+    Beside an analysis, whose rows have these `totals`, there must be room for it too.
+    """
     unit = hints.unit_in("composition", field.name, field.unit)
     if not unit or "mol" not in squash(field.name + field.unit):
         return False
     if hints.components_in(field.name) or hints.is_unrelated(field.name):
         return False
     values = sample.unread(field.name)
-    return values is not None and bool((values * unit.scale >= LEAST_GAP).any())
+    if values is None:
+        return False
+    shares = values * unit.scale
+    held = shares >= LEAST_GAP
+    if totals is None or not held.any():
+        return bool(held.any())
+    return in_most(closing.may_complete(totals[held], shares[held]))
 
 
 def about_gas(
-    unread: Iterable[Field], parts: Mapping[str, Binding], sample: Sample, analysed: bool
+    unread: Iterable[Field], parts: Mapping[str, Binding], sample: Sample, totals: Array | None
 ) -> Iterator[Diagnostic]:
-    """A warning for each column that surely holds some of the gas. `parts` are by input."""
+    """A warning for each column that surely holds some of the gas.
+
+    `parts` are by input. `totals` are their sums, if they are a whole analysis.
+    """
     for field in unread:
         name, header = field.name, read_header(field.name)
         if header is None:
-            if not analysed and _holds_moles(field, sample):
+            if _holds_moles(field, sample, totals):
                 yield warning("unread_mole_amount", [name], fix=columns_fix({"other": name}))
             continue
         fix = columns_fix({"other": name})

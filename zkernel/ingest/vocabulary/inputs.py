@@ -32,6 +32,8 @@ KINDS = {
 }
 STATE = ("pressure", "temperature")
 WHOLE_GAS = frozenset({"gravity", "molar_mass", "tpc", "ppr"})  # each needs no analysis beside it
+# Those that change z most, and that a table may give beside a gravity.
+IMPURITIES = frozenset({"co2", "h2s", "n2"})
 REDUCED = ("ppr", "tpr")
 HEAVIEST_PLUS = "plus"  # in plus_mw and plus_sg, which describe whichever plus fraction there is
 SUM = "sum"

@@ -21,28 +21,38 @@ def _numbers_lines(grid: Grid, block: Block, column: int) -> bool:
     return len(sizes) > 1 and sizes == sorted({float(round(one)) for one in sizes})
 
 
-def _other_columns(grid: Grid, part: Part) -> Iterator[str]:
-    """The headings of the columns beside the samples', whose cells are then accounted for."""
+def _rows_of(block: Block) -> list[int]:
+    return [line.row for line in (*block.lines, block.total) if line]
+
+
+def _headings_beside(grid: Grid, part: Part) -> dict[int, str]:
+    """The heading of each column that stands by the samples' and holds something else."""
     block, columns, _ = part
-    rows = [line.row for line in (*block.lines, block.total) if line]
-    headings = {column.place: column.text for column in columns.others}
     before = range(block.labels.start) if block.is_leftmost(grid) else ()
-    for place in (*block.words, *before):
-        if any(grid.is_leftover(row, place) for row in rows) or place in block.words:
-            cells = (plain(grid.at(row, place)) for row in columns.heading_rows)
-            headings[place] = " ".join(filled(cells))
-    for place, heading in headings.items():
-        if heading or _numbers_lines(grid, block, place):
-            grid.account_for((row, place) for row in rows)
+    numbered = [i for i in before if any(grid.is_leftover(row, i) for row in _rows_of(block))]
+    headings = {column.place: column.text for column in columns.others}
+    for place in (*block.words, *numbered):
+        headings[place] = " ".join(filled(plain(grid.at(r, place)) for r in columns.heading_rows))
+    return headings
+
+
+def _other_columns(grid: Grid, part: Part) -> Iterator[str]:
+    """The headings of the columns that are not read, whose cells are then accounted for."""
+    for place, heading in _headings_beside(grid, part).items():
+        if heading or _numbers_lines(grid, part.block, place):
+            grid.account_for((row, place) for row in _rows_of(part.block))
         if heading:
             yield heading
-    yield from (c.text for one in columns.samples for c in one.columns if c != one.best and c.text)
-    above = [r for r in range(part.floor, block.top) if counts_columns(grid, block, r)]
-    grid.account_for(
-        (r, i)
-        for r in (*columns.heading_rows, *above)
-        for i in range(block.labels.start, block.right)
-    )
+    for sample in part.columns.samples:
+        yield from (one.text for one in sample.columns if one != sample.best and one.text)
+
+
+def _account_for_frame(grid: Grid, part: Part) -> None:
+    """The numbers in a list's headings and in its line of totals are no amounts."""
+    block, columns, floor = part
+    counting = [row for row in range(floor, block.top) if counts_columns(grid, block, row)]
+    for row in (*columns.heading_rows, *counting):
+        grid.account_for((row, i) for i in range(block.labels.start, block.right))
     if block.total:
         grid.account_for((block.total.row, i) for i in range(block.labels.stop, block.right))
 
@@ -84,6 +94,8 @@ def account(grid: Grid, listings: Sequence[Listing]) -> Iterator[Diagnostic]:
     parts = [part for listing in listings for part in listing.parts]
     if headings := dict.fromkeys(text for part in parts for text in _other_columns(grid, part)):
         yield note("not_samples", headings)
+    for part in parts:
+        _account_for_frame(grid, part)
     leftovers = list(grid.leftovers())
     near = _in_an_analysis(grid, listings) if leftovers else set()
     doubtful = [place for place in leftovers if _may_be_an_amount(grid, place, near)]

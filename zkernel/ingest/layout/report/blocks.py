@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,10 +19,12 @@ from zkernel.ingest.layout.cells import (
     is_unit,
     is_value,
     plain,
+    shape_of,
 )
 from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.labels import Names, label_columns, label_of
 from zkernel.ingest.layout.report.runs import Line, Run, closes, find_runs
+from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import species_of
 from zkernel.io.numerals import is_blank
 
@@ -71,19 +72,13 @@ def _is_mostly(cells: Sequence[str], kind: Iterable[bool]) -> bool:
     return count > 0 and count >= len(cells) - count
 
 
-def _starts_another_table(cells: Sequence[str]) -> bool:
+def _starts_another_table(cells: Sequence[str], lines: int) -> bool:
     """Whether a column of words beside the amounts has labels, such as "Molecular weight"."""
     if len(set(cells)) == 1 < len(cells):
         return False
     inputs = [cell for cell in cells if input_in(cell)]
     is_label = any(hints.property_in(cell) or cell.endswith(":") for cell in cells)
-    return is_label or 0 < len(inputs) < len(cells) or any(not component(c) for c in inputs)
-
-
-def _shape(heading: str) -> str:
-    """The same for "Jan" and "Feb", and for "Well 9" and "Well 10"."""
-    letters = re.sub(r"[^\W\d]", lambda match: "A" if match[0].isupper() else "a", plain(heading))
-    return re.sub(r"\d+", "9", letters)
+    return is_label or 0 < len(inputs) < lines or any(not component(c) for c in inputs)
 
 
 def _headings(grid: Grid, block: Block) -> Sequence[str]:
@@ -108,7 +103,7 @@ def _rows_with_facts(grid: Grid, block: Block) -> list[int]:
 def _samples_in_words(grid: Grid, block: Block, columns: Sequence[int]) -> Iterator[int]:
     """Of some columns with few numbers or none, those that are samples all the same."""
     headings = dict(enumerate(_headings(grid, block) if columns else ()))
-    shapes = {_shape(headings.get(column, "")) for column in block.values} - {""}
+    shapes = {shape_of(headings.get(column, "")) for column in block.values} - {""}
     rows = _rows_with_facts(grid, block) if columns else []
     for column in columns:
         heading = headings.get(column, "")
@@ -118,9 +113,16 @@ def _samples_in_words(grid: Grid, block: Block, columns: Sequence[int]) -> Itera
             continue
         says_why = bool(cells) and all(map(is_result, cells))
         has_numbers = bool(heading) and any(is_value(grid.at(row, column)) for row in rows)
-        is_alike = _shape(heading) in shapes and len(set(cells)) <= 1
+        is_alike = shape_of(heading) in shapes and len(set(cells)) <= 1
         if says_why or has_numbers or is_alike:
             yield column
+
+
+def _units_of_lines(grid: Grid, block: Block, column: int) -> Iterator[bool]:
+    """Whether each line's cell is a unit. Beside a component, "F" or "OK" is a flag."""
+    for line, cell in zip(block.lines, block.cells(grid, column), strict=True):
+        is_flag = component(line.label) and units.find("temperature", cell)
+        yield not is_blank(cell) and is_unit(cell) and not is_flag
 
 
 def _find_columns(grid: Grid, block: Block, right: int) -> None:
@@ -130,9 +132,9 @@ def _find_columns(grid: Grid, block: Block, right: int) -> None:
         cells = [cell for cell in block.cells(grid, column) if not is_blank(cell)]
         if _is_mostly(cells, map(is_value, cells)):
             block.values.append(column)
-        elif _is_mostly(cells, map(is_unit, cells)):
+        elif _is_mostly(cells, _units_of_lines(grid, block, column)):
             block.units.append(column)
-        elif block.values and _starts_another_table(cells):
+        elif block.values and _starts_another_table(cells, len(block.lines)):
             break
         else:
             others.append(column)
@@ -151,7 +153,8 @@ def _line_at(grid: Grid, block: Block, row: int) -> Line | None:
     return Line(row, label, grid.input_in(label)) if is_line else None
 
 
-def _may_be_a_component(label: str) -> bool:
+def may_be_a_component(label: str) -> bool:
+    """Whether a label that is not known may yet be a part of the gas."""
     lists = ("keys", "listings", "totals", "not_amounts")
     is_other = hints.property_in(label) or hints.is_unrelated(label) or label.endswith(":")
     return not (is_other or input_in(label) or any(has_word(label, key) for key in lists))
@@ -164,15 +167,12 @@ def _unknown_lines(grid: Grid, block: Block, rows: range) -> Iterator[Line]:
     labels = {line.label for line in block.lines}
     for row in rows:
         line = _line_at(grid, block, row)
-        if not line or line.label in labels or not _may_be_a_component(line.label):
+        if not line or line.label in labels or not may_be_a_component(line.label):
             return
-        more = sums + grid.sizes(row, block.values)
-        if (
-            grid.has_values(row, block.values)
-            and not (closing.miss(more) < closing.miss(sums)).any()
-        ):
+        sizes = grid.sizes(row, block.values)
+        if grid.has_values(row, block.values) and not closing.may_complete(sums, sizes).any():
             return
-        sums = more
+        sums = sums + sizes
         yield line
 
 

@@ -20,9 +20,9 @@ Place = tuple[int, int]  # a row and a column
 
 
 def _bare(cell: str) -> str:
-    """Without its asides. A ruled line or a row of dots is blank."""
+    """Without its asides. A ruled line, a row of dots or an equals sign is blank."""
     cell = cell.strip()
-    return "" if not cell or is_dashes(cell) else _ASIDE.sub("", cell)
+    return "" if cell in ("", "=") or is_dashes(cell) else _ASIDE.sub("", cell)
 
 
 class Grid:
@@ -64,6 +64,10 @@ class Grid:
             yield from (
                 (row, i) for i, cell in enumerate(cells) if cell and self.is_leftover(row, i)
             )
+
+    def blank_row_above(self, row: int, floor: int) -> int | None:
+        """The one that the paragraph of `row` starts under, if that is at or below `floor`."""
+        return next((at for at in range(row, floor - 1, -1) if not any(self.rows[at])), None)
 
     def has_values(self, row: int, columns: Iterable[int]) -> bool:
         return any(is_value(self.at(row, column)) for column in columns)

@@ -21,6 +21,8 @@ from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import species_of
 from zkernel.model.components import LIGHT, NON_HYDROCARBONS
 
+_LIGHT_ENDS = (*LIGHT[:-1], *NON_HYDROCARBONS, "c4", "c5")
+
 
 class Part(NamedTuple):
     """A block with its columns. `floor` is the first row that may be about it."""
@@ -154,10 +156,16 @@ def _is_a_sample(grid: Grid, listing: Listing, model: Listing) -> bool:
     if _is_renamed(grid, first, part) and (is_headed_alike or _close(listing.amounts(grid))):
         return True
     # With nothing light, it is more likely a heavy end's breakdown.
-    if _is_traces(grid, part) or listing.inputs.isdisjoint(
-        [*LIGHT[:-1], *NON_HYDROCARBONS, "c4", "c5"]
-    ):
+    if _is_traces(grid, part) or listing.inputs.isdisjoint(_LIGHT_ENDS):
         return False
+    return _has_sum_of_a_sample(grid, listing, model, is_headed_alike)
+
+
+def _has_sum_of_a_sample(
+    grid: Grid, listing: Listing, model: Listing, is_headed_alike: bool
+) -> bool:
+    """For a list with no methane. One that would only complete `model` is a part of that."""
+    part = listing.parts[0]
     own, other = (sum(sizes[0] for _, sizes in one.amounts(grid)) for one in (listing, model))
     has_own_heading = bool(part.headings())
     if other and closing.closes(own / other):

@@ -8,10 +8,11 @@ from zkernel.errors import InputError
 from zkernel.ingest.layout.cells import Row
 from zkernel.ingest.layout.content import HEAD_ROWS, Content, Proposal
 from zkernel.ingest.layout.report.account import account
-from zkernel.ingest.layout.report.attaching import Samples, attach_facts
+from zkernel.ingest.layout.report.attaching import attach_facts
 from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.labels import with_labels_on_the_left
 from zkernel.ingest.layout.report.listings import Listing, find_listings
+from zkernel.ingest.layout.report.owners import Samples
 from zkernel.ingest.layout.report.records import records_of
 from zkernel.ingest.layout.report.table import as_table
 from zkernel.ingest.layout.report.twins import without_twins
@@ -36,11 +37,12 @@ def _reader(content: Content, request: Request, rows: Sequence[Row]) -> MemoryRe
         return None
     every = list(map(Samples, listings, records_of(grid, listings)))
     others = [Grid(cells, title) for title, cells in content.other_sheets]
-    about_facts = list(attach_facts(grid, every, others))
-    records = without_twins([samples.records for samples in every])
+    lists, about_facts = attach_facts(grid, every, others)
+    about_facts = [one for one in about_facts if one.fact("input") not in request.constants]
+    records = without_twins(lists)
     reader = as_table(content.name, records, request.constants, content.dialect)
     said = [note("report", count=len(records)), *account(grid, listings), *reader.notes]
-    if twice := sum(len(samples.records) for samples in every) - len(records):
+    if twice := sum(map(len, lists)) - len(records):
         said.append(note("listed_again", count=twice))
     reader.is_reshaped, reader.notes = True, [*content.notes, *said, *about_facts]
     return reader

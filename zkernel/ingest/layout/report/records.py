@@ -14,6 +14,7 @@ from zkernel.ingest.layout.cells import (
     Row,
     component,
     filled,
+    input_in,
     is_unit,
     is_value,
     plain,
@@ -25,7 +26,7 @@ from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.listings import Listing, Part
 from zkernel.ingest.layout.report.runs import Line
 from zkernel.ingest.vocabulary import units
-from zkernel.ingest.vocabulary.inputs import kind_of
+from zkernel.ingest.vocabulary.inputs import kind_of, species_of
 from zkernel.io.numerals import is_blank
 
 
@@ -101,14 +102,8 @@ def _unit_by_titles(grid: Grid, part: Part, notes: Sequence[Row]) -> str:
         if row in part.columns.heading_rows:
             titles.append(grid.rows[row][block.labels.start : block.start])
         else:  # its own cells, and a title that starts at the left edge
-            titles.append(
-                [
-                    grid.at(row, 0),
-                    *grid.rows[row][
-                        1 if block.is_leftmost(grid) else block.labels.start : block.right
-                    ],
-                ]
-            )
+            start = 1 if block.is_leftmost(grid) else block.labels.start
+            titles.append([grid.at(row, 0), *grid.rows[row][start : block.right]])
     labels = [line.label for line in block.lines if component(line.label)]
     return next(filter(None, units_by_titles(titles, labels)), "")
 
@@ -129,6 +124,17 @@ def _keys_beside(grid: Grid, part: Part) -> Iterator[Entry]:
         if len(set(cells)) == 1 and (heading or len(cells) == len(block.lines) > 1):
             grid.account_for((line.row, place) for line in block.lines)
             yield Entry(plain(heading) or f"column_{place + 1}", cells[0])
+
+
+def _inputs_beside(grid: Grid, part: Part) -> Iterator[Entry]:
+    """A column such as "Gas gravity" that has one value for the whole list, from its first line."""
+    block = part.block
+    first = species_of(block.lines[0].input or "")
+    for column in part.columns.others:
+        cells = block.cells(grid, column.place)
+        is_one_value = cells[0] and len(set(filled(cells))) == 1 < len(cells)
+        if is_one_value and input_in(column.text) and not (first and first.describable):
+            yield Entry(column.text, cells[0])
 
 
 def _title(grid: Grid, part: Part) -> str:
@@ -161,6 +167,8 @@ def _records(grid: Grid, listing: Listing, is_one_of_several: bool) -> list[Reco
     first, samples = listing.parts[0], listing.parts[0].columns.samples
     title = _title(grid, first) if is_one_of_several and len(samples) == 1 else ""
     keys = list(_keys_beside(grid, first)) if first.block.is_leftmost(grid) else []
+    if len(samples) == 1:
+        keys += _inputs_beside(grid, first)
     return [Record(sample, sample.name or title, facts=list(keys)) for sample in samples]
 
 

@@ -20,25 +20,28 @@ class _Stack:
         self._leading = {fact.label for fact in facts if fact.row < listings[0].block.top}
         self._trailing = {fact.label for fact in facts if fact.row > listings[-1].bottom}
 
-    def _paragraph(self, row: int, floor: int) -> int | None:
-        """The row that the paragraph of `row` starts under, if that is at or below `floor`."""
-        return next((at for at in range(row, floor - 1, -1) if not any(self._grid.rows[at])), None)
+    def _floor(self, rows: range, facts: Sequence[Fact]) -> int:
+        """The first of `rows` that is under all the facts that only ever follow a list."""
+        only_trailing = self._trailing - self._leading
+        return max((f.row + 1 for f in facts if f.label in only_trailing), default=rows.start)
+
+    def _starts(self, facts: Sequence[Fact], floor: int) -> list[int]:
+        """The rows of the facts that show the next sample to have begun."""
+        leading = [fact for fact in facts if fact.label in self._leading]
+        starts = [fact.row for fact in leading if fact.label not in self._trailing]
+        starts = starts or [fact.row for fact in leading if fact.row >= floor]
+        if starts or self._trailing:
+            return starts
+        # A name begins a sample, though the first has none.
+        return [fact.row for fact in facts if has_word(fact.label, "keys")]
 
     def boundary(self, rows: range, facts: Sequence[Fact]) -> int:
         """The first of the `rows` between two lists that goes with the lower."""
-        leading = [fact for fact in facts if fact.label in self._leading]
-        trailing = [fact for fact in facts if fact.label in self._trailing]
-        floor = max(
-            (fact.row + 1 for fact in trailing if fact.label not in self._leading),
-            default=rows.start,
-        )
-        starts = [fact.row for fact in leading if fact.label not in self._trailing]
-        starts = starts or [fact.row for fact in leading if fact.row >= floor]
-        if not (starts or self._trailing):  # a name begins a sample, though the first has none
-            starts = [fact.row for fact in facts if has_word(fact.label, "keys")]
+        floor = self._floor(rows, facts)
         # With no label to go by, a paragraph that stands on a list goes with it.
-        start = min(starts, default=rows.stop if self._trailing else rows.stop - 1)
-        paragraph = self._paragraph(start, floor) if start < rows.stop else None
+        last = rows.stop if self._trailing else rows.stop - 1
+        start = min(self._starts(facts, floor), default=last)
+        paragraph = self._grid.blank_row_above(start, floor) if start < rows.stop else None
         return start if paragraph is None else paragraph
 
 

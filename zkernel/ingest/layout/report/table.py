@@ -94,6 +94,7 @@ class _Table:
 
 def _add_bases(records: Sequence[Record]) -> None:
     """Where the samples' units differ, a column says each one's."""
+    records = [record for record in records if record.amounts]
     shared = [record.shared_unit for record in records]
     if len({_unit_identity("composition", unit) for unit in shared}) > 1:
         for record, unit in zip(records, shared, strict=True):

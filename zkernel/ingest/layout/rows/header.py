@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import pyarrow as pa
 
 from zkernel.errors import InputError
 from zkernel.ingest.analysis import titles
-from zkernel.ingest.layout.cells import Row, filled, is_dashes
+from zkernel.ingest.layout.cells import Row, component, filled, input_in, is_dashes, size
 from zkernel.ingest.layout.rows.headings import Headings, read_headings
 from zkernel.ingest.layout.rows.locating import Located, find_header, first_data_row
 from zkernel.ingest.request import Request
+from zkernel.ingest.vocabulary.inputs import IMPURITIES
 from zkernel.ingest.vocabulary.lexicon import words
 from zkernel.io.numerals import is_number
-from zkernel.model.diagnostics import Diagnostic, Fix, note, problem
+from zkernel.model.diagnostics import Diagnostic, Fix, note, problem, warning
 
 _CELLS_SHOWN, _CHARACTERS_SHOWN = 4, 60
 
@@ -79,6 +81,20 @@ def _about_titles(rows: Sequence[Row], headings: Headings) -> list[Diagnostic]:
     return [note("titles_skipped", count=count)] if count else []
 
 
+def _impurities_above(
+    rows: Sequence[Row], names: Sequence[str], request: Request
+) -> list[Diagnostic]:
+    """A warning for title rows such as "CO2 (mol%), 12", over a table that has no such column."""
+    pairs = (pair for row in rows for pair in pairwise(filled(row)))
+    found = {component(label): label for label, cell in pairs if size(cell)}
+    # A whole list above a table is for the choice of layout to weigh.
+    if IMPURITIES.isdisjoint(found) or "c1" in found or not request.needs_gas:
+        return []
+    given = {*map(input_in, names), *request.constants, *dict(request.instructions.columns)}
+    unread = [label for name, label in found.items() if name in IMPURITIES - given]
+    return [warning("impurity_in_titles", unread)] if unread and "c1" not in given else []
+
+
 def find_headers(
     rows: Sequence[Row], request: Request, width_from: Callable[[int], int], title: str = ""
 ) -> Headers:
@@ -97,10 +113,15 @@ def find_headers(
     by_titles = titles.units_by_titles([[title], *rows[:at], bands], header)
     pairs = zip(titles.units_under_merged_cell(header, own), by_titles, strict=True)
     names = [cell or f"column_{i + 1}" for i, cell in enumerate(header)]
+    notes = [
+        *_about_titles(rows[:at], headings),
+        *_impurities_above(rows[:at], names, request),
+        *notes,
+    ]
     return Headers(
         first_row=first,
         names=names,
         units=[unit or by_title for unit, by_title in pairs],
-        notes=[*_about_titles(rows[:at], headings), *notes],
+        notes=notes,
         blank=frozenset(name for name, cell in zip(names, header, strict=True) if not cell),
     )

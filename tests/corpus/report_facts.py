@@ -1,0 +1,95 @@
+"""Reports in which a fact is easily given to the wrong sample, or a wrong one is picked."""
+
+from tests.corpus.case import STATED, Case
+from tests.corpus.report_edges import FIRST, HEADING, SECOND, UNREAD, at, stated
+from tests.corpus.reports import LEAN, RICH
+
+ONE, OTHER = f"{HEADING} / {FIRST}", f"{HEADING} / {SECOND}"
+WARM = {"constants": {"temperature": "150 degF"}}
+SHORT = {"c1": 91.2, "c2": 5, "c3": 2, "n2": 1}
+
+WITH_NO_LIST = {
+    "between": Case(
+        f"Sample,A / Pressure (psia),2000 / {ONE} /  / Sample,B / Pressure (psia),3000"
+        f" / Remark,leaked /  / Sample,C / {OTHER}",
+        [LEAN, "missing", "missing"],
+        WARM,
+        cells={"Sample": ["A", "B", "C"], "Pressure (psia)": [2000, 3000, None]},
+    ),
+    "first": stated(
+        f"Sample,A / Status,pending /  / Sample,B / {ONE}",
+        *("missing", LEAN),
+        cells={"Sample": ["A", "B"]},
+    ),
+    "last": stated(
+        f"Sample,A / {ONE} /  / Sample,B / {OTHER} /  / Sample,C / Status,pending",
+        *(LEAN, RICH, "missing"),
+        cells={"Sample": ["A", "B", "C"]},
+    ),
+    "two_with_no_blank_rows": stated(
+        f"Well,A / {ONE} / Well,B / Well,C / Well,D / {OTHER}",
+        *(LEAN, "missing", "missing", RICH),
+        cells={"Well": ["A", "B", "C", "D"]},
+    ),
+    "with_a_gravity": stated(
+        f"Sample,A / {ONE} /  / Sample,B / Specific gravity,0.72 /  / Sample,C / {OTHER}",
+        *(LEAN, {"gravity": 0.72}, RICH),
+    ),
+    "not_for_a_footer": stated(f"Sample,A / {ONE} /  / Sample,A", LEAN),
+    "not_for_a_second_date": stated(f"Date,2031-01-04 / {ONE} /  / Date,2031-01-09", LEAN),
+    "not_for_a_second_meaning": stated(
+        f"Sample,A /  / Sample,gas / {ONE} /  / Sample,B /  / Sample,gas / {OTHER}", LEAN, RICH
+    ),
+}
+
+STEPS = f"{ONE} /  / Pressure (psia),2000,3000 / Temperature (degF),150"
+STATES = {
+    "actual": Case(
+        f",Design,Actual / Pressure (psia),4000,3000 / Temperature (degF),200,150 /  / {ONE}",
+        [at(LEAN, 3000)],
+        notes=("unread_numbers",),
+    ),
+    "average": Case(f",Min,Max,Average / Pressure (psia),10,3000,2000 /  / {ONE}", [LEAN], WARM),
+    "uncertain": Case(f",Value,Uncertainty / Pressure (psia),2000,5 /  / {ONE}", [LEAN], WARM),
+    "across": Case(STEPS, refused="several_states"),
+    "overruled": Case(STEPS, [LEAN], STATED),
+    "down_and_one_is_named": Case(
+        f"{ONE} /  / Hour,Pressure (psia) / 1,2000 / 2,3000",
+        [LEAN],
+        WARM | {"columns": {"pressure": "Pressure (psia)"}},
+        warns=("several_states",),
+    ),
+}
+
+BESIDE = {
+    "unknown_name_in_the_right_half": stated(
+        f"{HEADING},{HEADING} / C1,91.2,N2,1.0 / C2,5.0,Residue,0.8 / C3,2.0,,", SHORT, **UNREAD
+    ),
+    "one_name_in_the_right_half": stated(f"{HEADING},{HEADING} / C1,90,CO2,3 / C2,7,,", LEAN),
+    "unknown_name_that_overshoots": stated(
+        f"{HEADING} / C1,91.7 / C2,5 / C3,2 / N2,1 / Heavies,0.9",
+        SHORT | {"c1": 91.7},
+        statuses=["approximated"],
+        warns=("unread_mole_amount",),
+    ),
+    "flags_that_look_like_units": stated(f"{HEADING},Pass / C1,90,OK / C2,7,OK / CO2,3,F", LEAN),
+    "three_dots": Case(
+        "Methane.......... mol%   90.0 / Ethane........... mol%    7.0"
+        " / Carbon dioxide... mol%    3.0",
+        [LEAN],
+        STATED,
+        suffix="txt",
+    ),
+    "a_gravity_with_no_unit": Case(
+        "Pressure           psia   2000 / Temperature        degF    150"
+        " / Relative density          0.65",
+        [{"gravity": 0.65}],
+        suffix="txt",
+    ),
+}
+
+CASES = {
+    f"{kind}_{name}": case
+    for kind, some in {"no_list": WITH_NO_LIST, "state": STATES, "beside": BESIDE}.items()
+    for name, case in some.items()
+}
