@@ -117,6 +117,10 @@ CASES = {
         "CO2 (mol%),12 /  / p_psia,t_degf,SG,CO2 (mol%) / 2000,150,0.8,5 / 2000,150,0.8,5",
         [DENSE | {"co2": 0.05}] * 2,
     ),
+    "pure_gases_with_no_analysis": Case(
+        "gas,p_psia,t_degf,water_molfrac / c1,2000,150,0.9 / co2,3000,150,0.1",
+        ["bad_sum", "bad_sum"],
+    ),
     "rates_of_wells": Case("Well,Rate (MMscfd) / C1,70 / C2,30", options=STATED, refused="no_gas"),
     "one_well_called_c1": Case("Well,Interest / C1,100", options=STATED, refused="no_gas"),
     "wells_called_c1_across": Case(

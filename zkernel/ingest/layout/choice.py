@@ -227,6 +227,8 @@ def _is_better(other: Verdict, rows: Verdict) -> bool:
     """A table whose headers name some inputs gives way only to a reading that has a gas."""
     if not rows.columns:
         return other.rank >= rows.rank and bool(other.columns)
+    if rows.has_own_state and not other.has_state:
+        return False  # its rows' pressures and temperatures would be lost
     return other.rank > rows.rank and (other.has_gas or other.analysis >= Analysis.LISTED)
 
 
