@@ -281,6 +281,7 @@ SHAPES = {
         [{"gravity": 0.8}] * 2,
         options=STATED,
     ),
+    "columns_and_rows": case({"columns": [*AT, *SOUR], "rows": [[2000, 150, 0.8, 0.2]]}, [SOUR]),
     "null_row": case([AT | SOUR, None], [SOUR, "missing"]),
     "one_list_by_name": case(
         {"inlet": listed(LEAN)}, [LEAN], options=STATED, cells={"index": ["inlet"]}

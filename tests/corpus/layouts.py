@@ -106,7 +106,16 @@ CASES = {
     "readings_that_add_up_beside_their_own_states": Case(
         "Name,Reading,p_psia,t_degf,SG / Methane,90,2000,150,0.65 / Ethane,10,3000,150,0.65",
         [LIGHT, at(LIGHT, 3000)],
+    ),
+    "a_steady_log_whose_names_add_up": Case(
+        "Day,Name,Value,p_psia,t_degf / 1,C1,90,2000,150 / 1,CO2,10,2000,150",
+        [LIGHT] * 2,
+        {"constants": LIGHT},
         warns=("list_not_read",),
+    ),
+    "a_heading_that_ends_like_argon": stated(
+        "laudo,componente,percentual_molar / A,Metano, / A,Etano,7 / B,Metano,90 / B,Etano,10",
+        *("bad_sum", TWO_PARTS),
     ),
     "impurity_above_a_log": Case(
         f"Meter,M-12 / CO2 (mol%),12 /  / {TABLE} / 2000,150,0.8",

@@ -35,10 +35,69 @@ WITH_NO_LIST = {
         f"Sample,A / {ONE} /  / Sample,B / Specific gravity,0.72 /  / Sample,C / {OTHER}",
         *(LEAN, {"gravity": 0.72}, RICH),
     ),
+    "first_with_its_name_below": stated(
+        f"No analysis / Well,A /  / {ONE} / Well,B /  / {OTHER} / Well,C",
+        *("missing", LEAN, RICH),
+        cells={"Well": ["A", "B", "C"]},
+    ),
+    "not_for_the_laboratory": stated(
+        f"Laboratory,Acme / Location,Houston /  / Location,Separator / {ONE}", LEAN
+    ),
+    "not_for_a_table_of_contents": stated(
+        f"Sample,A / Sample,B /  / Sample,A / {ONE} /  / Sample,B / {OTHER}", LEAN, RICH
+    ),
+    "not_for_a_title": stated(
+        f"Well,Field summary / {ONE} / Well,A /  / {OTHER} / Well,B",
+        *(LEAN, RICH),
+        cells={"Well": ["A", "B"]},
+    ),
     "not_for_a_footer": stated(f"Sample,A / {ONE} /  / Sample,A", LEAN),
     "not_for_a_second_date": stated(f"Date,2031-01-04 / {ONE} /  / Date,2031-01-09", LEAN),
     "not_for_a_second_meaning": stated(
         f"Sample,A /  / Sample,gas / {ONE} /  / Sample,B /  / Sample,gas / {OTHER}", LEAN, RICH
+    ),
+}
+
+STACKED = {
+    "names_below_but_the_last": stated(
+        f"{ONE} / Well,A /  / {OTHER} / Well,B /  / {ONE}",
+        *(LEAN, RICH, LEAN),
+        cells={"Well": ["A", "B", None]},
+    ),
+    "states_above_but_the_first": Case(
+        f"{ONE} / Well,A /  / Pressure (psia),3000 / {OTHER} / Well,B",
+        ["missing", at(RICH, 3000)],
+        WARM,
+    ),
+    "names_above_but_the_first": Case(
+        f"{ONE} /  / Pressure (psia),2000 /  / Well,B /  / {OTHER} /  / Pressure (psia),3000",
+        [LEAN, at(RICH, 3000)],
+        WARM,
+        cells={"Well": [None, "B"]},
+    ),
+    "a_name_that_is_either_lists": stated(
+        f"{ONE} /  / Well,A /  / {OTHER}", LEAN, RICH, warns=("between_two_lists",)
+    ),
+    "more_blank_rows_between_reports": stated(
+        f"{ONE} /  /  / Well,B /  / {OTHER}", LEAN, RICH, cells={"Well": [None, "B"]}
+    ),
+    "side_by_side": stated(
+        f"Well,A,,Cylinder,41,Well,B,,Cylinder,42 / {HEADING},,,,{HEADING}"
+        " / C1,90,,,,C1,80 / C2,7,,,,C2,15 / CO2,3,,,,CO2,5",
+        *(LEAN, RICH),
+        cells={"Well": ["A", "B"]},
+    ),
+    "properties_by_moles_and_mass": stated(
+        " /  / ".join(
+            f"Sample,{name},Cylinder,50 / Component,Mol %,Wt % / C1,90,80.8 / C2,7,11.8"
+            " / CO2,3,7.4 /  / Properties,Total,C6+ / Real Gas Dry BTU,1102,5113"
+            for name in "AB"
+        ),
+        *(LEAN, LEAN),
+        cells={"Sample": ["A", "B"]},
+    ),
+    "a_unit_of_no_input": stated(
+        f"{ONE} /  / Poder calorífico,41.2,MJ/m3", LEAN, cells={"Poder calorífico": ["41.2"]}
     ),
 }
 
@@ -88,8 +147,5 @@ BESIDE = {
     ),
 }
 
-CASES = {
-    f"{kind}_{name}": case
-    for kind, some in {"no_list": WITH_NO_LIST, "state": STATES, "beside": BESIDE}.items()
-    for name, case in some.items()
-}
+GROUPS = {"no_list": WITH_NO_LIST, "stacked": STACKED, "state": STATES, "beside": BESIDE}
+CASES = {f"{kind}_{name}": case for kind, some in GROUPS.items() for name, case in some.items()}

@@ -123,7 +123,10 @@ def _match(known: Names, tokens: list[str]) -> Header | None:
     if _longest_name(tokens) == len(text) and (header := _named(known, text)):
         return header
     header = _match_with_unit(known, tokens)
-    return None if header and _is_a_compounds_molar_mass(known, text, header) else header
+    if header is None or _is_a_compounds_molar_mass(known, text, header):
+        return None
+    # "% molar" is all a unit, though "% mol Ar" has the same letters.
+    return None if header.input not in tokens and units.find("composition", text) else header
 
 
 def _match_with_unit(known: Names, tokens: list[str]) -> Header | None:

@@ -268,7 +268,7 @@ def _says_why(key: str, cell: Any) -> bool:
 
 
 def _pandas_table(fields: Record) -> Split | None:
-    """What pandas writes for the orients "table" and "split"."""
+    """What pandas writes for the orients "table" and "split", and a database's columns and rows."""
     match fields:
         case {"schema": {"fields": list()}, "data": [dict(), *_] as rows}:
             return Split(rows, [without(fields, ["schema", "data"])])
@@ -283,6 +283,8 @@ def _pandas_table(fields: Record) -> Split | None:
             if lines and type(lines[0]) is dict:
                 return Split(lines, [without(fields, used)])
             return Split([header, *lines], [without(fields, used)])
+        case {"columns": [str(), *_] as header, "rows": [list(), *_] as lines}:
+            return Split([header, *lines], [without(fields, ["columns", "rows"])])
     return None
 
 

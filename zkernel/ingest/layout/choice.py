@@ -147,7 +147,7 @@ def _gases_listed(
         return readings(far=subjects.may_be_a_gas(labels, rows)), False
     # Its first rows decide, so that a log of any length is not read into memory.
     first = readings(far=False)
-    if any(subjects.only_repeat(rows, one.verdict) for one in first):
+    if any(subjects.only_repeat(labels, rows, one.verdict) for one in first):
         return readings(far=True), False
     return first, True
 
@@ -172,7 +172,8 @@ def _beside_own_gas(
     if not are_samples:
         return _best(content, request, lists)
     doubt = warning("list_not_read", fix=Fix("layout", other.proposal.layout))
-    return Choice(rows, note("layout_as_it_is"), [doubt]) if verdict.runs else None
+    doubts = [doubt] if other.verdict.has_state else []
+    return Choice(rows, note("layout_as_it_is"), doubts) if verdict.runs else None
 
 
 def _is_long_without_header(content: Content, request: Request) -> bool:

@@ -90,12 +90,14 @@ def are_samples(labels: Labels | None, rows: Verdict) -> bool:
         return rows.has_own_state
     # Such a list is a report, under a row of conditions that passed for the table's header.
     is_under_an_input = any(labels.heading in columns for columns in rows.columns.values())
-    return weighs_samples(labels, rows) and not is_under_an_input
+    is_a_log = rows.has_own_state and rows.needs_no_analysis and not rows.own_gas_columns
+    return (is_a_log or weighs_samples(labels, rows)) and not is_under_an_input
 
 
-def only_repeat(rows: Verdict, other: Verdict) -> bool:
+def only_repeat(labels: Labels, rows: Verdict, other: Verdict) -> bool:
     """Whether the rows only say again, beside each component, what `other` has once for its gas."""
-    return other.is_a_mixture and other.columns.keys() >= rows.columns.keys()
+    is_a_list = heads_components(labels.heading) and other.is_a_mixture
+    return is_a_list and other.columns.keys() >= rows.columns.keys()
 
 
 def may_be_a_gas(labels: Labels, rows: Verdict) -> bool:

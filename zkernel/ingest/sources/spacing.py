@@ -61,7 +61,8 @@ def _columns(lines: Sequence[Cells]) -> list[Span]:
 def lined_up(lines: Iterable[str], gap: bytes) -> list[list[str]]:
     """Each line's cells. A blank one leaves no separator, so its place is found by position."""
     pattern = re.compile(r"\S+(?: \S+)*" if gap == WIDE_SPACE else r"\S+")
-    spaced = (_DOTS.sub(lambda dots: " " * len(dots[0]), line.expandtabs()) for line in lines)
+    plain = (line.expandtabs().replace("\N{NO-BREAK SPACE}", " ") for line in lines)
+    spaced = (_DOTS.sub(lambda dots: " " * len(dots[0]), line) for line in plain)
     found = [list(pattern.finditer(line)) for line in spaced]
     if gap != WIDE_SPACE or not (spans := _columns(found)):
         return [[cell[0] for cell in cells] for cells in found]

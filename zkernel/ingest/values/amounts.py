@@ -34,6 +34,7 @@ class Amounts:
         self.raw = np.empty((len(self.parts), sample.rows))
         for line, binding in zip(self.raw, self.parts, strict=True):
             line[:] = sample.of(binding)
+        self.has_words = np.isinf(self.raw).any(axis=0)  # such a row is invalid, whatever its sum
         self.raw[~(np.abs(self.raw) < _NO_VALUE)] = 0
         self._stated_scales = np.array([binding.scale for binding in self.parts])
         self.is_bare = self._stated_scales == 0

@@ -94,7 +94,9 @@ class Search:
         self.amounts, self.scale, self.analysed, self.order = amounts, scale, analysed, order
         # Beside a gravity the gap is most of the gas, and almost any column would fit in it.
         self._unread = [one for one in unread if analysed or not hints.is_unrelated(one.name)]
-        self.rows = amounts.analysed_rows() if analysed else np.ones(amounts.sample.rows, bool)
+        self.rows = np.ones(amounts.sample.rows, bool)
+        if analysed:
+            self.rows = amounts.analysed_rows() & ~amounts.has_words
         self.shares = amounts.shares(scale)[:, self.rows]
         self.total = self.shares.sum(axis=0)
         self.gap = 1 - self.total

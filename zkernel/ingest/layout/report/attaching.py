@@ -11,7 +11,7 @@ from zkernel.ingest.layout.report.facts import Fact, find_facts
 from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.owners import Names, Owners, Samples
 from zkernel.ingest.layout.report.records import Record
-from zkernel.ingest.layout.report.sections import facts_by_listing
+from zkernel.ingest.layout.report.sections import find_sections
 from zkernel.model.diagnostics import Diagnostic, note
 
 
@@ -31,7 +31,9 @@ def _facts_outside(grid: Grid, every: Sequence[Samples]) -> list[Fact]:
     listings = [samples.listing for samples in every]
     taken = {cell for listing in listings for cell in listing.cells(grid)}
     several = (samples.records for samples in every if len(samples.records) > 1)
-    facts = find_facts(grid, taken, {one.sample.best.place for some in several for one in some})
+    sample_columns = {one.sample.best.place for some in several for one in some}
+    lefts = sorted({listing.block.labels.start for listing in listings})
+    facts = find_facts(grid, taken, sample_columns, lefts[1:])
     last_top = listings[-1].block.top
     between = Counter(fact.label for fact in facts if listings[0].bottom < fact.row < last_top)
     return [fact for fact in facts if is_value(fact.value) or _is_a_name(fact, last_top, between)]
@@ -84,9 +86,9 @@ def attach_facts(
     `others` are sheets that may describe the heavy fraction.
     """
     listings = [samples.listing for samples in every]
-    standing = facts_by_listing(grid, listings, _facts_outside(grid, every))
-    parts = unanalysed.parted(grid, listings, standing)
-    said = list(_attach(grid, every, [part.own for part in parts]))
+    sections, said = find_sections(grid, listings, _facts_outside(grid, every))
+    parts = unanalysed.parted(grid, listings, sections)
+    said += _attach(grid, every, [part.own for part in parts])
     for other in others:
         said += _from_other_sheet(other, every)
 

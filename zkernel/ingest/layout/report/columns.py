@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -104,7 +104,8 @@ class _Sorter:
 def _are_one_sample(grid: Grid, facts: Sequence[int], first: Column, second: Column) -> bool:
     """`facts` are the rows above that are no heading, such as a row of wells or of dates."""
     pairs = ((grid.at(row, first.place), grid.at(row, second.place)) for row in facts)
-    return not any(a and b and a != b and not is_unit(b) for a, b in pairs)
+    others = (b for a, b in pairs if a and b and a != b)
+    return all(is_unit(cell) or is_word(cell, "keys") or input_in(cell) in STATE for cell in others)
 
 
 def _grouped(grid: Grid, facts: Sequence[int], amounts: Sequence[Column]) -> list[list[Column]]:
@@ -147,18 +148,23 @@ def _give_spans(block: Block, samples: Sequence[Sample]) -> None:
         owner.span.append(place)
 
 
+def _rows_about_columns(grid: Grid, block: Block, floor: int) -> Iterator[int]:
+    """Those above a block that may say something of each column. Others lie over it by chance."""
+    blank = grid.blank_row_above(block.top, floor) or 0
+    for row in range(floor, block.top):
+        corner = " ".join(grid.rows[row][block.labels.start : block.start])
+        is_apart = row < blank and not (has_word(corner, "keys") or input_in(corner) in STATE)
+        is_title_block = any(cell.endswith(":") for cell in grid.rows[row])
+        if not (is_apart or is_title_block or counts_columns(grid, block, row)):
+            yield row
+
+
 def read_columns(grid: Grid, block: Block, floor: int, inherited: Sequence[int] = ()) -> Columns:
     """`floor` is the first row that may be its heading. With none, it has the `inherited` rows."""
     rows = heading_rows(grid, block, floor) or list(inherited)
     columns = list(headed_columns(grid, block, rows))
     amounts = list(filter(_Sorter(grid, block, columns).holds_amounts, columns))
-    # A title block's rows lie over the columns by chance.
-    facts = [
-        row
-        for row in range(floor, block.top)
-        if row not in rows and not any(cell.endswith(":") for cell in grid.rows[row])
-        if not counts_columns(grid, block, row)
-    ]
+    facts = [row for row in _rows_about_columns(grid, block, floor) if row not in rows]
     samples = [_sample(grid, block, group) for group in _grouped(grid, facts, amounts)]
     if samples:
         _give_spans(block, samples)

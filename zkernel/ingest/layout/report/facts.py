@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
+import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Container, Iterator, Sequence
+from itertools import chain, groupby
 from typing import NamedTuple
 
 from zkernel.ingest.headers import hints
@@ -25,6 +27,7 @@ from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.io.numerals import is_blank
 
 _REACH = 12  # rows from a section's heading to its last fact
+_RATIO = re.compile(r"[^\W\d]+/[^\W\d]+\d?")
 
 
 class Fact(NamedTuple):
@@ -88,9 +91,7 @@ class _Page:
         before = self._grid.at(fact.row, (fact.label_column or 0) - 1)
         key = before if hints.fraction_in(left) else ""
         fact = fact._replace(left=left, above=above, section=section, key=key)
-        # "C1" above is more likely the name of a well than a heading.
-        is_headed = any(input_in(text) and not is_code(text) for text in above)
-        if not left or (is_headed and not is_label(left)):
+        if not left or (any(map(_names_its_column, above)) and not is_label(left)):
             fact = _labelled_from_above(fact)
         if component(fact.label) and not fact.unit:  # as in a table of traces, headed "ppm"
             fact = fact._replace(unit=unbracketed(next(filter(is_unit, above), "")))
@@ -100,15 +101,25 @@ class _Page:
             return fact._replace(label=f"{section.rstrip(':')} {fact.label}")  # base conditions
         return fact
 
-    def facts(self) -> Iterator[Fact]:
+    def _in_panels(self, row: int, edges: Sequence[int]) -> Iterator[Fact]:
+        for _, cells in groupby(self._cells[row], lambda cell: bisect_right(edges, cell[0])):
+            yield from _in_row(row, list(pieces_of(list(cells))), self._sample_columns)
+
+    def facts(self, edges: Sequence[int]) -> Iterator[Fact]:
         for row in range(len(self._grid.rows)):
             sections: dict[int, str] = {}
-            for fact in _in_row(row, list(pieces_of(self._cells[row])), self._sample_columns):
+            for fact in self._in_panels(row, edges):
                 start = fact.column if fact.label_column is None else fact.label_column
                 if is_value(fact.value) and start not in sections:
                     sections[start] = self._section(row, start)
                 yield self._in_context(fact, sections[start]) if is_value(fact.value) else fact
             self._pass(row)
+
+
+def _names_its_column(heading: str) -> bool:
+    """Over labelled rows, "C1" is more likely a well, and "C6+" heads its own properties."""
+    is_a_fraction = component(heading) and hints.fraction_in(heading)
+    return bool(input_in(heading)) and not (is_code(heading) or is_a_fraction)
 
 
 def _heading_in(cells: Sequence[tuple[int, str]], column: int) -> str:
@@ -155,12 +166,20 @@ def _next_label(label: _Label, piece: Piece) -> _Label:
     return _Label(f"{label.text} {piece.text}" if joins else piece.text, piece.column)
 
 
+def _is_a_ratio(pieces: Sequence[Piece], at: int) -> bool:
+    """Whether it follows a number and is written as "MJ/m3" is: a unit, though of no input."""
+    is_after_number = 0 < at < len(pieces) and is_value(pieces[at - 1].text)
+    text = pieces[at].text if is_after_number else ""
+    return bool(_RATIO.fullmatch(text)) and not (is_blank(text) or is_result(text))
+
+
 def _unit_after(pieces: Sequence[Piece], at: int) -> str:
     """The next piece if it is a unit, or else the last, which may be the whole row's."""
     following = [piece.text for piece in pieces[at + 1 : at + 2]]
     if is_value(pieces[at].text):
         following.append(pieces[-1].text)
-    return next(filter(is_unit, following), "")
+    ratios = following[:1] if _is_a_ratio(pieces, at + 1) else []
+    return next(chain(filter(is_unit, following), ratios), "")
 
 
 def _role(pieces: Sequence[Piece], at: int, label: _Label, is_of_a_sample: bool) -> str:
@@ -171,6 +190,8 @@ def _role(pieces: Sequence[Piece], at: int, label: _Label, is_of_a_sample: bool)
         return "unit" if len(text) > 1 or input_in(label.text) else "value"
     if pieces[at].is_label:
         return "label"
+    if _is_a_ratio(pieces, at) and not is_of_a_sample:
+        return "unit"
     is_a_word = not (is_result(text) or is_blank(text))
     return _role_of_word(pieces, at, label) if is_a_word and not is_of_a_sample else "value"
 
@@ -201,12 +222,15 @@ def _in_row(row: int, pieces: Sequence[Piece], sample_columns: Container[int]) -
 
 
 def find_facts(
-    grid: Grid, taken: Container[Place] = (), sample_columns: Container[int] = ()
+    grid: Grid,
+    taken: Container[Place] = (),
+    sample_columns: Container[int] = (),
+    edges: Sequence[int] = (),
 ) -> list[Fact]:
     """Every value that has a label, outside the `taken` cells.
 
     In the `sample_columns` of a list of several samples, a word may stand in a number's place.
+    `edges` are the columns at which a second report begins, and a third, beside the first.
     """
-    return [
-        fact for fact in _Page(grid, taken, sample_columns).facts() if fact.label or fact.property
-    ]
+    facts = _Page(grid, taken, sample_columns).facts(edges)
+    return [fact for fact in facts if fact.label or fact.property]

@@ -3,78 +3,159 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from enum import Enum
+from typing import NamedTuple
 
-from zkernel.ingest.layout.cells import has_word
+from zkernel.ingest.layout.cells import has_word, input_in
 from zkernel.ingest.layout.report.facts import Fact
 from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.listings import Listing
+from zkernel.model.diagnostics import Diagnostic, warning
+
+
+class Side(Enum):
+    """Where a label stands in each of a stack of reports."""
+
+    ABOVE = "above its list"
+    BELOW = "below its list"
+
+
+class Section(NamedTuple):
+    """The facts that stand with one list, and what is known of the labels in its stack."""
+
+    facts: list[Fact]
+    sides: dict[str, Side]
+
+
+class _Gap(NamedTuple):
+    """The rows between two lists, and the facts in them."""
+
+    rows: range
+    facts: list[Fact]
+    blank_rows: list[int]
+
+
+def _sides_by_paragraphs(gaps: Sequence[_Gap]) -> dict[str, Side]:
+    """A label goes with the list that it mostly touches, if blank rows part it from the other."""
+    votes = Counter[str]()
+    for gap in (gap for gap in gaps if gap.blank_rows):
+        votes.update(fact.label for fact in gap.facts if fact.row > gap.blank_rows[-1])
+        votes.subtract(fact.label for fact in gap.facts if fact.row < gap.blank_rows[0])
+    return {label: Side.ABOVE if n > 0 else Side.BELOW for label, n in votes.items() if n}
+
+
+def _sides(first: set[str], last: set[str], gaps: Sequence[_Gap]) -> dict[str, Side]:
+    """`first` are the labels above the first list, and `last` those below the last one."""
+    sides = _sides_by_paragraphs(gaps)
+    sides.update(dict.fromkeys(first - last, Side.ABOVE))
+    sides.update(dict.fromkeys(last - first, Side.BELOW))
+    return sides
+
+
+def _best_cuts(gap: _Gap, sides: dict[str, Side]) -> list[int]:
+    """The rows that could begin the lower report, with the fewest labels on the wrong side."""
+    changes = Counter[int]()  # in that number, once the cut is past each row
+    for fact in gap.facts:
+        if side := sides.get(fact.label):
+            changes[fact.row] += 1 if side is Side.ABOVE else -1
+    wrong, count = {}, 0
+    for row in range(gap.rows.start, gap.rows.stop + 1):
+        wrong[row] = count
+        count += changes[row]
+    fewest = min(wrong.values())
+    cuts = [row for row in wrong if wrong[row] == fewest]
+    return _in_widest_blanks(set(gap.blank_rows).intersection(cuts)) or cuts
+
+
+def _in_widest_blanks(rows: set[int]) -> list[int]:
+    """The first row of each of the longest runs among these blank rows."""
+    widths = {}
+    for start in sorted(row for row in rows if row - 1 not in rows):
+        widths[start] = next(n for n in range(len(rows) + 1) if start + n not in rows)
+    widest = max(widths.values(), default=0)
+    return [start for start, width in widths.items() if width == widest]
+
+
+def _is_key(fact: Fact) -> bool:
+    return has_word(fact.label, "keys") and not input_in(fact.label)
+
+
+def _disputed(gap: _Gap, cuts: Sequence[int]) -> list[Fact]:
+    """The names and inputs that these cuts give to different lists.
+
+    A label that comes twice between two lists is there for each of them.
+    """
+    counts = Counter(fact.label for fact in gap.facts)
+    between = (fact for fact in gap.facts if cuts[0] <= fact.row < cuts[-1])
+    return [f for f in between if counts[f.label] == 1 and (_is_key(f) or input_in(f.label))]
 
 
 class _Stack:
-    """Lists under one another. The first shows what leads a list, and the last what follows one."""
+    """Lists under one another."""
 
     def __init__(self, grid: Grid, listings: Sequence[Listing], facts: Sequence[Fact]) -> None:
-        self._grid = grid
-        self._leading = {fact.label for fact in facts if fact.row < listings[0].block.top}
-        self._trailing = {fact.label for fact in facts if fact.row > listings[-1].bottom}
+        self._grid, self._listings = grid, listings
+        tops = [listing.block.top for listing in listings]
+        # For each count of lists that have begun above them.
+        self._facts: list[list[Fact]] = [[] for _ in range(len(listings) + 1)]
+        for fact in facts:
+            self._facts[bisect_right(tops, fact.row)].append(fact)
+        self._gaps = [self._gap_above(i) for i in range(1, len(listings))]
+        self._first = {fact.label for fact in self._facts[0]}
+        last = {fact.label for fact in self._facts[-1] if fact.row > listings[-1].bottom}
+        self._sides = _sides(self._first, last, self._gaps)
+        self.unclear: dict[str, None] = {}  # labels that could as well be the neighbour's
 
-    def _floor(self, rows: range, facts: Sequence[Fact]) -> int:
-        """The first of `rows` that is under all the facts that only ever follow a list."""
-        only_trailing = self._trailing - self._leading
-        return max((f.row + 1 for f in facts if f.label in only_trailing), default=rows.start)
+    def _gap_above(self, i: int) -> _Gap:
+        lower = self._listings[i]
+        start = min(self._listings[i - 1].bottom + 1, lower.block.top)
+        rows = range(start, lower.block.top)
+        # A blank row under a list's own heading parts no reports.
+        headings = [row for row in lower.parts[0].columns.heading_rows if row >= start]
+        above = range(start, min(headings, default=rows.stop))
+        blank_rows = [row for row in above if not any(self._grid.rows[row])]
+        return _Gap(rows, [fact for fact in self._facts[i] if fact.row >= start], blank_rows)
 
-    def _starts(self, facts: Sequence[Fact], floor: int) -> list[int]:
-        """The rows of the facts that show the next sample to have begun."""
-        leading = [fact for fact in facts if fact.label in self._leading]
-        starts = [fact.row for fact in leading if fact.label not in self._trailing]
-        starts = starts or [fact.row for fact in leading if fact.row >= floor]
-        if starts or self._trailing:
-            return starts
-        # A name begins a sample, though the first has none.
-        return [fact.row for fact in facts if has_word(fact.label, "keys")]
+    def _boundary(self, gap: _Gap) -> int:
+        """The first row that goes with the lower list."""
+        cuts = _best_cuts(gap, self._sides)
+        names = [fact.row for fact in gap.facts if _is_key(fact) and fact.row >= cuts[0]]
+        # Of the cuts that fit the labels, that above a name is best: a name begins a sample.
+        above_name = max((cut for cut in cuts if names and cut <= names[0]), default=None)
+        if above_name is not None and any(fact.label in self._sides for fact in gap.facts):
+            return above_name
+        disputed = _disputed(gap, cuts)
+        self.unclear.update(dict.fromkeys(fact.label for fact in disputed))
+        like_the_first = [fact.row for fact in disputed if fact.label in self._first]
+        if cuts[0] in gap.blank_rows:
+            return cuts[0] if like_the_first else cuts[-1]
+        return min(like_the_first + names[:1], default=cuts[-1])
 
-    def boundary(self, rows: range, facts: Sequence[Fact]) -> int:
-        """The first of the `rows` between two lists that goes with the lower."""
-        floor = self._floor(rows, facts)
-        # With no label to go by, a paragraph that stands on a list goes with it.
-        last = rows.stop if self._trailing else rows.stop - 1
-        start = min(self._starts(facts, floor), default=last)
-        paragraph = self._grid.blank_row_above(start, floor) if start < rows.stop else None
-        return start if paragraph is None else paragraph
-
-
-def _in_stack(grid: Grid, listings: Sequence[Listing], facts: Sequence[Fact]) -> list[list[Fact]]:
-    stack, tops = _Stack(grid, listings, facts), [listing.block.top for listing in listings]
-    between = defaultdict(list)
-    for fact in facts:
-        between[bisect_right(tops, fact.row)].append(fact)
-    found = [list(between[0]), *([] for _ in listings[1:])]
-    for below, listing in enumerate(listings, 1):
-        start, some = listing.bottom + 1, between[below]
-        boundary = len(grid.rows)
-        if below < len(listings):
-            under = [fact for fact in some if fact.row >= start]
-            boundary = stack.boundary(range(start, tops[below]), under)
-        for fact in some:
-            found[below if fact.row >= max(boundary, start) else below - 1].append(fact)
-    return found
+    def sections(self) -> Iterator[Section]:
+        boundaries = [0, *map(self._boundary, self._gaps), len(self._grid.rows)]
+        for i in range(len(self._listings)):
+            above = [fact for fact in self._facts[i] if fact.row >= boundaries[i]]
+            below = [fact for fact in self._facts[i + 1] if fact.row < boundaries[i + 1]]
+            yield Section(above + below, self._sides)
 
 
-def facts_by_listing(
+def find_sections(
     grid: Grid, listings: Sequence[Listing], facts: Sequence[Fact]
-) -> list[list[Fact]]:
-    """For each listing, the facts that stand with it."""
+) -> tuple[list[Section], list[Diagnostic]]:
+    """One for each listing, and a warning if some labels could stand with either of two lists."""
     stacks = defaultdict(list)
     for i, listing in enumerate(listings):
         stacks[listing.block.labels.start].append(i)
     lefts, by_stack = sorted(stacks), defaultdict(list)
     for fact in facts:
         by_stack[lefts[max(bisect_right(lefts, fact.column) - 1, 0)]].append(fact)
-    found: list[list[Fact]] = [[] for _ in listings]
-    for left, stack in stacks.items():
-        shared_out = _in_stack(grid, [listings[i] for i in stack], by_stack[left])
-        for i, some in zip(stack, shared_out, strict=True):
-            found[i] = some
-    return found
+    found: dict[int, Section] = {}
+    unclear: dict[str, None] = {}
+    for left, places in stacks.items():
+        stack = _Stack(grid, [listings[i] for i in places], by_stack[left])
+        found.update(zip(places, stack.sections(), strict=True))
+        unclear.update(stack.unclear)
+    said = [warning("between_two_lists", unclear)] if unclear else []
+    return [found[i] for i in range(len(listings))], said

@@ -12,6 +12,7 @@ from zkernel.ingest.layout.cells import has_word, input_in
 from zkernel.ingest.layout.report.facts import Fact
 from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.listings import Listing
+from zkernel.ingest.layout.report.sections import Section, Side
 
 
 class Around(NamedTuple):
@@ -22,11 +23,14 @@ class Around(NamedTuple):
     below: list[list[Fact]]
 
 
-def _naming_label(facts_by_listing: Sequence[Sequence[Fact]]) -> str | None:
+def _is_a_name(fact: Fact) -> bool:
+    is_key = has_word(fact.label, "keys") and not has_word(fact.label, "times")
+    return is_key and fact.label_column is not None and not input_in(fact.label)
+
+
+def _naming_label(sections: Sequence[Section]) -> str | None:
     """The label, such as "Sample", that comes once for each sample and most often of all."""
-    counts = [
-        Counter(fact.label for fact in facts if _is_a_name(fact)) for facts in facts_by_listing
-    ]
+    counts = [Counter(f.label for f in section.facts if _is_a_name(f)) for section in sections]
     totals = Counter[str]()
     for count in counts:
         totals.update(count)
@@ -37,41 +41,62 @@ def _naming_label(facts_by_listing: Sequence[Sequence[Fact]]) -> str | None:
     return None
 
 
-def _is_a_name(fact: Fact) -> bool:
-    is_key = has_word(fact.label, "keys") and not has_word(fact.label, "times")
-    return is_key and fact.label_column is not None and not input_in(fact.label)
+class _Parter:
+    """Parts a list's facts wherever another name begins another sample."""
+
+    def __init__(self, grid: Grid, sections: Sequence[Section]) -> None:
+        self._grid, self._is_stacked = grid, len(sections) > 1
+        self._label = _naming_label(sections)
+        names = (f.value for section in sections for f in section.facts if f.label == self._label)
+        self._times_named = Counter(names)
+
+    def _names(self, listing: Listing, section: Section) -> tuple[Fact, list[Fact]] | None:
+        """The list's own name, and with it all that may be of other samples."""
+        names = [fact for fact in section.facts if fact.label == self._label]
+        if len(names) < 2 or len(listing.parts[0].columns.samples) > 1:
+            return None
+        above = [name for name in names if name.row <= listing.bottom]
+        below = names[len(above) :]
+        is_below = section.sides.get(names[0].label) is Side.BELOW
+        own = below[0] if below and (is_below or not above) else above[-1]
+        # A footer or a table of contents gives a name again.
+        others = [one for one in names if one.row != own.row and self._times_named[one.value] == 1]
+        return own, sorted([own, *others])
+
+    def _start(self, listing: Listing, before: Fact, name: Fact, own: Fact) -> int | None:
+        """The row at which the sample of `name` begins, if anything shows that one does."""
+        if name is own and name.row > listing.bottom:  # its list comes first
+            return self._grid.blank_row_above(listing.block.top, before.row + 1)
+        floor = max(before.row, listing.bottom) if name.row > listing.bottom else before.row
+        start = self._grid.blank_row_above(name.row, floor + 1)
+        return name.row if start is None and self._is_stacked else start
+
+    def parted(self, listing: Listing, section: Section) -> Around:
+        whole = Around([], section.facts, [])
+        if (found := self._names(listing, section)) is None:
+            return whole
+        own, names = found
+        starts = [self._start(listing, before, name, own) for before, name in pairwise(names)]
+        if None in starts:
+            # A title's name that stands on a list is not that list's.
+            facts = [own, *(fact for fact in section.facts if fact is not own)]
+            return Around([], facts, []) if own.row > listing.bottom else whole
+        rows = [start for start in starts if start is not None]
+        groups: list[list[Fact]] = [[] for _ in names]
+        for fact in section.facts:
+            groups[bisect_right(rows, fact.row)].append(fact)
+        # Samples begin alike. "Location" under "Laboratory" is the laboratory's.
+        if len({self._opening(group, name) for group, name in zip(groups, names, strict=True)}) > 1:
+            return whole
+        place = names.index(own)
+        return Around(groups[:place], groups[place], groups[place + 1 :])
+
+    def _opening(self, facts: Sequence[Fact], name: Fact) -> str:
+        """The first label in the paragraph of `name`."""
+        top = self._grid.blank_row_above(name.row, facts[0].row) or 0
+        return next(fact.label for fact in facts if fact.row >= top)
 
 
-def _parted(
-    grid: Grid, listing: Listing, facts: list[Fact], label: str | None, is_stacked: bool
-) -> Around:
-    first_rows: dict[str, int] = {}  # of each name, since a footer may give it again
-    for fact in facts:
-        if fact.label == label:
-            first_rows.setdefault(fact.value, fact.row)
-    rows, starts = sorted(set(first_rows.values())), []
-    if len(rows) < 2 or len(listing.parts[0].columns.samples) > 1:
-        return Around([], facts, [])
-
-    for before, row in pairwise(rows):
-        floor = max(before, listing.bottom) + 1 if row > listing.bottom else before + 1
-        start = grid.blank_row_above(row, floor)
-        if start is None and not is_stacked:
-            return Around([], facts, [])  # nothing shows that a second sample begins
-        starts.append(row if start is None else start)
-    groups: list[list[Fact]] = [[] for _ in rows]
-    for fact in facts:
-        groups[bisect_right(starts, fact.row)].append(fact)
-    own = max(bisect_right(rows, listing.bottom) - 1, 0)
-    return Around(groups[:own], groups[own], groups[own + 1 :])
-
-
-def parted(
-    grid: Grid, listings: Sequence[Listing], facts_by_listing: Sequence[list[Fact]]
-) -> list[Around]:
-    """Each list's facts, parted wherever a second name begins another sample."""
-    label = _naming_label(facts_by_listing)
-    return [
-        _parted(grid, listing, facts, label, is_stacked=len(listings) > 1)
-        for listing, facts in zip(listings, facts_by_listing, strict=True)
-    ]
+def parted(grid: Grid, listings: Sequence[Listing], sections: Sequence[Section]) -> list[Around]:
+    parter = _Parter(grid, sections)
+    return list(map(parter.parted, listings, sections))
