@@ -96,6 +96,12 @@ STACKED = {
         *(LEAN, LEAN),
         cells={"Sample": ["A", "B"]},
     ),
+    "under_a_wide_title_block": stated(
+        f"Client,Nordgas,,Sample,11 / Well,A,,Cylinder,41 / {ONE}"
+        f" /  / Client,Nordgas,,Sample,12 / Well,B,,Cylinder,42 / {OTHER}",
+        *(LEAN, RICH),
+        cells={"Well": ["A", "B"], "Client": ["Nordgas"] * 2, "Cylinder": ["41", "42"]},
+    ),
     "a_unit_of_no_input": stated(
         f"{ONE} /  / Poder calorífico,41.2,MJ/m3", LEAN, cells={"Poder calorífico": ["41.2"]}
     ),
@@ -130,6 +136,9 @@ BESIDE = {
         SHORT | {"c1": 91.7},
         statuses=["approximated"],
         warns=("unread_mole_amount",),
+    ),
+    "another_number_that_would_overshoot": stated(
+        f"{HEADING} / C1,91.7 / C2,5 / C3,2 / N2,1 / Compressibility,0.998", SHORT | {"c1": 91.7}
     ),
     "flags_that_look_like_units": stated(f"{HEADING},Pass / C1,90,OK / C2,7,OK / CO2,3,F", LEAN),
     "three_dots": Case(

@@ -40,6 +40,7 @@ _MAY_BE_CAUSES = (
     "sheet_read",
     "other_sheets",
     "several_states",
+    "between_two_lists",
     "json_unclear_amount",
     "json_gas_left_out",
 )

@@ -26,15 +26,15 @@ def miss(total: Any) -> Any:
     return np.minimum(abs(total - 1), abs(total / 100 - 1))
 
 
-def may_complete(total: Any, amount: Any) -> Any:
-    """Whether `amount` may be missing from a list with this `total`. Both may be arrays.
+def brings_nearer(total: Any, amount: Any) -> Any:
+    """Whether `amount` brings a list with this `total` nearer to the whole. Both may be arrays."""
+    return miss(total + amount) < miss(total)
 
-    It may if it brings the list nearer to the whole. A list that was not normalised may also be
-    as far over as a sound analysis is.
-    """
-    before, after = miss(total), miss(total + amount)
-    is_unnormalised = (before > LEAST_GAP) & (after <= RESCALED_GAP)
-    return (after < before) | is_unnormalised
+
+def has_room(total: Any, amount: Any) -> Any:
+    """For an `amount` that is said to be of the gas. An unnormalised list may go a little over."""
+    is_unnormalised = (miss(total) > LEAST_GAP) & (miss(total + amount) <= RESCALED_GAP)
+    return brings_nearer(total, amount) | is_unnormalised
 
 
 def closes_on_some_scale(total: Any) -> Any:

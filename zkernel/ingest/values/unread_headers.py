@@ -43,7 +43,7 @@ def _holds_moles(field: Field, sample: Sample, totals: Array | None) -> bool:
     held = shares >= LEAST_GAP
     if totals is None or not held.any():
         return bool(held.any())
-    return in_most(closing.may_complete(totals[held], shares[held]))
+    return in_most(closing.has_room(totals[held], shares[held]))
 
 
 def about_gas(

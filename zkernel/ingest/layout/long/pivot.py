@@ -12,8 +12,8 @@ import pyarrow.compute as pc
 
 from zkernel.ingest.analysis.basis import normalisation_in, unit_in_heading
 from zkernel.ingest.headers import hints
-from zkernel.ingest.layout.cells import component, has_word, input_in, plain, size
-from zkernel.ingest.layout.content import HEAD_ROWS, Proposal, is_text, sizes_of
+from zkernel.ingest.layout.cells import component, has_word, input_in, is_word, plain, size
+from zkernel.ingest.layout.content import HEAD_ROWS, Proposal, is_text, sizes_of, texts_of
 from zkernel.ingest.layout.long import finding
 from zkernel.ingest.layout.long.measurements import find_measurements
 from zkernel.ingest.layout.long.roles import Roles, heads_amounts, may_hold_amounts
@@ -189,12 +189,22 @@ def _without_headers(table: pa.Table, label: int) -> pa.Table:
     return table.filter(pc.invert(is_header)) if pc.any(is_header).as_py() else table
 
 
+def _has_a_reports_heading(table: pa.Table, roles: Roles) -> bool:
+    """Whether a row such as "Component, Mol %" shows that its own header is only a title."""
+    labels, values = (texts_of(table[place][:HEAD_ROWS]) for place in (roles.label, roles.value))
+    pairs = zip(labels, values, strict=True)
+    return any(is_word(label, "listings") and heads_amounts(value) for label, value in pairs)
+
+
 def propose(reader: Reader, request: Request, is_told: bool = False) -> Proposal | None:
     """None if the table cannot be long. With `is_told`, the user has said that it is."""
     if (found := finding.find(reader, request, is_told)) is None:
         return None
     table, roles = found
-    pivot = Pivot(reader, _without_headers(table, roles.label), roles)
+    table = _without_headers(table, roles.label)
+    if _has_a_reports_heading(table, roles) and not is_told:
+        return None
+    pivot = Pivot(reader, table, roles)
     if not (is_told or pivot.is_keyed):
         return None
     first = pivot.reader(min(pivot.count, HEAD_ROWS))

@@ -86,8 +86,9 @@ def attach_facts(
     `others` are sheets that may describe the heavy fraction.
     """
     listings = [samples.listing for samples in every]
-    sections, said = find_sections(grid, listings, _facts_outside(grid, every))
-    parts = unanalysed.parted(grid, listings, sections)
+    sections, about_sections = find_sections(grid, listings, _facts_outside(grid, every))
+    parts, about_parts = unanalysed.parted(grid, listings, sections)
+    said = [*about_sections, *about_parts]
     said += _attach(grid, every, [part.own for part in parts])
     for other in others:
         said += _from_other_sheet(other, every)

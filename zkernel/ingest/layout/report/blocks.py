@@ -170,7 +170,8 @@ def _unknown_lines(grid: Grid, block: Block, rows: range) -> Iterator[Line]:
         if not line or line.label in labels or not may_be_a_component(line.label):
             return
         sizes = grid.sizes(row, block.values)
-        if grid.has_values(row, block.values) and not closing.may_complete(sums, sizes).any():
+        fits = closing.has_room if hints.fraction_in(line.label) else closing.brings_nearer
+        if grid.has_values(row, block.values) and not fits(sums, sizes).any():
             return
         sums = sums + sizes
         yield line

@@ -102,11 +102,11 @@ class Owners:
     def _fills_a_gap(self, fact: Fact) -> bool:
         """Whether it stands beside the list, and may be a component whose name is not known."""
         listing = self._samples.listing
-        is_beside = listing.block.top <= fact.row <= listing.bottom
+        is_beside = listing.block.top <= fact.row <= listing.bottom and is_value(fact.value)
         if not (is_beside and len(self._samples.records) == 1 and may_be_a_component(fact.label)):
             return False
         total = sum(sizes[0] for _, sizes in listing.amounts(self._grid))
-        return bool(closing.may_complete(total, size(fact.value)))
+        return bool(closing.brings_nearer(total, size(fact.value)))
 
     def _entry(self, fact: Fact) -> Entry | None:
         """The column that a fact gives. None if it is nothing that a sample needs or carries."""
@@ -123,7 +123,8 @@ class Owners:
         if fact.fraction and not (name or hints.fraction_in(fact.label)):
             return None  # some other property of a fraction
         is_in_line = fact.is_labelled_before(listing.block.right)
-        if is_in_line or input_in(fact.label) or (is_value(fact.value) and self._fills_a_gap(fact)):
+        is_a_name = fact.label_column is not None and has_word(fact.label, "keys")
+        if is_in_line or is_a_name or input_in(fact.label) or self._fills_a_gap(fact):
             return Entry(fact.label, fact.value, fact.unit)
         return None
 

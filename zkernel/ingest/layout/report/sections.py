@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum
+from itertools import accumulate
+from math import inf
 from typing import NamedTuple
 
 from zkernel.ingest.layout.cells import has_word, input_in
@@ -37,20 +39,26 @@ class _Gap(NamedTuple):
     blank_rows: list[int]
 
 
-def _sides_by_paragraphs(gaps: Sequence[_Gap]) -> dict[str, Side]:
-    """A label goes with the list that it mostly touches, if blank rows part it from the other."""
+def _sides_by_blank_rows(gaps: Sequence[_Gap]) -> dict[str, Side]:
+    """The side of the widest blanks between two lists that each label is mostly on."""
     votes = Counter[str]()
-    for gap in (gap for gap in gaps if gap.blank_rows):
-        votes.update(fact.label for fact in gap.facts if fact.row > gap.blank_rows[-1])
-        votes.subtract(fact.label for fact in gap.facts if fact.row < gap.blank_rows[0])
+    for gap in gaps:
+        if blanks := _in_widest_blanks(set(gap.blank_rows)):
+            votes.update(fact.label for fact in gap.facts if fact.row > blanks[-1])
+            votes.subtract(fact.label for fact in gap.facts if fact.row < blanks[0])
     return {label: Side.ABOVE if n > 0 else Side.BELOW for label, n in votes.items() if n}
 
 
-def _sides(first: set[str], last: set[str], gaps: Sequence[_Gap]) -> dict[str, Side]:
-    """`first` are the labels above the first list, and `last` those below the last one."""
-    sides = _sides_by_paragraphs(gaps)
-    sides.update(dict.fromkeys(first - last, Side.ABOVE))
-    sides.update(dict.fromkeys(last - first, Side.BELOW))
+def _sides_by_ends(first: Mapping[str, int], last: Mapping[str, int]) -> dict[str, Side]:
+    """`first` are the labels above the first list, and `last` those below the last one.
+
+    Each comes with the count of blank rows that part it from that list. The nearer end wins.
+    """
+    sides = {}
+    for label in first.keys() | last.keys():
+        above, below = first.get(label, inf), last.get(label, inf)
+        if above != below:
+            sides[label] = Side.ABOVE if above < below else Side.BELOW
     return sides
 
 
@@ -103,10 +111,21 @@ class _Stack:
         for fact in facts:
             self._facts[bisect_right(tops, fact.row)].append(fact)
         self._gaps = [self._gap_above(i) for i in range(1, len(listings))]
-        self._first = {fact.label for fact in self._facts[0]}
-        last = {fact.label for fact in self._facts[-1] if fact.row > listings[-1].bottom}
-        self._sides = _sides(self._first, last, self._gaps)
+        self._first = self._distances(self._facts[0], range(listings[0].block.top)[::-1])
+        last = self._distances(self._facts[-1], range(listings[-1].bottom + 1, len(grid.rows)))
+        by_ends = _sides_by_ends(self._first, last)
+        at_one_end = {label: by_ends[label] for label in self._first.keys() ^ last.keys()}
+        self._sides = by_ends | _sides_by_blank_rows(self._gaps) | at_one_end
         self.unclear: dict[str, None] = {}  # labels that could as well be the neighbour's
+
+    def _distances(self, facts: Sequence[Fact], outward: range) -> dict[str, int]:
+        """How many blank rows there are before each label, going `outward` from a list."""
+        blanks = accumulate(int(not any(self._grid.rows[row])) for row in outward)
+        by_row = dict(zip(outward, blanks, strict=True))
+        found: dict[str, int] = {}
+        for fact in (fact for fact in facts if fact.row in by_row):
+            found[fact.label] = min(by_row[fact.row], found.get(fact.label, len(outward)))
+        return found
 
     def _gap_above(self, i: int) -> _Gap:
         lower = self._listings[i]
@@ -122,9 +141,10 @@ class _Stack:
         """The first row that goes with the lower list."""
         cuts = _best_cuts(gap, self._sides)
         names = [fact.row for fact in gap.facts if _is_key(fact) and fact.row >= cuts[0]]
-        # Of the cuts that fit the labels, that above a name is best: a name begins a sample.
+        # A name begins a sample, if it is known to, or comes after the end of another.
         above_name = max((cut for cut in cuts if names and cut <= names[0]), default=None)
-        if above_name is not None and any(fact.label in self._sides for fact in gap.facts):
+        sides = (self._sides.get(f.label) for f in gap.facts if names and f.row <= names[0])
+        if above_name is not None and any(sides):
             return above_name
         disputed = _disputed(gap, cuts)
         self.unclear.update(dict.fromkeys(fact.label for fact in disputed))

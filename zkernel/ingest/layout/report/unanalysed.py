@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,6 +13,8 @@ from zkernel.ingest.layout.report.facts import Fact
 from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.listings import Listing
 from zkernel.ingest.layout.report.sections import Section, Side
+from zkernel.ingest.vocabulary.inputs import STATE
+from zkernel.model.diagnostics import Diagnostic, warning
 
 
 class Around(NamedTuple):
@@ -45,10 +47,14 @@ class _Parter:
     """Parts a list's facts wherever another name begins another sample."""
 
     def __init__(self, grid: Grid, sections: Sequence[Section]) -> None:
-        self._grid, self._is_stacked = grid, len(sections) > 1
+        self._grid = grid
+        # One list with two pressures, and two names, is a stack too.
+        states = _rows_of_states(sections[0].facts)
+        self._is_stacked = len(sections) > 1 or any(count > 1 for count in states.values())
         self._label = _naming_label(sections)
         names = (f.value for section in sections for f in section.facts if f.label == self._label)
         self._times_named = Counter(names)
+        self.said: list[Diagnostic] = []
 
     def _names(self, listing: Listing, section: Section) -> tuple[Fact, list[Fact]] | None:
         """The list's own name, and with it all that may be of other samples."""
@@ -88,6 +94,9 @@ class _Parter:
         # Samples begin alike. "Location" under "Laboratory" is the laboratory's.
         if len({self._opening(group, name) for group, name in zip(groups, names, strict=True)}) > 1:
             return whole
+        is_on_both_sides = names[0].row < listing.block.top < names[-1].row
+        if is_on_both_sides and own.label not in section.sides:
+            self.said.append(warning("between_two_lists", [own.label]))
         place = names.index(own)
         return Around(groups[:place], groups[place], groups[place + 1 :])
 
@@ -97,6 +106,24 @@ class _Parter:
         return next(fact.label for fact in facts if fact.row >= top)
 
 
-def parted(grid: Grid, listings: Sequence[Listing], sections: Sequence[Section]) -> list[Around]:
+def _rows_of_states(facts: Sequence[Fact]) -> Counter[str]:
+    """How many rows each label of a pressure or a temperature has."""
+    rows = {(fact.label, fact.row) for fact in facts if input_in(fact.label) in STATE}
+    return Counter(label for label, _ in sorted(rows))
+
+
+def _about_spare_states(parts: Sequence[Around]) -> Iterator[Diagnostic]:
+    """If one list has two pressures and another has not, one may be some other sample's."""
+    counts = [_rows_of_states(part.own) for part in parts]
+    for label in dict.fromkeys(label for count in counts for label in count if count[label] > 1):
+        if any(count[label] <= 1 for count in counts):
+            yield warning("between_two_lists", [label], input=input_in(label))
+
+
+def parted(
+    grid: Grid, listings: Sequence[Listing], sections: Sequence[Section]
+) -> tuple[list[Around], list[Diagnostic]]:
+    """One for each listing, and warnings of what may be another sample's."""
     parter = _Parter(grid, sections)
-    return list(map(parter.parted, listings, sections))
+    parts = list(map(parter.parted, listings, sections))
+    return parts, [*parter.said, *_about_spare_states(parts)]
