@@ -214,3 +214,11 @@ def test_a_header_garbled_by_its_code_page_offers_the_encoding():
 def test_a_first_row_of_words_is_not_a_row_of_units():
     Path("in.csv").write_text("p_psia,t_degf,gravity\nshut in,no data,none\n2000,150,0.7\n")
     assert zk.process("in.csv", "out.csv").rows == 2
+
+
+def test_the_end_of_a_very_long_last_row_is_no_closing_note():
+    remarks = ",".join(["see the log " * 200] * 40)
+    header = ",".join(f"remark {i}" for i in range(40))
+    Path("in.csv").write_text(f"p_psia,t_degf,SG,{header}\n" + f"2000,150,0.7,{remarks}\n" * 2)
+    assert zk.process("in.csv", "out.csv").rows == 2
+    assert pd.read_csv("out.csv")["remark 39"].tolist() == ["see the log " * 200] * 2

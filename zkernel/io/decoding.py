@@ -146,6 +146,12 @@ def _line_start(block: bytes, before: int) -> int:
     return (block.rfind(b"\n", 0, before) + 1) or (block.rfind(b"\r", 0, before) + 1)
 
 
+def closing_lines(block: bytes) -> list[bytes]:
+    """The last few, each whole however long it is."""
+    start = _line_start(block, max(len(block) - _CLOSING_BYTES, 0))
+    return block[start:].splitlines(keepends=True)
+
+
 def whole_records(
     blocks: Iterator[bytes], separator: bytes, name: str, size: int = 0
 ) -> Iterator[tuple[bytes, bool]]:

@@ -50,7 +50,7 @@ class TextReader(Reader):
             self.rows = int(units * text.head.count(b"\n") / len(text.head))
 
     def _without_notes(self, block: bytes) -> bytes:
-        lines = block[-65536:].splitlines(keepends=True)[-LAST_ROWS:]
+        lines = decoding.closing_lines(block)[-LAST_ROWS:]
         rows: list[list[str]] = [next(self._cut.records(line), []) for line in lines]
         kept, notes = self._find_end(rows, len(self.schema))
         body = block[: len(block) - sum(map(len, lines[kept:]))]
