@@ -22,7 +22,6 @@ from zkernel.io.decoding import Text
 from zkernel.io.grids import trimmed
 from zkernel.io.json_in import JsonReader, Record, values, with_cells
 
-START = re.compile(rb'\s*(\[\s*([{\[\]]|$)|\{\s*("|\}|$))')
 # One line of such a file is read as it would be among many.
 _ONE_TO_A_LINE = re.compile(r"\.(jsonl|ndjson)(\.gz)?$", re.I)
 

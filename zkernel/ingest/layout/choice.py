@@ -17,8 +17,6 @@ from zkernel.ingest.layout import subjects
 from zkernel.ingest.layout.cells import component, has_word, heads_components, is_figure, is_word
 from zkernel.ingest.layout.check import Analysis, Verdict
 from zkernel.ingest.layout.content import HEAD_ROWS, Content, Proposal, is_text
-from zkernel.ingest.layout.long import pivot
-from zkernel.ingest.layout.report import reading as report
 from zkernel.ingest.request import Request
 from zkernel.io.base import Reader
 from zkernel.model.diagnostics import Diagnostic, Fix, note, problem, warning
@@ -46,15 +44,28 @@ def _as_rows(content: Content, request: Request) -> Reading:
     return _judged(Proposal("rows", reader, lambda: reader), request)
 
 
+# The other layouts are imported only when they are tried, so that a plain table starts sooner.
+def _as_report(content: Content, request: Request) -> Proposal | None:
+    from zkernel.ingest.layout.report.reading import propose
+
+    return propose(content, request)
+
+
+def _as_long(rows: Reader, request: Request, is_told: bool = False) -> Proposal | None:
+    from zkernel.ingest.layout.long.pivot import propose
+
+    return propose(rows, request, is_told)
+
+
 def _as_told(content: Content, request: Request) -> Choice:
     why = note("layout_by_option", layout=request.layout)
     if request.layout == "rows":
         return Choice(_as_rows(content, request), why)
     if request.layout == "report":
-        proposal = report.propose(content, request)
+        proposal = _as_report(content, request)
         failure = problem("no_report", name=content.name)
     else:
-        proposal = pivot.propose(content.as_rows(request), request, is_told=True)
+        proposal = _as_long(content.as_rows(request), request, is_told=True)
         failure = problem("not_long", name=content.name)
     if proposal is None:
         raise InputError(failure)
@@ -79,13 +90,13 @@ def _reshapings(content: Content, request: Request, rows: Verdict, far: bool) ->
     # What was taken for the header of a report may be one of its lines.
     is_headed = not (request.header and any(map(is_figure, rows.reader.schema.names)))
     may_be_long = len(rows.head) and (is_headed or content.has_own_header)
-    if may_be_long and (proposal := pivot.propose(rows.reader if far else rows.start, request)):
+    if may_be_long and (proposal := _as_long(rows.reader if far else rows.start, request)):
         long = _judged(proposal, request)
         yield long
         # As a report it would be the same samples again, or pieces of them.
         if len(long.verdict.head) > 1 and long.verdict.has_gas and not proposal.leaves_analysis:
             return
-    if request.header and (proposal := report.propose(content, request)):
+    if request.header and (proposal := _as_report(content, request)):
         yield _judged(proposal, request)
 
 
@@ -178,13 +189,13 @@ def _beside_own_gas(
 
 def _is_long_without_header(content: Content, request: Request) -> bool:
     headless = _as_rows(content, replace(request, header=False)).verdict
-    long = pivot.propose(headless.start, request) if len(headless.head) else None
+    long = _as_long(headless.start, request) if len(headless.head) else None
     return long is not None and long.first.rows != 1
 
 
 def _without_header(content: Content, request: Request, refusal: InputError) -> Choice:
     """Only a report needs no header. A long table that has none would pass for several."""
-    proposal = report.propose(content, request)
+    proposal = _as_report(content, request)
     if proposal is None or (proposal.first.rows != 1 and _is_long_without_header(content, request)):
         raise refusal
     return _best(content, request, [_judged(proposal, request)])
@@ -202,7 +213,7 @@ def _by_own_columns(content: Content, request: Request, rows: Reading) -> Choice
             return None
         if choice := _beside_own_gas(content, request, rows, labels):
             return choice
-    elif not (verdict.has_gas or "c1" in verdict.columns):
+    elif not ("c1" in verdict.columns or verdict.has_gas):
         return None
     return as_it_is if verdict.has_state or verdict.analysis >= Analysis.LISTED else None
 

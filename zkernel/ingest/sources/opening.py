@@ -1,4 +1,4 @@
-"""Which reader a file gets."""
+"""Which reader a file gets. Those of JSON and of workbooks are imported only for such a file."""
 
 from __future__ import annotations
 
@@ -8,17 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from zkernel.errors import InputError
-from zkernel.ingest.json import reading as json_reading
 from zkernel.ingest.layout import choice
 from zkernel.ingest.layout.content import of_table
 from zkernel.ingest.request import Request
-from zkernel.ingest.sources import workbooks
 from zkernel.ingest.sources.text import content_of
 from zkernel.io import implied, ipc, parquet_in
 from zkernel.io.base import Reader, damaged, reading
 from zkernel.io.decoding import Text
 from zkernel.io.formats import format_of
 from zkernel.io.workbooks.opening import OLE, ZIP
+
+_JSON_START = re.compile(rb'\s*(\[\s*([{\[\]]|$)|\{\s*("|\}|$))')
 
 
 def _typed(reader: Reader, request: Request, groups: Sequence[int] | None) -> Reader:
@@ -33,8 +33,10 @@ def _text(name: str, text: Text, size: int, request: Request) -> Reader:
             f"{name} is HTML or XML, and not a table that zkernel reads. Open it in a spreadsheet, "
             "and save it as .xlsx or CSV."
         )
-    if json_reading.START.match(text.head):
-        return json_reading.read(name, text, request)
+    if _JSON_START.match(text.head):
+        from zkernel.ingest.json.reading import read
+
+        return read(name, text, request)
     if format_of(name) == "json" and text.head.strip():
         raise damaged(name, "JSON", "it does not start with a list or an object")
     return choice.read(content_of(name, text, size, request), request)
@@ -52,6 +54,8 @@ def open_file(
     with reading(name, "a readable file"), opener() as file:
         start = file.read(16)
     if start.startswith((ZIP, OLE)):
+        from zkernel.ingest.sources import workbooks
+
         return workbooks.read(name, opener, request)
     if request.sheet is not None:
         raise InputError(f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")

@@ -9,7 +9,6 @@ from itertools import islice
 
 from zkernel.ingest.layout.cells import is_figure
 from zkernel.ingest.layout.content import HEAD_ROWS
-from zkernel.ingest.layout.report.reading import lists_in
 from zkernel.ingest.layout.rows.locating import find_header
 from zkernel.ingest.request import Request
 from zkernel.io.base import MAX_COLUMNS
@@ -54,6 +53,8 @@ class _Trial:
 
     def has_lists(self) -> bool:
         """In its top left corner. A wider table shows its separator by its width alone."""
+        from zkernel.ingest.layout.report.reading import lists_in  # a plain table starts without it
+
         corner = [row[:HEAD_ROWS] for row in self._rows]
         return bool(self.header.inputs and lists_in(corner, self._request)[1])
 
