@@ -174,10 +174,11 @@ class Reading:
                 self.scale = scale
                 break
         parts = {part.input: part for part in amounts.parts}
-        # Once the sums have found what closes them, they have no room for any other column.
-        totals = amounts.shares(self.scale or FRACTION).sum(axis=0) if analysed else None
-        if totals is not None and by_sums:
-            totals = np.ones_like(totals)
+        totals = None
+        if analysed and by_sums:  # the sums are closed now, and have no room for another column
+            totals = np.ones(self.sample.rows)
+        elif analysed and unread:
+            totals = amounts.shares(self.scale or FRACTION).sum(axis=0)
         by_headers = list(unread_headers.about_gas(unread, parts, self.sample, totals))
         self._take_strays(by_sums, by_headers)
         if analysed and not self.sample.is_all:
