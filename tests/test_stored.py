@@ -10,7 +10,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import zkernel as zk
-from tests.support import DATA, INPUTS, close
+from tests.support import DATA, INPUTS, close, saved
+from zkernel.bulk import resume
 from zkernel.bulk.resume import digest_of_call
 from zkernel.table.options import read_options
 
@@ -80,3 +81,13 @@ def test_a_finished_part_keeps_the_warning_that_it_was_stored_with():
     with pytest.warns(UserWarning, match="'SG' and 'MW' disagree"):
         summary = zk.process("doubted/", "warned/", resume=True)
     assert (summary.parts_resumed, summary.parts_written) == (1, 0)
+
+
+def test_a_part_of_a_report_is_made_again_once_reports_are_read_otherwise(monkeypatch):
+    saved("Pressure (psia),2000 / Temperature (degF),150 / Methane,90 / Ethane,10", "in/b.csv")
+    with monkeypatch.context() as earlier:
+        earlier.setattr(resume, "_RESHAPING", 1)
+        zk.process("in/", "results/")
+    summary = zk.process("in/", "results/", resume=True)
+    assert (summary.parts_resumed, summary.parts_written) == (1, 1)
+    assert zk.process("in/", "results/", resume=True).parts_written == 0
