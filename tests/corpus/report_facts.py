@@ -2,7 +2,7 @@
 
 from tests.corpus.case import STATED, Case
 from tests.corpus.report_edges import FIRST, HEADING, SECOND, UNREAD, at, stated
-from tests.corpus.reports import LEAN, RICH
+from tests.corpus.reports import BY_MASS, LEAN, RICH
 
 ONE, OTHER = f"{HEADING} / {FIRST}", f"{HEADING} / {SECOND}"
 WARM = {"constants": {"temperature": "150 degF"}}
@@ -156,5 +156,51 @@ BESIDE = {
     ),
 }
 
-GROUPS = {"no_list": WITH_NO_LIST, "stacked": STACKED, "state": STATES, "beside": BESIDE}
+
+def ticket(*lines, samples=(LEAN,), **more):
+    return Case(" / ".join(lines), list(samples), suffix="txt", **{"options": STATED} | more)
+
+
+TICKETS = {
+    "units_after_the_values": ticket(
+        "Methane.......... 80 wt%", "Ethane........... 15 wt%", "CO2.... 5 wt%", samples=[BY_MASS]
+    ),
+    "colons_and_a_long_label": ticket(
+        "Pressure       [psia]  :  2000",
+        "Temperature    [degF]  :  150",
+        "Methane        [mol%]  :  90",
+        "Ethane         [mol%]  :  7",
+        "Carbon dioxide [mol%]  :  3",
+        options={},
+    ),
+    "single_spaces": ticket("Methane mol% 90", "Ethane mol% 7", "Carbon dioxide mol% 3"),
+    "a_named_state_on_the_right": ticket(
+        "Flow rate    Sm3/h   5120    Average pressure   psia   2000",
+        "",
+        "Methane      mol%      90    CO2                mol%      3",
+        "Ethane       mol%       7",
+        options=WARM | {"columns": {"pressure": "Average pressure"}},
+    ),
+}
+
+NAMES = {
+    "like_gravities": stated(
+        "Component,SG-1,SG-2 / Methane,0.9,0.8 / Ethane,0.07,0.15 / CO2,0.03,0.05", LEAN, RICH
+    ),
+    "like_a_gravity": stated("Component,SG,Export / C1,90,80 / C2,7,15 / CO2,3,5", LEAN, RICH),
+    "like_bases": stated(
+        "Component,Raw (mol%),Treated (mol%) / C1,90,80 / C2,7,15 / CO2,3,5",
+        *(LEAN, RICH),
+        cells={"Sample": ["Raw", "Treated"]},
+    ),
+}
+
+GROUPS = {
+    "no_list": WITH_NO_LIST,
+    "stacked": STACKED,
+    "state": STATES,
+    "beside": BESIDE,
+    "ticket": TICKETS,
+    "names": NAMES,
+}
 CASES = {f"{kind}_{name}": case for kind, some in GROUPS.items() for name, case in some.items()}

@@ -16,7 +16,7 @@ Row = Sequence[str]
 _DIGITS = re.compile(r"[-+\d\s.,;|eE]*")
 _QUANTITY = re.compile(r"([-+−]?[\d.,'’ ]*\d)\s*([^\d\s.,].*)")
 _PLAIN_NUMBER = re.compile(rf"{numerals.EXACT}?(\d+(?:\.\d+)?)", re.ASCII)
-_DASHES = re.compile(r"[(\[]?[-–—−][)\]]?|[-–—=_.*~+:| ]{2,}")
+_DASHES = re.compile(r"[(\[]?[-–—−](?:/[-–—−])?[)\]]?|[-–—=_.*~+:| ]{2,}")
 _CODE = re.compile(r"\w\W?\d+")
 
 

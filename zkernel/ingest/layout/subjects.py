@@ -10,6 +10,7 @@ from collections import Counter
 from statistics import median
 from typing import NamedTuple
 
+from zkernel.ingest.analysis import closing
 from zkernel.ingest.analysis.basis import Basis, basis_of, unit_in_heading
 from zkernel.ingest.headers import hints
 from zkernel.ingest.layout.cells import component, has_word, heads_components, is_code
@@ -68,11 +69,20 @@ def _weights(labels: Labels, rows: Verdict) -> list[float]:
     return [share for share in shares if share > 0]
 
 
+def _are_amounts(labels: Labels, rows: Verdict) -> bool:
+    """Whether what passes for a gravity is a list that closes, as under a sample called SG-1."""
+    columns = [rows.sizes(name) for name in rows.own_gas_columns]
+    lists = (zip(labels.inputs, sizes, strict=True) for sizes in columns if len(set(sizes)) > 1)
+    return any(map(closing.list_closes, lists))
+
+
 def weighs_samples(labels: Labels, rows: Verdict) -> bool:
     """Whether the table's gravity or molar mass is each sample's, and not each component's.
 
     It is if it is too high for methane in methane's row, or is the same beside every component.
     """
+    if heads_components(labels.heading) and _are_amounts(labels, rows):
+        return False
     shares, names = _weights(labels, rows), set(labels.inputs) - {None}
     is_constant = any(len(set(rows.sizes(one))) == 1 for one in rows.own_gas_columns)
     return bool(shares) and (median(shares) > 1 + _LIKE_PURE or (is_constant and len(names) > 1))

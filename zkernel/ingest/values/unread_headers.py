@@ -14,6 +14,7 @@ from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.values.misspelt import IMPURITIES, misspelt_impurities
 from zkernel.ingest.values.sample import Array, Sample
 from zkernel.ingest.values.tolerances import in_most
+from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import SUM
 from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.model.diagnostics import Diagnostic, columns_fix, warning
@@ -34,7 +35,8 @@ def _holds_moles(field: Field, sample: Sample, totals: Array | None) -> bool:
     unit = hints.unit_in("composition", field.name, field.unit)
     if not unit or "mol" not in squash(field.name + field.unit):
         return False
-    if hints.components_in(field.name) or hints.is_unrelated(field.name):
+    has_no_name = units.find("composition", field.name)
+    if has_no_name or hints.components_in(field.name) or hints.is_unrelated(field.name):
         return False
     values = sample.unread(field.name)
     if values is None:

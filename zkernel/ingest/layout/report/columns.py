@@ -58,8 +58,9 @@ def _is_symbol(text: str) -> bool:
 
 
 def _says_otherwise(column: Column) -> bool:
-    """Whether its heading is that of other numbers, such as GPM or an uncertainty."""
-    return has_word(column.text, "not_amounts") or "±" in column.text
+    """Whether its heading is that of other numbers, such as GPM, a gravity or an uncertainty."""
+    is_a_quantity = bool(column.property) or input_in(column.text) in STATE
+    return is_a_quantity or has_word(column.text, "not_amounts") or "±" in column.text
 
 
 class _Sorter:
@@ -86,8 +87,6 @@ class _Sorter:
         cells = self._block.cells(self._grid, column.place)
         if column.is_a_name:
             return True
-        if column.property or input_in(column.text) in STATE:
-            return False
         if _says_otherwise(column):
             return self._is_a_gas(column, cells)
         if column.place in self._closed or not self._closed:
@@ -139,6 +138,14 @@ def _sample(grid: Grid, block: Block, columns: list[Column]) -> Sample:
     return Sample(columns[0].name if is_part_of_name else name, columns, min(columns, key=order))
 
 
+def _name_by_headings(samples: Sequence[Sample]) -> None:
+    """Beside "Treated", a heading such as "Raw" or "Analysis" is a name, whatever else it means."""
+    if any(sample.name for sample in samples):
+        for sample in samples:
+            if not sample.name and len(sample.columns) == 1:
+                sample.name = sample.best.text.replace(sample.best.unit, "").strip(" ,_()[]")
+
+
 def _give_spans(block: Block, samples: Sequence[Sample]) -> None:
     """A column that is no sample's goes with the sample to its left."""
     owners = {column.place: sample for sample in samples for column in sample.columns}
@@ -168,5 +175,6 @@ def read_columns(grid: Grid, block: Block, floor: int, inherited: Sequence[int] 
     samples = [_sample(grid, block, group) for group in _grouped(grid, facts, amounts)]
     if samples:
         _give_spans(block, samples)
+        _name_by_headings(samples)
     taken = set(amounts)
     return Columns(samples, [column for column in columns if column not in taken], rows)

@@ -108,6 +108,12 @@ class Owners:
         total = sum(sizes[0] for _, sizes in listing.amounts(self._grid))
         return bool(closing.brings_nearer(total, size(fact.value)))
 
+    def _may_be_an_input(self, fact: Fact) -> bool:
+        """Whether it is one, or the user could name it as the pressure or the temperature."""
+        may_be_a_state = any(hints.measures(kind, fact.label, fact.unit) for kind in STATE)
+        is_labelled = fact.label_column is not None
+        return bool(self._grid.input_in(fact.label)) or (may_be_a_state and is_labelled)
+
     def _entry(self, fact: Fact) -> Entry | None:
         """The column that a fact gives. None if it is nothing that a sample needs or carries."""
         listing = self._samples.listing
@@ -124,7 +130,7 @@ class Owners:
             return None  # some other property of a fraction
         is_in_line = fact.is_labelled_before(listing.block.right)
         is_a_name = fact.label_column is not None and has_word(fact.label, "keys")
-        if is_in_line or is_a_name or input_in(fact.label) or self._fills_a_gap(fact):
+        if is_in_line or is_a_name or self._may_be_an_input(fact) or self._fills_a_gap(fact):
             return Entry(fact.label, fact.value, fact.unit)
         return None
 

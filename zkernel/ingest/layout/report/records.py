@@ -15,6 +15,7 @@ from zkernel.ingest.layout.cells import (
     component,
     filled,
     input_in,
+    is_result,
     is_unit,
     is_value,
     plain,
@@ -86,7 +87,9 @@ def _entry(grid: Grid, sample: Sample, line: Line, own_unit: str, shared: str) -
     places = [sample.best.place] if is_part else [sample.best.place, *sample.span]
     place = next((place for place in places if grid.at(line.row, place)), places[0])
     cell = grid.at(line.row, place)
-    value, unit = (not cell.endswith("%") and with_unit(cell)) or (cell, own_unit)
+    value, unit = with_unit(cell) or (cell, own_unit)
+    if unit == "%" and value != cell:  # a plain percent sign stays in its cell
+        value, unit = cell, own_unit
     header = read_header(line.label)
     is_stated = unit or (header and header.unit)
     is_vague = units.find("composition", unit) == units.PERCENT and not units.says_moles(unit)
@@ -141,7 +144,7 @@ def _title(grid: Grid, part: Part) -> str:
     """The nearest line above that stands alone."""
     for row in range(part.block.top - 1, part.floor - 1, -1):
         cells = filled(grid.rows[row][part.block.labels.start : part.block.right])
-        if len(cells) == 1 and not (is_value(cells[0]) or is_unit(cells[0]) or ":" in cells[0]):
+        if len(cells) == 1 and not (is_result(cells[0]) or is_unit(cells[0]) or ":" in cells[0]):
             return plain(cells[0])
     return ""
 
