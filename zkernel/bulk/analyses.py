@@ -12,11 +12,11 @@ import pyarrow as pa
 
 from zkernel.bulk import sources
 from zkernel.errors import InputError
+from zkernel.ingest.conventions import usual_style
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.layout import choice
 from zkernel.ingest.layout.content import of_table
 from zkernel.ingest.request import Request
-from zkernel.ingest.vocabulary.figures import Style
 from zkernel.io import formats
 from zkernel.io.base import Dialect, MemoryReader, Reader
 from zkernel.table import dicts
@@ -44,7 +44,7 @@ def _in_memory(given: Any, on: object) -> pa.Table:
 
 def _of(name: str, reader: Reader) -> Gases:
     tables = list(reader.batches()) or [reader.schema.empty_table()]
-    style = Style(doubts_points=reader.dialect.separator not in (None, ","))
+    style = usual_style(reader.dialect.separator)
     table = pa.table(pa.concat_tables(tables).columns, schema=reader.schema)
     return Gases(name, table, style, reader.notes, reader.sample_column)
 

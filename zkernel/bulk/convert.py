@@ -242,6 +242,18 @@ def _with_quick(each: Conversion, planned: Planned, target: str | None) -> Conve
     )
 
 
+def _with_own_units(merged: dict[Key, pa.Field], own: dict[Key, pa.Field]) -> Iterator[pa.Field]:
+    """The `merged` fields as one input has them. Each part of a folder keeps its own units."""
+    for key, field in merged.items():
+        unit = _unit(own[key]) if key in own else None
+        yield field.with_metadata({b"unit": unit}) if unit and unit != _unit(field) else field
+
+
+def _provenance(plan: Plan) -> dict[bytes, bytes]:
+    record = {"format_version": FORMAT_VERSION, "version": __version__, "plan": describe(plan)}
+    return {b"zkernel": json.dumps(record).encode()}
+
+
 def conversions(
     found: Sequence[Planned], keep: Sequence[str] | None, name: str | None, notes: list[Diagnostic]
 ) -> list[Conversion]:
@@ -272,25 +284,15 @@ def conversions(
     each = []
     for planned, own in zip(found, owns, strict=True):
         plan, numbers = planned.plan, _numbers(planned)
-        # Each part of a folder keeps its own units.
-        units = tuple((key, _unit(field)) for key, field in own.items())
+        own_units = tuple((key, _unit(field)) for key, field in own.items())
         types = tuple(str(field.type) for field in own.values())
-        if (like := (plan, planned.dialect, units, types, *planned.schema.names)) not in made:
-            fields = merged | {
-                key: merged[key].with_metadata({b"unit": unit})
-                for key, unit in units
-                if unit and unit != _unit(merged[key])
-            }
-            record = {
-                "format_version": FORMAT_VERSION,
-                "version": __version__,
-                "plan": describe(plan),
-            }
-            metadata = footer | {b"zkernel": json.dumps(record).encode()}
+        like = (plan, planned.dialect, own_units, types, *planned.schema.names)
+        if like not in made:
+            fields = [*_with_own_units(merged, own), *results.values()]
             kept = tuple(name for name, _ in own)
-            made[like] = Conversion(
+            conversion = Conversion(
                 plan,
-                pa.schema([*fields.values(), *results.values()], metadata),
+                pa.schema(fields, footer | _provenance(plan)),
                 dialect,
                 (*kept, *(result.name for result in plan.results)),
                 None if keep is None else (*kept, *plan.reads) or (planned.schema.names[0],),
@@ -298,6 +300,6 @@ def conversions(
                 frozenset() if target == "xlsx" else planned.dialect.marked,
                 frozenset() if typed else _respelt(planned, own, merged, dialect.decimal),
             )
-            made[like] = _with_quick(made[like], planned, target)
+            made[like] = _with_quick(conversion, planned, target)
         each.append(made[like])
     return each

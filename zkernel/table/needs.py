@@ -7,11 +7,10 @@ from functools import lru_cache
 
 from zkernel.errors import InputError
 from zkernel.ingest.headers import hints
-from zkernel.ingest.headers.binding import REDUCED
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.names import read_as, read_header
 from zkernel.ingest.vocabulary import units
-from zkernel.ingest.vocabulary.inputs import KINDS, STATE
+from zkernel.ingest.vocabulary.inputs import KINDS, REDUCED, STATE
 from zkernel.model import components
 from zkernel.model.diagnostics import Diagnostic, Fix, columns_fix, problem
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state

@@ -11,7 +11,6 @@ from typing import NamedTuple
 from zkernel.errors import InputError, warn
 from zkernel.ingest.analysis.scale import ASSUMED
 from zkernel.ingest.headers.binding import (
-    REDUCED,
     Binding,
     Bound,
     bind,
@@ -24,7 +23,7 @@ from zkernel.ingest.values.reading import Reading
 from zkernel.ingest.values.sample import FIRST_ROWS, Peek, Sample, windows
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import Style
-from zkernel.ingest.vocabulary.inputs import STATE, species_of
+from zkernel.ingest.vocabulary.inputs import REDUCED, STATE, species_of
 from zkernel.model.diagnostics import Diagnostic, note, warning
 from zkernel.model.units import STANDARD_CONDITIONS
 from zkernel.physics import heating

@@ -11,9 +11,9 @@ from zkernel.ingest.vocabulary.inputs import species_of
 from zkernel.model.status import LARGEST_GAP, LEAST_GAP, RESCALED_GAP
 
 _ROUNDING = 1e-9  # so that a sum of exactly 95 % closes
-TRACES = ("h2s", "h2o")  # a list often gives these in ppm, and does not say so
+OFTEN_IN_PPM = ("h2s", "h2o")  # though the list may not say so
 # What may stand in a list and not belong in its sum: traces, and subtotals.
-_MAY_STAND_APART = ((), TRACES, ("c6plus", "c7plus"))
+_MAY_STAND_APART = ((), OFTEN_IN_PPM, ("c6plus", "c7plus"))
 
 
 def closes(total: Any) -> Any:

@@ -9,21 +9,19 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from zkernel.errors import InputError, nearest
+from zkernel.ingest.headers import unit_choice
 from zkernel.ingest.headers.candidates import Candidate, Field, find_candidates, given_inputs
-from zkernel.ingest.headers.names import Header, in_gauge, read_as, read_header
+from zkernel.ingest.headers.names import Header, read_as, read_header
 from zkernel.ingest.instructions import Instructions
-from zkernel.ingest.vocabulary import inputs, units
+from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import KINDS, STATE, kind_of, species_of
 from zkernel.ingest.vocabulary.lexicon import words
 from zkernel.ingest.vocabulary.limits import cached_by_table
-from zkernel.ingest.vocabulary.units import BY_MASS, FRACTION, PERCENT, PLAIN, Unit
+from zkernel.ingest.vocabulary.units import PLAIN, Unit
 from zkernel.model import components
-from zkernel.model.diagnostics import Diagnostic, Fix, columns_fix, note, problem, units_fix
+from zkernel.model.diagnostics import Diagnostic, columns_fix, note, problem
 from zkernel.model.subtotals import Overlap
-from zkernel.model.units import SYSTEMS
 
-OVERRULED = "overruled"  # the origin of a `composition` unit that contradicts the column's own
-REDUCED = inputs.REDUCED
 _SLIP_LIKENESS_SHOWN = 0.6  # a column's name is offered for a mistyped one that is this like it
 _HYDROCARBONS = frozenset(components.NAMES) - frozenset(components.NON_HYDROCARBONS)
 _PLACES = {name: place for place, name in enumerate(KINDS)}
@@ -140,46 +138,6 @@ def _unknown_unit(name: str, one: Candidate, present: Collection[str]) -> Diagno
     return problem("unknown_unit_of_extra", columns, fix=fix, input=name, unit=unit, known=known)
 
 
-def _stated(name: str, one: Candidate) -> Unit | None:
-    """The unit that the table itself gives a column, in its header or below it."""
-    column, above = one.field.name, one.header.unit
-    below = units.find(kind_of(name) or "", one.field.unit) if words(one.field.unit) else None
-    unit = above or below
-    if above and below:
-        unit = units.merged(above, below)
-        if unit is None:
-            fix = units_fix({name: above.name})
-            raise InputError(
-                problem("two_units", [column], fix=fix, above=above.name, below=below.name)
-            )
-    if unit is None or not (unit.scale or unit.basis):
-        return None
-    return in_gauge(column, unit)
-
-
-def _unit_in_system(name: str, system: str) -> str:
-    """The unit of a pressure or a temperature in a system such as `field`."""
-    if name == "tpc":  # nobody keeps one in °F or °C
-        return "degR" if system == "field" else "K"
-    return SYSTEMS[system][kind_of(name) or ""]
-
-
-def _own_option(name: str, options: Instructions) -> Unit | None:
-    """The unit that the options give this input by its name."""
-    text = dict(options.units).get(name)
-    return None if text is None else units.find(kind_of(name) or "", text)
-
-
-def _general_option(name: str, options: Instructions) -> Unit | None:
-    """The unit that the options give this input with others: by a system, or as `composition`."""
-    given, kind = dict(options.units), kind_of(name) or ""
-    if kind in STATE and "system" in given:
-        return units.find(kind, _unit_in_system(name, given["system"]))
-    if kind == "composition" and kind in given:
-        return units.find(kind, given[kind])
-    return None
-
-
 def _checked(binding: Binding) -> Binding:
     """`binding`, if its unit can be used. A plain number needs none."""
     name, column = binding.input, binding.column
@@ -196,45 +154,13 @@ def _checked(binding: Binding) -> Binding:
     raise _NoUnit(problem("column_without_unit", [column]))
 
 
-def _ask_for_units(lacking: Sequence[str]) -> Diagnostic:
-    """Nothing in a table says which system it is in, so the usual two are offered alike."""
-    known = "; ".join(units.EXAMPLES[kind] for kind in STATE if kind in map(kind_of, lacking))
-    systems = ("field", "metric")
-    if len(lacking) > 1:
-        return problem("which_system", choices=[Fix("units", one) for one in systems], known=known)
-    choices = [units_fix({lacking[0]: _unit_in_system(lacking[0], one)}) for one in systems]
-    return problem("which_unit", choices=choices, known=known)
-
-
-def _unit_and_origin(name: str, one: Candidate, options: Instructions) -> tuple[Unit | None, str]:
-    """A column's unit and where it comes from, out of what the table and the options say."""
-    own, general = _own_option(name, options), _general_option(name, options)
-    unit = own or _stated(name, one)
-    if general is None:
-        return unit, _origin(one, own)
-    if unit is None:
-        gauge = in_gauge(one.field.name, general._replace(unmarked=True))
-        return gauge if gauge.gauge else general, "option"
-    if unit.basis == BY_MASS and not unit.scale:
-        return units.with_scale(unit, general), "option"
-    if not own and unit in (FRACTION, PERCENT):
-        return general, "option" if general.scale == unit.scale else OVERRULED
-    return unit, _origin(one, own)
-
-
-def _origin(one: Candidate, own_option: Unit | None) -> str:
-    if own_option:
-        return "option"
-    return "header" if one.header.unit else "table"
-
-
 def _from_column(
     name: str, one: Candidate, options: Instructions, present: Collection[str]
 ) -> Binding:
-    has_own_option = _own_option(name, options) is not None
+    has_own_option = unit_choice.own_option(name, options) is not None
     if one.odd_unit and not has_own_option:
         raise InputError(_unknown_unit(name, one, present))
-    unit, origin = _unit_and_origin(name, one, options)
+    unit, origin = unit_choice.unit_and_origin(name, one, options)
     return Binding(
         input=name,
         column=one.field.name,
@@ -249,7 +175,9 @@ def _from_column(
 
 def _from_constant(name: str, text: str, options: Instructions) -> Binding:
     value, unit = units.quantity(text, kind_of(name) or "", name)
-    unit = unit or _own_option(name, options) or _general_option(name, options)
+    unit = (
+        unit or unit_choice.own_option(name, options) or unit_choice.general_option(name, options)
+    )
     return Binding(input=name, column=None, constant=value, unit=unit, origin="option")
 
 
@@ -318,7 +246,7 @@ def _bind_each(
             problems += [(name, one) for one in error.diagnostics]
     if without_unit:
         lacking = [name for name, _ in without_unit]
-        without_unit.append((lacking[0], _ask_for_units(lacking)))
+        without_unit.append((lacking[0], unit_choice.ask_for_units(lacking)))
     return bindings, without_unit, problems
 
 

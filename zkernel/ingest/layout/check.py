@@ -67,6 +67,7 @@ class Verdict:
     def sizes(self, column: str) -> NDArray[np.float64]:
         return sizes_of(self.head[self.head.column_names.index(column)])
 
+    @cached_property
     def _amounts(self) -> list[tuple[str | None, NDArray[np.float64]]]:
         """Each component's column, unless it is in a unit for traces."""
         found: list[tuple[str | None, NDArray[np.float64]]] = []
@@ -88,12 +89,12 @@ class Verdict:
     @cached_property
     def totals(self) -> NDArray[np.float64]:
         """The sum of the components, in each of the first rows."""
-        return sum((sizes for _, sizes in self._amounts()), np.zeros(len(self.head)))
+        return sum((sizes for _, sizes in self._amounts), np.zeros(len(self.head)))
 
     @cached_property
     def _closed(self) -> NDArray[np.bool_]:
         """Whether the analysis closes, in each of the first rows."""
-        amounts = self._amounts()
+        amounts = self._amounts
         closed = np.zeros(len(self.head), bool) | closing.list_closes(amounts)
         if self._is_reshaped and not closed.any():
             closed |= closing.list_closes(amounts + self._unknown_amounts())
@@ -123,8 +124,8 @@ class Verdict:
         # A trace counts only if it is in the sum that closes.
         is_summed = closing.closes_on_some_scale(self.totals)
         counts = np.zeros(len(self.head))
-        for name, sizes in self._amounts():
-            counts += (sizes > 0) & (is_summed | (name not in closing.TRACES))
+        for name, sizes in self._amounts:
+            counts += (sizes > 0) & (is_summed | (name not in closing.OFTEN_IN_PPM))
         share = self._share(self._closed & (counts > 1))
         return share >= 1 - share
 

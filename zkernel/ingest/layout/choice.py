@@ -1,7 +1,8 @@
 """Which layout some content has. Each layout proposes a reading, and `check` judges them all.
 
 1. What the user says wins: the option `layout`, and every column that an option names.
-2. A table of samples that runs as it is, is never reshaped.
+2. A table of samples that runs as it is, is never reshaped. Rows that only repeat their
+   sample's inputs beside each of its components are no samples.
 3. Of the rest, the best reading is taken. If two that differ are equally good, neither is.
 """
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from zkernel.ingest.analysis import scale as scales
 from zkernel.ingest.headers import hints
-from zkernel.ingest.headers.binding import OVERRULED, Binding, find_column, is_analysis
+from zkernel.ingest.headers.binding import Binding, find_column, is_analysis
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.headers.unit_choice import OVERRULED
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.values import (
     basis_column,

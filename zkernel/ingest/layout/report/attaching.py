@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
-from zkernel.ingest.layout.cells import has_word, input_in, is_value
+from zkernel.ingest.layout.cells import has_word, is_value
 from zkernel.ingest.layout.report import fractions, unanalysed
 from zkernel.ingest.layout.report.facts import Fact, find_facts
 from zkernel.ingest.layout.report.grid import Grid
@@ -15,15 +15,14 @@ from zkernel.ingest.layout.report.sections import find_sections
 from zkernel.model.diagnostics import Diagnostic, note
 
 
-def _is_a_name(fact: Fact, last_top: int, counts: Counter[str]) -> bool:
-    """Whether a word is a value. Below the last list it is more likely a heading."""
+def _is_meant_as_a_value(fact: Fact, last_top: int, counts: Counter[str]) -> bool:
+    """A number always is. A word below the last list is more likely a heading."""
     is_expected = has_word(fact.label, "keys") or counts[fact.label] > 0
-    return fact.row < last_top or fact.is_announced or is_expected
+    return is_value(fact.value) or fact.row < last_top or fact.is_announced or is_expected
 
 
-def _is_key(fact: Fact) -> bool:
-    is_name = has_word(fact.label, "keys") and not input_in(fact.label)
-    return not (fact.fraction or fact.property) and (is_name or not is_value(fact.value))
+def _may_name_its_sample(fact: Fact) -> bool:
+    return not (fact.fraction or fact.property) and (fact.is_key() or not is_value(fact.value))
 
 
 def _facts_outside(grid: Grid, every: Sequence[Samples]) -> list[Fact]:
@@ -36,7 +35,7 @@ def _facts_outside(grid: Grid, every: Sequence[Samples]) -> list[Fact]:
     facts = find_facts(grid, taken, sample_columns, lefts[1:])
     last_top = listings[-1].block.top
     between = Counter(fact.label for fact in facts if listings[0].bottom < fact.row < last_top)
-    return [fact for fact in facts if is_value(fact.value) or _is_a_name(fact, last_top, between)]
+    return [fact for fact in facts if _is_meant_as_a_value(fact, last_top, between)]
 
 
 def _attach(
@@ -46,11 +45,11 @@ def _attach(
     # The names come first, since a table of the other facts may go by them.
     names = Names(every)
     for samples, facts in zip(every, standing, strict=True):
-        yield from Owners(grid, samples, names).attach(list(filter(_is_key, facts)))
+        yield from Owners(grid, samples, names).attach(list(filter(_may_name_its_sample, facts)))
     names, by_home = Names(every), defaultdict(list)
     for samples, facts in zip(every, standing, strict=True):
         for fact in facts:
-            if not _is_key(fact):
+            if not _may_name_its_sample(fact):
                 by_home[id((names.home(fact) or samples).listing)].append(fact)
     for samples in every:
         for part in samples.listing.parts:

@@ -46,6 +46,10 @@ class Fact(NamedTuple):
     wording: str = ""  # the words that name that property, and may give its unit
     is_announced: bool = False  # whether its label ends in a colon
 
+    def is_key(self) -> bool:
+        """Whether it tells samples apart, as a well or a date does, and is no input."""
+        return has_word(self.label, "keys") and not input_in(self.label)
+
     def is_labelled_before(self, column: int) -> bool:
         """Whether its label stands to its left, and to the left of `column` too."""
         return self.label_column is not None and self.label_column < column

@@ -10,7 +10,7 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
-from zkernel.ingest.layout.cells import has_word, input_in
+from zkernel.ingest.layout.cells import input_in
 from zkernel.ingest.layout.report.facts import Fact
 from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.listings import Listing
@@ -86,10 +86,6 @@ def _in_widest_blanks(rows: set[int]) -> list[int]:
     return [start for start, width in widths.items() if width == widest]
 
 
-def _is_key(fact: Fact) -> bool:
-    return has_word(fact.label, "keys") and not input_in(fact.label)
-
-
 def _disputed(gap: _Gap, cuts: Sequence[int]) -> list[Fact]:
     """The names and inputs that these cuts give to different lists.
 
@@ -97,7 +93,7 @@ def _disputed(gap: _Gap, cuts: Sequence[int]) -> list[Fact]:
     """
     counts = Counter(fact.label for fact in gap.facts)
     between = (fact for fact in gap.facts if cuts[0] <= fact.row < cuts[-1])
-    return [f for f in between if counts[f.label] == 1 and (_is_key(f) or input_in(f.label))]
+    return [f for f in between if counts[f.label] == 1 and (f.is_key() or input_in(f.label))]
 
 
 class _Stack:
@@ -137,15 +133,16 @@ class _Stack:
         blank_rows = [row for row in above if not any(self._grid.rows[row])]
         return _Gap(rows, [fact for fact in self._facts[i] if fact.row >= start], blank_rows)
 
+    def _begins_a_sample(self, gap: _Gap, name_row: int) -> bool:
+        """A name does if it is known to, or if it comes after the end of another sample."""
+        return any(fact.label in self._sides for fact in gap.facts if fact.row <= name_row)
+
     def _boundary(self, gap: _Gap) -> int:
         """The first row that goes with the lower list."""
         cuts = _best_cuts(gap, self._sides)
-        names = [fact.row for fact in gap.facts if _is_key(fact) and fact.row >= cuts[0]]
-        # A name begins a sample, if it is known to, or comes after the end of another.
-        above_name = max((cut for cut in cuts if names and cut <= names[0]), default=None)
-        sides = (self._sides.get(f.label) for f in gap.facts if names and f.row <= names[0])
-        if above_name is not None and any(sides):
-            return above_name
+        names = [fact.row for fact in gap.facts if fact.is_key() and fact.row >= cuts[0]]
+        if names and self._begins_a_sample(gap, names[0]):
+            return max(cut for cut in cuts if cut <= names[0])
         disputed = _disputed(gap, cuts)
         self.unclear.update(dict.fromkeys(fact.label for fact in disputed))
         like_the_first = [fact.row for fact in disputed if fact.label in self._first]

@@ -26,8 +26,7 @@ class Around(NamedTuple):
 
 
 def _is_a_name(fact: Fact) -> bool:
-    is_key = has_word(fact.label, "keys") and not has_word(fact.label, "times")
-    return is_key and fact.label_column is not None and not input_in(fact.label)
+    return fact.is_key() and fact.label_column is not None and not has_word(fact.label, "times")
 
 
 def _naming_label(sections: Sequence[Section]) -> str | None:
