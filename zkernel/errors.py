@@ -69,6 +69,14 @@ def require(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError as error:
+        is_absent = isinstance(error, ModuleNotFoundError) and f"{module}.".startswith(
+            f"{error.name}."
+        )
+        if not is_absent:
+            raise InputError(
+                f"{module} is installed, but does not load: {str(error).rstrip('.')}. Install it "
+                "again. If Windows names a DLL, it may lack Microsoft's Visual C++ Redistributable."
+            ) from error
         raise InputError(
             f"This needs {module}, from the '{extra}' extra. "
             f'In the zkernel checkout, run: pip install ".[{extra}]"'

@@ -226,6 +226,15 @@ def _about_case(carried: Sequence[str], results: Collection[str]) -> list[Diagno
     ]
 
 
+def _about_lost_types(found: Sequence[Planned], merged: dict[Key, pa.Field]) -> list[Diagnostic]:
+    lost = dict(pair for planned in found for pair in planned.dialect.lost_types)
+    return [
+        note("type_not_kept", [name], kind=lost[name], becomes=str(field.type))
+        for (name, _), field in merged.items()
+        if name in lost
+    ]
+
+
 def _with_quick(each: Conversion, planned: Planned, target: str | None) -> Conversion:
     """A line may pass through as it is, if writing its cells again would give the same bytes."""
     style, names = each.plan.style, planned.schema.names
@@ -275,9 +284,11 @@ def conversions(
     plans = dict.fromkeys(planned.plan for planned in found)
     results = {field.name: field for plan in plans for field in result_schema(plan)}
     notes += _about_case([name for name, _ in merged], results) if typed else []
+    notes += _about_lost_types(found, merged)
     footer = footers.carried(
         [planned.schema for planned in found],
         pa.schema(merged.values()),
+        results.values(),
         len(found) == 1 and bool(target),
     )
     made: dict[Any, Conversion] = {}  # thousands of files share a few

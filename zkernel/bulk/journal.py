@@ -91,8 +91,7 @@ class Journal:
             with self.path.open("ab") as file:
                 lines = [record] if file.tell() else [_HEADER, record]
                 file.write("".join(json.dumps(line) + "\n" for line in lines).encode())
-                file.flush()
-                os.fsync(file.fileno())
+                writing.flush(file)
         except OSError as error:
             raise writing.cannot_write(self.path, error) from error
         self._take(record)
@@ -144,7 +143,7 @@ class Journal:
 
     def clear_unfinished(self) -> None:
         for draft in self.path.parent.glob(".*.draft"):
-            draft.unlink(missing_ok=True)
+            writing.discard(draft)
         for part in self.started - self.finished.keys():
             self._delete(part)
 

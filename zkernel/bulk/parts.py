@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -41,13 +42,29 @@ class Part:
     groups: tuple[int, ...] | None = None
 
 
+def _folded(name: str) -> str:
+    """Windows and macOS take names that are alike in this for one."""
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _distinct(stems: list[str]) -> list[str]:
+    """Of inputs whose whole names differ only in case, the second gets "~2"."""
+    seen, found = Counter[str](), []
+    for stem in stems:
+        seen[_folded(stem)] += 1
+        count = seen[_folded(stem)]
+        found.append(stem if count == 1 else f"{stem}~{count}")
+    return found
+
+
 def stems(found: Sequence[Planned]) -> list[str]:
     """Each input's path without its suffix, unless its parts would clash or be out of order."""
     names = [planned.input.relative for planned in found]
     chosen = [name[: len(name) - len(formats.suffix_of(name) or "")] for name in names]
     numbered = [is_streamed(planned) or len(_ranges(planned)) > 1 for planned in found]
-    counts = Counter(chosen)
-    chosen = [name if counts[stem] > 1 else stem for name, stem in zip(names, chosen, strict=True)]
+    counts = Counter(map(_folded, chosen))
+    pairs = zip(names, chosen, strict=True)
+    chosen = [name if counts[_folded(stem)] > 1 else stem for name, stem in pairs]
 
     def span(i: int) -> list[str]:
         return [part_name(chosen[i], number if numbered[i] else None) for number in (0, 99_999)]
@@ -59,7 +76,7 @@ def stems(found: Sequence[Planned]) -> list[str]:
             i = max(i - 1, 1)  # the longer name may now be out of order with the one before
         else:
             i += 1
-    return chosen
+    return _distinct(chosen)
 
 
 def part_name(stem: str, number: int | None = None) -> str:

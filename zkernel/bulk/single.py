@@ -33,7 +33,7 @@ def _target(path: Path | None) -> Iterator[Callable[..., None]]:
     with nullcontext() if writing.is_stream(path) else locks.exclusive(lock, path):
         # What a killed run left behind.
         for stale in real.parent.glob(f".{glob.escape(real.name)}.{'?' * 12}.draft"):
-            stale.unlink(missing_ok=True)
+            writing.discard(stale)
         with writing.replacing(path) as draft:
             yield lambda *what: formats.write_file(draft, formats.suffix_of(path) or "", *what)
 

@@ -17,18 +17,20 @@ from urllib.parse import unquote
 import pyarrow as pa
 import pyarrow.fs
 
-from zkernel.bulk import listing
+from zkernel.bulk import listing, table_formats
 from zkernel.errors import InputError
 from zkernel.ingest.layout import choice
 from zkernel.ingest.layout.content import of_table
 from zkernel.ingest.request import Request
 from zkernel.ingest.sources.opening import open_file
-from zkernel.io import formats, implied, postgres, sqlite
+from zkernel.io import delta, formats, implied, postgres, sqlite
 from zkernel.io.base import Reader, reading
 from zkernel.io.secrets import redact
 from zkernel.model.diagnostics import Diagnostic
 
 _GLOB = re.compile(r"[*?\[]")
+_LONG_PATH = "//?/"  # how one starts on Windows
+_FOLDER = pyarrow.fs.FileType.Directory
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,18 @@ class Database:
         return None if self._is_server else sqlite.path_of(self.uri)
 
 
+@dataclass(frozen=True)
+class DeltaTable:
+    name: str
+    uri: str
+    options: Request
+    local: Path | None
+    relative = "part"
+
+    def open(self) -> Reader:
+        return choice.read(of_table(delta.DeltaReader(self.uri)), self.options)
+
+
 def _is_database(source: str) -> bool:
     scheme = source.partition(":")[0].lower() if ":" in source else ""
     return scheme in ("sqlite", "postgresql", "postgres") or source.lower().endswith(
@@ -94,7 +108,7 @@ def _is_database(source: str) -> bool:
     )
 
 
-Input = File | Database
+Input = File | Database | DeltaTable
 
 
 @dataclass(frozen=True)
@@ -127,24 +141,58 @@ def _with_keys(files: list[File]) -> list[File]:
     ]
 
 
+def _info_at(filesystem: Any, path: str) -> Any:
+    """What is at `path`. Windows has an error for a name with * or ?, which no file can have."""
+    try:
+        return filesystem.get_file_info(path)
+    except OSError:
+        if not _GLOB.search(path):
+            raise
+    return pyarrow.fs.FileInfo(path, pyarrow.fs.FileType.NotFound)
+
+
+def _base_and_pattern(shown: str, filesystem: Any, path: str) -> tuple[str, str]:
+    """A glob's folder, and the rest. A folder such as "PVT [old]" is no pattern if it is there."""
+    for magic in _GLOB.finditer(path, len(_LONG_PATH) if path.startswith(_LONG_PATH) else 0):
+        base = path[: magic.start()].rpartition("/")[0]
+        name, is_a_folder, _ = path[len(base) + 1 :].partition("/")
+        if not is_a_folder or _info_at(filesystem, f"{base}/{name}").type != _FOLDER:
+            return base, path[len(base) + 1 :]
+    raise InputError(f"{shown} does not exist. Check the path.")
+
+
+def _table_format(
+    shown: str, uri: str, filesystem: Any, path: str, options: Request
+) -> Source | None:
+    """The source, if the folder `path` is a table that has a log."""
+    table = table_formats.table_at(filesystem, path)
+    if table is None:
+        return None
+    if table.kind != table_formats.DELTA:
+        raise table_formats.refusal(table, shown)
+    if options.sheet is not None:
+        raise InputError(f"{shown} is not a workbook, so it has no sheets. Leave out --sheet.")
+    folder = Path(path) if isinstance(filesystem, pyarrow.fs.LocalFileSystem) else None
+    return Source(shown, [DeltaTable(shown, str(folder or uri), options, folder)], folder)
+
+
 def _dataset(shown: str, filesystem: Any, path: str, options: Request, own: Path | None) -> Source:
-    info = filesystem.get_file_info(path)
+    info = _info_at(filesystem, path)
     if info.is_file:
+        table_formats.refuse_parts(filesystem, [path], shown)
         return Source(
             shown,
             [File(shown, info.base_name, filesystem, path, info.size, info.mtime_ns, options)],
         )
     base, pattern = path.rstrip("/"), None
-    if info.type != pyarrow.fs.FileType.Directory:
-        if not (magic := _GLOB.search(path)):
-            raise InputError(f"{shown} does not exist. Check the path.")
-        base = path[: magic.start()].rpartition("/")[0]
-        pattern = path[len(base) + 1 :]
+    if info.type != _FOLDER:
+        base, pattern = _base_and_pattern(shown, filesystem, path)
     infos, notes = listing.tables(filesystem, base, pattern, own)
     if not infos:
         raise InputError(
             f"{shown} holds no tables. zkernel looks for {', '.join(formats.SUFFIXES)}."
         )
+    table_formats.refuse_parts(filesystem, [info.path for info in infos.values()], shown)
     books = {name for name in infos if formats.format_of(name) in formats.WORKBOOKS}
     others = replace(options, sheet=None) if books else options
     files = []
@@ -167,11 +215,10 @@ def _resolve(source: str, shown: str, options: Request, own: Path | None = None)
         if "://" in source:
             filesystem, path = pyarrow.fs.FileSystem.from_uri(source)
         else:
-            filesystem, path = (
-                pyarrow.fs.LocalFileSystem(),
-                Path(source).expanduser().absolute().as_posix(),
-            )
-        return _dataset(shown, filesystem, path, options, own)
+            filesystem = pyarrow.fs.LocalFileSystem()
+            path = Path(source).expanduser().absolute().as_posix()
+        table = _table_format(shown, source, filesystem, path.rstrip("/"), options)
+        return table or _dataset(shown, filesystem, path, options, own)
     except (pa.ArrowException, OSError) as error:
         cause = redact(str(error), source)
     raise InputError(f"Cannot open {shown}: {cause}. Check the address and your access to it.")

@@ -23,8 +23,9 @@ from zkernel.table.engine import Tally
 from zkernel.table.plan import Plan
 
 MAX_ROWS = 10_000_000
-_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*"
-_VALUE = re.compile(rf"{_NUMBER}(?::{_NUMBER}:{_NUMBER})?([^\d\s.,:][^:]*)?")
+_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?+)\s*"
+_UNIT = r"(?![eE][-+]?\d|(?i:inf|nan))((?:[^\W\d_]|[°%℃℉(\[])[^:]*)"
+_VALUE = re.compile(rf"{_NUMBER}(?::{_NUMBER}:{_NUMBER})?{_UNIT}?")
 
 
 class Given(NamedTuple):

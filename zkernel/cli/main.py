@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import TextIO
 
 from zkernel.cli import parser, retry
+from zkernel.disk.windows import is_closed_pipe
 from zkernel.errors import InputError
 from zkernel.io.secrets import redact
 
@@ -48,7 +49,7 @@ def _sample(name: str) -> str:
     package = Path(__file__).parent.parent
     # A wheel carries a copy; a checkout has only the original.
     folder = package / "samples" if (package / "samples").is_dir() else package.parent / "data"
-    return (folder / f"{name}.csv").read_text()
+    return (folder / f"{name}.csv").read_text("utf-8")
 
 
 def _run(args: Namespace) -> int:
@@ -87,7 +88,7 @@ def _explain(error: BaseException) -> tuple[int, str]:
         return 2, str(error)
     if isinstance(error, KeyboardInterrupt):
         return 130, "interrupted. No partial file was left; --resume finishes a folder."
-    if isinstance(error, BrokenPipeError):  # as in `zkernel run IN - | head`
+    if is_closed_pipe(error):  # as in `zkernel run IN - | head`
         return 0, ""
     if isinstance(error, OSError):
         return 2, f"{error}. Check the paths, their permissions and the free space."

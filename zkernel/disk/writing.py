@@ -5,16 +5,19 @@ from __future__ import annotations
 import errno
 import os
 import shutil
+import stat
+import sys
 import tempfile
 import threading
 import time
 import uuid
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
+from zkernel.disk.windows import CLOSE_IT, check_replaceable, is_held, replace
 from zkernel.errors import InputError
 
 READER_WAIT = 10  # seconds, for a pipe
@@ -25,10 +28,33 @@ class WriteError(InputError):
 
 
 def cannot_write(path: object, error: OSError) -> WriteError:
+    if is_held(error):
+        return WriteError(f"Cannot write {path}. {CLOSE_IT}")
     cause = os.strerror(error.errno) if error.errno else error
     return WriteError(
         f"Cannot write {path}: {cause}. Check that its folder exists, is writable and has room."
     )
+
+
+def flush(file: IO[bytes]) -> None:
+    """Have what was written on the drive. macOS's fsync leaves it in the drive's own cache."""
+    file.flush()
+    os.fsync(file.fileno())
+    if sys.platform == "darwin":
+        import fcntl
+
+        with suppress(OSError):  # which a share may not offer
+            fcntl.fcntl(file, fcntl.F_FULLFSYNC)
+
+
+def discard(draft: Path) -> None:
+    """Windows does not delete a file that is read-only, as the draft of such a target is."""
+    with suppress(FileNotFoundError):
+        try:
+            draft.unlink()
+        except PermissionError:
+            draft.chmod(stat.S_IWRITE)
+            draft.unlink()
 
 
 @contextmanager
@@ -47,7 +73,7 @@ def _flushed(path: Path) -> Iterator[None]:
         finally:
             ended.set()
         flushing.result()
-        os.fsync(file.fileno())
+        flush(file)
 
 
 def is_stream(path: str | os.PathLike[str]) -> bool:
@@ -98,16 +124,17 @@ def replacing(path: str | os.PathLike[str], drafts: Path | None = None) -> Itera
     final = Path(os.path.realpath(path))
     draft = (drafts or final.parent) / f".{final.name}.{uuid.uuid4().hex[:12]}.draft"
     try:
+        check_replaceable(final)
         with _flushed(draft):
             yield draft
         if final.is_file():
             draft.chmod(final.stat().st_mode)
-        os.replace(draft, final)
+        replace(draft, final)
     except OSError as error:
         raise cannot_write(path, error) from error
     finally:
         if draft.exists():
-            draft.unlink()
+            discard(draft)
 
 
 def write_text(path: str | os.PathLike[str], text: str) -> None:
@@ -120,4 +147,5 @@ def same_file(first: str | os.PathLike[str], second: str | os.PathLike[str]) -> 
     try:
         return os.path.samefile(first, second)
     except OSError:
-        return os.path.realpath(first) == os.path.realpath(second)
+        first, second = (os.path.normcase(os.path.realpath(path)) for path in (first, second))
+        return first == second

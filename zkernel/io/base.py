@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
 import pandas as pd
 import pyarrow as pa
 
+from zkernel.disk.windows import CLOSE_IT, is_held
 from zkernel.errors import InputError
 from zkernel.model.diagnostics import Diagnostic
 
@@ -34,6 +35,7 @@ class Dialect:
     marked: frozenset[str] = frozenset()  # text columns whose other values start with `EXACT`
     numbers: frozenset[str] = frozenset()  # columns that are known to hold numbers
     headers: tuple[tuple[str, str], ...] = ()  # column -> its header in a text target
+    lost_types: tuple[tuple[str, str], ...] = ()  # column -> its type, which Arrow does not have
 
     @property
     def written_separator(self) -> str:
@@ -104,6 +106,19 @@ def select(table: pa.Table, columns: Sequence[str] | None) -> pa.Table:
     return table.select([i for i, name in enumerate(table.column_names) if name in wanted])
 
 
+def gathered(batches: Iterable[pa.RecordBatch], rows: int) -> Iterator[pa.Table]:
+    """Small batches joined into tables of at least `rows` rows."""
+    waiting, count = [], 0
+    for batch in batches:
+        waiting.append(batch)
+        count += len(batch)
+        if count >= rows:
+            yield pa.Table.from_batches(waiting)
+            waiting, count = [], 0
+    if waiting:
+        yield pa.Table.from_batches(waiting)
+
+
 def check_width(name: str, columns: int) -> None:
     if columns > MAX_COLUMNS:
         raise InputError(
@@ -125,9 +140,16 @@ def reading(name: str, kind: str, *faults: type[Exception]) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (PermissionError, FileNotFoundError) as error:
+    except pa.ArrowNotImplementedError as error:
         raise InputError(
-            f"Cannot open {name}: {error}. Check the path and its permissions."
+            f"{name} holds something that Arrow cannot read ({error}). Export it again, with that "
+            "column as text or as a plain number."
         ) from None
     except (pa.ArrowException, OSError, EOFError, UnicodeError, *faults) as error:
+        if is_held(error):
+            raise InputError(f"Cannot open {name}. {CLOSE_IT}") from None
+        if isinstance(error, PermissionError | FileNotFoundError):
+            raise InputError(
+                f"Cannot open {name}: {error}. Check the path and its permissions."
+            ) from None
         raise damaged(name, kind, str(error).strip().partition("\n")[0][:200]) from None

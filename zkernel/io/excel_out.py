@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +25,11 @@ _MAX_TEXT = 32_767
 _NUMBER = r"-?(0|[1-9]\d*)(%s\d+)?([eE][-+]\d\d?)?%%?"
 # A number that a spreadsheet shows just as it was typed. 007, 1.10 and 42133042150000 are names.
 _AS_TYPED = r"-?(0|[1-9]\d{0,9})(%s\d*[1-9]|(%s\d+)?%%)?"
+_PERCENT = re.compile(_NUMBER % r"\." + "(?<=%)")
+_LABELLED = re.compile(r'(-?\d+(?:\.\d+)?) ([^"]+)')
 _SMALL_TIMES = ("microsecond", "microseconds", "nanosecond", "nanoseconds")
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+# What ST_Xstring escapes: what XML cannot hold or would change, and the start of a seeming escape.
+_ESCAPED = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
 
 
 def _fits(value: Any) -> bool:
@@ -72,6 +76,65 @@ def _typed(text: str) -> Any:
     return text
 
 
+def _too_much(what: str) -> InputError:
+    return InputError(f"An xlsx {what}. Write .parquet or .csv.")
+
+
+def _gathered(schema: pa.Schema, tables: Iterable[pa.Table]) -> pa.Table:
+    """All the rows, so that too many are refused before the slow part."""
+    held, rows = [], 0
+    for table in tables:
+        held.append(table)
+        if (rows := rows + len(table)) > MAX_ROWS:
+            raise _too_much(f"sheet holds {MAX_ROWS + 1:,} rows, and there are more")
+    return pa.concat_tables(held) if held else schema.empty_table()
+
+
+class _Cells:
+    """Makes the cells of a sheet, from text that has this `decimal` mark."""
+
+    def __init__(self, sheet: Any, decimal: str) -> None:
+        self._new = partial(require("openpyxl", "excel").cell.WriteOnlyCell, sheet)
+        self._decimal, self._number = decimal, re.compile(_NUMBER % re.escape(decimal))
+
+    def _formatted(self, number: float, code: str) -> Any:
+        made = self._new(number)
+        made.number_format = code
+        return made
+
+    def text(self, text: str) -> Any:
+        text = _ESCAPED.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+        if len(text) > _MAX_TEXT:
+            raise _too_much(f"cell holds {_MAX_TEXT:,} characters, and one has more")
+        made = self._new(text)
+        made.data_type = "s"
+        return made
+
+    def _figure(self, text: str) -> Any:
+        amount = Decimal(text.replace(",", ".").rstrip("%"))
+        if not text.endswith("%"):
+            return float(amount)
+        places = len(re.sub(r"^[^.,]*.?", "", text.rstrip("%")))
+        return self._formatted(float(amount / 100), f"{0:.{places}f}%")
+
+    def _exact(self, text: str) -> Any:
+        """A cell that was no text in its source."""
+        if labelled := _LABELLED.fullmatch(text):
+            return self._formatted(float(labelled[1]), f'General" {labelled[2]}"')
+        if _PERCENT.fullmatch(text):
+            return self._figure(text)
+        value = _typed(text)
+        return self.text(value) if isinstance(value, str) else value
+
+    def cell(self, value: Any, untyped: bool = False, marked: bool = False) -> Any:
+        if not isinstance(value, str):
+            return None if value != value else value
+        if marked and value.startswith(EXACT):
+            return self._exact(value[1:])
+        is_figure = untyped and self._number.fullmatch(value)
+        return self._figure(value) if is_figure else self.text(value)
+
+
 def write(
     path: Path,
     schema: pa.Schema,
@@ -80,48 +143,8 @@ def write(
     notes: list[Diagnostic],
 ) -> None:
     openpyxl = require("openpyxl", "excel")
-    # Gathered first, so that too many rows are refused before the slow part.
-    held, rows = [], 0
-    for table in tables:
-        held.append(table)
-        if (rows := rows + len(table)) > MAX_ROWS:
-            raise InputError(
-                f"An xlsx sheet holds {MAX_ROWS + 1:,} rows, and there are more. Write .parquet or "
-                ".csv."
-            )
-    book = openpyxl.Workbook(write_only=True)
-    sheet, number = book.create_sheet("zkernel"), re.compile(_NUMBER % re.escape(dialect.decimal))
-
-    def cell(value: Any, untyped: bool = False, marked: bool = False) -> Any:
-        if value is None or value != value:
-            return None
-        if marked and isinstance(value, str) and value.startswith(EXACT):
-            if untyped := value.endswith("%"):
-                value = value[1:].replace(".", dialect.decimal)
-            else:
-                value = _typed(value[1:])
-        if not isinstance(value, str):
-            return value
-        text = _CONTROL.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
-        if len(text) > _MAX_TEXT:
-            raise InputError(
-                f"An xlsx cell holds {_MAX_TEXT:,} characters, and one has more. Write .parquet or "
-                ".csv."
-            )
-        made = openpyxl.cell.WriteOnlyCell(sheet, text)
-        if untyped and number.fullmatch(text):
-            amount = Decimal(text.replace(",", ".").rstrip("%"))
-            if not text.endswith("%"):
-                return float(amount)
-            places = len(text.rstrip("%").partition(dialect.decimal)[2])
-            made.value, made.number_format = float(amount / 100), f"{0:.{places}f}%"
-        else:
-            made.data_type = "s"
-        return made
-
-    whole = pa.concat_tables(held) if held else schema.empty_table()
-    headers, columns, untyped = dict(dialect.headers), [], []
-    for name, column in zip(schema.names, whole.columns, strict=True):
+    columns, untyped = [], []
+    for name, column in zip(schema.names, _gathered(schema, tables).columns, strict=True):
         if (values := _values(column)) is None:
             column = as_text(column)
             notes.append(note("values_not_held", [name]))
@@ -130,8 +153,10 @@ def write(
             loose and (name in dialect.numbers or _holds_numbers(values or [], dialect.decimal))
         )
         columns.append(column)
-    marked = [name in dialect.marked for name in schema.names]
-    sheet.freeze_panes = "A2"
+    headers, marked = dict(dialect.headers), [name in dialect.marked for name in schema.names]
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet("zkernel")
+    sheet.freeze_panes, cell = "A2", _Cells(sheet, dialect.decimal).cell
     try:
         sheet.append([cell(headers.get(name, name) or None) for name in schema.names])
         for batch in pa.table(columns, schema.names).to_batches(4096):

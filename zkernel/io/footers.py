@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
+
+from zkernel.io import spark_footer
 
 _SCHEMAS = (b"org.apache.spark.", b"parquet.", b"avro.", b"iceberg.", b"ARROW:", b"writer.")
 
@@ -80,12 +83,18 @@ def _still_holds(key: bytes, schemas: Sequence[pa.Schema], output: pa.Schema) ->
     return len(named) < len(names)
 
 
-def carried(schemas: Sequence[pa.Schema], output: pa.Schema, whole: bool) -> dict[bytes, bytes]:
-    """The metadata of the inputs' `schemas` for `output`. `whole` is one input into one file."""
+def carried(
+    schemas: Sequence[pa.Schema], output: pa.Schema, results: Iterable[pa.Field], whole: bool
+) -> dict[bytes, bytes]:
+    """The metadata of the inputs' `schemas`, for an `output` that has `results` beside it.
+
+    `whole` is one input into one file.
+    """
     footers = [schema.metadata or {} for schema in schemas]
     shared = (key for key in footers[0] if key != b"pandas" and all(key in f for f in footers))
     kept = {key: footers[0][key] for key in shared if _still_holds(key, schemas, output)}
     if any(footer.get(b"pandas") for footer in footers):
         with suppress(ValueError, KeyError, TypeError):  # then pandas could not use it either
             kept[b"pandas"] = _pandas(schemas, output, whole)
-    return kept
+    is_unchanged = partial(_is_unchanged, schemas=schemas, output=output)
+    return kept | spark_footer.carried(schemas, pa.schema([*output, *results]), is_unchanged)

@@ -4,16 +4,27 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable, Sequence
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
 from zkernel.io.base import MAX_CELL, check_width
 from zkernel.io.decoding import too_long
-from zkernel.io.numerals import EXACT, as_text
+from zkernel.io.numerals import EXACT, as_text, in_digits
 
 Cells = Sequence[Any]
+
+
+class Labelled(NamedTuple):
+    """A number that its format shows with a label, which may be its unit."""
+
+    number: float
+    label: str
+
+    def __str__(self) -> str:
+        return f"{in_digits(Decimal(repr(self.number)))} {self.label}"
 
 
 def _is_blank(cell: Any) -> bool:
@@ -40,6 +51,11 @@ def _tidy(cell: Any) -> Any:
     return cell.date() if is_day else cell
 
 
+def bare(cell: Any) -> Any:
+    """Without any label."""
+    return cell.number if type(cell) is Labelled else cell
+
+
 def _moment(cell: Any) -> Any:
     is_day = type(cell) is datetime.date
     return datetime.datetime.combine(cell, datetime.time()) if is_day else cell
@@ -47,7 +63,7 @@ def _moment(cell: Any) -> Any:
 
 def as_headers(row: Cells) -> list[str]:
     """A day has its time here, as a column of pandas' that is headed by one has."""
-    return [(as_text(_moment(_tidy(cell))) or "").removeprefix(EXACT) for cell in row]
+    return [(as_text(_moment(_tidy(bare(cell)))) or "").removeprefix(EXACT) for cell in row]
 
 
 def as_texts(rows: Sequence[Cells], width: int = 0) -> list[list[str]]:
@@ -78,6 +94,6 @@ def column(name: str, cells: Cells) -> tuple[pa.Array, bool]:
     kinds = set(map(type, cells)) - {type(None)}
     if kinds == {datetime.date, datetime.datetime}:
         cells = list(map(_moment, cells))
-    elif len(kinds) > 1:
+    elif len(kinds) > 1 or Labelled in kinds:
         return pa.array(map(as_text, map(_moment, cells)), pa.string()), True
     return pa.array(cells), False

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import re
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain, islice
@@ -22,9 +23,42 @@ _LARGEST_DOCUMENT = 1 << 28  # characters in one value, which is held in memory
 _LARGEST_EXACT = 2**53  # a float64 holds every whole number up to this
 _BETWEEN = re.compile(r"[\s\x1e]*,?\s*")
 _LIST_ON_EACH_LINE = re.compile(r"\[[^\[{\n]*\]\s*\n\s*\[")
+_SURROGATE = re.compile(r"\\u[dD][89a-fA-F]")
+_ESCAPE = re.compile(
+    r"\\ud[89ab]..\\ud[c-f]..|(?P<half>\\ud[89a-f]..)|\\.", re.IGNORECASE | re.DOTALL
+)
 
 Record = dict[str, Any]
 Item = TypeVar("Item")
+
+
+def _is_cut_off(error: Exception, text: str) -> bool:
+    """Whether more text could mend it. The longest token that can be cut is an escaped pair."""
+    if not isinstance(error, json.JSONDecodeError):
+        return False
+    return error.msg.startswith("Unterminated") or error.pos >= len(text) - len("\\ud83d\\ude00")
+
+
+def _refusal(name: str, error: Exception, done: int) -> InputError:
+    if isinstance(error, json.JSONDecodeError):
+        return damaged(name, "JSON", f"after {done:,} record(s): {error.msg.lower()}")
+    if isinstance(error, RecursionError):
+        cause = f"nests deeper than the limit of about {sys.getrecursionlimit():,} levels"
+    else:
+        cause = f"has a number longer than the limit of {sys.get_int_max_str_digits():,} digits"
+    return InputError(f"After {done:,} record(s), {name} {cause}. Export it again without that.")
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(
+        f"{name} has one JSON value larger than the limit of {_LARGEST_DOCUMENT >> 20} MiB. "
+        "Save its rows as a list, or as a record on each line, which have no limit."
+    )
+
+
+def _whole_characters(document: str) -> str:
+    """JavaScript can cut a text in the middle of an emoji, and no Arrow text holds the half."""
+    return _ESCAPE.sub(lambda match: "\\ufffd" if match["half"] else match[0], document)
 
 
 def values(name: str, text: Text) -> Iterator[Any]:
@@ -32,27 +66,32 @@ def values(name: str, text: Text) -> Iterator[Any]:
     blocks, decode = text.blocks(), json.JSONDecoder().raw_decode
     waiting = next(blocks).decode().lstrip()
     in_list = waiting.startswith("[") and not _LIST_ON_EACH_LINE.match(waiting)
-    at = 1 if in_list else 0
-    done = 0
+    at, done = 1 if in_list else 0, 0
+    has_surrogates = bool(_SURROGATE.search(waiting))
     while True:
         at = _BETWEEN.match(waiting, at).end()  # type: ignore[union-attr]
         if in_list and waiting.startswith("]", at):
             in_list, at = False, at + 1
             continue
         try:
-            value, at = decode(waiting, at)
+            value, end = decode(waiting, at)
         except (ValueError, RecursionError) as error:
+            if not _is_cut_off(error, waiting):
+                raise _refusal(name, error, done) from None
+            if (held := len(waiting) - at) >= _LARGEST_DOCUMENT:
+                raise _too_large(name) from None
             # Doubling what waits keeps one large document from being parsed once for each block.
-            wanted = 1 + (len(waiting) - at) // decoding.BLOCK_BYTES
+            wanted = 1 + min(held, _LARGEST_DOCUMENT - held) // decoding.BLOCK_BYTES
             if more := b"".join(islice(blocks, wanted)).decode():
                 waiting, at = waiting[at:] + more, 0
-                if len(waiting) < _LARGEST_DOCUMENT:
-                    continue
+                has_surrogates = bool(_SURROGATE.search(waiting))
+                continue
             if waiting[at:].strip() or in_list:
-                cause = getattr(error, "msg", "it nests too deeply").lower()
-                raise damaged(name, "JSON", f"after {done:,} record(s): {cause}") from None
+                raise _refusal(name, error, done) from None
             return
-        done += 1
+        if has_surrogates and _SURROGATE.search(waiting, at, end):
+            value = decode(_whole_characters(waiting[at:end]))[0]
+        at, done = end, done + 1
         yield value
 
 

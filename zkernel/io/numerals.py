@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from decimal import Decimal
 
 BLANKS = frozenset(
     (
@@ -63,6 +64,11 @@ def mark_shown(cell: str) -> str | None:
         return "."
     marks = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(bare(cell))]
     return marks[0] if len(marks) == 1 else None
+
+
+def in_digits(number: Decimal) -> str:
+    """With no exponent, and no zeros after its last decimal."""
+    return f"{number.normalize() + 0:f}"
 
 
 def as_text(value: object) -> str | None:

@@ -12,24 +12,34 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from zkernel.io.base import BATCH_ROWS, Reader, check_width, reading, select
+from zkernel.io.base import BATCH_ROWS, Dialect, Reader, check_width, reading, select
+from zkernel.io.parquet_types import lost_types
 from zkernel.simd.threads import thread_count
 
 _HUGE_GROUP = 1 << 22
+_SPARK = b"org.apache.spark.version"
 
 
 def _int96_unit(source: Any, file: Any, groups: Sequence[int] | None) -> str | None:
-    """Spark's old timestamps are read in nanoseconds, which would wrap outside 1677–2262."""
+    """Spark's timestamps are in microseconds, and it cannot read any finer ones back.
+
+    They stay in nanoseconds only if some need that, and none would wrap outside 1677–2262.
+    """
     leaves = (file.schema.column(i) for i in range(len(file.schema)))
-    if paths := [leaf.path for leaf in leaves if leaf.physical_type == "INT96"]:
-        coarse = pq.ParquetFile(source, coerce_int96_timestamp_unit="us")
-        fine = next((row.schema for row in file.iter_batches(1, columns=paths)), None)
-        for batch in coarse.iter_batches(BATCH_ROWS, groups and list(groups), paths):
-            try:
-                batch.cast(fine)
-            except pa.ArrowInvalid:
-                return "us"
-    return None
+    paths = [leaf.path for leaf in leaves if leaf.physical_type == "INT96"]
+    if not paths:
+        return None
+    if _SPARK in (file.metadata.metadata or {}):
+        return "us"
+    readers = (file, pq.ParquetFile(source, coerce_int96_timestamp_unit="us"))
+    streams = (one.iter_batches(BATCH_ROWS, groups and list(groups), paths) for one in readers)
+    needs_nanoseconds = False
+    for fine, coarse in zip(*streams, strict=True):
+        try:
+            needs_nanoseconds |= not coarse.cast(fine.schema).equals(fine)
+        except pa.ArrowInvalid:
+            return "us"
+    return None if needs_nanoseconds else "us"
 
 
 def _intervals(column: Any) -> pa.Array:
@@ -49,12 +59,14 @@ class ParquetReader(Reader):
             self._metadata, self._int96 = file.metadata, _int96_unit(source, file, groups)
             if self._int96:
                 file = pq.ParquetFile(source, coerce_int96_timestamp_unit=self._int96)
-            self.schema = file.schema_arrow
+            self.schema, lost = file.schema_arrow, lost_types(source, file)
         check_width(name, len(self.schema))
         leaves = map(file.schema.column, range(len(file.schema)))
         self._intervals = {leaf.path for leaf in leaves if leaf.converted_type == "INTERVAL"}
         if self._intervals:
             self.schema = self._decoded(self.schema.empty_table()).schema
+        not_decoded = (pair for pair in lost.items() if pair[0] not in self._intervals)
+        self.dialect = Dialect(lost_types=tuple(not_decoded))
         self.group_rows = [self._metadata.row_group(i).num_rows for i in range(file.num_row_groups)]
         self.rows = sum(
             self.group_rows if groups is None else map(self.group_rows.__getitem__, groups)

@@ -9,6 +9,7 @@ from typing import Any
 import pyarrow as pa
 
 from zkernel.errors import require
+from zkernel.io import sql_text
 from zkernel.io.base import Dialect
 from zkernel.io.secrets import escaped
 from zkernel.io.sql import SqlReader
@@ -40,6 +41,8 @@ _UNLESS = {
 
 
 class PostgresReader(SqlReader):
+    tokens = sql_text.POSTGRES
+
     def connect(self) -> Any:
         uri = escaped(self._uri)
         if "connect_timeout" not in uri and "PGCONNECT_TIMEOUT" not in os.environ:

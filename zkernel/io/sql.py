@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import queue
-import re
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -14,8 +13,7 @@ import pyarrow as pa
 from zkernel.errors import InputError, require
 from zkernel.io.base import Reader, check_width, select
 from zkernel.io.secrets import redact
-
-_ENDING = re.compile(r";([\s;]|--[^\n']*+)*+\Z")  # which a subquery may not have
+from zkernel.io.sql_text import Tokens, without_ending
 
 
 def quoted(name: str) -> str:
@@ -70,6 +68,8 @@ class _Statement(threading.Thread):
 class SqlReader(Reader):
     """Each read runs the statement anew, on a connection of its own."""
 
+    tokens: Tokens
+
     def __init__(self, uri: str, table: str | None, query: str | None) -> None:
         super().__init__(redact(uri))
         self._uri, self._cancelled = uri, False
@@ -78,7 +78,7 @@ class SqlReader(Reader):
                 f"{self.name} is a database. Say what to read with either --table or --query."
             )
         if query is not None:
-            sources = [f"(\n{_ENDING.sub('', query)}\n)"]
+            sources = [f"(\n{without_ending(query, self.tokens)}\n)"]
         else:
             name = str(table)
             sources = list(dict.fromkeys([quoted(name), ".".join(map(quoted, name.split(".", 1)))]))

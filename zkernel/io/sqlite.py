@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Sequence
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
+from urllib.parse import quote
 
 import pyarrow as pa
 
 from zkernel.errors import InputError, require
+from zkernel.io import sql_text
 from zkernel.io.base import BATCH_ROWS, Dialect
 from zkernel.io.numerals import EXACT
 from zkernel.io.secrets import redact
@@ -41,6 +44,14 @@ def path_of(uri: str) -> Path:
     return found.resolve()
 
 
+def read_only_uri(path: PurePath) -> str:
+    """SQLite refuses a host in its URIs, so a Windows share's server must be part of the path."""
+    place = path.as_posix().removeprefix("//?/")
+    place = f"/{place[3:]}" if place.upper().startswith("UNC/") else place
+    rooted = place if place.startswith("/") else f"/{place}"  # as a drive letter is not
+    return f"file://{quote(os.fsencode(rooted), safe='/:')}?mode=ro"
+
+
 def _type(kinds: set[str]) -> pa.DataType:
     """The one that loses none of them."""
     for held, kind in (("iL", pa.int64()), ("ir", pa.float64()), ("b", pa.binary())):
@@ -64,8 +75,10 @@ class SqliteReader(SqlReader):
     So one scan finds what each column holds, and every read starts with a made-up row of its type.
     """
 
+    tokens = sql_text.SQLITE
+
     def connect(self) -> Any:
-        uri = path_of(self._uri).as_uri() + "?mode=ro"
+        uri = read_only_uri(path_of(self._uri))
         return require("adbc_driver_sqlite.dbapi", "sql").connect(uri)
 
     def prepare(self, cursor: Any) -> None:

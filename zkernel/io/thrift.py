@@ -30,9 +30,10 @@ def _read(data: io.BytesIO, kind: int) -> Any:
     return data.read(_read_count(data) if kind == BINARY else 8 if kind == DOUBLE else 1)
 
 
-def read(data: io.BytesIO) -> Struct:
+def read(data: io.BytesIO, last: int | None = None) -> Struct:
+    """A struct, or its fields up to the number `last`."""
     fields, number = Struct(), 0
-    while head := data.read(1)[0]:
+    while number != last and (head := data.read(1)[0]):
         step, kind = divmod(head, 16)
         number = number + step if step else _read(data, I16)
         fields[number] = kind, b"" if kind in (TRUE, FALSE) else _read(data, kind)

@@ -11,6 +11,7 @@ import pyarrow as pa
 from zkernel.errors import InputError, warn
 from zkernel.ingest.headers.candidates import fields_of
 from zkernel.ingest.values.cells import Column
+from zkernel.io.base import gathered
 from zkernel.table import engine
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.frames import Frame
@@ -54,17 +55,31 @@ def result_arrays(computed: Computed) -> list[pa.Array]:
     ]
 
 
-def gathered(batches: Iterable[pa.RecordBatch], rows: int) -> Iterator[pa.Table]:
-    """Small batches joined into tables of at least `rows` rows."""
-    waiting, count = [], 0
-    for batch in batches:
-        waiting.append(batch)
-        count += len(batch)
-        if count >= rows:
-            yield pa.Table.from_batches(waiting)
-            waiting, count = [], 0
-    if waiting:
-        yield pa.Table.from_batches(waiting)
+def _is_known_to_arrow(column: Any) -> bool:
+    try:
+        pa.chunked_array(column.head(0))
+    except pa.ArrowException:
+        return False
+    return True
+
+
+def _in_arrows_types(frame: Any) -> Any:
+    """A Polars frame without its own types. Long integers become their digits, and the rest go."""
+    own = [column for column in frame.get_columns() if not _is_known_to_arrow(column)]
+    integers = {column.name: str for column in own if column.dtype.is_integer()}
+    return frame.drop(one.name for one in own if one.name not in integers).cast(integers)
+
+
+def _batches_of(table: Any) -> pa.RecordBatchReader:
+    try:
+        return pa.RecordBatchReader.from_stream(table)
+    except pa.ArrowException as error:
+        if hasattr(table, "get_columns"):
+            return pa.RecordBatchReader.from_stream(_in_arrows_types(table))
+        raise InputError(
+            f"This {type(table).__name__} cannot be read as a table ({error}). Pass all the "
+            "columns together, in a frame or a dict."
+        ) from None
 
 
 class Stream:
@@ -74,7 +89,7 @@ class Stream:
         if isinstance(table, pa.Table):
             self.schema, self._tables = table.schema, iter([table])
         elif hasattr(table, "__arrow_c_stream__"):
-            reader = pa.RecordBatchReader.from_stream(table)
+            reader = _batches_of(table)
             self.schema, self._tables = reader.schema, gathered(reader, _BATCH_ROWS)
         else:
             raise InputError(

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from zkernel.errors import InputError
 from zkernel.ingest.values import basis_column, cell_text, cells
+from zkernel.ingest.values.cell_units import ToColumnsUnit
 from zkernel.ingest.values.cells import Column, Unreadable
 from zkernel.ingest.values.sample import Peek, amounts_in, one_percent, windows
 from zkernel.model import status
@@ -88,7 +89,8 @@ def _load_own(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
         elif (text := cells.text_of(batch[b.column])) is None:
             values = cells.numeric(batch[b.column], b.column)
         else:
-            values, words = cells.parse(text, plan.style, b.column, one_percent(b))
+            convert = ToColumnsUnit(b, plan.options.atmosphere)
+            values, words = cells.parse(text, plan.style, b.column, one_percent(b), convert)
             loaded.parsed[b.column] = values
         if words:
             loaded.unreadable[b.column or ""] = words

@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -14,19 +15,35 @@ from numpy.typing import NDArray
 from zkernel.errors import InputError
 from zkernel.ingest.values import cells
 from zkernel.ingest.values.cells import Column
+from zkernel.io.texts import TEXT, as_text
 from zkernel.simd.lookup import ABSENT, Lookup
 from zkernel.simd.threads import spread_over_threads
 
 _TASK_ROWS = 1 << 18
 _TEXTS = {pa.string(): np.int32, pa.large_string(): np.int64}  # and their offsets
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_DAY, _MINUTE = r"\d{4}-\d\d-\d\d", r"\d\d:\d\d"
+_ZONED = rf"^{_DAY}[Tt ]{_MINUTE}(:\d\d(\.\d+)?)? ?([-+]\d\d(:?\d\d)?|UTC|z)$"
+# Each of these takes off what does not change a number or a time.
 _SAME_KEY = (
     (r"^(-?(?:0|[1-9]\d*))\.0*$", r"\1"),
-    (r"^(\d{4}-\d\d-\d\d)T", r"\1 "),
-    (r"^(\d{4}-\d\d-\d\d \d\d:\d\d):00(?:\.0+)?(Z?)$", r"\1\2"),
-    (r"^(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d)\.0+(Z?)$", r"\1\2"),
-    (r"^(\d{4}-\d\d-\d\d) 00:00$", r"\1"),
+    (rf"^({_DAY})T", r"\1 "),
+    (rf"^((?:{_DAY} )?{_MINUTE}:\d\d\.\d*?)0*(Z?)$", r"\1\2"),
+    (rf"^((?:{_DAY} )?{_MINUTE}:\d\d)\.(Z?)$", r"\1\2"),
+    (rf"^((?:{_DAY} )?{_MINUTE}):00(Z?)$", r"\1\2"),
+    (rf"^({_DAY}) 00:00$", r"\1"),
 )
+
+
+def _in_utc(text: pa.Array) -> pa.Array:
+    """With each time that has an offset written as a zoned timestamp is."""
+    is_zoned = pc.match_substring_regex(text, _ZONED).fill_null(False)
+    if not pc.any(is_zoned).as_py():
+        return text
+    zoned = text.filter(is_zoned)
+    iso = pc.replace_substring_regex(pc.utf8_upper(zoned), " ?UTC$", "Z")
+    times = pd.to_datetime(iso.to_pandas(), errors="coerce", utc=True, format="ISO8601")
+    return pc.replace_with_mask(text, is_zoned, pc.coalesce(pa.array(times).cast(TEXT), zoned))
 
 
 def _arrow(column: Column) -> Any:
@@ -40,7 +57,9 @@ def spelt(column: Column, name: str) -> pa.Array:
     if getattr(keys.type, "tz", None):
         keys = keys.cast(pa.timestamp(keys.type.unit, "UTC"))
     try:
-        text = keys.cast(pa.large_string())
+        # An extension's storage, such as a period's count, means nothing alone.
+        is_extension = isinstance(keys.type, pa.BaseExtensionType)
+        text = as_text(keys) if is_extension else keys.cast(TEXT)
     except pa.ArrowException:
         raise InputError(
             f"Column {name!r} holds {keys.type}, which cannot be matched. Use a column of names, "
@@ -54,10 +73,10 @@ def spelt(column: Column, name: str) -> pa.Array:
         digits = pa.array(np.where(whole, values, 0).astype(np.int64)).cast(text.type)
         text = pc.if_else(whole, digits, pc.if_else(np.isnan(values), None, text))
     text = pc.utf8_trim_whitespace(cells.unmarked(text))
-    for pattern, plain in (
-        _SAME_KEY if pc.any(pc.match_substring_regex(text, "[.:]")).as_py() else ()
-    ):
-        text = pc.replace_substring_regex(text, pattern, plain)
+    if pc.any(pc.match_substring_regex(text, "[.:]")).as_py():
+        text = _in_utc(text)
+        for pattern, plain in _SAME_KEY:
+            text = pc.replace_substring_regex(text, pattern, plain)
     return pc.if_else(pc.equal(text, ""), None, text)
 
 

@@ -23,11 +23,12 @@ from zkernel.ingest.json.cells import (
     spaced,
 )
 from zkernel.ingest.layout import subjects
-from zkernel.ingest.layout.cells import component, has_word, input_in, is_unit, size, with_unit
+from zkernel.ingest.layout.cells import component, has_word, input_in, is_unit, size
 from zkernel.ingest.layout.check import Verdict
 from zkernel.ingest.layout.content import HEAD_ROWS
 from zkernel.ingest.layout.long.roles import label_column, roles_among
 from zkernel.ingest.request import Request
+from zkernel.ingest.vocabulary.figures import with_unit
 from zkernel.ingest.vocabulary.inputs import STATE, WHOLE_GAS, species_of
 from zkernel.io.base import Dialect, MemoryReader
 from zkernel.io.json_in import Record, are_flat, keys_of

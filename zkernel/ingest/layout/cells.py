@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.vocabulary import figures, units
+from zkernel.ingest.vocabulary.figures import with_unit
 from zkernel.ingest.vocabulary.inputs import kind_of
 from zkernel.ingest.vocabulary.lexicon import lexicon, squash, words
 from zkernel.io import numerals
@@ -14,7 +15,6 @@ from zkernel.io import numerals
 Row = Sequence[str]
 
 _DIGITS = re.compile(r"[-+\d\s.,;|eE]*")
-_QUANTITY = re.compile(r"([-+−]?[\d.,'’ ]*\d)\s*([^\d\s.,].*)")
 _PLAIN_NUMBER = re.compile(rf"{numerals.EXACT}?(\d+(?:\.\d+)?)", re.ASCII)
 _DASHES = re.compile(r"[(\[]?[-–—−](?:/[-–—−])?[)\]]?|[-–—=_.*~+:| ]{2,}")
 _CODE = re.compile(r"\w\W?\d+")
@@ -87,13 +87,6 @@ def shape_of(name: str) -> str:
 def heads_components(heading: str) -> bool:
     """Whether it says so, as "Component" does and "Name" does not."""
     return has_word(heading, "listings") and not has_word(heading, "any_names")
-
-
-def with_unit(cell: str) -> tuple[str, str] | None:
-    """The number and the unit in a cell such as "2000 psia"."""
-    match = _QUANTITY.fullmatch(cell.strip())
-    found = match and numerals.is_number(match[1]) and is_unit(match[2])
-    return (match[1], match[2]) if match and found else None
 
 
 def is_figure(cell: str) -> bool:

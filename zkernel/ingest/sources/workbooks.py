@@ -16,7 +16,7 @@ from zkernel.ingest.request import Request
 from zkernel.ingest.sources import sheets
 from zkernel.ingest.sources.grids import content_of
 from zkernel.io.base import MAX_COLUMNS, Reader
-from zkernel.io.grids import trimmed
+from zkernel.io.grids import Labelled, trimmed
 from zkernel.io.numerals import EXACT
 from zkernel.io.workbooks.book import Book, Sheet
 from zkernel.io.workbooks.opening import guard, open_book
@@ -24,7 +24,7 @@ from zkernel.model.diagnostics import Diagnostic, note, warning
 
 
 def _is_number(cell: Any) -> bool:
-    return type(cell) in (int, float) or str(cell).startswith(EXACT)
+    return type(cell) in (int, float, Labelled) or str(cell).startswith(EXACT)
 
 
 def _is_shared_across(row: list[Any], value: Any) -> bool:
@@ -122,5 +122,7 @@ def read(name: str, opener: Callable[[], Any], request: Request) -> Reader:
     said = _about_choice(found, drawn_on, request, among)
     if sheet.uncalculated:
         said.append(warning("uncalculated_formulas"))
+    if sheet.is_bare:
+        said.append(warning("bare_values"))
     reader.sheet, reader.notes = found.chosen, [*said, *reader.notes]
     return reader

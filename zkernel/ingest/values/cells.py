@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -16,6 +18,7 @@ from zkernel.io import numerals
 from zkernel.model.diagnostics import problem
 
 Column: TypeAlias = Any  # a real NumPy array, or an Arrow Array or ChunkedArray
+Convert = Callable[[float, str], float]  # from a cell's number and its own unit to its column's
 
 IN_PLACE = {pa.float64(): np.float64, pa.float32(): np.float32, pa.int64(): np.int64}
 _CHARACTERS_SHOWN = 40
@@ -61,8 +64,17 @@ def unreadable(text: Column, values: NDArray[np.float64]) -> Unreadable | None:
     return Unreadable(len(rows), first[:_CHARACTERS_SHOWN])
 
 
+def _read(
+    cell: str, style: Style, name: str, percent: float | None, convert: Convert | None
+) -> float:
+    number = figures.read(cell, style, name, percent)
+    if number == inf and convert and (quantity := figures.with_unit(cell)):
+        return convert(figures.read(quantity[0], style, name, None), quantity[1])
+    return number
+
+
 def parse(
-    text: Column, style: Style, name: str, percent: float | None
+    text: Column, style: Style, name: str, percent: float | None, convert: Convert | None = None
 ) -> tuple[Column, Unreadable | None]:
     """Text as float64. A blank is null or NaN; a word is infinity, so its row is invalid."""
     tidy = text
@@ -80,7 +92,7 @@ def parse(
     # Python reads the rest, and each distinct cell only once.
     rest = text.filter(pc.invert(is_plain))
     distinct = rest.unique()
-    read = np.array([figures.read(cell, style, name, percent) for cell in distinct.to_pylist()])
+    read = np.array([_read(cell, style, name, percent, convert) for cell in distinct.to_pylist()])
     found = read[np.asarray(pc.index_in(rest, distinct))]
     values[~np.asarray(is_plain)] = found
     return values, unreadable(rest, found)
@@ -103,9 +115,14 @@ def numeric(column: Column, name: str) -> Column:
 
 
 def numbers(
-    column: Column, style: Style, name: str, percent: float | None = None
+    column: Column,
+    style: Style,
+    name: str,
+    percent: float | None = None,
+    convert: Convert | None = None,
 ) -> NDArray[np.float64]:
     """Any column as a float64 array, with NaN for blanks."""
     text = text_of(column)
-    values = numeric(column, name) if text is None else parse(text, style, name, percent)[0]
-    return np.asarray(values, np.float64)
+    if text is None:
+        return np.asarray(numeric(column, name), np.float64)
+    return np.asarray(parse(text, style, name, percent, convert)[0], np.float64)

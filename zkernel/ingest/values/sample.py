@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from zkernel.errors import InputError
 from zkernel.ingest.headers.binding import Binding
 from zkernel.ingest.values import cells
+from zkernel.ingest.values.cell_units import ToColumnsUnit
 from zkernel.ingest.values.cells import Column
 from zkernel.ingest.vocabulary import figures
 from zkernel.ingest.vocabulary.figures import Style
@@ -96,5 +97,6 @@ class Sample:
         percent = one_percent(binding)
         key = binding.column, percent
         if key not in self._parsed:
-            self._parsed[key] = cells.numbers(column, self.style, binding.column, percent)
+            convert = ToColumnsUnit(binding)
+            self._parsed[key] = cells.numbers(column, self.style, binding.column, percent, convert)
         return self._parsed[key]

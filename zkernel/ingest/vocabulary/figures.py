@@ -7,12 +7,14 @@ import re
 from typing import NamedTuple
 
 from zkernel.errors import InputError
+from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.lexicon import lexicon, squash
 from zkernel.ingest.vocabulary.limits import LONGEST_NAME, cached_by_text
 from zkernel.io.numerals import BLANKS, EXACT, NUMBER, bare, is_number, mark_shown, tidy
 from zkernel.model.diagnostics import Fix, problem
 
 _TRACE = re.compile(r"(<=?|≤)\s*[\d.,]+(e[-+]?\d+)?\s*(%|ppmv?)?|trace|tr\.?|n\.?d\.?|bdl|nil")
+_QUANTITY = re.compile(rf"({EXACT}?[-+−]?[\d.,'’ ]*\d)\s*([^\d\s.,].*)")
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 
 
@@ -34,6 +36,14 @@ def _is_trace(text: str) -> bool:
 def is_amount(cell: str) -> bool:
     """A number, or a trace."""
     return is_number(cell) or _is_trace(tidy(cell))
+
+
+def with_unit(cell: str) -> tuple[str, str] | None:
+    """The number and the unit in a cell such as "2000 psia"."""
+    match = _QUANTITY.fullmatch(cell.strip())
+    if match is None or not is_number(match[1]) or is_number(match[2]):
+        return None
+    return (match[1], match[2]) if units.is_unit(squash(match[2])) else None
 
 
 def is_doubtful(cell: str, style: Style) -> bool:

@@ -1,127 +1,178 @@
-"""OpenDocument. Its XML is read here, since calamine would drop its percents and its errors."""
+"""OpenDocument. Its XML is read here, since calamine would drop its formats and its errors."""
 
 from __future__ import annotations
 
-import datetime
-import re
-import zipfile
-from contextlib import suppress
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 from xml.parsers import expat
 
-from zkernel.errors import InputError
 from zkernel.io.base import MAX_CELL, check_width
 from zkernel.io.decoding import too_long
-from zkernel.io.workbooks.book import Book, Sheet, as_percent, check_extent
+from zkernel.io.workbooks.book import Book, Merged, Sheet, check_extent, has_password
+from zkernel.io.workbooks.ods_cells import value_of
+from zkernel.io.workbooks.package import Package
 
+CONTENT = "content.xml"
+_USUAL_PREFIXES = {
+    "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0": "calcext",
+    "urn:oasis:names:tc:opendocument:xmlns:drawing:1.0": "draw",
+} | {
+    f"urn:oasis:names:tc:opendocument:xmlns:{prefix}:1.0": prefix
+    for prefix in ("office", "style", "table", "text", "dr3d")
+}
 _CELLS = ("table:table-cell", "table:covered-table-cell")
+_PARAGRAPHS = ("text:p", "text:h")
 _SIGNS = {"text:s": " ", "text:tab": "\t", "text:line-break": "\n"}
-_ASIDES = ("office:annotation", "draw:frame", "draw:custom-shape")
-_DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
-_PADDED = re.compile(r"0\d+|\d+(-\d+)+")  # such as a well's number
+# These hold text, or even tables, that no cell shows: shapes, comments, readings and links' caches.
+_ASIDES = ("draw:", "dr3d:", "office:annotation", "text:note", "text:ruby-text", "table:dde-links")
 
 
-def _value(given: dict[str, str], text: str) -> Any:
-    kind = given.get("office:value-type")
-    if given.get("calcext:value-type") == "error":
-        return text or "#ERROR"
-    if kind in ("float", "currency", "percentage") and "office:value" in given:
-        number = float(given["office:value"])
-        if kind == "percentage" or text.endswith("%"):
-            return as_percent(number, 100 if kind == "percentage" else 1)
-        return text if _PADDED.fullmatch(text) and int(text.replace("-", "")) == number else number
-    with suppress(ValueError, KeyError):
-        if kind == "date":
-            return datetime.datetime.fromisoformat(given["office:date-value"])
-        if kind == "boolean":
-            return given["office:boolean-value"] == "true"
-        if kind == "time" and (match := _DURATION.fullmatch(given["office:time-value"])):
-            hours, minutes, seconds = map(float, match.groups())
-            span = datetime.timedelta(hours=hours, minutes=minutes, seconds=seconds)
-            return span if span.days else (datetime.datetime.min + span).time()
-    return text or given.get("office:string-value", "")
+class _Names(dict[str, str]):
+    """Each tag or attribute under its usual prefix, whichever one the file has declared for it.
+
+    Expat's own handling of namespaces would refuse a file that declares none.
+    """
+
+    def __init__(self) -> None:
+        self._prefixes: dict[str, str] = {}
+
+    def __missing__(self, name: str) -> str:
+        prefix, _, local = name.rpartition(":")
+        self[name] = f"{self._prefixes[prefix]}:{local}" if prefix in self._prefixes else name
+        return self[name]
+
+    def attributes(self, given: dict[str, str]) -> dict[str, str]:
+        for key in given:
+            if key.startswith("xmlns") and given[key] in _USUAL_PREFIXES:
+                self._prefixes[key.partition(":")[2]] = _USUAL_PREFIXES[given[key]]
+                self.clear()
+        return {self[key]: value for key, value in given.items()}
+
+
+class _Run(NamedTuple):
+    """Like cells, or like rows, which the file stores once."""
+
+    start: int
+    length: int
+    item: Any
+
+
+def _spread(runs: list[_Run], blank: Any) -> list[Any]:
+    items: list[Any] = []
+    for start, length, item in runs:
+        items += [blank] * (start - len(items)) + [item] * length
+    return items
+
+
+@dataclass
+class _Table:
+    """A sheet as it is stored. It is spread out only if it is read."""
+
+    title: str = ""
+    rows: list[_Run] = field(default_factory=list)  # each holds the runs of its cells
+    merged: list[Merged] = field(default_factory=list)
+    columns: int = 0
+    characters: int = 0
+    uncalculated: bool = False
 
 
 class Ods(Book):
-    """A run of like cells or rows is stored once. Blank ones are made only if something follows."""
-
-    def __init__(self, name: str, archive: zipfile.ZipFile) -> None:
-        if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-            raise InputError(f"{name} has a password. Save a copy without one.")
-        self.sheets, self._sheets, self._name = {}, dict[str, Sheet](), name
-        self._style, self._hidden, self._title = "", set[str](), ""
-        self._cell: dict[str, str] | None = None
-        self._rows, self._row, self._text = list[list[Any]](), list[Any](), list[str]()
-        self._blank_rows = self._blank_cells = self._repeats = self._asides = self._depth = 0
+    def __init__(self, package: Package) -> None:
+        if b"encryption-data" in package.read("META-INF/manifest.xml"):
+            raise has_password(package.name)
+        self._package, self._names = package, _Names()
+        self.sheets, self._tables, self._table = {}, dict[str, _Table](), _Table()
+        self._style, self._hidden_styles = "", set[str]()
+        # Where the parser is, and what it has gathered of this row and this cell.
+        self._row = self._column = self._aside_depth = self._paragraph_depth = 0
+        self._row_repeats, self._cells = 1, list[_Run]()
+        self._cell: dict[str, str] = {}
+        self._text, self._text_length, self._length_of_all = list[str](), 0, 0
         parser = expat.ParserCreate()
         parser.buffer_text = True
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
         parser.CharacterDataHandler = self._characters
-        with archive.open("content.xml") as file:
+        with package.open(CONTENT) as file:
             parser.ParseFile(file)
 
     def _start(self, tag: str, given: dict[str, str]) -> None:
-        if tag in _ASIDES or self._asides:
-            self._asides += 1
+        given = self._names.attributes(given)
+        tag = self._names[tag]
+        if self._aside_depth or tag.startswith(_ASIDES):
+            self._aside_depth += 1
         elif tag in _CELLS:
-            self._cell, self._text = given, []
-        elif tag == "text:p":
-            self._text.append("\n" if self._text else "")
-            self._depth += 1
+            self._cell, self._text, self._text_length = given, [], 0
+        elif tag in _PARAGRAPHS:
+            self._add_text("\n" if self._text else "")
+            self._paragraph_depth += 1
         elif tag in _SIGNS:
-            self._text.append(_SIGNS[tag] * min(int(given.get("text:c", 1)), MAX_CELL + 1))
+            self._add_text(_SIGNS[tag], int(given.get("text:c", 1)))
         elif tag == "table:table-row":
-            self._row, self._blank_cells = [], 0
-            self._repeats = int(given.get("table:number-rows-repeated", 1))
+            self._cells, self._column = [], 0
+            self._row_repeats = int(given.get("table:number-rows-repeated", 1))
         elif tag == "table:table":
-            self._title, self._rows, self._blank_rows = given.get("table:name", ""), [], 0
-            self.sheets[self._title] = given.get("table:style-name") not in self._hidden
-            self._merged = list[tuple[int, int, int, int]]()
-            self._sheets[self._title] = Sheet(self._rows, merged=self._merged)
+            title, self._row = given.get("table:name", ""), 0
+            self._table = self._tables[title] = _Table(title)
+            self.sheets[title] = given.get("table:style-name") not in self._hidden_styles
         elif tag == "style:style":
             self._style = given.get("style:name", "")
         elif tag == "style:table-properties" and given.get("table:display") == "false":
-            self._hidden.add(self._style)
+            self._hidden_styles.add(self._style)
+
+    def _add_text(self, text: str, times: int = 1) -> None:
+        """A few bytes can stand for any number of spaces, so they are counted before being made."""
+        length = len(text) * max(times, 0)
+        self._text_length += length
+        self._length_of_all += length
+        if self._text_length > MAX_CELL:
+            raise too_long(self._package.name)
+        if times > 1:
+            self._package.check_size(self._length_of_all)
+        self._text.append(text * times)
 
     def _characters(self, text: str) -> None:
-        if self._depth and not self._asides:
-            self._text.append(text)
+        if self._paragraph_depth and not self._aside_depth:
+            self._add_text(text)
 
     def _end(self, tag: str) -> None:
-        if self._asides:
-            self._asides -= 1
-        elif tag == "text:p":
-            self._depth -= 1
-        elif tag in _CELLS and self._cell is not None:
-            self._add_cell(self._cell)
-        elif tag == "table:table-row" and self._row:
-            rows = len(self._rows) + self._blank_rows + self._repeats
-            check_extent(self._name, self._title, rows, len(self._row))
-            self._rows += [[]] * self._blank_rows + [self._row[:] for _ in range(self._repeats)]
-            self._blank_rows = 0
+        tag = self._names[tag]
+        if self._aside_depth:
+            self._aside_depth -= 1
+        elif tag in _PARAGRAPHS:
+            self._paragraph_depth -= 1
+        elif tag in _CELLS:
+            self._end_cell(self._cell)
         elif tag == "table:table-row":
-            self._blank_rows += self._repeats
+            self._end_row()
 
-    def _add_cell(self, given: dict[str, str]) -> None:
-        value = _value(given, text := "".join(self._text))
-        count = int(given.get("table:number-columns-repeated", 1))
-        if len(text) > MAX_CELL:
-            raise too_long(self._name)
+    def _end_row(self) -> None:
+        table, top = self._table, self._row
+        self._row += self._row_repeats
+        if self._cells:
+            check_width(self._package.name, table.columns)
+            check_extent(self._package.name, table.title, self._row, table.columns)
+            self._package.check_size(table.characters)
+            table.rows.append(_Run(top, self._row_repeats, self._cells))
+
+    def _end_cell(self, given: dict[str, str]) -> None:
+        table, value = self._table, value_of(given, "".join(self._text))
+        left, repeats = self._column, int(given.get("table:number-columns-repeated", 1))
+        self._column += repeats
         # A formula whose result is an empty text still has a paragraph.
         if value == "" and "table:formula" in given and not self._text:
-            value = "=" + given["table:formula"].partition("=")[2]
-            self._sheets[self._title] = self._sheets[self._title]._replace(uncalculated=True)
+            value, table.uncalculated = "=" + given["table:formula"].partition("=")[2], True
         if value == "":
-            self._blank_cells += count
-        else:
-            check_width(self._name, len(self._row) + self._blank_cells + count)
-            top, left = len(self._rows) + self._blank_rows, len(self._row) + self._blank_cells
-            down, across = (
-                int(given.get(f"table:number-{way}-spanned", 1)) for way in ("rows", "columns")
-            )
-            self._merged += [(top, left, top + down - 1, left + across - 1)] * (down * across > 1)
-            self._row += [""] * self._blank_cells + [value] * count
-            self._blank_cells = 0
+            return
+        self._cells.append(_Run(left, repeats, value))
+        table.columns = max(table.columns, self._column)
+        if isinstance(value, str):
+            table.characters += len(value) * repeats * self._row_repeats
+        down = int(given.get("table:number-rows-spanned", 1))
+        across = int(given.get("table:number-columns-spanned", 1))
+        if down * across > 1:
+            table.merged.append((self._row, left, self._row + down - 1, left + across - 1))
 
     def sheet(self, title: str) -> Sheet:
-        return self._sheets[title]
+        table = self._tables[title]
+        rows = [_spread(cells, "") for cells in _spread(table.rows, [])]
+        return Sheet(rows, table.uncalculated, table.merged)

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from zkernel.errors import InputError
 from zkernel.io.base import damaged, reading
-from zkernel.io.workbooks import xlsb
-from zkernel.io.workbooks.book import Book, check_size
-from zkernel.io.workbooks.ods import Ods
+from zkernel.io.workbooks import ods, xlsb, xlsx
+from zkernel.io.workbooks.book import Book, Calamine
+from zkernel.io.workbooks.package import Package
 from zkernel.io.workbooks.xls import Xls
-from zkernel.io.workbooks.xlsx import Xlsx
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -30,16 +28,28 @@ def guard(name: str) -> Iterator[None]:
         raise damaged(name, "a workbook", str(error)[:200] or type(error).__name__) from None
 
 
-def open_book(name: str, file: Any) -> Book:
+def _with_formats(name: str, file: Any) -> Book:
     is_old = file.read(4) == OLE
     file.seek(0)
     if is_old:
         return Xls(name, file)
-    archive = zipfile.ZipFile(file)
-    check_size(name, archive)
-    parts = archive.namelist()
-    if "content.xml" in parts or "encrypted-package" in parts:
-        return Ods(name, archive)
-    if "[Content_Types].xml" not in parts:
-        raise InputError(f"{name} is a zip archive, and not a workbook. Unpack it first.")
-    return (xlsb.Xlsb if xlsb.BOOK in parts else Xlsx)(name, file, archive)
+    package = Package(name, file)
+    if ods.CONTENT in package or "encrypted-package" in package:
+        return ods.Ods(package)
+    if xlsb.BOOK in package:
+        return xlsb.Xlsb(package, file)
+    if xlsx.BOOK in package or "[Content_Types].xml" in package:
+        return xlsx.Xlsx(package, file)
+    raise InputError(f"{name} is a zip archive, and not a workbook. Unpack it first.")
+
+
+def open_book(name: str, file: Any) -> Book:
+    """If only calamine can read it, its sheets are bare: they lack their formats and errors."""
+    try:
+        return _with_formats(name, file)
+    except (InputError, MemoryError):
+        raise
+    except Exception:
+        with suppress(Exception):
+            return Calamine(name, file)
+        raise

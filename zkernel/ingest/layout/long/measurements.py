@@ -8,17 +8,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from zkernel.ingest.analysis.basis import is_for_traces
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.layout.cells import component, plain
+from zkernel.ingest.layout.content import is_text
 from zkernel.ingest.layout.long.roles import Roles
 from zkernel.ingest.layout.long.samples import Codes, coded
 from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.figures import with_unit
 from zkernel.ingest.vocabulary.inputs import kind_of
 from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.io.base import check_width
 from zkernel.io.numerals import is_blank
+from zkernel.io.texts import TEXT, as_text
 
 
 class Measurement(NamedTuple):
@@ -61,6 +65,26 @@ def _with_units(found: list[Measurement], shared: str) -> list[Measurement]:
         takes_shared = component(label) and header and not header.unit
         completed.append(Measurement(label, unit or (shared if takes_shared else "")))
     return completed
+
+
+def with_units_apart(table: pa.Table, roles: Roles) -> tuple[pa.Table, Roles]:
+    """If some values state their units, as "80 barg" does, those go to a last column of units."""
+    values = table[roles.value]
+    if not is_text(values.type):
+        return table, roles
+    values = as_text(values)
+    cells = values.filter(pc.match_substring_regex(values, r"\d\s*[^\d\s.,]")).unique()
+    # A plain percent sign stays in its cell.
+    found = {c: pair for c in cells.to_pylist() if (pair := with_unit(c)) and pair[1] != "%"}
+    if not found:
+        return table, roles
+    places = pc.index_in(values, pa.array(list(found), TEXT))
+    numbers, own = (pa.array(part, TEXT).take(places) for part in zip(*found.values(), strict=True))
+    others = pa.nulls(len(table), TEXT) if roles.unit is None else as_text(table[roles.unit])
+    field = table.field(roles.value)
+    table = table.set_column(roles.value, field, pc.coalesce(numbers, values).cast(field.type))
+    with_units = table.append_column("unit", pc.coalesce(own, others))
+    return with_units, roles._replace(unit=table.num_columns)
 
 
 def find_measurements(

@@ -15,7 +15,7 @@ from zkernel.ingest.headers import hints
 from zkernel.ingest.layout.cells import component, has_word, input_in, is_word, plain, size
 from zkernel.ingest.layout.content import HEAD_ROWS, Proposal, is_text, sizes_of, texts_of
 from zkernel.ingest.layout.long import finding
-from zkernel.ingest.layout.long.measurements import find_measurements
+from zkernel.ingest.layout.long.measurements import find_measurements, with_units_apart
 from zkernel.ingest.layout.long.roles import Roles, heads_amounts, may_hold_amounts
 from zkernel.ingest.layout.long.samples import (
     Attribute,
@@ -204,7 +204,7 @@ def propose(reader: Reader, request: Request, is_told: bool = False) -> Proposal
     table = _without_headers(table, roles.label)
     if _has_a_reports_heading(table, roles) and not is_told:
         return None
-    pivot = Pivot(reader, table, roles)
+    pivot = Pivot(reader, *with_units_apart(table, roles))
     if not (is_told or pivot.is_keyed):
         return None
     first = pivot.reader(min(pivot.count, HEAD_ROWS))

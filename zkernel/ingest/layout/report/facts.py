@@ -19,10 +19,10 @@ from zkernel.ingest.layout.cells import (
     is_value,
     plain,
     unbracketed,
-    with_unit,
 )
 from zkernel.ingest.layout.report.grid import Grid, Place
 from zkernel.ingest.layout.report.pieces import Piece, is_label, pieces_of
+from zkernel.ingest.vocabulary.figures import with_unit
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.io.numerals import is_blank
 

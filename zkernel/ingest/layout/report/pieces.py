@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.names import read_header
-from zkernel.ingest.layout.cells import component, has_word, input_in, is_value, with_unit
+from zkernel.ingest.layout.cells import component, has_word, input_in, is_value
 from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.figures import with_unit
 from zkernel.ingest.vocabulary.inputs import STATE
 
 _IN_ONE_CELL = re.compile(r"(.*[^\W\d_].*?)\s*(?::\s+|[:=]\s*(?=[-+]?\d[^)]*$))(\S.*)")

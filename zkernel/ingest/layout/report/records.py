@@ -20,13 +20,13 @@ from zkernel.ingest.layout.cells import (
     is_value,
     plain,
     unbracketed,
-    with_unit,
 )
 from zkernel.ingest.layout.report.columns import Sample
 from zkernel.ingest.layout.report.grid import Grid
 from zkernel.ingest.layout.report.listings import Listing, Part
 from zkernel.ingest.layout.report.runs import Line
 from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.figures import with_unit
 from zkernel.ingest.vocabulary.inputs import kind_of, species_of
 from zkernel.io.numerals import is_blank
 

@@ -1,0 +1,44 @@
+"""A cell that states a unit of its own, such as "20 ppm", in the unit of its column."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import inf
+
+from zkernel.ingest.headers.binding import Binding
+from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.units import BY_LIQUID, BY_MASS, PERCENT, Unit
+from zkernel.model.units import ATMOSPHERE
+
+
+@dataclass(frozen=True)
+class ToColumnsUnit:
+    """Converts a number, or gives infinity, as a word does, if its unit does not fit the column."""
+
+    binding: Binding
+    atmosphere: float = ATMOSPHERE
+
+    def __call__(self, number: float, text: str) -> float:
+        own, used = units.find(self.binding.kind, text), self.binding.unit
+        if own is None:
+            return inf
+        if self.binding.is_part:
+            return self._amount(number, own)
+        if used is None:
+            return inf
+        if not units.differs(own, used):
+            return number
+        if own.unmarked and used.gauge:  # "30 psi" among barg may be either
+            return inf
+        absolute = number * own.scale + units.offset(own, self.atmosphere)
+        return (absolute - units.offset(used, self.atmosphere)) / used.scale
+
+    def _amount(self, number: float, own: Unit) -> float:
+        """One amount alone cannot be turned from mass to moles."""
+        column = self.binding
+        is_by_mass = column.unit is not None and column.unit.basis == BY_MASS
+        if column.by_row or own.basis == BY_LIQUID or (own.basis == BY_MASS) != is_by_mass:
+            return inf
+        if not own.scale:
+            return number
+        return number * (column._replace(unit=own).scale / (column.scale or PERCENT.scale))
