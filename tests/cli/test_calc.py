@@ -47,6 +47,7 @@ def test_a_range_includes_its_stop(text, values, cli):
     [
         (["p_bara=1:9:0"], "step"),
         (["p_bara=1:9"], "start:stop:step"),
+        *(([f"p_bara={text}"], "start:stop:step") for text in ("20-80", "1_000", "1e100", "2 inf")),
         (["p_bara=1,5"], "decimal point"),
         (["p_bara=0:1e9:1"], "limit"),
         (["p_bara=1", "p_bara=2"], "twice"),

@@ -8,7 +8,7 @@ import pytest
 import zkernel as zk
 from tests.support import TABLES, close, one_row, quiet, same, saved
 from zkernel.ingest.json import lists
-from zkernel.io import decoding
+from zkernel.io import decoding, json_in
 
 WELLS = pd.read_csv(TABLES / "clean_three_wells.csv")
 
@@ -68,7 +68,7 @@ def test_fields_that_come_late_or_change_type():
         ('{"c1": 1}\n{"c1": ', "truncated"),
         ('[{"c1": 1}, 2]', "not an object"),
         ("[]", "is empty"),
-        ("[" * 5000, "truncated"),
+        ("[" * 5000, "nests deeper than the limit"),
         (json.dumps([dict.fromkeys(range(5001), 1)]), "limit is 5,000"),
         (json.dumps({"c": [{"name": "C1", "value": 0}] * 6000}), "limit is 5,000"),
         (json.dumps({f"a{i}": {f"b{i}": 1} for i in range(6000)}), "limit is 5,000"),
@@ -119,3 +119,33 @@ def test_a_folder_keeps_its_side_files_out():
     summary = zk.process("in", "out.csv")
     assert summary.rows == 6
     assert "a.xls, summary.json" in str(summary)
+
+
+@pytest.mark.parametrize(
+    ("written", "read"),
+    [
+        (r"good \ud83d", "good \ufffd"),
+        (r"\uDE00 \ud83d\ude00", "\ufffd \U0001f600"),
+        (r"\\ud83d", r"\ud83d"),
+    ],
+)
+def test_half_an_emoji(written, read):
+    gas = '"p_psia": 2000, "t_degf": 180, "gravity": 0.7'
+    assert quiet(saved(f'[{{{gas}, "{written}": "{written}"}}]', "in.json"))[read][0] == read
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"data": [' + '{"a": 1}, ' * 500_000 + "{}]}", "larger than the limit of 1 MiB"),
+        ('[{"a": 1}, {"a" 2}, ' + '{"a": 1}, ' * 500_000 + "{}]", "corrupt.*after 1 record"),
+        ('[{"a": ' + "9" * 5000 + "}]", "limit of 4,300 digits"),
+        ('[{"a": ' + "[" * 500_000 + "]" * 500_000 + "}]", "nests deeper than"),
+    ],
+    ids=["large", "large and corrupt", "long number", "deep"],
+)
+def test_a_limit_is_named_and_not_called_corruption(text, cause, monkeypatch):
+    monkeypatch.setattr(json_in, "_LARGEST_DOCUMENT", 1 << 20)
+    Path("in.json").write_text(text)
+    with pytest.raises(zk.InputError, match=cause):
+        quiet("in.json")

@@ -238,3 +238,19 @@ def test_no_password_in_messages_or_files(postgres, cli):
 )
 def test_redaction(uri):
     assert "hunter2" not in redact(uri) + redact("no host 'hunter2'", uri)
+
+
+ENDINGS = ["; /* all wells */", "; -- last year's wells", " /* a; */ ;;\n-- b\n/* 'c */", " -- a;"]
+
+
+@pytest.mark.parametrize("ending", [*ENDINGS, "; /* never closed", " AS [a;--b] ; /* /* */"])
+def test_a_query_may_end_as_sqlite_allows(sqlite, ending):
+    query = f"SELECT 2000 p_psia, 180 t_degf, 0.7 gravity, 'it''s; -- /* so'{ending}"
+    assert result("lab.db", query=query).iloc[0, 3] == "it's; -- /* so"
+
+
+@pytest.mark.parametrize("ending", [*ENDINGS, "; /* a /* nested */ one's */"])
+@pytest.mark.parametrize("text", [r"E'it\'s; --'", "$a$it's; --$a$"])
+def test_a_query_may_end_as_postgres_allows(postgres, text, ending):
+    query = f"SELECT 2000 p_psia, 180 t_degf, 0.7 gravity, {text}{ending}"
+    assert result(POSTGRES, query=query).iloc[0, 3] == "it's; --"

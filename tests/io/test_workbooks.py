@@ -12,6 +12,7 @@ import openpyxl
 import pytest
 
 import zkernel as zk
+from tests.io.books import rewritten
 from tests.support import DATA, TABLES, close, one_row, quiet, said, saved
 
 BOOKS = DATA / "workbooks"
@@ -31,14 +32,6 @@ def test_formats_errors_and_hidden_sheets(suffix):
     check(found)
     assert found.Sampled[0] == datetime.date(2019, 2, 3)
     assert len(quiet(BOOKS / f"formats.{suffix}", sheet="Old")) == 1
-
-
-def rewritten(source, part, change):
-    name = "in" + Path(source).suffix
-    with zipfile.ZipFile(source) as old, zipfile.ZipFile(name, "w") as new:
-        for item in old.namelist():
-            new.writestr(item, change(old.read(item)) if part in item else old.read(item))
-    return name
 
 
 def without_places(xml):

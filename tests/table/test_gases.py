@@ -226,3 +226,45 @@ def test_the_joined_table_is_never_held():
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert peak < 5 * 8 * len(rows)  # the analyses alone would take 12 columns
+
+
+def times(text, unit="ns"):
+    return pd.to_datetime([text]).as_unit(unit)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs", "match"),
+    [
+        (times("2031-01-01 06:00Z"), ["2031-01-01T06:00:00+00:00"], True),
+        (times("2031-01-01 06:00Z"), ["2031-01-01T07:30+0130"], True),
+        (times("2031-01-01 00:00Z"), ["2030-12-31 18:00:00.000 -06"], True),
+        (["2031-01-01 06:00:00 UTC"], times("2031-01-01 07:00+01:00", "s"), True),
+        (times("2031-01-01 06:00Z"), ["2031-01-01T06:00:00+01:00"], False),
+        (times("2031-01-01 06:00"), ["2031-01-01T06:00:00+00:00"], False),
+        (["2031-13-01 06:00+01:00"], ["2031-13-01 06:00+01:00"], True),
+        (times("2031-01-01 06:00:01.5"), times("2031-01-01 06:00:01.5", "ms"), True),
+        (times("2031-01-01 06:00:10"), ["2031-01-01T06:00:10.000"], True),
+        (times("2031-01-01 06:00:10"), ["2031-01-01 06:00:01"], False),
+        (times("2031-01-01 06:00:01.05"), ["2031-01-01 06:00:01.5"], False),
+        ([datetime.time(6)], ["06:00"], True),
+        (pd.period_range("2031-01", periods=1, freq="M"), ["2031-01"], True),
+        (["2031Q1"], pd.period_range("2031-01", periods=1, freq="Q"), True),
+        (pd.period_range("2031-01-02", periods=1, freq="D"), times("2031-01-02"), True),
+        (pd.period_range("1970-02", periods=1, freq="M"), [1], False),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_time_matches_in_any_form(ours, theirs, match):
+    rows = pd.DataFrame({"k": ours, "p_psia": 2000, "t_degf": 180})
+    found = rows.gas.compute("z", gases=pd.DataFrame({"k": theirs, "gravity": 0.7}), on="k")
+    assert found.z_status[0] == ("ok" if match else "missing")
+
+
+@pytest.mark.skipif(not hasattr(pl, "Int128"), reason="this Polars has no such type")
+def test_polars_long_integers():
+    ids, state = pl.Series([2**100, 2**100 + 1], dtype=pl.Int128), {"p_psia": 2000, "t_degf": 180}
+    rows = pl.DataFrame({"id": ids, "all": ids.reshape((2, 1)), **state})
+    analyses = pl.DataFrame({"id": ids.reverse(), "gravity": [0.6, 0.7]})
+    same(zk.compute(rows, gases=analyses, on="id")["z"], zk.z(**state, gravity=[0.7, 0.6]))
+    with pytest.raises(zk.InputError, match="Series cannot be read as a table"):
+        zk.compute(rows["p_psia"])

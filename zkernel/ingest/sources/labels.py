@@ -65,13 +65,17 @@ def _agrees(label: str, kind: str, unit: Unit) -> bool:
     return not found.scale or not units.differs(found, unit)
 
 
+def _usual_label(counts: Counter[str]) -> str:
+    """The commonest, unless as many numbers have none. One percent makes a column of percents."""
+    label, count = counts.most_common(1)[0]
+    return label if count > counts[""] and "%" not in counts else ""
+
+
 def _as_input(column: Column, kind: str, counts: Counter[str]) -> tuple[Column, list[Diagnostic]]:
     """A column with no unit of its own takes that of most of its numbers."""
-    said, usual = [], counts.most_common(1)[0][0]
-    unit = _stated_unit(column, kind)
-    is_unknown = usual not in ("", "%") and units.find(kind, usual) is None
+    said, usual, unit = [], _usual_label(counts), _stated_unit(column, kind)
     # An unknown one is put to the user, as it would be in a header.
-    if is_unknown or (unit is None and usual not in ("", "%")):
+    if usual and (unit is None or units.find(kind, usual) is None):
         column, unit = _without({usual}, column._replace(unit=usual)), units.find(kind, usual)
         if counts[""]:
             said.append(warning("unit_of_most_cells", [column.name], unit=usual, count=counts[""]))

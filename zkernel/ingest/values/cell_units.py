@@ -28,8 +28,8 @@ class ToColumnsUnit:
             return inf
         if not units.differs(own, used):
             return number
-        if own.unmarked and used.gauge:  # "30 psi" among barg may be either
-            return inf
+        if own.unmarked and used.gauge and self.binding.origin == "header":
+            return inf  # "30 psi" under "Pressure (barg)" may be gauge or absolute
         absolute = number * own.scale + units.offset(own, self.atmosphere)
         return (absolute - units.offset(used, self.atmosphere)) / used.scale
 
