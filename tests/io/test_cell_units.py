@@ -193,3 +193,30 @@ def test_random_units_in_random_cells(seed):
         table.append([*((float(forms[u][row]), f'0.0" {u}"') for forms, u in chosen), 0.75])
     expected = zk.z(p_bara=p, t_k=t, gravity=0.75, h2s=h2s)
     close(quiet(xlsx(table), atmosphere="1 bara").z, expected, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("heading", "code", "z"),
+    [
+        ("%", WT, BY_MASS),
+        ("wt%", '0" percent"', BY_MASS),
+        ("wt%", WT, BY_MASS),
+        ("%", MOL, BY_MOLES),
+    ],
+)
+def test_a_header_and_a_format_that_each_say_part_of_the_unit(heading, code, z):
+    names = [f"{name} ({heading})" for name in ("C1", "C2", "CO2")]
+    close(quiet(xlsx([[*HEAD, *names], [*ROW, *((n, code) for n in (70, 10, 20))]])).z, z, 1e-13)
+
+
+def test_a_reports_samples_on_two_bases():
+    lines = ([name, (n, WT), (n, MOL)] for name, n in (("C1", 70), ("C2", 10), ("CO2", 20)))
+    found = quiet(xlsx([["Component", "A", "B"], *lines]), constants=STATE)
+    close(found.z, [BY_MASS, BY_MOLES], 1e-13)
+
+
+@pytest.mark.parametrize("site", [[], ["North"]])
+def test_an_unknown_unit_in_a_list_is_not_dropped(site):
+    lines = [["C1", 90], ["C2", 9.9], ["H2S", (0.5, '0.0" ppt"')]]
+    table = [[*["Site"] * len(site), "Component", "Mol %"], *([*site, *line] for line in lines)]
+    assert list(quiet(xlsx(table), constants=STATE).z_status) == ["invalid"]

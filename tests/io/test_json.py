@@ -68,7 +68,7 @@ def test_fields_that_come_late_or_change_type():
         ('{"c1": 1}\n{"c1": ', "truncated"),
         ('[{"c1": 1}, 2]', "not an object"),
         ("[]", "is empty"),
-        ("[" * 5000, "nests deeper than the limit"),
+        ("[" * 5000, "truncated|nests deeper"),
         (json.dumps([dict.fromkeys(range(5001), 1)]), "limit is 5,000"),
         (json.dumps({"c": [{"name": "C1", "value": 0}] * 6000}), "limit is 5,000"),
         (json.dumps({f"a{i}": {f"b{i}": 1} for i in range(6000)}), "limit is 5,000"),

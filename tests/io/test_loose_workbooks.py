@@ -2,6 +2,7 @@
 
 import re
 import tracemalloc
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -152,3 +153,20 @@ def test_text_comes_back_from_a_workbook_as_it_was_written():
     zk.process("in.parquet", "out.xlsx")
     rows = python_calamine.load_workbook("out.xlsx").get_sheet_by_index(0).to_python()
     assert [row[0] for row in rows] == ["W_x0020_N", *cells]
+
+
+@pytest.mark.parametrize("write", [xlsx, lambda rows: saved(" / ".join(map(",".join, rows)))])
+def test_a_row_or_a_column_of_errors_is_data(write):
+    good, broken = ["A", "2000", "180", "0.8", "5"], ["B", *["#REF!"] * 4]
+    found = quiet(write([HEAD, broken, good, ["#REF!"] * 2]))
+    assert list(found.z_status) == ["invalid", "ok", "missing+invalid"]
+    found = quiet(write([[*HEAD[:4], "Water"], [*good[:4], "#DIV/0!"]]))
+    assert list(found.z_status) == ["invalid"]
+
+
+def test_a_part_that_does_not_unpack_is_damage():
+    data = bytearray(Path(xlsx([HEAD, *[[*ROW, n / 7] for n in range(50)]])).read_bytes())
+    data[data.index(SHEET.encode()) + 400] ^= 1
+    Path("in.xlsx").write_bytes(data)
+    with pytest.raises(zk.InputError, match="truncated or corrupt"):
+        quiet("in.xlsx")

@@ -149,4 +149,7 @@ class Journal:
 
     def _delete(self, part: str) -> None:
         if (self.target / part).resolve().is_relative_to(self.target.resolve()):
-            (self.target / part).unlink(missing_ok=True)
+            try:
+                (self.target / part).unlink(missing_ok=True)
+            except OSError as error:
+                raise writing.cannot_write(self.target / part, error) from error

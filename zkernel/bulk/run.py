@@ -41,7 +41,8 @@ def _target(target: Place) -> tuple[Path | None, bool]:
     if text.startswith("file://"):
         from urllib.request import url2pathname
 
-        text = url2pathname(text.removeprefix("file://"))
+        # On Windows a host is a share's server.
+        text = url2pathname(text.removeprefix("file:" if os.name == "nt" else "file://"))
     elif "://" in text:
         raise InputError(
             f"Cannot write to {redact(text)}. The target must be a local or mounted path."

@@ -45,8 +45,9 @@ def table_at(filesystem: Any, folder: str) -> Table | None:
 
 
 def refusal(table: Table, source: str) -> InputError:
-    code = "in_delta_table" if table.kind == DELTA else "unread_table_format"
-    return InputError(problem(code, source=source, kind=table.kind, root=table.root))
+    if table.kind == DELTA:
+        return InputError(problem("in_delta_table", source=source, root=table.root))
+    return InputError(problem("unread_table_format", kind=table.kind, root=table.root))
 
 
 def _may_belong(path: str) -> bool:

@@ -16,6 +16,7 @@ CLOSE_IT = (
 # Access is denied, a sharing violation, a lock violation, and a file that is mapped into memory.
 _HELD = (5, 32, 33, 1224)
 _HELD_IN_ARROW = re.compile(rf"\[(WinError|Windows error) ({'|'.join(map(str, _HELD))})\]")
+LONGEST_PATH = 259  # characters, unless long paths are turned on
 _WAITS = (0.01, 0.03, 0.1, 0.3)  # seconds
 
 
@@ -24,6 +25,12 @@ def is_held(error: BaseException) -> bool:
     if not isinstance(error, OSError):
         return False
     return getattr(error, "winerror", None) in _HELD or bool(_HELD_IN_ARROW.search(str(error)))
+
+
+def is_too_long(error: OSError) -> bool:
+    """Windows says of a path that is too long that it is not there."""
+    is_lost = sys.platform == "win32" and isinstance(error, FileNotFoundError)
+    return is_lost and len(os.path.abspath(error.filename or "")) > LONGEST_PATH
 
 
 def is_closed_pipe(error: BaseException) -> bool:

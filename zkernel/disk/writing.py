@@ -17,7 +17,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from zkernel.disk.windows import CLOSE_IT, check_replaceable, is_held, replace
+from zkernel.disk import windows
 from zkernel.errors import InputError
 
 READER_WAIT = 10  # seconds, for a pipe
@@ -28,8 +28,13 @@ class WriteError(InputError):
 
 
 def cannot_write(path: object, error: OSError) -> WriteError:
-    if is_held(error):
-        return WriteError(f"Cannot write {path}. {CLOSE_IT}")
+    if windows.is_held(error):
+        return WriteError(f"Cannot write {path}. {windows.CLOSE_IT}")
+    if windows.is_too_long(error):
+        return WriteError(
+            f"Cannot write {path}: with its draft's name, it is longer than Windows' limit of "
+            f"{windows.LONGEST_PATH} characters. Choose a shorter path."
+        )
     cause = os.strerror(error.errno) if error.errno else error
     return WriteError(
         f"Cannot write {path}: {cause}. Check that its folder exists, is writable and has room."
@@ -124,12 +129,12 @@ def replacing(path: str | os.PathLike[str], drafts: Path | None = None) -> Itera
     final = Path(os.path.realpath(path))
     draft = (drafts or final.parent) / f".{final.name}.{uuid.uuid4().hex[:12]}.draft"
     try:
-        check_replaceable(final)
+        windows.check_replaceable(final)
         with _flushed(draft):
             yield draft
         if final.is_file():
             draft.chmod(final.stat().st_mode)
-        replace(draft, final)
+        windows.replace(draft, final)
     except OSError as error:
         raise cannot_write(path, error) from error
     finally:

@@ -28,6 +28,7 @@ BLANKS = frozenset(
 )
 # Starts a true number in a column that also holds text, so that no decimal mark applies to it.
 EXACT = "\u2063"
+_ERROR = re.compile(r"#[¡¿]?[^\W\d][\w/]*[!?]|#ERROR|Err:\d{3}")
 _USUAL = re.compile(r"-?(?:0\.\d+|\d+\.(?:\d\d?|\d{4,}))", re.ASCII)  # which proves its point
 
 
@@ -49,6 +50,11 @@ def bare(cell: str) -> str:
 
 def is_blank(cell: str) -> bool:
     return tidy(cell) in BLANKS
+
+
+def is_error(cell: str) -> bool:
+    """Whether it is a spreadsheet's error, such as #REF!, which stands where a number should."""
+    return _ERROR.fullmatch(cell.strip()) is not None
 
 
 def is_number(cell: str) -> bool:

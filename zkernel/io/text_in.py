@@ -17,6 +17,7 @@ from zkernel.io import decoding, text_quick
 from zkernel.io.base import LAST_ROWS, MAX_CELL, Quick, Reader, damaged, select
 from zkernel.io.cutting import Cut
 from zkernel.io.decoding import Text
+from zkernel.io.numerals import is_error
 from zkernel.model.diagnostics import Diagnostic, note, problem
 
 _CUT_QUOTE = re.compile(r' +"[^"]*')
@@ -93,7 +94,8 @@ class TextReader(Reader):
         if b' "' in block and any(_CUT_QUOTE.fullmatch(cell) for row in lines for cell in row):
             lines = self._cut.records(block)
         for row in filter(_has_text, lines):
-            if row[0].startswith("#") and len(row) != self._cells:
+            is_comment = row[0].startswith("#") and not is_error(row[0])
+            if is_comment and len(row) != self._cells:
                 self.tell(note("comments_skipped"))
                 continue
             if self._is_too_wide(row) or (self._cut.gap and len(row) != width):

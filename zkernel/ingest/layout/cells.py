@@ -90,8 +90,8 @@ def heads_components(heading: str) -> bool:
 
 
 def is_figure(cell: str) -> bool:
-    """A number, with or without its unit."""
-    return numerals.is_number(cell) or with_unit(cell) is not None
+    """A number, with or without its unit, or a spreadsheet's error in the place of one."""
+    return numerals.is_number(cell) or with_unit(cell) is not None or numerals.is_error(cell)
 
 
 def is_value(cell: str) -> bool:

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 from zkernel.ingest.analysis.basis import basis_of
 from zkernel.ingest.headers.names import in_gauge, read_header
 from zkernel.ingest.layout.cells import component, input_in, is_unit, is_word
+from zkernel.ingest.layout.long.roles import heads_amounts
 from zkernel.ingest.values import basis_column
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import kind_of
+from zkernel.ingest.vocabulary.lexicon import words
 from zkernel.ingest.vocabulary.units import Unit
 from zkernel.io.grids import Labelled, bare
 from zkernel.io.numerals import EXACT
@@ -60,9 +62,16 @@ def _stated_unit(column: Column, kind: str) -> Unit | None:
 
 def _agrees(label: str, kind: str, unit: Unit) -> bool:
     found = units.find(kind, label)
-    if found is None or found.basis != unit.basis:
+    if found is None or (found.basis != unit.basis and not units.is_vague(label)):
         return False
     return not found.scale or not units.differs(found, unit)
+
+
+def _says_more(label: str, unit: Unit, column: Column) -> bool:
+    """Whether `label` adds a basis to the column's `unit`, as "wt%" does to a plain "%"."""
+    found = units.find("composition", label)
+    is_by_moles = any(map(basis_column.says_moles, words(f"{column.name} {column.unit}")))
+    return bool(found and found.basis and found.scale == unit.scale and not is_by_moles)
 
 
 def _usual_label(counts: Counter[str]) -> str:
@@ -75,7 +84,9 @@ def _as_input(column: Column, kind: str, counts: Counter[str]) -> tuple[Column, 
     """A column with no unit of its own takes that of most of its numbers."""
     said, usual, unit = [], _usual_label(counts), _stated_unit(column, kind)
     # An unknown one is put to the user, as it would be in a header.
-    if usual and (unit is None or units.find(kind, usual) is None):
+    if usual and (
+        unit is None or units.find(kind, usual) is None or _says_more(usual, unit, column)
+    ):
         column, unit = _without({usual}, column._replace(unit=usual)), units.find(kind, usual)
         if counts[""]:
             said.append(warning("unit_of_most_cells", [column.name], unit=usual, count=counts[""]))
@@ -87,7 +98,8 @@ def _as_other(column: Column, counts: Counter[str]) -> Column:
     """Its header is no input's, but the user may name it, or it may hold a long table's values."""
     known = [label for label, _ in counts.most_common() if label != "%" and is_unit(label)]
     if not known:
-        return _without(set(counts), column)
+        is_telling = len(counts) > 1 and heads_amounts(column.name)
+        return column if is_telling else _without(set(counts), column)
     if len(counts) == 1:
         return _without(set(counts), column._replace(unit=known[0]))
     return column if counts[""] else column._replace(unit=column.unit or known[0])

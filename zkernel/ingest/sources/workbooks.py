@@ -19,7 +19,7 @@ from zkernel.io.base import MAX_COLUMNS, Reader
 from zkernel.io.grids import Labelled, trimmed
 from zkernel.io.numerals import EXACT
 from zkernel.io.workbooks.book import Book, Sheet
-from zkernel.io.workbooks.opening import guard, open_book
+from zkernel.io.workbooks.opening import Workbook, guard
 from zkernel.model.diagnostics import Diagnostic, note, warning
 
 
@@ -107,7 +107,7 @@ def _about_choice(
 
 def read(name: str, opener: Callable[[], Any], request: Request) -> Reader:
     with guard(name), opener() as file:
-        book = open_book(name, file)
+        book = Workbook(name, file)
         shelf, among = _Shelf(name, book), sum(book.sheets.values())
         found = _choose(name, book, shelf, request)
         sheet = shelf.whole(found.chosen)

@@ -23,7 +23,7 @@ class ToColumnsUnit:
         if own is None:
             return inf
         if self.binding.is_part:
-            return self._amount(number, own)
+            return self._amount(number, own, units.is_vague(text))
         if used is None:
             return inf
         if not units.differs(own, used):
@@ -33,11 +33,12 @@ class ToColumnsUnit:
         absolute = number * own.scale + units.offset(own, self.atmosphere)
         return (absolute - units.offset(used, self.atmosphere)) / used.scale
 
-    def _amount(self, number: float, own: Unit) -> float:
+    def _amount(self, number: float, own: Unit, is_vague: bool) -> float:
         """One amount alone cannot be turned from mass to moles."""
         column = self.binding
         is_by_mass = column.unit is not None and column.unit.basis == BY_MASS
-        if column.by_row or own.basis == BY_LIQUID or (own.basis == BY_MASS) != is_by_mass:
+        has_its_basis = is_vague or (own.basis == BY_MASS) == is_by_mass
+        if column.by_row or own.basis == BY_LIQUID or not has_its_basis:
             return inf
         if not own.scale:
             return number

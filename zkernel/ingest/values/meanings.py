@@ -11,9 +11,10 @@ from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.binding import Binding
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.values.amounts import Amounts
-from zkernel.ingest.values.sample import Sample
+from zkernel.ingest.values.sample import Sample, first_cells
 from zkernel.ingest.values.tolerances import CLOSE_MISS, over_half
 from zkernel.ingest.vocabulary.units import Unit
+from zkernel.io.numerals import is_error
 from zkernel.model.diagnostics import Diagnostic, note, warning
 
 # Water that was measured apart may stand on top of a whole analysis, but not more than this.
@@ -55,7 +56,9 @@ def _fits_analysis(part: Binding, amounts: Amounts, scale: Unit, has_rivals: boo
 def _is_a_component(part: Binding, amounts: Amounts, scale: Unit | None, has_rivals: bool) -> bool:
     values = amounts.of(part.input)
     if not values.any() and over_half(np.isinf(amounts.sample.of(part))):
-        return False  # words, as under Co for a company
+        # Words, as under Co for a company. Errors stand for numbers, and make their rows invalid.
+        words = first_cells(amounts.sample.window[part.column or ""]) or []
+        return not has_rivals and any(map(is_error, words))
     if scale:
         return _fits_analysis(part, amounts, scale, has_rivals)
     others = np.delete(amounts.raw, amounts.names.index(part.input), axis=0)

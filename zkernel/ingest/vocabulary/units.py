@@ -135,6 +135,12 @@ def _amount(text: str) -> Unit | None:
     return unit if unit.scale or parts & {"mole", "share"} else None
 
 
+def is_vague(text: str) -> bool:
+    """Whether the unit `text` gives a scale and no basis, as "%" and "ppm" do."""
+    unit = find("composition", text)
+    return bool(unit and unit.scale and not unit.basis and not says_moles(text))
+
+
 def says_moles(text: str) -> bool:
     """Whether the unit `text` is by moles in so many words, as "mol %" is and "%" is not."""
     text = squash(text)

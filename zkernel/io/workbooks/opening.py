@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import zlib
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from zkernel.errors import InputError
 from zkernel.io.base import damaged, reading
 from zkernel.io.workbooks import ods, xlsb, xlsx
-from zkernel.io.workbooks.book import Book, Calamine
+from zkernel.io.workbooks.book import Book, Calamine, Sheet
 from zkernel.io.workbooks.package import Package
 from zkernel.io.workbooks.xls import Xls
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+Item = TypeVar("Item")
 
 
 @contextmanager
@@ -43,13 +47,28 @@ def _with_formats(name: str, file: Any) -> Book:
     raise InputError(f"{name} is a zip archive, and not a workbook. Unpack it first.")
 
 
-def open_book(name: str, file: Any) -> Book:
-    """If only calamine can read it, its sheets are bare: they lack their formats and errors."""
-    try:
-        return _with_formats(name, file)
-    except (InputError, MemoryError):
-        raise
-    except Exception:
-        with suppress(Exception):
-            return Calamine(name, file)
-        raise
+def _is_only_loose(error: Exception) -> bool:
+    """Whether a file may only depart from its format. If it does not unpack, it is damaged."""
+    is_damaged = isinstance(error, zlib.error | EOFError) or "Bad CRC" in str(error)
+    return not (is_damaged or isinstance(error, InputError | MemoryError))
+
+
+class Workbook(Book):
+    """One of any kind. What only calamine can read is bare: it lacks its formats and its errors."""
+
+    def __init__(self, name: str, file: Any) -> None:
+        self._bare = partial(Calamine, name, file)
+        self._book = self._either(lambda: _with_formats(name, file), self._bare)
+        self.sheets = self._book.sheets
+
+    def _either(self, whole: Callable[[], Item], bare: Callable[[], Item]) -> Item:
+        try:
+            return whole()
+        except Exception as error:
+            if _is_only_loose(error):
+                with suppress(Exception):
+                    return bare()
+            raise
+
+    def sheet(self, title: str) -> Sheet:
+        return self._either(lambda: self._book.sheet(title), lambda: self._bare().sheet(title))

@@ -92,8 +92,8 @@ def _entry(grid: Grid, sample: Sample, line: Line, own_unit: str, shared: str) -
         value, unit = cell, own_unit
     header = read_header(line.label)
     is_stated = unit or (header and header.unit)
-    is_vague = units.find("composition", unit) == units.PERCENT and not units.says_moles(unit)
-    if is_part and (not is_stated or (is_vague and shared)):
+    is_vague = units.find("composition", unit) == units.PERCENT and units.is_vague(unit)
+    if is_part and (not is_stated or (is_vague and shared) or (unit and unit == shared)):
         return Entry(line.label, value, shared or unit, shared=True)
     return Entry(line.label, value, unit)
 
@@ -149,6 +149,14 @@ def _title(grid: Grid, part: Part) -> str:
     return ""
 
 
+def _unit_in_cells(grid: Grid, sample: Sample, lines: Sequence[Line]) -> str:
+    """The unit that each of a sample's amounts states, as "70 wt%" does, if all state one."""
+    cells = filled(grid.at(line.row, sample.best.place) for line in lines if component(line.label))
+    found = {(with_unit(cell) or ("", ""))[1] for cell in cells}
+    unit = found.pop() if len(found) == 1 else ""
+    return unit if units.find("composition", unit) and not units.is_vague(unit) else ""
+
+
 def _add_amounts(grid: Grid, part: Part, records: list[Record], by_titles: str) -> None:
     lines = list(filter(None, (*part.block.lines, part.block.total)))
     by_section = _unit_of_section(grid, part)
@@ -157,6 +165,7 @@ def _add_amounts(grid: Grid, part: Part, records: list[Record], by_titles: str) 
         shared = sample.best.unit
         if basis_of(shared) is Basis.UNSTATED:  # a title may say more than a plain %
             shared = by_titles or shared or by_section or record.shared_unit
+        shared = _unit_in_cells(grid, sample, lines) or shared
         if (column := _unit_column(part, sample)) not in own_units:
             own_units[column] = _units_down(grid, part, column)
         for line, unit in zip(lines, own_units[column], strict=True):

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from zkernel.ingest.layout.cells import Row, filled
-from zkernel.io.numerals import is_number
+from zkernel.io.numerals import is_error, is_number
 from zkernel.model.diagnostics import Diagnostic, note
 
 _NOTE = re.compile(
@@ -18,9 +18,9 @@ _CHARACTERS_SHOWN = 80
 
 
 def _is_data(cells: Row, width: int) -> bool:
-    """Whether a row has a number, or nearly all of its cells."""
+    """Whether a row has a number or a formula's error, or nearly all of its cells."""
     is_full = len(cells) > 1 and len(cells) >= width - 1
-    return width == 1 or is_full or any(map(is_number, cells))
+    return width == 1 or is_full or any(is_number(cell) or is_error(cell) for cell in cells)
 
 
 def _closing_rows(rows: Sequence[Row], width: int) -> int:
