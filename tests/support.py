@@ -101,5 +101,5 @@ def saved(text, name="in.csv"):
 
 def suggestions(message):
     """Each bracket of flags in a message, as a shell would split it."""
-    brackets = re.findall(r"\((--[a-z-]+(?: (?:'[^']*'|\"'\"|[^()'])+)?)\)", message)
+    brackets = re.findall(r"\((--[a-z-]+(?: (?:'[^']*'|\"[^\"]*\"|[^()'\"])+)?)\)", message)
     return [flags for flags in map(shlex.split, brackets) if flags[1:] or "estimate" in flags[0]]

@@ -18,7 +18,9 @@ import zkernel as zk
 from tests.support import ZKERNEL, environment, gases, posix_only
 from zkernel.cli.main import main
 from zkernel.errors import require
+from zkernel.io import texts
 from zkernel.io.sqlite import read_only_uri
+from zkernel.model import wording
 
 windows_only = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")
 
@@ -198,3 +200,33 @@ def test_a_library_that_is_installed_and_does_not_load(fault, monkeypatch, tmp_p
         require("broken_library", "excel")
     with pytest.raises(zk.InputError, match=r'pip install "\.\[excel\]"'):
         require("absent_library.part", "excel")
+
+
+@windows_only
+def test_a_suggested_command_reaches_the_program_as_it_was_meant():
+    words = [
+        "out\\",
+        "my results\\",
+        r"C:\a b\c.csv",
+        'pressure=5" gauge',
+        'a\\"b',
+        "h2s=H2S (ppm)",
+    ]
+    program = f'"{sys.executable}" -c "import sys; print(sys.argv[1:])"'
+    ran = subprocess.run(" ".join([program, *map(wording.quoted, words)]), capture_output=True)
+    assert ran.stdout.decode().strip() == str(words)
+
+
+@pytest.mark.parametrize(
+    ("zone", "winter", "summer"),
+    [
+        ("UTC", "01-15 12:00:00.250Z", "07-15 12:00:00.250Z"),
+        ("Europe/Oslo", "01-15 13:00:00.250+0100", "07-15 14:00:00.250+0200"),
+        ("America/St_Johns", "01-15 08:30:00.250-0330", "07-15 09:30:00.250-0230"),
+    ],
+)
+def test_zoned_times_need_no_zones_of_arrows(zone, winter, summer):
+    times = pd.to_datetime(["2030-01-15 12:00:00.25Z", None, "2030-07-15 12:00:00.25Z"])
+    column = pyarrow.array(times.as_unit("ms").tz_convert(zone))
+    for text in (texts.as_text(column), texts._zoned_by_pandas(column)):
+        assert text.to_pylist() == [f"2030-{winter}", None, f"2030-{summer}"]

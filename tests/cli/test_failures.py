@@ -79,6 +79,7 @@ def test_standard_output_that_is_full(args):
     assert (ran.returncode, ran.stderr.splitlines()[-1][:8]) == (2, b"zkernel:")
 
 
+@posix_only
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
 @pytest.mark.parametrize(
     ("ending", "code"), {"o.csv >&-": 0, "o.csv 2>&-": 0, "- >&-": 2, "o.x 2>/dev/full": 2}.items()

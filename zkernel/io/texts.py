@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import json
 import uuid
 from contextlib import suppress
@@ -36,10 +37,13 @@ def is_plain(kind: pa.DataType) -> bool:
     return any(test(kind) for test in _WRITTEN_PLAINLY)
 
 
+def _joined(first: Any, second: Any) -> Any:
+    return pc.binary_join_element_wise(first, second, pa.scalar("", first.type))
+
+
 def marked(text: Any) -> Any:
     """`text`, all of which is true numbers, with the mark that says so."""
-    mark, nothing = (pa.scalar(word, text.type) for word in (EXACT, ""))
-    return pc.binary_join_element_wise(mark, text, nothing)
+    return _joined(pa.scalar(EXACT, text.type), text)
 
 
 def _cell(value: Any) -> str:
@@ -57,9 +61,25 @@ def _cell(value: Any) -> str:
     return str(value)
 
 
+def _zoned_by_pandas(column: pa.Array) -> pa.Array:
+    """Zoned times as Arrow writes them. On Windows it may know no zones, not even UTC."""
+    in_utc = column.cast(pa.timestamp(column.type.unit))
+    if column.type.tz == "UTC":
+        return _joined(in_utc.cast(TEXT), pa.scalar("Z", TEXT))
+    times = pd.DatetimeIndex(column.to_pandas())
+    local = times.tz_localize(None)
+    codes, offsets = pd.factorize(local - times.tz_convert(None))
+    written = [f"{datetime.time(tzinfo=datetime.timezone(one)):%z}"[:5] for one in offsets]
+    endings = pa.array(written, TEXT).take(pa.array(codes, mask=codes < 0))
+    return _joined(pa.array(local, in_utc.type).cast(TEXT), endings)
+
+
 def _moments(column: pa.Array) -> pa.Array:
     """Arrow gives up past the year 32767, where databases also keep their infinity."""
-    text = column.cast(TEXT)
+    try:
+        text = column.cast(TEXT)
+    except pa.ArrowInvalid:
+        text = _zoned_by_pandas(column)
     if not pc.any(far := pc.starts_with(text, "<")).as_py():
         return text
     counts = column.view(pa.int32() if column.type == pa.date32() else pa.int64())

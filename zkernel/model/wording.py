@@ -14,6 +14,7 @@ only commas.
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import string
 import tomllib
@@ -53,14 +54,20 @@ def flags(fix: Fix) -> list[list[str]]:
     return [[f"--{name}={fix.value}"] if fix.value.startswith("-") else [f"--{name}", fix.value]]
 
 
+def _quoted_for_windows(word: str) -> str:
+    """There a backslash is plain, unless it stands before a quote, as a folder's last one may."""
+    as_posix = word.replace("\\", "/")
+    if shlex.quote(as_posix) == as_posix:
+        return word
+    return '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", word).replace('"', '""') + '"'
+
+
 def quoted(word: str) -> str:
     """`word` as this system's shell must be given it. An `input=` before it stays bare."""
     name, equals, value = word.partition("=")
     if equals and shlex.quote(name) == name:
         return name + equals + (quoted(value) if value else "")
-    if shlex.quote(word) == word:
-        return word
-    return '"' + word.replace('"', '""') + '"' if os.name == "nt" else shlex.quote(word)
+    return _quoted_for_windows(word) if os.name == "nt" else shlex.quote(word)
 
 
 def _in_both_forms(fix: Fix) -> str:

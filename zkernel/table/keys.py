@@ -43,7 +43,7 @@ def _in_utc(text: pa.Array) -> pa.Array:
     zoned = text.filter(is_zoned)
     iso = pc.replace_substring_regex(pc.utf8_upper(zoned), " ?UTC$", "Z")
     times = pd.to_datetime(iso.to_pandas(), errors="coerce", utc=True, format="ISO8601")
-    return pc.replace_with_mask(text, is_zoned, pc.coalesce(pa.array(times).cast(TEXT), zoned))
+    return pc.replace_with_mask(text, is_zoned, pc.coalesce(as_text(pa.array(times)), zoned))
 
 
 def _arrow(column: Column) -> Any:
@@ -57,9 +57,9 @@ def spelt(column: Column, name: str) -> pa.Array:
     if getattr(keys.type, "tz", None):
         keys = keys.cast(pa.timestamp(keys.type.unit, "UTC"))
     try:
-        # An extension's storage, such as a period's count, means nothing alone.
-        is_extension = isinstance(keys.type, pa.BaseExtensionType)
-        text = as_text(keys) if is_extension else keys.cast(TEXT)
+        # A cast would give a period's count, and on Windows may know no zone.
+        is_a_time = isinstance(keys.type, pa.BaseExtensionType | pa.TimestampType)
+        text = as_text(keys) if is_a_time else keys.cast(TEXT)
     except pa.ArrowException:
         raise InputError(
             f"Column {name!r} holds {keys.type}, which cannot be matched. Use a column of names, "
