@@ -40,7 +40,9 @@ def test_c7plus_is_shared_between_two_alkanes(method, mw, light, heavy):
     share = (mw - low) / (high - low)
     found = computed(method, c1=0.98, c7plus=0.02, c7plus_mw=mw)
     alike(found, computed(method, c1=0.98, **{light: 0.02 * (1 - share), heavy: 0.02 * share}))
-    assert found.z_status == "approximated"
+    # With so much hexane or heavier, DETAIL is far from GERG-2008.
+    is_far = method == "aga8_detail" and mw > 90
+    assert found.z_status == "out_of_range+" * is_far + "approximated"
 
 
 @each_method
@@ -83,7 +85,8 @@ def test_a_gravity_gets_a_typical_composition(method, gravity, impurities):
     share = (mass - masses.c1) / ((tail * masses).sum() - masses.c1)
     found = computed(method, gravity=gravity, **impurities)
     alike(found, computed(method, c1=h * (1 - share), **(h * share * tail), **impurities))
-    assert found.z_status == "approximated"
+    is_rich = method == "aga8_detail" and gravity == 0.9
+    assert found.z_status == "out_of_range+" * is_rich + "approximated"
 
 
 def test_gravities_at_and_past_the_ends():

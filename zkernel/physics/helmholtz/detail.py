@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from zkernel.physics.checks import Limit
 from zkernel.physics.constants import Row, by_component, table
 from zkernel.physics.gas.sums import weighted_sums
+from zkernel.physics.helmholtz.detail_range import GAS_ONLY
 from zkernel.physics.helmholtz.equation import Equation, Mixture, Term, decay_of
 from zkernel.physics.helmholtz.pairs import Pair, pair_sums
 from zkernel.physics.helmholtz.solver import GAS_LIMITS, PSI_PER_MPA, helmholtz
@@ -129,6 +130,7 @@ method(
     Limit("t", 1.8 * 143, 1.8 * 673),
     Limit("p", high=280 * PSI_PER_MPA),
     Limit("methane", low=0.45),
+    GAS_ONLY,
     *GAS_LIMITS,
     reference=Reference(8.31451, "detail_components"),
 )
