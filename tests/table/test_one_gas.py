@@ -1,6 +1,12 @@
+from decimal import Decimal
+from importlib import import_module
+from importlib.util import find_spec
+
 import numpy as np
 import pandas as pd
 import pint
+import pyarrow as pa
+import pyarrow.compute as pc
 import pytest
 
 import zkernel as zk
@@ -61,6 +67,7 @@ def test_a_result_that_is_not_ok_warns():
         ({"gravity": "0.7 bar"}, "not a unit"),
         ({"gravity": [0.6, 0.7, 0.8], "co2": [0, 0.1]}, "shapes"),
         ({"gravity": pd.Series([0.7]), "co2": pd.Series([0], [5])}, "different indexes"),
+        ({"gravity": "sg"}, "not a number"),
         ({}, "No gas is given"),
     ],
 )
@@ -81,3 +88,27 @@ def test_a_dict_is_a_table():
     found = zk.compute(table | {"gravity": 0.7}, ["z", "bg"]).to_pandas()
     assert list(found.z_status) == ["ok", "missing", "invalid"]
     same(found.z[0], Z)
+
+
+def lazy_objects():
+    yield from (pc.field("p"), (p for p in [100]), {100}, {"p": 100}, len, object(), [1, object()])
+    yield from (1j, pd.Series([object()]))
+    if find_spec("polars"):
+        pl = import_module("polars")
+        yield from (pl.col("p"), [pl.col("p")], (pl.col("p"), "bara"), pl.LazyFrame({"p": [100]}))
+
+
+@pytest.mark.parametrize("value", list(lazy_objects()), ids=lambda value: type(value).__name__)
+def test_what_is_not_numbers_is_refused(value):
+    state = {"p_bara": value, "t_degc": 50, "gravity": 0.7}
+    for call in (lambda: zk.z(**state), lambda: zk.compute(state)):
+        with pytest.raises(zk.InputError) as caught:
+            call()
+        assert [one.code for one in caught.value.diagnostics] == ["not_a_number"]
+
+
+def test_numbers_of_any_type_are_taken():
+    given = [Decimal(2000), np.float32(2000), pa.scalar(2000), "2000"]
+    same(zk.z(p_psia=given, t_degf=150, gravity=0.7), [Z] * 4)
+    table = {"p_psia": 2000, "t_degf": 150, "gravity": 0.7, "owner": object()}
+    same(zk.compute(table)["z"], [Z])

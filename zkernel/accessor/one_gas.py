@@ -72,7 +72,8 @@ def plan_keywords(
     chosen = {name: value for name, value in keywords.items() if name in options.NAMES}
     headers = {name: value for name, value in keywords.items() if name not in chosen}
     _check_names(headers, chosen)
-    table = dicts.read(headers or {"": [None]})
+    numeric = [name for name in headers if name != chosen.get("on")]
+    table = dicts.read(headers or {"": [None]}, numeric)
     plan = table.frame.plan(outputs, with_analyses(chosen))
     _check_state(table.frame.fields, plan)
     idle = [name for name in plan.checked().ignored if name in headers]
@@ -104,7 +105,11 @@ def z(**keywords: Any) -> Any:
     array([0.8448, 0.9381])
     """
     table, plan = plan_keywords(keywords, "z")
-    values = lone_z(plan, table.frame.apply(plan, statuses=False), "zk.compute({...})")
+    computed = table.frame.apply(plan, statuses=False)
+    for name in computed.tally.unreadable:
+        if isinstance(keywords.get(name), str):  # such as a column's name
+            raise InputError(problem("word_for_number", name=name, text=keywords[name]))
+    values = lone_z(plan, computed, "zk.compute({...})")
     if table.labels is not None:
         return pd.Series(values, table.labels, name="z", copy=False)
     return values.reshape(table.shape) if table.shape else float(values[0])

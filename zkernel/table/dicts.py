@@ -3,21 +3,26 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from zkernel.errors import InputError
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import kind_of
 from zkernel.ingest.vocabulary.lexicon import squash
+from zkernel.model.diagnostics import problem
 from zkernel.table.frames import Frame
 from zkernel.table.options import column_name
 
 _QUANTITY = re.compile(r"\s*([-+]?[\d.,]*\d\.?(?:[eE][-+]?\d+)?)\s*([^\d\s.,].*?)\s*")
+_CELLS = (Real, Decimal, str, pa.Scalar, type(None), type(pd.NA), type(pd.NaT))
 
 
 class Broadcast(NamedTuple):
@@ -64,6 +69,25 @@ def _with_unit(name: str, value: Any) -> tuple[Any, str]:
     return value, ""
 
 
+def _not_numbers(name: str, kind: type) -> InputError:
+    library = kind.__module__.partition(".")[0]
+    shown = kind.__name__ if library == "builtins" else f"{library}.{kind.__name__}"
+    return InputError(problem("not_a_number", name=name, kind=shown))
+
+
+def _checked_array(name: str, value: Any) -> Any:
+    """An input's cells are numbers, words or blanks. NumPy would wrap any other object as one."""
+    try:
+        array = _array(value)
+    except (TypeError, ValueError, NotImplementedError):
+        raise _not_numbers(name, type(value)) from None
+    if pd.api.types.is_object_dtype(array) or array.dtype.kind == "c":
+        for kind in set(map(type, np.asarray(array).flat)):
+            if not issubclass(kind, _CELLS):
+                raise _not_numbers(name, kind)
+    return array
+
+
 def _array(value: Any) -> Any:
     """A list keeps its objects, since NumPy would make text of a number beside a word."""
     if isinstance(value, np.ma.MaskedArray):
@@ -77,7 +101,8 @@ def _array(value: Any) -> Any:
     return np.asarray(value, object) if array.dtype.kind in "US" else array
 
 
-def read(table: Mapping[Any, Any]) -> Broadcast:
+def read(table: Mapping[Any, Any], inputs: Collection[object] = ()) -> Broadcast:
+    """`inputs` are the names that options make inputs of, whatever they say themselves."""
     given = {column_name(key): _with_unit(column_name(key), value) for key, value in table.items()}
     indexes = [value.index for value, _ in given.values() if isinstance(value, pd.Series)]
     if not all(index.equals(indexes[0]) for index in indexes[1:]):
@@ -85,7 +110,10 @@ def read(table: Mapping[Any, Any]) -> Broadcast:
             "The Series have different indexes, so their rows cannot be paired. Put them in one "
             "DataFrame, or pass .to_numpy() to go by position."
         )
-    arrays = {name: _array(value) for name, (value, _) in given.items()}
+    arrays = {
+        name: _checked_array(name, value) if name in inputs or read_header(name) else _array(value)
+        for name, (value, _) in given.items()
+    }
     try:
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
