@@ -176,4 +176,42 @@ PURE_COMPOUNDS["molar mass of a compound that is not listed"] = Case(
     LEAN,
 )
 
-CASES = LENGTHS | SHORT_WORDS | MISSPELLINGS | LABELS | NEARBY | PURE_COMPOUNDS
+
+def at_places(pressure, temperature, *, warns, **options):
+    text = f"{pressure} (psia),{temperature} (degF),SG / 2000,150,0.7"
+    return Case(text, SWEET, options, warns=("state_of_two_places",) * warns)
+
+
+TWO_PLACES = [
+    ("Wellhead pressure", "Reservoir temperature"),
+    ("BottomHolePressure", "Separator temp"),
+    ("P_res", "T_sep"),
+    ("Line pressure", "Formation temperature"),
+    ("Presión de cabeza", "Temperatura de yacimiento"),
+    ("Pressão do separador", "Temperatura do reservatório"),
+    ("Pression de tête", "Température de fond"),
+    ("Kopfdruck", "Lagerstättentemperatur"),
+    ("Brønnhodetrykk", "Reservoartemperatur"),
+    ("Brøndhovedtryk", "Reservoirtemperatur"),
+    ("Руст", "Тпл"),
+    ("井口压力", "地层温度"),
+]
+ONE_PLACE = [
+    ("Bottomhole pressure", "Reservoir temperature"),
+    ("Wellhead pressure", "Temperature"),
+    ("Pres", "Wellhead temperature"),
+    ("Static pressure", "Flowing temperature"),
+    ("Line pressure", "Meter temperature"),
+    ("Рзаб", "Тпл"),
+]
+WHP = {"pressure": "WHP (psia)"}
+PLACES = {
+    **{f"{p}_beside_{t}": at_places(p, t, warns=True) for p, t in TWO_PLACES},
+    **{f"{p}_with_{t}": at_places(p, t, warns=False) for p, t in ONE_PLACE},
+    "one_place_is_named": at_places("WHP", "Reservoir temp", warns=True, columns=WHP),
+    "both_places_are_named": at_places(
+        "WHP", "BHT", warns=False, columns=WHP | {"temperature": "BHT (degF)"}
+    ),
+}
+
+CASES = PLACES | LENGTHS | SHORT_WORDS | MISSPELLINGS | LABELS | NEARBY | PURE_COMPOUNDS

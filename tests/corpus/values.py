@@ -450,7 +450,25 @@ TIMES = {
     "a_furnace_that_heats_up": with_t("T", [950, 1000, 1050], 300, guards="state._EARLIEST_YEAR"),
 }
 
+GRONINGEN = {"Relative density": 0.645, "CO2 (mol%)": 0.985}
+HEATING_VALUES = {
+    "too_poor_for_its_gravity": table(
+        GRONINGEN, {"Hs (MJ/m3)": 35.6}, status=APPROXIMATED, warns="unstated_nitrogen"
+    ),
+    "too_poor_by_mass": table(
+        GRONINGEN, {"LHV (MJ/kg)": 38.1}, status=APPROXIMATED, warns="unstated_nitrogen"
+    ),
+    "poor_with_its_nitrogen": table(GRONINGEN | {"N2 (mol%)": 14}, {"Hs (MJ/m3)": 33.3}),
+    "a_heating_value_that_may_be_net": table(GRONINGEN, {"Heating value (MJ/m3)": 37.5}),
+    "a_limit_is_no_heating_value": table(GRONINGEN, {"Min HHV (Btu/scf)": 950}),
+    "an_enthalpy_is_no_heating_value": table(GRONINGEN, {"Enthalpy (Btu/lb)": 17_000}),
+    "a_duty_is_no_heating_value": table(GRONINGEN, {"Heat duty (BTU)": 950}),
+    "heating_values_that_no_gas_has": table(GRONINGEN, {"BTU": [0, -999, 1.03, 37.8]}),
+    "a_heating_value_in_words": table(GRONINGEN, {"HHV (Btu/scf)": ["high", "pending"]}),
+}
+
 CASES = {
+    **HEATING_VALUES,
     **UNREAD_COLUMNS,
     **EXCESSES,
     **BESIDE_A_GRAVITY,

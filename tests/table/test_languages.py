@@ -140,7 +140,7 @@ def test_gauge_pressures(header, value):
 @pytest.mark.parametrize(
     "columns",
     [
-        {"Real SG": 0.7, "Ideal SG": 0.698},
+        {"Real SG": 0.7021, "Ideal SG": 0.7},
         {"Ideal SG": 0.698, "SG": 0.7},
         {"Molar mass (kg/mol)": 0.7 * 0.028967},
     ],

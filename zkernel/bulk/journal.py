@@ -81,6 +81,7 @@ class Journal:
                 for subject, text in record.get("doubts", {}).items()
             }
             tally = Tally(record["rows"], counts, unreadable, doubts, record.get("unmatched", []))
+            tally.remarks.update(record.get("remarks", ()))
             self.finished[record["finished"]] = Finished(
                 **facts, tally=tally, made=record.get("made", {})
             )
@@ -100,6 +101,7 @@ class Journal:
     def finish(self, record: dict[str, Any], size: int, tally: Tally) -> None:
         counted = {"rows": tally.rows, "counts": tally.counts, "unreadable": tally.unreadable}
         counted |= {"unmatched": tally.unmatched} if tally.unmatched else {}
+        counted |= {"remarks": sorted(tally.remarks)} if tally.remarks else {}
         doubts = {subject: in_words(doubt) for subject, doubt in tally.doubts.items()}
         self.add(**record, size=size, **counted, doubts=doubts)
 

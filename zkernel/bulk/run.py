@@ -26,6 +26,7 @@ from zkernel.model.wording import as_stored, in_words
 from zkernel.table import inspection
 from zkernel.table.engine import Tally, about_unmatched
 from zkernel.table.outputs import read_outputs
+from zkernel.table.row_notes import about_rows
 
 Place = str | os.PathLike[str]
 
@@ -110,7 +111,7 @@ def _notes(found: Sequence[Planned], tally: Tally, of_target: list[Diagnostic]) 
     notes += [one for planned in found for one in planned.notes]
     for name, (count, example) in tally.unreadable.items():
         notes.append(note("unreadable_cells", [name], count=count, example=example))
-    distinct = dict.fromkeys([*notes, *_differences(found)])
+    distinct = dict.fromkeys([*about_rows(tally), *notes, *_differences(found)])
     return [*only(Severity.WARNING, distinct), *only(Severity.NOTE, distinct)][:50]
 
 

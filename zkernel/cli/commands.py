@@ -22,6 +22,7 @@ from zkernel.model import status
 from zkernel.model.wording import in_words, section
 from zkernel.table import inspection
 from zkernel.table.outputs import FLASH, TRAIN, read_outputs
+from zkernel.table.row_notes import about_rows
 
 
 @contextmanager
@@ -115,6 +116,8 @@ def calc(args: Namespace, options: dict[str, Any]) -> int:
     calc.show(found.table)
     if args.plot:
         _tell(args, f"Wrote {args.plot}")
+    if notes := section("Notes", map(in_words, about_rows(found.tally))):
+        _tell(args, notes)
     _warn([str(one.message) for one in caught if one.category is UserWarning])
     return _exit_status(args, found.tally.rows, found.tally.counts)
 

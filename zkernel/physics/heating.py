@@ -6,22 +6,23 @@ from collections.abc import Sequence
 from typing import Annotated, NamedTuple
 
 from zkernel.errors import InputError
-from zkernel.model.diagnostics import Fix, problem
+from zkernel.model.diagnostics import Fix, note, problem
 from zkernel.model.units import J_PER_BTU, M_PER_FT, PA_PER_PSI
 from zkernel.physics.checks import Limit, caveat, sound
 from zkernel.physics.constants import by_component
 from zkernel.physics.gas.sums import weighted_sums
 from zkernel.physics.outputs import Form, output
 from zkernel.physics.properties import Conditions
+from zkernel.physics.remarks import remark, with_fault
 from zkernel.physics.values import Values, named
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, sqrt, where
 from zkernel.simd.stage import stage
 
-_R, _AIR_MOLAR_MASS, _ATMOSPHERE = 8.3144621, 28.96546, 101.325  # J/(mol K), g/mol, kPa
+_R, REAL_AIR_MASS, _ATMOSPHERE = 8.3144621, 28.96546, 101.325  # J/(mol K), g/mol, kPa
 # The standard's temperatures in °C, by its own names for them. Its 15.55 is 60 °F.
 _CELSIUS = {"0": 0.0, "15": 15.0, "15.55": 140 / 9, "20": 20.0, "25": 25.0}
-_AIR_Z = {"0": 0.999419, "15": 0.999595, "15.55": 0.999601, "20": 0.999645}
+AIR_Z = {"0": 0.999419, "15": 0.999595, "15.55": 0.999601, "20": 0.999645}
 _FORMS = Form("_btu_scf", "Btu/scf", 1e6 / J_PER_BTU * M_PER_FT**3), Form("_mj_sm3", "MJ/sm3")
 
 
@@ -39,9 +40,16 @@ def _listed(rankine: float, names: Sequence[str], what: str, example: Fix) -> st
 def temperatures(standard: tuple[float, float], combustion: float | None) -> tuple[str, str]:
     """The standard's names for the metering and the combustion temperature, given in °R."""
     how = Fix("standard_conditions", "101.325 kPa, 15 degC")
-    metering = _listed(standard[1], list(_AIR_Z), "standard", how)
+    metering = _listed(standard[1], list(AIR_Z), "standard", how)
     how = Fix("combustion_temperature", "25 degC")
     return metering, _listed(combustion or standard[1], list(_CELSIUS), "combustion", how)
+
+
+def molar_heats(combustion: str) -> tuple[dict[str, float], dict[str, float]]:
+    """Each component's gross and net heat, kJ/mol, at the combustion temperature of this name."""
+    gross = by_component("heating_values", f"gross_{combustion}")
+    hydrogen = by_component("heating_values", "h_atoms")
+    return gross, {name: heat - gross["h2o"] * hydrogen[name] / 2 for name, heat in gross.items()}
 
 
 class Heat(NamedTuple):
@@ -69,7 +77,7 @@ def _per_volume(
     return Heat(
         (gross + excess * decane[0]) * moles * per_z,
         (net + excess * decane[1]) * moles * per_z,
-        molar_mass * (air_z / _AIR_MOLAR_MASS) * per_z,
+        molar_mass * (air_z / REAL_AIR_MASS) * per_z,
         where(sound(status), z, NAN),
     )
 
@@ -77,11 +85,8 @@ def _per_volume(
 @named("gross_heat", "net_heat", "relative_density", "standard_z")
 def _heat(values: Values, standard: Conditions, combustion_temperature: float | None) -> Heat:
     metering, combustion = temperatures(standard, combustion_temperature)
-    masses, hydrogen, s, gross = (
-        by_component("heating_values", column)
-        for column in ("molar_mass", "h_atoms", f"s_{metering}", f"gross_{combustion}")
-    )
-    net = {name: heat - gross["h2o"] * hydrogen[name] / 2 for name, heat in gross.items()}
+    masses, s = (by_component("heating_values", key) for key in ("molar_mass", f"s_{metering}"))
+    gross, net = molar_heats(combustion)
     own, kpa = values | {"masses": masses}, standard[0] * PA_PER_PSI / 1000
     return _per_volume(
         values["analysis_status"],
@@ -91,7 +96,7 @@ def _heat(values: Values, standard: Conditions, combustion_temperature: float | 
         (gross["c10"] / masses["c10"], net["c10"] / masses["c10"]),
         kpa / _ATMOSPHERE,
         kpa / (_R * (_CELSIUS[metering] + 273.15)),
-        1 - kpa / _ATMOSPHERE * (1 - _AIR_Z[metering]),
+        1 - kpa / _ATMOSPHERE * (1 - AIR_Z[metering]),
     )
 
 
@@ -107,6 +112,11 @@ caveat(
     Limit("standard_kpa", 90, 110),
     late="analysis_status",
 )
+
+
+@remark(note("heating_without_analysis"), "combustion_temperature")
+def _without_analysis(analysis_status: Lanes) -> Lanes:
+    return with_fault(analysis_status)
 
 
 @output("heating_value", *_FORMS)

@@ -27,6 +27,7 @@ from zkernel.physics.helmholtz.solver import State
 from zkernel.physics.peng_robinson.flash import flag_two_phases
 from zkernel.physics.pseudocritical.choice import Mixing
 from zkernel.physics.pseudocritical.per_row import labels, mass_of_own_rows, with_point
+from zkernel.physics.remarks import remarks
 from zkernel.physics.values import Values, reserve
 from zkernel.physics.z.methods import METHODS, Solution, with_z
 from zkernel.simd.lanes import Lanes
@@ -76,6 +77,7 @@ class Outcome(NamedTuple):
     results: dict[str, Any]
     status: Lanes
     late: Lanes = 0.0  # the status of a row that lost only some of its results
+    remarks: Mapping[str, Lanes] = {}  # the rows that call for each, by its code
 
 
 def needs_method(output: str) -> bool:
@@ -129,7 +131,8 @@ def z_job(
         values, limits = values | {"status": values["analysis_status"], "mixing": 0.0}, []
     if values["gas"].has_own_point and read & MASS:
         gravity, molar_mass, late = values.call(mass_of_own_rows)
-        values, lates = values | {"gravity": gravity, "molar_mass": molar_mass}, [late]
+        values |= {"gravity": gravity, "molar_mass": molar_mass, "own_mass_status": late}
+        lates = [values["own_mass_status"]]
     if read & _STATE:
         # The gas's own limits come first, so that rows which share a gas can share this step too.
         status = flag_outside(values["status"], limits, values["mixing"])
@@ -142,7 +145,7 @@ def z_job(
     if derived := [results[name] for name in outputs if name not in _SETTLED]:
         status = fail_if_blank(status, late, derived)
     status = flag_outside(status, [*limits, *more_limits, *also], values["mixing"])
-    return Outcome(results, status, late)
+    return Outcome(results, status, late, remarks(values))
 
 
 def reduced_job(
@@ -161,7 +164,7 @@ def _as_peng_robinsons_feed(values: Values) -> Values:
 
 
 def checked_phase(values: Values, status: Lanes) -> Lanes:
-    """`status`, with the rows flagged that would split, and those that cannot be tested."""
+    """`status`, with the rows flagged that would split, and those whose test is in doubt."""
     return _as_peng_robinsons_feed(values).call(flag_two_phases, flagged=status)
 
 
@@ -178,10 +181,11 @@ def flash_job(
         late = final_status(flag_outside(reduce(joined, caveats(own)[1]), also), 0.0)
     if todo != {"saturation"}:
         values |= {"k_method": method}
-        values |= {"status": feed_status(values, method.reads_heptanes or "train" in todo)}
+        status = feed_status(values, method.reads_heptanes or "train" in todo)
+        values |= {"status": flag_outside(status, bounds(values, method.feed_limits))}
         if "flash" in todo:
             values |= {"flash": values["flash"], "status": values["flash"].split.status}
         results |= {name: values[name] for name in outputs if name not in points}
         status = values["surface"].status if "train" in todo else values["status"]
         status = flag_outside(status, also)
-    return Outcome(results, status, late)
+    return Outcome(results, status, late, remarks(values | {"status": status}))

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from zkernel.model.diagnostics import note
 from zkernel.model.status import OUT_OF_RANGE
 from zkernel.model.units import PSI_PER_BAR
-from zkernel.physics.checks import SLACK, Limit, caveat
+from zkernel.physics.checks import SLACK, Limit, caveat, sound
 from zkernel.physics.outputs import Form, output
 from zkernel.physics.pseudocritical.rules import Point
+from zkernel.physics.remarks import remark
 from zkernel.physics.values import Values, enter, named
 from zkernel.physics.z.methods import Method
 from zkernel.simd.elementary import NAN, decay, exp, log, power
@@ -80,8 +83,28 @@ def lee_viscosity(density: Lanes, lee: LeeTerms) -> Lanes:
     return lee.dilute * exp(_thickening(density, lee))
 
 
+@stage
+def _beyond_lee(p: Lanes, t: Lanes, density: Lanes, c1: Lanes, analysis_status: Lanes) -> Lanes:
+    kelvin, kg_m3 = t * (1 / 1.8), density * (1000 * _G_CM3)
+    cold = (kelvin < 250) & (200 * kg_m3 > (kelvin - 110) * (kelvin - 110))
+    squeezed = (p > 15_000) & (kg_m3 > 340)
+    liquid_like = sound(analysis_status) & (c1 < 0.45) & (kg_m3 > 400)
+    return where(cold | squeezed | liquid_like, 1, 0)
+
+
+@named("lee_misfit")
+def _lee_misfit(values: Values, fractions: Mapping[str, Lanes]) -> Lanes:
+    """1 in the states where methane or ethane is over 12 % from its reference viscosity."""
+    return values.call(_beyond_lee, c1=fractions.get("c1", 0.0))
+
+
 viscosity_method("lee", LeeTerms, lee_viscosity, _lee_fluidity, nodes=20)
-caveat("lee", Limit("impurities", high=0.10))  # his gases were nearly all hydrocarbons
+caveat(
+    "lee",
+    Limit("impurities", high=0.10),  # his gases were nearly all hydrocarbons
+    Limit("t", 1.8 * 170, 1.8 * 600),
+    Limit("lee_misfit", high=0),
+)
 
 
 class LucasTerms(NamedTuple):
@@ -137,11 +160,23 @@ def lucas_viscosity(p: Lanes, lucas: LucasTerms) -> Lanes:
     return lucas.dilute * _lucas_ratio(p, lucas)
 
 
+@named("lucas_misfit")
+@stage
+def _lucas_misfit(lucas_tr: Lanes, lucas_pr: Lanes) -> Lanes:
+    """1 in the states where methane, ethane or CO2 is over 12 % from its reference viscosity."""
+    # Just above the critical point, the viscosity climbs steeply along this line.
+    steep = (lucas_tr < 1.13) & (abs(lucas_pr - 1 - 4.3 * (lucas_tr - 1)) < 0.15)
+    dense = ((lucas_tr < 1.05) & (lucas_pr > 5.5)) | ((lucas_tr < 1.7) & (lucas_pr > 21))
+    return where(steep | dense, 1, 0)
+
+
 viscosity_method("lucas", LucasTerms, lucas_viscosity, _lucas_fluidity, nodes=40)
 caveat(
     "lucas",
     Limit("lucas_tr", high=40),
     Limit("lucas_pr", high=100),
     Limit("he_h2", high=0.5),  # it lacks Lucas's factor for the quantum gases
+    Limit("lucas_misfit", high=0),
     late="lucas_status",
 )
+remark(note("below_lucas"), "lucas")(lambda lucas_status: lucas_status)

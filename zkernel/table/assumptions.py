@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from zkernel.ingest.analysis.scale import ASSUMED, SUMS
+from zkernel.ingest.vocabulary.units import REAL_GRAVITY
 from zkernel.model.components import SPLITS
 from zkernel.model.diagnostics import Diagnostic, note
 from zkernel.model.species import POOL, Species
@@ -26,6 +27,8 @@ def _about_units(plan: Plan) -> Iterator[Diagnostic]:
             yield note("taken_as_absolute", input=binding.input, unit=unit.name)
         elif unit and unit.gauge:
             yield note("gauge", input=binding.input, atmosphere=plan.options.atmosphere)
+        elif unit == REAL_GRAVITY:
+            yield note("real_gravity", [binding.column or binding.input])
         elif unit and binding.origin == SUMS:
             yield note("scale_by_sums", unit=unit.name if unit.basis else f"mole {unit.name}")
         elif binding.origin == ASSUMED:

@@ -24,7 +24,7 @@ from zkernel.table import row_checks
 from zkernel.table.chunks import chunks, filled
 from zkernel.table.outputs import STATUSES, is_worded
 from zkernel.table.plan import Matching, Plan
-from zkernel.table.programs import STRAYS, Job, jobs_of
+from zkernel.table.programs import REMARKED, STRAYS, Job, jobs_of
 
 _KEYS_SHOWN = 5  # of those that have no analysis
 
@@ -49,9 +49,11 @@ class Tally:
     unreadable: dict[str, Unreadable] = field(default_factory=dict)  # by input column
     doubts: dict[str, Diagnostic] = field(default_factory=dict)  # that rows raised, by subject
     unmatched: list[str] = field(default_factory=list)  # the first few keys with no analysis
+    remarks: set[str] = field(default_factory=set)  # the codes of those that rows called for
 
     def add(self, other: Tally) -> None:
         self.rows += other.rows
+        self.remarks |= other.remarks
         self.doubts = other.doubts | self.doubts
         self.unmatched = _first_keys([*self.unmatched, *other.unmatched])
         for name, counts in other.counts.items():
@@ -97,6 +99,9 @@ def _load_own(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
         cell_text.refuse_other_units(own, batch, loaded.parsed)
     if plan.strays:
         loaded.inputs[STRAYS] = _strays(plan, batch, rows)
+    if plan.heating:
+        stated = amounts_in(batch[plan.heating.column], plan.style, plan.heating.column)
+        loaded.inputs[row_checks.HEATING] = chunks(np.zeros(rows) if stated is None else stated)
     return loaded
 
 
@@ -170,9 +175,9 @@ def _run(
 ) -> tuple[dict[tuple[str, str], NDArray[Any]], Mapping[int, int]]:
     """The job's results, and how many rows got each combination of status bits."""
     arrays: dict[tuple[str, str], NDArray[Any]] = {
-        (output, component): np.empty(rows, np.int16 if is_worded(output) else np.float64)
-        for output, component in job.program.results
-        if statuses or output != job.status
+        key: np.empty(rows, np.int16 if key == REMARKED or is_worded(key[0]) else np.float64)
+        for key in job.program.results
+        if statuses or key[0] != job.status
     }
     inputs: dict[Any, list[Chunk]] = dict(loaded.inputs)
     if job.per_gas and plan.matching:
@@ -204,6 +209,14 @@ def _has_any(counts: Mapping[int, int], bits: int) -> bool:
     return any(found & bits for found in counts)
 
 
+def _take_remarks(job: Job, plan: Plan, bits: NDArray[np.int16], tally: Tally) -> None:
+    found = np.bitwise_or.reduce(bits)
+    codes = {code for place, code in enumerate(job.remarks) if found >> place & 1}
+    if row_checks.NITROGEN in codes:
+        tally.doubts["nitrogen"] = row_checks.about_nitrogen(plan)
+    tally.remarks |= codes - {row_checks.NITROGEN}
+
+
 def _apply_with_strays(
     plan: Plan, found: Diagnostic, batch: Mapping[str, Column], rows: int, statuses: bool
 ) -> Computed:
@@ -229,6 +242,8 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
             return _apply_with_strays(plan, found, batch, rows, statuses)
         if _has_any(counts, status.DISAGREES):
             tally.doubts["masses"] = row_checks.disagreement(plan)
+        if job.remarks:
+            _take_remarks(job, plan, arrays.pop(REMARKED), tally)
         words = _status_words(counts)
         tally.counts[names[job.status, ""]] = _count_by_word(counts, words)
         for (output, component), array in arrays.items():
@@ -239,7 +254,7 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
 
 def rehearsed(plan: Plan, peek: Peek) -> Plan:
     """`plan`, with the doubts that only running it on the table's first rows would raise."""
-    worth_it = row_checks.masses(plan) and plan.reads and not plan.problems
+    worth_it = (row_checks.masses(plan) or plan.of_gas.heating) and plan.reads and not plan.problems
     window = next(windows(peek, plan.reads), {}) if worth_it else {}
     try:
         found = apply(plan, window, len(window[plan.reads[0]])).tally.doubts if window else {}

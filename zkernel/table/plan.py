@@ -19,6 +19,7 @@ from zkernel.ingest.headers.binding import (
     offered,
 )
 from zkernel.ingest.headers.candidates import Field
+from zkernel.ingest.headers.heating import Heating
 from zkernel.ingest.values.reading import Reading
 from zkernel.ingest.values.sample import FIRST_ROWS, Peek, Sample, windows
 from zkernel.ingest.vocabulary import units
@@ -80,6 +81,12 @@ class Plan:
     watched: tuple[str, ...]  # the columns that later rows may show to be strays
     over_one: tuple[str, ...]  # inputs that are taken as fractions, though a first row is above 1
     matching: Matching | None = None
+    heating: Heating | None = None  # a column that each row's gravity is checked against
+
+    @property
+    def of_gas(self) -> Plan:
+        """The plan of the table that gives the gas."""
+        return self.matching.plan if self.matching else self
 
     @property
     def guesses_fractions(self) -> bool:
@@ -100,7 +107,8 @@ class Plan:
     def reads(self) -> list[str]:
         """All the columns that a run needs: the inputs, and those only checked or matched."""
         key = [self.matching.key] if self.matching and self.matching.key is not None else []
-        return list(dict.fromkeys([*self.columns, *self.strays, *self.watched, *key]))
+        heating = [self.heating.column] if self.heating else []
+        return list(dict.fromkeys([*self.columns, *self.strays, *self.watched, *heating, *key]))
 
     @property
     def analysis(self) -> Analysis:
@@ -325,5 +333,6 @@ def plan_table(
         strays=reading.strays,
         watched=reading.watched,
         over_one=reading.over_one,
+        heating=reading.heating() if "z" in jobs(outputs) else None,
     )
     return _finished(plan, by_headers, taken) if only is None else plan

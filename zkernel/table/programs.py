@@ -11,9 +11,11 @@ from zkernel.model import status
 from zkernel.physics.checks import NOTHING, Bound, final_status, published
 from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.gas.alkane_line import ideal_gravity
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
 from zkernel.physics.jobs import Outcome, checked_phase, flash_job, job_of, reduced_job, z_job
 from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.remarks import as_bits
 from zkernel.physics.values import Values
 from zkernel.simd.hoisting import hoisted
 from zkernel.simd.lanes import Lanes
@@ -24,6 +26,7 @@ from zkernel.table.outputs import STATUSES, jobs
 from zkernel.table.plan import Plan
 
 STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray column
+REMARKED = ("remarks", "")  # the result that has a bit for each remark that a row calls for
 _READ_BY_EQUATIONS = ("stages", "viscosity_method", "combustion_temperature")
 _NO_WORD = -1  # the code of a row that has no value in a column of words
 _VACUUM = 0.01  # psia. Less is what rounding leaves of a gauge's −1.013 bar.
@@ -35,6 +38,7 @@ class Job(NamedTuple):
     status: str
     program: Program
     per_gas: Program | None  # the steps that need only a row's analysis, and run once for each
+    remarks: tuple[str, ...]  # their codes, from the lowest bit up
 
 
 def values_of(plan: Plan) -> Values:
@@ -49,7 +53,10 @@ def values_of(plan: Plan) -> Values:
         inputs[ROW_SCALE] = column(ROW_SCALE)
     options = {name: getattr(plan.options, name) for name in _READ_BY_EQUATIONS}
     options["standard"] = plan.standard_conditions()
-    return plan.analysis.values(plan.gas, inputs) | options
+    values = plan.analysis.values(plan.gas, inputs) | options
+    if any(b.unit == units.REAL_GRAVITY for b in plan.bindings):
+        values |= {"given_gravity": values.call(ideal_gravity)}
+    return values
 
 
 def _approximated(plan: Plan, values: Values, *also: Lanes) -> list[Bound]:
@@ -57,8 +64,7 @@ def _approximated(plan: Plan, values: Values, *also: Lanes) -> list[Bound]:
     inputs: Mapping[str, Lanes] = values["inputs"]
     amounts = [inputs[name] for name in plan.approximate if name in inputs]
     amounts += [values["stand_ins"], *also]
-    plan_of_gas = plan.matching.plan if plan.matching else plan
-    if plan_of_gas.strays:
+    if plan.of_gas.strays:
         amounts.append(column(STRAYS))
     return [Bound(amount, high=NOTHING, bit=status.APPROXIMATED) for amount in amounts]
 
@@ -67,7 +73,9 @@ def _z(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
     options, inputs = plan.options, values["inputs"]
     if "ppr" in inputs:
         return reduced_job(values, inputs["ppr"], inputs["tpr"], outputs, options.method)
-    limits = _approximated(plan, values) + row_checks.fraction_bounds(plan, values)
+    doubted = row_checks.hidden_nitrogen(plan, values)
+    limits = _approximated(plan, values, *doubted.values())
+    limits += row_checks.fraction_bounds(plan, values)
     is_gauge = any(b.input == "pressure" and b.unit and b.unit.gauge for b in plan.bindings)
     if is_gauge and "z" in jobs(outputs):
         limits.append(Bound(values["p"], low=_VACUUM))
@@ -80,7 +88,8 @@ def _z(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
         values, outputs, options.method, options.mixing, options.correction, limits, own_standards
     )
     bits = checked_phase(values, found.status) if options.check_phase else found.status
-    return found._replace(status=row_checks.watch_masses(plan, values, bits))
+    bits = row_checks.watch_masses(plan, values, bits)
+    return found._replace(status=bits, remarks={**found.remarks, **doubted})
 
 
 def _flash(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
@@ -116,12 +125,16 @@ def _job(plan: Plan, column_name: str) -> Job:
     results = _published(plan, found)
     final = final_status(found.status, found.late)
     results[column_name, ""] = final
+    if codes := tuple(found.remarks):
+        bits = [(found.remarks[code], 2.0**place) for place, code in enumerate(codes)]
+        results[REMARKED] = as_bits(found.status, bits)
     if not plan.matching:
-        return Job(column_name, Program(results, final, status.COMBINATIONS), None)
-    names = {STRAYS, ROW_SCALE, *(binding.input for binding in plan.bindings if binding.matched)}
+        return Job(column_name, Program(results, final, status.COMBINATIONS), None, codes)
+    names = {STRAYS, ROW_SCALE, row_checks.HEATING}
+    names |= {binding.input for binding in plan.bindings if binding.matched}
     results, ahead = hoisted(results, names)
     program = Program(results, results[column_name, ""], status.COMBINATIONS)
-    return Job(column_name, program, Program(ahead) if ahead else None)
+    return Job(column_name, program, Program(ahead) if ahead else None, codes)
 
 
 @lru_cache(maxsize=64)

@@ -13,12 +13,18 @@ from zkernel.ingest.values.sample import Sample
 from zkernel.model import status
 from zkernel.model.diagnostics import Diagnostic, columns_fix, problem, warning
 from zkernel.physics.checks import Bound
+from zkernel.physics.gas.alkane_line import unstated_nitrogen
 from zkernel.physics.gas.gravity import compare_masses
 from zkernel.physics.values import Values
 from zkernel.simd.lanes import Lanes
+from zkernel.simd.stage import column, scaled
 from zkernel.table.plan import Plan
 
 _DISAGREEMENT = 0.03  # real and ideal gravity, rounding and a lab's scatter stay within this
+# A heating value's reference conditions, water vapour and rounding can pass for half this nitrogen.
+_UNSTATED_NITROGEN = 0.03
+HEATING = "stated_heating_value"  # the input that a plan's `heating` column becomes
+NITROGEN = "unstated_nitrogen"
 
 
 class NotFractions(InputError):
@@ -95,3 +101,19 @@ def disagreement(plan: Plan) -> Diagnostic:
             "column_disagrees_with_moles", columns, fix=fix, first=first, last=last, percent=percent
         )
     return warning("column_disagrees", columns, fix=fix, first=first, last=last, percent=percent)
+
+
+def hidden_nitrogen(plan: Plan, values: Values) -> dict[str, Lanes]:
+    """As a remark: above 0 in the rows whose heating value is too low for their gravity."""
+    if not (one := plan.of_gas.heating):
+        return {}
+    n2 = unstated_nitrogen(
+        values, column(HEATING), one.scale, net=one.net, by_mass=one.by_mass, wobbe=one.wobbe
+    )
+    return {NITROGEN: scaled(n2, 1, -_UNSTATED_NITROGEN)}
+
+
+def about_nitrogen(plan: Plan) -> Diagnostic:
+    columns = [plan.of_gas.heating.column] if plan.of_gas.heating else []
+    fix, percent = columns_fix({"n2": None}), 100 * _UNSTATED_NITROGEN
+    return warning("unstated_nitrogen", columns, fix=fix, percent=percent)

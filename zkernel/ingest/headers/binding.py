@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from zkernel.errors import InputError, nearest
-from zkernel.ingest.headers import unit_choice
+from zkernel.ingest.headers import hints, unit_choice
 from zkernel.ingest.headers.candidates import Candidate, Field, find_candidates, given_inputs
 from zkernel.ingest.headers.names import Header, read_as, read_header
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import KINDS, STATE, kind_of, species_of
-from zkernel.ingest.vocabulary.lexicon import words
+from zkernel.ingest.vocabulary.lexicon import lexicon, words
 from zkernel.ingest.vocabulary.limits import cached_by_table
 from zkernel.ingest.vocabulary.units import PLAIN, Unit
 from zkernel.model import components
@@ -161,6 +161,8 @@ def _from_column(
     if one.odd_unit and not has_own_option:
         raise InputError(_unknown_unit(name, one, present))
     unit, origin = unit_choice.unit_and_origin(name, one, options)
+    if name == "gravity" and hints.mentions(one.field.name, lexicon()["real"]):
+        unit = units.REAL_GRAVITY
     return Binding(
         input=name,
         column=one.field.name,

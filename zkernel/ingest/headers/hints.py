@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import cache, lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.vocabulary import misspellings, screening, units
@@ -49,6 +49,13 @@ def _has(header: str, spellings: set[str]) -> bool:
     # Chinese has no spaces, so there a spelling of two characters or more may be inside a word.
     joined = filter(is_chinese, tokens)
     return any(len(text) > 1 and text in word for word in joined for text in spellings)
+
+
+def mentions(header: str, spellings: set[str]) -> bool:
+    """Whether one of `spellings` is a word in it, or up to three words in a row."""
+    tokens = _tokens(header)
+    runs = (accumulate(tokens[start : start + 3]) for start in range(len(tokens)))
+    return _has(header, spellings) or not spellings.isdisjoint(chain.from_iterable(runs))
 
 
 @cached_by_text

@@ -8,9 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from zkernel.ingest.analysis import scale as scales
-from zkernel.ingest.headers import hints
+from zkernel.ingest.headers import hints, sites
 from zkernel.ingest.headers.binding import Binding, find_column, is_analysis
 from zkernel.ingest.headers.candidates import Field
+from zkernel.ingest.headers.heating import Heating, heating_columns
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.headers.unit_choice import OVERRULED
 from zkernel.ingest.instructions import Instructions
@@ -96,6 +97,8 @@ class Reading:
         """Warn if the pressure or the temperature may be read from the wrong column."""
         unread, named = self._without_strays(self._unread()), dict(self.options.columns)
         self.said += state.about_other_columns(self.bindings, unread, self.sample, named)
+        if found := sites.about_sites(self.bindings, named):
+            self.said.append(found)
         if found := state.about_time(self.bindings, self.fields, self.sample):
             self.said.append(found)
             self.approximate.append("temperature")
@@ -114,6 +117,15 @@ class Reading:
             fix = columns_fix({f"{name}_mw": column})
             self.said.append(warning("unread_molar_mass", [column], fix=fix, input=name))
             self.approximate.append(name)
+
+    def heating(self) -> Heating | None:
+        """A column of heating values beside a gravity, unless the user has settled the nitrogen."""
+        inputs = {binding.input for binding in self.bindings}
+        by_gravity = inputs & {"gravity", "molar_mass"} and "tpc" not in inputs
+        is_settled = "n2" in dict(self.options.columns) or "n2" in dict(self.options.constants)
+        if not by_gravity or is_settled or self._is_analysed():
+            return None
+        return next(iter(heating_columns(self._unread())), None)
 
     def _is_analysed(self) -> bool:
         return is_analysis({binding.input for binding in self.bindings})

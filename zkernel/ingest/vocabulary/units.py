@@ -34,6 +34,7 @@ class Unit(NamedTuple):
 
 BY_MASS, BY_LIQUID, PER_VOLUME = "mass", "liquid volume", "mass in a standard volume"
 FRACTION, PERCENT, PLAIN = Unit("fraction"), Unit("percent", 0.01), Unit("")
+REAL_GRAVITY = Unit("real")  # a ratio of densities, and not of molar masses
 _PPM, _PPB = Unit("ppm", 1e-6), Unit("ppb", 1e-9)
 _BARE = Unit("", 0)  # of a composition whose unit gives no scale
 _SPELLINGS = lexicon().section("units")

@@ -7,14 +7,17 @@ from math import nan
 from typing import NamedTuple
 
 from zkernel.model import components as c
+from zkernel.model.diagnostics import note
 from zkernel.model.status import APPROXIMATED
 from zkernel.physics.checks import NOTHING, Bound, bounds, check_state, fail_above, flag_outside
 from zkernel.physics.flash.k_values import KMethod
-from zkernel.physics.flash.rachford_rice import PHASES, Split, split
+from zkernel.physics.flash.rachford_rice import LIQUID, PHASES, TWO_PHASE, VAPOR, Split, split
 from zkernel.physics.gas.sums import weighted_sum
 from zkernel.physics.outputs import Words, output
+from zkernel.physics.remarks import remark
 from zkernel.physics.values import Values, named
-from zkernel.simd.lanes import Lanes
+from zkernel.simd.lanes import Lanes, is_nan, lanes, where
+from zkernel.simd.stage import scaled, stage
 
 
 def feed_names(components: Sequence[str], k_method: KMethod) -> tuple[str, ...]:
@@ -75,3 +78,41 @@ output("phase", words=Words(lambda: PHASES))(lambda flash: flash.split.phase)
 output("k", per_component=True)(lambda flash: flash.k)
 output("x", per_component=True)(lambda flash: flash.split.x)
 output("y", per_component=True)(lambda flash: flash.split.y)
+
+
+@stage
+def _is(phase: Lanes, code: float) -> Lanes:
+    return where(phase == code, 1, 0)
+
+
+@stage
+def _any_blank(k: Sequence[Lanes]) -> Lanes:
+    blank = lanes(False)
+    for ratio in k:
+        blank |= is_nan(ratio)
+    return where(blank, 1, 0)
+
+
+@remark(note("no_liquid_phase"), "x", "liquid_density")
+def _all_vapor(flash: Flash) -> Lanes:
+    return _is(flash.split.phase, VAPOR)
+
+
+@remark(note("no_vapor_phase"), "y", "vapor_density")
+def _all_liquid(flash: Flash) -> Lanes:
+    return _is(flash.split.phase, LIQUID)
+
+
+@remark(note("one_phase_has_no_k"), "k")
+def _one_phase(flash: Flash, k_method: KMethod) -> Lanes:
+    return scaled(_is(flash.split.phase, TWO_PHASE), -1, 1) if k_method.flash else 0.0
+
+
+@remark(note("water_has_no_k"), "k")
+def _has_water(feed: Mapping[str, Lanes], k_method: KMethod) -> Lanes:
+    return float(k_method.from_state and "h2o" in feed)
+
+
+@remark(note("blank_k"), "k")
+def _left_blank(flash: Flash, k_method: KMethod) -> Lanes:
+    return 0.0 if k_method.from_state else _any_blank(flash.k)

@@ -6,13 +6,17 @@ from collections.abc import Callable, Mapping, Sequence
 from math import nan
 from typing import Any, NamedTuple
 
-from zkernel.model.components import COMPONENTS
+from zkernel.model.components import COMPONENTS, LIGHT, parts
+from zkernel.model.diagnostics import Fix, note
+from zkernel.model.status import OUT_OF_RANGE
 from zkernel.physics.checks import Limit
 from zkernel.physics.gas.heptanes import Heptanes
-from zkernel.physics.values import Values, enter
+from zkernel.physics.gas.sums import weighted_sum
+from zkernel.physics.remarks import remark
+from zkernel.physics.values import Values, enter, named
 from zkernel.simd.elementary import LN10, NAN, exp, log, positive
 from zkernel.simd.jit import inline
-from zkernel.simd.lanes import Lanes, is_nan, polynomial, where
+from zkernel.simd.lanes import Lanes, bit_and, is_nan, polynomial, where
 from zkernel.simd.stage import stage
 
 LIKE_NITROGEN = ("he", "h2", "o2", "ar", "co")  # where a method has no constants for them
@@ -21,6 +25,7 @@ LIKE_NITROGEN = ("he", "h2", "o2", "ar", "co")  # where a method has no constant
 class KMethod(NamedTuple):
     k: Any  # a function of named values, for each component in `names`
     limits: Sequence[Limit] = ()
+    feed_limits: Sequence[Limit] = ()  # those that only the first feed of a train answers to
     # Otherwise the table gives them, for its lumps and its water too, and at one state only.
     from_state: bool = True
     reads_heptanes: bool = False  # whether the K of c7plus rests on its molar mass and gravity
@@ -99,10 +104,31 @@ def standing(names: Sequence[str], p: Lanes, t: Lanes) -> list[Lanes]:
     return [_standing_plus(line, p, t) if name == "c7plus" else pure(name) for name in names]
 
 
+@named("neither_oil_nor_gas")
+def _neither_oil_nor_gas(fractions: Mapping[str, Lanes]) -> Lanes:
+    """The acid gases, and two thirds of ethane to hexane, which upset Standing's K-values less."""
+    weights = {"co2": 1.0, "h2s": 1.0} | dict.fromkeys(LIGHT[1:], 2 / 3)
+    return weighted_sum(
+        [
+            (y, share * weights[pure])
+            for name, y in fractions.items()
+            for pure, share in parts(name).items()
+            if pure in weights
+        ]
+    )
+
+
+@remark(note("outside_standing", fix=Fix("k_values", "peng_robinson")), "neither_oil_nor_gas")
+@stage
+def _outside_standing(status: Lanes) -> Lanes:
+    return bit_and(status, OUT_OF_RANGE)
+
+
 k_method(
     "standing",
     standing,
     limits=(Limit("p", high=1000), Limit("t", 499.67, 659.67)),
+    feed_limits=(Limit("neither_oil_nor_gas", high=0.5),),
     whole_c7plus=True,
     stand_ins=LIKE_NITROGEN,
 )

@@ -25,7 +25,7 @@ from zkernel.physics.properties import DENSITY
 from zkernel.physics.values import named
 from zkernel.simd.arithmetic import difference, product, quotient, sum_of_products
 from zkernel.simd.elementary import NAN, bare_log, decay
-from zkernel.simd.lanes import Lanes, at_least, at_most, lanes, sqrt, where
+from zkernel.simd.lanes import Lanes, at_least, at_most, bit_and, lanes, sqrt, where
 from zkernel.simd.loops import repeat
 from zkernel.simd.stage import stage
 
@@ -236,7 +236,8 @@ output("liquid_density", *DENSITY)(lambda phase_densities: phase_densities[1])
 @stage
 def _flag_phase(flagged: Lanes, status: Lanes, energy: Lanes, failed: Lanes) -> Lanes:
     flagged = flag(flagged, energy < UNSTABLE, bits.TWO_PHASE)
-    return flag(flagged, ~sound(status) | (failed > 0), bits.APPROXIMATED)
+    assumed = bit_and(status, bits.APPROXIMATED) != 0
+    return flag(flagged, assumed | ~sound(status) | (failed > 0), bits.APPROXIMATED)
 
 
 def flag_two_phases(flagged: Lanes, fluid: Fluid, p: Lanes, t: Lanes, status: Lanes) -> Lanes:

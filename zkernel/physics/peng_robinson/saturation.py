@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+from zkernel.model.diagnostics import note
 from zkernel.physics.checks import caveat, check_state
 from zkernel.physics.outputs import PRESSURE, Form, Words, output
 from zkernel.physics.peng_robinson.boundary import Axis, Range, upper_edge
 from zkernel.physics.peng_robinson.cubic import boiling_gap
 from zkernel.physics.peng_robinson.fluid import Fluid, critical_temperatures, parts_at
 from zkernel.physics.peng_robinson.fugacity import density, mix
+from zkernel.physics.remarks import remark
 from zkernel.physics.values import named
 from zkernel.simd.elementary import NAN, log
 from zkernel.simd.lanes import Lanes, at_least, at_most, is_nan, lanes, where
@@ -95,3 +97,4 @@ def _dew_point(fluid: Fluid, p: Lanes, status: Lanes) -> tuple[Lanes, Lanes]:
 
 caveat("dew_point", late="temperature_search_status")
 output("dew_temperature", *_DEGREES)(lambda dew_point: dew_point)
+remark(note("dry_saturation"), "dew_point", "bubble_or_dew")(lambda h2o: h2o)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from zkernel.model.diagnostics import note
 from zkernel.model.status import APPROXIMATED, INVALID
 from zkernel.physics.checks import SLACK, Bound, Limit, bounds, fail, sound
 from zkernel.physics.outputs import Words, output
 from zkernel.physics.pseudocritical.choice import Mixing, rule_of
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
 from zkernel.physics.pseudocritical.rules import RULES, Point, Rule
-from zkernel.physics.values import Values
+from zkernel.physics.remarks import remark, with_fault
+from zkernel.physics.values import Values, reserve
 from zkernel.physics.z.methods import reference_methods
 from zkernel.simd.elementary import NAN, positive
 from zkernel.simd.jit import inline
@@ -103,6 +105,14 @@ def mass_of_own_rows(
     late = mass_status + where(assumed > 1, APPROXIMATED, 0)
     late = where(~is_nan(given_tpc) & ~is_nan(given_ppc), late, 0)
     return where(sound(late), gravity, NAN), where(sound(late), molar_mass, NAN), late
+
+
+reserve("own_mass_status")
+
+
+@remark(note("point_without_mass"), "own_mass_status")
+def _without_mass(own_mass_status: Lanes) -> Lanes:
+    return with_fault(own_mass_status)
 
 
 @stage
