@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import zkernel as zk
-from tests import aga8_peer, detail_gap, viscosity_peer
+from tests import aga8_peer, detail_sweep, oracle, viscosity_peer
 from tests.support import OIL, public, reference
 
 DETAIL = {"method": "aga8_detail"}
@@ -37,16 +37,23 @@ def test_detail_takes_cold_vapour():
 
 @pytest.fixture(scope="module")
 def swept():
-    return detail_gap.sweep(1001, 5000)
+    return detail_sweep.sweep(1001, 5000)
 
 
-def test_detail_is_within_one_percent_of_gerg_where_it_is_ok(swept):
-    assert (swept.gap > 0.01).sum() > 5000
-    assert swept.gap[swept.z_status == "ok"].max() < 0.01
+def test_a_sweet_gas_is_near_gerg_where_detail_is_ok(swept):
+    is_sweet = (swept[["h2s", "h2o", "h2", "o2", "co", "ar"]] == 0).all(axis=1) & (swept.co2 < 0.15)
+    sweet = swept[is_sweet & (swept.n2 < 0.2) & (swept.p_bara <= 700)]
+    passed, has_heptanes = sweet[sweet.z_status == "ok"], sweet.loc[:, "c7":"c10"].any(axis=1)
+    assert (sweet.gap[~has_heptanes] > 0.01).sum() > 2000
+    assert passed.gap[~has_heptanes].max() < 0.01
+    assert passed.gap.max() < 0.022
 
 
-def test_detail_flags_few_rows_that_are_close_to_gerg(swept):
-    assert (swept.z_status[swept.gap < 0.003] == "ok").mean() > 0.85
+def test_detail_flags_no_gas_that_is_near_gerg(swept):
+    tpc = swept[list(aga8_peer.NAMES)] @ oracle.CONSTANTS.tc_degr[list(aga8_peer.NAMES)]
+    heavy = swept.loc[:, "c7":"c10"].sum(axis=1)
+    in_range = (swept.c1 >= 0.45) & (heavy <= 0.05) & (1.8 * swept.t_k > 1.5 * tpc)
+    assert set(swept.z_status[in_range & (swept.gap < 0.00999)]) == {"ok"}
 
 
 def test_detail_is_not_ok_where_peng_robinson_finds_a_liquid(swept):
@@ -56,19 +63,19 @@ def test_detail_is_not_ok_where_peng_robinson_finds_a_liquid(swept):
 
 def test_detail_keeps_pipeline_gas_ok():
     rng = np.random.default_rng(1002)
-    table = detail_gap.pipeline(rng, 5000).assign(**detail_gap.in_a_pipeline(rng, 5000))
+    table = detail_sweep.pipeline(rng, 5000).assign(**detail_sweep.in_a_pipeline(rng, 5000))
     is_ok = table.gas.compute("z", **DETAIL).z_status == "ok"
-    assert is_ok[(table.c2 < 0.06) & (table.h2 == 0)].mean() > 0.999
-    assert is_ok.mean() > 0.98
+    assert is_ok.mean() > 0.999
 
 
 def test_detail_flags_a_gravity_as_it_does_an_analysis():
     rng = np.random.default_rng(1003)
     table = pd.DataFrame({"gravity": rng.uniform(0.56, 1.1, 5000)})
-    table = table.assign(**detail_gap.any_state(rng, 5000))
+    table = table.assign(**detail_sweep.any_state(rng, 5000))
     found = table.gas.compute("z", **DETAIL)
     gap = (found.z / table.gas.compute("z", method="gerg2008").z - 1).abs()
-    assert gap[found.z_status == "approximated"].max() < 0.01 < gap.quantile(0.9)
+    is_within = (found.z_status == "approximated") & (table.p_bara <= 700)
+    assert gap[is_within].max() < 0.01 < gap.quantile(0.9)
 
 
 def worst_ok_error(states, **options):

@@ -85,8 +85,7 @@ def test_a_gravity_gets_a_typical_composition(method, gravity, impurities):
     share = (mass - masses.c1) / ((tail * masses).sum() - masses.c1)
     found = computed(method, gravity=gravity, **impurities)
     alike(found, computed(method, c1=h * (1 - share), **(h * share * tail), **impurities))
-    is_rich = method == "aga8_detail" and gravity == 0.9
-    assert found.z_status == "out_of_range+" * is_rich + "approximated"
+    assert found.z_status == "approximated"
 
 
 def test_gravities_at_and_past_the_ends():

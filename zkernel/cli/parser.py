@@ -15,7 +15,7 @@ from zkernel.model.diagnostics import problem
 from zkernel.version import __version__
 
 _SOURCE = (
-    "a table (Parquet, Arrow, CSV, JSON or a workbook), folder, glob, URI or database; - for "
+    "a table (Parquet, Arrow, CSV, JSON or a workbook), folder, glob, URI, Delta table or database; - for "
     "standard input"
 )
 _EXITS = (

@@ -1,7 +1,4 @@
-"""Tables of constants. Those of GERG-2008, DETAIL and the ideal gas are NIST's: see NOTICE.
-
-detail_gap.csv is zkernel's own. tests/detail_gap.py writes it.
-"""
+"""Tables of constants. Those of GERG-2008, DETAIL and the ideal gas are NIST's: see NOTICE."""
 
 from __future__ import annotations
 

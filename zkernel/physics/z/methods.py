@@ -15,8 +15,6 @@ from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, where
 from zkernel.simd.stage import stage
 
-CRITICAL_TPR, CRITICAL_PPR = 1.15, (0.5, 5.5)  # a row is `near_critical` below and between these
-
 
 class Solution(NamedTuple):
     z: Lanes
@@ -94,8 +92,7 @@ def reduce_state(
 ) -> tuple[Lanes, Lanes, Lanes]:
     # A faulty row's point may be anything, and could send its pack down a slow path.
     tpr, ppr = where(sound(status), t / tpc, NAN), p / ppc
-    low, high = CRITICAL_PPR
-    near = (tpr < CRITICAL_TPR - SLACK) & (ppr > low + SLACK) & (ppr < high - SLACK)
+    near = (tpr < 1.15 - SLACK) & (ppr > 0.5 + SLACK) & (ppr < 5.5 - SLACK)
     return tpr, ppr, flag(status, near, NEAR_CRITICAL)
 
 
