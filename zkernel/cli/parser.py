@@ -15,8 +15,8 @@ from zkernel.model.diagnostics import problem
 from zkernel.version import __version__
 
 _SOURCE = (
-    "a table (Parquet, Arrow, CSV, JSON or a workbook), folder, glob, URI, Delta table or database; - for "
-    "standard input"
+    "a table (Parquet, Arrow, CSV, JSON or a workbook), folder, glob, URI, Delta table or "
+    "database; - for standard input"
 )
 _EXITS = (
     "Exit status: 0 done, even with flagged rows; 1 no row got a value, or a row\n"
