@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -73,8 +74,14 @@ class Calamine(Book):
         """Its place among all the sheets, charts too."""
         return int(self._book.sheet_names.index(title))
 
+    def _values(self, title: str) -> Any:
+        """From version 0.12 calamine warns unless it is told whether to look for merged cells."""
+        load = self._book.get_sheet_by_name
+        must_be_told = "load_merged_cells" in inspect.signature(load).parameters
+        return load(title, load_merged_cells=False) if must_be_told else load(title)
+
     def marked(self, title: str, marks: Iterable[Mark]) -> list[list[Any]]:
-        sheet = self._book.get_sheet_by_name(title)
+        sheet = self._values(title)
         left, rows = [""] * (sheet.start or (0, 0))[1], []
         for row in sheet.iter_rows() if sheet.start else ():
             rows.append([] if row.count("") == len(row) else left + row if left else row)
