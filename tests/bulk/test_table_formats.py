@@ -82,6 +82,14 @@ def test_it_is_never_written_into(table):
             zk.process(table, target)
 
 
+@pytest.mark.parametrize("target", ["/out.parquet", "/results/"])
+def test_an_output_among_another_tables_files_gets_a_warning(table, target):
+    WELLS.to_csv("in.csv", index=False)
+    with pytest.warns(UserWarning, match="Delta table .*gas wells, which does not list it"):
+        zk.process("in.csv", table + target)
+    check(quiet(table))
+
+
 def test_a_row_that_a_deletion_vector_marks():
     """As the Delta protocol lays it out: a Roaring bitmap of one row, in a file of its own."""
     deltalake.write_deltalake("t", WELLS, configuration={"delta.enableDeletionVectors": "true"})

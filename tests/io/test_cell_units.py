@@ -130,8 +130,8 @@ def test_a_format_that_stops_short_of_the_last_rows():
 
 
 def test_an_unknown_unit_is_put_to_the_user():
-    name = xlsx([["p_psia", "t_degf", "gravity"], [(2000, '0" est."'), 150, 0.75]])
-    with pytest.raises(zk.InputError, match=r"'est\.' is not a unit"):
+    name = xlsx([["p_psia", "t_degf", "gravity"], [(2000, '0" ksi"'), 150, 0.75]])
+    with pytest.raises(zk.InputError, match="'ksi' is not a unit"):
         quiet(name)
     close(quiet(name, units={"pressure": "psia"}).z, sour(0), 1e-13)
 
@@ -220,3 +220,86 @@ def test_an_unknown_unit_in_a_list_is_not_dropped(site):
     lines = [["C1", 90], ["C2", 9.9], ["H2S", (0.5, '0.0" ppt"')]]
     table = [[*["Site"] * len(site), "Component", "Mol %"], *([*site, *line] for line in lines)]
     assert list(quiet(xlsx(table), constants=STATE).z_status) == ["invalid"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet"])
+@pytest.mark.parametrize(
+    "code",
+    ['$#,##0,"K"', '0.0,," MMscf"', '0.0," kW"', '0.0,,," bn"', '0.0," kPa"', '"<"0'],
+)
+def test_a_carried_number_is_the_one_that_is_stored(code, suffix):
+    zk.process(xlsx([[*HEAD, "gravity", "Other"], [*ROW, 0.7, (1_234_567, code)]]), f"o.{suffix}")
+    read = pd.read_csv if suffix == "csv" else pd.read_parquet
+    assert list(read(f"o.{suffix}").Other) == [1_234_567]
+
+
+@pytest.mark.parametrize("code", ["0.0%", '0.0%" p.a."', "▲0.0%;▼0.0%"])
+def test_a_carried_percent_stays_one(code):
+    table = [[*HEAD, "gravity", "Decline"], *([*ROW, 0.7, (n, code)] for n in (0.05, -0.08))]
+    assert list(quiet(xlsx(table)).Decline) == ["5%", "-8%"]
+
+
+@pytest.mark.parametrize("header", ["Choke", "Pressure"])
+def test_a_carried_column_of_several_units_keeps_its_numbers(header):
+    cells = [(80, BARG), (8, '0" MPa"'), 70]
+    name = xlsx([[*HEAD, "gravity", header], *([*ROW, 0.7, cell] for cell in cells)])
+    (note,) = zk.process(name, "out.parquet", columns={"pressure": "p_psia"}).notes
+    assert "barg" in note and "Only their numbers" in note
+    assert list(pd.read_parquet("out.parquet")[header]) == [80, 8, 70]
+
+
+def test_a_long_tables_other_columns_keep_their_numbers():
+    lines = [["C1", (70, WT)], ["C2", (10, WT)], ["CO2", (20, WT)]]
+    rows = ([site, (9000, '0," kPa"'), *line] for site in "AB" for line in lines)
+    found = quiet(xlsx([["Site", "Rating", "Component", "Result"], *rows]), constants=STATE)
+    close(found.z, BY_MASS, 1e-13)
+    assert list(found.Rating) == [9000, 9000]
+
+
+@pytest.mark.parametrize(
+    ("header", "code", "p_bara"),
+    [
+        ("Pressure (bara)", '0" abs"', 80),
+        ("Pressure (bar)", '0" gauge"', 81),
+        ("Pressure (barg)", '0" abs"', 80),
+        ("Pressure (bara)", '"ca. "0', 80),
+        ("Pressure (bara)", '0" (est.)"', 80),
+        ("Pressure", '"P = "0" barg"', 81),
+        ("Pressure", '"approx. "0" barg"', 81),
+    ],
+)
+def test_a_remark_in_a_format_is_no_unit(header, code, p_bara):
+    table = [[header, "Temperature (°C)", "SG"], [(80, code), (30, '0" deg"'), (0.7, '0.0" SG"')]]
+    close(quiet(xlsx(table), atmosphere="1 bara").z, at(p_bara), 1e-13)
+
+
+@pytest.mark.parametrize("site", [[], ["North"]])
+def test_a_remark_in_a_list_is_no_unit(site):
+    lines = [["C1", 70], ["C2", (10, '0" est"')], ["CO2", (20, '"ca. "0')]]
+    table = [[*["Site"] * len(site), "Component", "Mol %"], *([*site, *line] for line in lines)]
+    close(quiet(xlsx(table), constants=STATE).z, BY_MOLES, 1e-13)
+
+
+@pytest.mark.parametrize(("code", "value"), [('"<"0.0', 2), ('"< "0" ppm"', 2), ('"<"0.0%', 0.02)])
+def test_a_limit_in_a_format_is_read_as_if_typed(code, value):
+    table = [[*HEAD, "gravity", "H2S (mol%)"], [*ROW, 0.75, (value, code)], [*ROW, 0.75, 2]]
+    table.append([(2000, '">"0'), 150, 0.75, 2])
+    found = quiet(xlsx(table))
+    close(found.z[:2], [sour(0), sour(0.02)], 1e-13)
+    assert found.z_status[2] == "invalid"
+
+
+def test_the_cells_of_a_column_that_the_user_names():
+    options = {"columns": {"pressure": "Gauge 7 (bara)"}, "atmosphere": "1 bara"}
+    rows = ([cell, 30, 0.7] for cell in [(80, BARG), (8, '0" MPa"'), 70])
+    found = quiet(xlsx([["Gauge 7 (bara)", "t_degc", "gravity"], *rows]), **options)
+    close(found.z, at([81, 80, 70]), 1e-13)
+    name = xlsx([["Gauge 7 (bara)", "t_degc", "gravity"], [(8, '0" ksi"'), 30, 0.7]])
+    with pytest.raises(zk.InputError, match="'ksi' is not a unit"):
+        quiet(name, **options)
+
+
+def test_two_bases_under_headers_in_plain_percent():
+    table = [[*HEAD, "Methane (%)", "Ethane (%)", "CO2 (%)"]]
+    table += [[*ROW, (70, code), (10, code), (20, code)] for code in (WT, MOL)]
+    close(quiet(xlsx(table)).z, [BY_MASS, BY_MOLES], 1e-13)

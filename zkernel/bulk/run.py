@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-from zkernel.bulk import planning, single, sources
+from zkernel.bulk import planning, single, sources, table_formats
 from zkernel.bulk.analyses import file_and_sheet
 from zkernel.bulk.convert import check_keep, describe
 from zkernel.bulk.folder import FolderRun
@@ -140,7 +140,8 @@ def run(
         raise InputError(
             "--resume and --scheduler work part by part. Give a folder as the target, such as out/."
         )
-    own, notes = path.resolve() if path and (path / FOLDER).is_dir() else None, list[Diagnostic]()
+    own = path.resolve() if path and (path / FOLDER).is_dir() else None
+    notes = list(table_formats.about_target(path)) if path else []
     with sources.opened(source, read_options, own) as opened:
         for place in filter(None, (path, also_writes)):
             refuse_overwrite(opened, place, options.get("gases"))

@@ -13,7 +13,7 @@ import pyarrow.fs
 
 from zkernel.errors import InputError
 from zkernel.io import formats
-from zkernel.model.diagnostics import problem
+from zkernel.model.diagnostics import Diagnostic, problem, warning
 
 DELTA = "Delta"
 # The folder in which each keeps its log. A Delta table may have the others' too, for their readers.
@@ -64,6 +64,14 @@ def _folders_above(filesystem: Any, paths: Sequence[str]) -> Iterator[str]:
         folders = {folder.as_posix() for folder in real}
     above = {str(one) for folder in folders for one in PurePosixPath(folder, "file").parents}
     return (folder.rstrip("/") for folder in sorted(above - {"."}))
+
+
+def about_target(path: Path) -> Iterator[Diagnostic]:
+    """A table does not list a file that is put among its own, and its clean-up deletes it."""
+    filesystem, place = pyarrow.fs.LocalFileSystem(), path.absolute().as_posix()
+    for folder in _folders_above(filesystem, [f"{place}/part" if path.is_dir() else place]):
+        if table := table_at(filesystem, folder):
+            yield warning("target_in_table", kind=table.kind, root=table.root)
 
 
 def refuse_parts(filesystem: Any, paths: Iterable[str], source: str) -> None:

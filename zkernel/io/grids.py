@@ -20,11 +20,18 @@ Cells = Sequence[Any]
 class Labelled(NamedTuple):
     """A number that its format shows with a label, which may be its unit."""
 
-    number: float
+    number: float  # as it is shown, which may be the thousands of what is stored
     label: str
+    bare: float | str  # what the cell is where its label does not count
+    limit: str = ""  # a sign such as "<" before it
 
     def __str__(self) -> str:
-        return f"{in_digits(Decimal(repr(self.number)))} {self.label}"
+        return f"{self.limit} {in_digits(Decimal(repr(self.number)))} {self.label}".strip()
+
+
+def as_percent(shown: float | Decimal) -> str:
+    """The cell that shows this many percent."""
+    return f"{EXACT}{in_digits(Decimal(str(shown)))}%"
 
 
 def _is_blank(cell: Any) -> bool:
@@ -53,7 +60,7 @@ def _tidy(cell: Any) -> Any:
 
 def bare(cell: Any) -> Any:
     """Without any label."""
-    return cell.number if type(cell) is Labelled else cell
+    return cell.bare if type(cell) is Labelled else cell
 
 
 def _moment(cell: Any) -> Any:

@@ -41,7 +41,7 @@ def _as_rows(name: str, rows: list[list[Any]], request: Request, title: str) -> 
     body = [row for row in body[: len(body) - len(last) + kept] if row]
     lines = (cells[1:] for cells in zip_longest([""] * width, *body, fillvalue=""))
     as_written = list(map(labels.Column, headers.names, headers.units, lines))
-    columns, about_labels = labels.settled(as_written)
+    columns, about_labels = labels.settled(as_written, request)
     settled = _with_columns(headers, columns)
 
     arrays, are_loose = zip(*(grids.column(name, one.cells) for one in columns), strict=True)

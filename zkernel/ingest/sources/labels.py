@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from zkernel.ingest.analysis.basis import basis_of
-from zkernel.ingest.headers.names import in_gauge, read_header
+from zkernel.ingest.headers.names import in_gauge, read_as, read_header
 from zkernel.ingest.layout.cells import component, input_in, is_unit, is_word
-from zkernel.ingest.layout.long.roles import heads_amounts
+from zkernel.ingest.layout.long.roles import heads_amounts, label_score, may_hold_amounts
+from zkernel.ingest.request import Request
+from zkernel.ingest.sources.label_words import without_remarks
 from zkernel.ingest.values import basis_column
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import kind_of
-from zkernel.ingest.vocabulary.lexicon import words
+from zkernel.ingest.vocabulary.lexicon import squash, words
 from zkernel.ingest.vocabulary.units import Unit
 from zkernel.io.grids import Labelled, bare
 from zkernel.io.numerals import EXACT
@@ -34,9 +37,22 @@ def with_telling_labels(row: Sequence[Any]) -> Sequence[Any]:
     """A report's row with only the labels that matter: units, and any in the row of an input."""
     if Labelled not in map(type, row):
         return row
-    if any(isinstance(cell, str) and input_in(cell) for cell in row):
-        return row
+    names = (input_in(cell) for cell in row if isinstance(cell, str))
+    if name := next(filter(None, names), None):
+        return [without_remarks(cell, name) for cell in row]
     return [cell if type(cell) is Labelled and is_unit(cell.label) else bare(cell) for cell in row]
+
+
+def _has_labels(column: Column) -> bool:
+    return Labelled in map(type, column.cells)
+
+
+def _input_of(column: Column, request: Request) -> str | None:
+    """The input that the user gives it, or else the one that its header names."""
+    if named := request.inputs_by_header.get(column.name.strip().lower()):
+        return named
+    name = input_in(column.name)
+    return None if name in dict(request.instructions.columns) else name
 
 
 def _label_counts(cells: Sequence[Any]) -> Counter[str]:
@@ -52,10 +68,12 @@ def _without(labels: set[str], column: Column) -> Column:
     return column._replace(cells=cells)
 
 
-def _stated_unit(column: Column, kind: str) -> Unit | None:
-    """The unit that an input's header gives in full, or its row of units."""
+def _stated_unit(column: Column, name: str) -> Unit | None:
+    """The unit that the header of the input `name` gives in full, or its row of units."""
     header = read_header(column.name)
-    found = (header and header.unit, units.find(kind, column.unit))
+    if header is None or header.input != name:
+        header = read_as(name, column.name)
+    found = (header.unit, units.find(kind_of(name) or "", column.unit))
     unit = next((unit for unit in found if unit and unit.scale), None)
     return unit and in_gauge(column.name, unit)
 
@@ -67,11 +85,14 @@ def _agrees(label: str, kind: str, unit: Unit) -> bool:
     return not found.scale or not units.differs(found, unit)
 
 
+def _says_moles(column: Column) -> bool:
+    return any(map(basis_column.says_moles, words(f"{column.name} {column.unit}")))
+
+
 def _says_more(label: str, unit: Unit, column: Column) -> bool:
     """Whether `label` adds a basis to the column's `unit`, as "wt%" does to a plain "%"."""
     found = units.find("composition", label)
-    is_by_moles = any(map(basis_column.says_moles, words(f"{column.name} {column.unit}")))
-    return bool(found and found.basis and found.scale == unit.scale and not is_by_moles)
+    return bool(found and found.basis and found.scale == unit.scale and not _says_moles(column))
 
 
 def _usual_label(counts: Counter[str]) -> str:
@@ -80,9 +101,10 @@ def _usual_label(counts: Counter[str]) -> str:
     return label if count > counts[""] and "%" not in counts else ""
 
 
-def _as_input(column: Column, kind: str, counts: Counter[str]) -> tuple[Column, list[Diagnostic]]:
+def _as_input(column: Column, name: str) -> tuple[Column, list[Diagnostic]]:
     """A column with no unit of its own takes that of most of its numbers."""
-    said, usual, unit = [], _usual_label(counts), _stated_unit(column, kind)
+    kind, counts = kind_of(name) or "", _label_counts(column.cells)
+    said, usual, unit = [], _usual_label(counts), _stated_unit(column, name)
     # An unknown one is put to the user, as it would be in a header.
     if usual and (
         unit is None or units.find(kind, usual) is None or _says_more(usual, unit, column)
@@ -94,15 +116,48 @@ def _as_input(column: Column, kind: str, counts: Counter[str]) -> tuple[Column, 
     return _without(agreeing, column), said
 
 
-def _as_other(column: Column, counts: Counter[str]) -> Column:
-    """Its header is no input's, but the user may name it, or it may hold a long table's values."""
-    known = [label for label, _ in counts.most_common() if label != "%" and is_unit(label)]
+def _units_shown(column: Column) -> list[str]:
+    """The commonest first."""
+    labels = (label for label, _ in _label_counts(column.cells).most_common())
+    return [label for label in labels if label != "%" and is_unit(label)]
+
+
+def _as_carried(column: Column) -> tuple[Column, list[Diagnostic]]:
+    """Its numbers are those that are stored, whatever their formats show."""
+    shown = _units_shown(column)
+    are_several = len(set(map(squash, shown))) > 1
+    said = [note("units_not_carried", [column.name], units=tuple(shown))] if are_several else []
+    return column._replace(cells=list(map(bare, column.cells))), said
+
+
+def _as_values(column: Column) -> Column:
+    """The values of a long table, each of which may have a unit of its own."""
+    column = column._replace(cells=list(map(without_remarks, column.cells)))
+    counts, known = _label_counts(column.cells), _units_shown(column)
     if not known:
-        is_telling = len(counts) > 1 and heads_amounts(column.name)
-        return column if is_telling else _without(set(counts), column)
+        return column if len(counts) > 1 else _as_carried(column)[0]
     if len(counts) == 1:
         return _without(set(counts), column._replace(unit=known[0]))
     return column if counts[""] else column._replace(unit=column.unit or known[0])
+
+
+def _lists_inputs(column: Column, request: Request) -> bool:
+    """Whether its cells name a component or several inputs, as those of a long table do."""
+    texts = {cell.strip() for cell in column.cells if isinstance(cell, str)}
+    named = request.inputs_by_header
+    if not label_score(column.name, texts, named):
+        return False
+    inputs = [text for text in texts if input_in(text) or text.lower() in named]
+    return len(inputs) > 1 or any(map(component, inputs))
+
+
+def _values_of_a_list(columns: Sequence[Column], request: Request) -> set[str]:
+    """The names of the labelled columns that may hold a long table's values."""
+    names = {one.name for one in columns if _has_labels(one) and may_hold_amounts(one.name)}
+    if not (names and any(_lists_inputs(column, request) for column in columns)):
+        return set()
+    so_called = {one.name for one in columns if heads_amounts(one.name)}
+    return names & so_called if so_called else names
 
 
 def _basis_of_each_row(parts: Sequence[Column]) -> list[str] | None:
@@ -118,12 +173,24 @@ def _basis_of_each_row(parts: Sequence[Column]) -> list[str] | None:
     return found if is_mixed and all(one.has_basis for one in meanings) else None
 
 
-def _with_basis_column(columns: list[Column]) -> list[Column]:
+def _leaves_basis_open(column: Column, name: str) -> bool:
+    """Whether its header has no unit, or a plain "%" to which its labels only add a basis."""
+    unit, labels = _stated_unit(column, name), set(_label_counts(column.cells))
+    if unit is None:
+        return True
+    is_in_scale = all(
+        (found := units.find("composition", label)) and found.scale == unit.scale
+        for label in labels
+    )
+    return is_in_scale and not unit.basis and not _says_moles(column)
+
+
+def _with_basis_column(columns: list[Column], names: Sequence[str | None]) -> list[Column]:
     """One cell cannot be turned from mass to moles, but a whole analysis can."""
     places = [
         place
-        for place, column in enumerate(columns)
-        if component(column.name) and not _stated_unit(column, "composition")
+        for place, (column, name) in enumerate(zip(columns, names, strict=True))
+        if name and kind_of(name) == "composition" and _leaves_basis_open(column, name)
     ]
     bases = _basis_of_each_row([columns[place] for place in places]) if places else None
     if bases is None:
@@ -136,20 +203,32 @@ def _with_basis_column(columns: list[Column]) -> list[Column]:
     return found if all(basis_of(cell) is basis_of(label) for cell, label in pairs) else columns
 
 
-def settled(columns: list[Column]) -> tuple[list[Column], list[Diagnostic]]:
+def _without_remarks(column: Column, name: str | None) -> Column:
+    if name is None or not _has_labels(column):
+        return column
+    stated = _stated_unit(column, name)
+    return column._replace(cells=[without_remarks(cell, name, stated) for cell in column.cells])
+
+
+def settled(columns: list[Column], request: Request) -> tuple[list[Column], list[Diagnostic]]:
     """The columns with their units, and what the user should know of that."""
-    if not any(Labelled in map(type, column.cells) for column in columns):
+    if not any(map(_has_labels, columns)):
         return columns, []
+    names = [_input_of(column, request) for column in columns]
+    values = _values_of_a_list(columns, request)
+    columns = _with_basis_column(list(map(_without_remarks, columns, names)), names)
     found, said = [], list[Diagnostic]()
-    for column in _with_basis_column(columns):
-        if Labelled in map(type, column.cells):
-            counts, name = _label_counts(column.cells), input_in(column.name)
+    for column, name in zip_longest(columns, names):
+        notes = list[Diagnostic]()
+        if _has_labels(column):
             if name:
-                column, doubts = _as_input(column, kind_of(name) or "", counts)
-                said += doubts
+                column, notes = _as_input(column, name)
+            elif column.name in values:
+                column = _as_values(column)
             else:
-                column = _as_other(column, counts)
+                column, notes = _as_carried(column)
         if other := next((cell for cell in column.cells if type(cell) is Labelled), None):
-            said.append(note("units_in_cells", [column.name], example=str(other)))
+            notes.append(note("units_in_cells", [column.name], example=str(other)))
         found.append(column)
+        said += notes
     return found, said

@@ -56,6 +56,12 @@ def as_gauge(unit: Unit) -> Unit:
     return Unit(unit.name + "g", unit.scale, gauge=True)
 
 
+def without_mark(pressure: Unit) -> str:
+    """The name of a unit of pressure that says neither absolute nor gauge: "bar" for barg."""
+    is_plain = pressure.unmarked or pressure.name in ("Pa", "atm")
+    return pressure.name if is_plain else pressure.name[:-1]
+
+
 def _pressures() -> dict[str, Unit]:
     pascals = {"psi": PA_PER_PSI, "bar": 1e5, "mbar": 100, "Pa": 1, "kPa": 1e3, "MPa": 1e6}
     table: dict[str, Unit] = {}

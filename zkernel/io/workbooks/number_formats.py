@@ -10,8 +10,7 @@ from decimal import Decimal
 from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
-from zkernel.io.grids import Labelled
-from zkernel.io.numerals import EXACT, in_digits
+from zkernel.io.grids import Labelled, as_percent
 
 BUILT_IN = {9: "0%", 10: "0.00%"}
 
@@ -40,6 +39,7 @@ _TESTS = {
     "<>": operator.ne,
 }
 _MULTIPLES = ("k", "K", "M", "MM")  # after a number that is shown in thousands or millions
+_LIMIT = re.compile(r"[<>≤≥]=?(?=\s*$)")
 
 
 class _Section(NamedTuple):
@@ -98,15 +98,21 @@ def _label(before: str, after: str) -> str:
     return label if any(sign.isalpha() or sign in "%‰" for sign in signs) else ""
 
 
+def _limit(before: str, after: str) -> str:
+    """A sign such as that of "<0.01". In "<5>" it is only a bracket."""
+    sign = _LIMIT.search(before)
+    return sign[0] if sign and ">" not in after else ""
+
+
 def labelled(value: float, before: str, after: str, scale: Decimal) -> Any:
     """A cell that shows `value` times `scale`, between two texts."""
-    label = _label(before, after)
-    if not label or (scale < 1 and label in _MULTIPLES):
+    label, limit = _label(before, after), _limit(before, after)
+    if not (label or limit) or (scale < 1 and after.strip() in _MULTIPLES):
         return value
     shown = Decimal(repr(value)) * scale
-    if label == "%":
-        return f"{EXACT}{in_digits(shown)}%"
-    return Labelled(float(shown), label)
+    is_percent = label.endswith("%") or scale >= 100
+    bare = as_percent(shown) if is_percent else value
+    return bare if label == "%" and not limit else Labelled(float(shown), label, bare, limit)
 
 
 def _by_sections(sections: list[_Section], value: Any) -> Any:
@@ -133,6 +139,7 @@ def shown_by(code: str) -> Shown | None:
     if re.fullmatch("0(-?0)+", mask):  # as a well's number may have
         return partial(_masked, mask)
     sections = _sections(code)
-    if not any(one.has_digits and _label(one.before, one.after) for one in sections):
+    texts = [(one.before, one.after) for one in sections if one.has_digits]
+    if not any(_label(*around) or _limit(*around) for around in texts):
         return None
     return partial(_by_sections, sections)
