@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests import detail_gap
+from tests import detail_sweep
 from tests.support import close, one_row, quiet, said, saved
 
 AIR_KG_M3 = 1.22541  # at 15 °C and 101.325 kPa, by ISO 6976
@@ -30,7 +30,8 @@ def test_a_real_gravity_of_methane_gives_its_molar_mass(header):
 
 
 def test_a_real_gravity_of_any_gas_gives_its_molar_mass():
-    gases = detail_gap.natural(np.random.default_rng(0), 500, richest=0.3, steepest=0.5, inerts=0.1)
+    rng = np.random.default_rng(0)
+    gases = detail_sweep.natural(rng, 500, richest=0.3, steepest=0.5, inerts=0.1)
     exact = gases.assign(p_kpa=101.325, t_degc=15).gas.compute(
         "density,molar_mass", method="gerg2008"
     )
@@ -50,7 +51,7 @@ def test_other_gravities_and_masses_stay_as_they_are():
 def gases():
     """Every other gas has 10–25 % of nitrogen, and the rest have under 1.5 %."""
     rng = np.random.default_rng(1)
-    table = detail_gap.natural(rng, 400, richest=0.3, steepest=0.5).assign(n2=0)
+    table = detail_sweep.natural(rng, 400, richest=0.3, steepest=0.5).assign(n2=0)
     n2 = np.where(table.index % 2, rng.uniform(0.1, 0.25, 400), rng.uniform(0, 0.015, 400))
     return table.mul((1 - n2) / table.sum(axis=1), axis=0).assign(n2=n2)
 
