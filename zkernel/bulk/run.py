@@ -116,6 +116,26 @@ def _notes(found: Sequence[Planned], tally: Tally, of_target: list[Diagnostic]) 
     return [*only(Severity.WARNING, distinct), *only(Severity.NOTE, distinct)][:50]
 
 
+def _kept_columns(keep: str | Iterable[str] | None) -> list[str] | None:
+    """The names in the option `keep`, which may be one text with commas. None keeps them all."""
+    if keep is None:
+        return None
+    if isinstance(keep, str):
+        return [name.strip() for name in keep.split(",") if name.strip()]
+    return list(keep)
+
+
+def _earlier_output(path: Path | None) -> Path | None:
+    """The target, if it is a folder that a run has written to. A source must not list its parts."""
+    return path.resolve() if path and (path / FOLDER).is_dir() else None
+
+
+def _rows_to_expect(found: Sequence[Planned]) -> int | None:
+    """None if any input cannot tell before it is read."""
+    sizes = [planned.rows for planned in found]
+    return None if None in sizes else sum(filter(None, sizes))
+
+
 def run(
     source: Place,
     target: Place,
@@ -131,25 +151,19 @@ def run(
     started = time.perf_counter()
     read_options, chosen = planning.split_options(options)
     wanted, (path, is_folder) = read_outputs(outputs, chosen), _target(target)
-    kept = (
-        None
-        if keep is None
-        else list(filter(None, map(str.strip, keep.split(","))) if isinstance(keep, str) else keep)
-    )
+    kept = _kept_columns(keep)
     if (resume or scheduler) and not is_folder:
         raise InputError(
             "--resume and --scheduler work part by part. Give a folder as the target, such as out/."
         )
-    own = path.resolve() if path and (path / FOLDER).is_dir() else None
     notes = list(table_formats.about_target(path)) if path else []
-    with sources.opened(source, read_options, own) as opened:
+    with sources.opened(source, read_options, _earlier_output(path)) as opened:
         for place in filter(None, (path, also_writes)):
             refuse_overwrite(opened, place, options.get("gases"))
         found, failed = planning.plan_source(opened, wanted, chosen)
         found = planning.runnable(found, failed, all_or_none=not is_folder)
         check_keep(kept, found)
-        sizes = [planned.rows for planned in found]
-        progress = on_start(None if None in sizes else sum(filter(None, sizes)))
+        progress = on_start(_rows_to_expect(found))
         if path and is_folder:
             folder = FolderRun(path, failed, notes, progress)
             call = digest_of_call(chosen, wanted, kept)

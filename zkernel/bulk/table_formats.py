@@ -66,16 +66,20 @@ def _folders_above(filesystem: Any, paths: Sequence[str]) -> Iterator[str]:
     return (folder.rstrip("/") for folder in sorted(above - {"."}))
 
 
+def _tables_above(filesystem: Any, paths: Sequence[str]) -> Iterator[Table]:
+    for folder in _folders_above(filesystem, paths):
+        if table := table_at(filesystem, folder):
+            yield table
+
+
 def about_target(path: Path) -> Iterator[Diagnostic]:
     """A table does not list a file that is put among its own, and its clean-up deletes it."""
-    filesystem, place = pyarrow.fs.LocalFileSystem(), path.absolute().as_posix()
-    for folder in _folders_above(filesystem, [f"{place}/part" if path.is_dir() else place]):
-        if table := table_at(filesystem, folder):
-            yield warning("target_in_table", kind=table.kind, root=table.root)
+    file = path / "part" if path.is_dir() else path
+    for table in _tables_above(pyarrow.fs.LocalFileSystem(), [file.absolute().as_posix()]):
+        yield warning("target_in_table", kind=table.kind, root=table.root)
 
 
 def refuse_parts(filesystem: Any, paths: Iterable[str], source: str) -> None:
     """Refuse `source` if any of its files, at `paths`, is part of such a table."""
-    for folder in _folders_above(filesystem, list(filter(_may_belong, paths))):
-        if table := table_at(filesystem, folder):
-            raise refusal(table, source)
+    for table in _tables_above(filesystem, list(filter(_may_belong, paths))):
+        raise refusal(table, source)

@@ -237,8 +237,7 @@ def _says_gauge(text: str) -> bool:
 
 def in_gauge(header_text: str, unit: Unit) -> Unit:
     """`unit`, made gauge if the header says "gauge" and the unit itself does not settle it."""
-    is_unsettled = unit.unmarked or unit.name in ("Pa", "atm")
-    return units.as_gauge(unit) if is_unsettled and _says_gauge(header_text) else unit
+    return units.as_gauge(unit) if units.may_take_mark(unit) and _says_gauge(header_text) else unit
 
 
 def _from_brackets(name: str, brackets: list[str], has_basis: bool) -> Header | None:

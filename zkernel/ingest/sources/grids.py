@@ -15,12 +15,13 @@ from zkernel.ingest.layout.rows.ending import find_end
 from zkernel.ingest.layout.rows.header import Headers, find_headers
 from zkernel.ingest.request import Request
 from zkernel.ingest.sources import labels
+from zkernel.ingest.sources.label_columns import Column
 from zkernel.io import grids
 from zkernel.io.base import LAST_ROWS, Dialect, MemoryReader
 from zkernel.model.diagnostics import Diagnostic, note
 
 
-def _with_columns(headers: Headers, columns: Sequence[labels.Column]) -> Headers:
+def _with_columns(headers: Headers, columns: Sequence[Column]) -> Headers:
     return headers._replace(
         names=[column.name for column in columns], units=[column.unit for column in columns]
     )
@@ -40,7 +41,7 @@ def _as_rows(name: str, rows: list[list[Any]], request: Request, title: str) -> 
     kept, notes = find_end(last, width)
     body = [row for row in body[: len(body) - len(last) + kept] if row]
     lines = (cells[1:] for cells in zip_longest([""] * width, *body, fillvalue=""))
-    as_written = list(map(labels.Column, headers.names, headers.units, lines))
+    as_written = list(map(Column, headers.names, headers.units, lines))
     columns, about_labels = labels.settled(as_written, request)
     settled = _with_columns(headers, columns)
 
@@ -55,7 +56,7 @@ def _as_rows(name: str, rows: list[list[Any]], request: Request, title: str) -> 
     return reader
 
 
-def _about_blanks(columns: Sequence[labels.Column]) -> list[Diagnostic]:
+def _about_blanks(columns: Sequence[Column]) -> list[Diagnostic]:
     """#N/A is the one error that means "no value", and a blank component counts as 0."""
     names = [one.name for one in columns if component(one.name) and "#N/A" in one.cells]
     return [note("not_available", names)] if names else []

@@ -5,32 +5,27 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import Any
 
-from zkernel.ingest.analysis.basis import basis_of
-from zkernel.ingest.headers.names import in_gauge, read_as, read_header
-from zkernel.ingest.layout.cells import component, input_in, is_unit, is_word
+from zkernel.ingest.layout.cells import component, input_in, is_unit
 from zkernel.ingest.layout.long.roles import heads_amounts, label_score, may_hold_amounts
 from zkernel.ingest.request import Request
+from zkernel.ingest.sources.label_bases import with_basis_column
+from zkernel.ingest.sources.label_columns import (
+    Column,
+    has_labels,
+    label_counts,
+    says_moles,
+    stated_unit,
+    without_labels,
+)
 from zkernel.ingest.sources.label_words import without_remarks
-from zkernel.ingest.values import basis_column
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import kind_of
-from zkernel.ingest.vocabulary.lexicon import squash, words
+from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.ingest.vocabulary.units import Unit
 from zkernel.io.grids import Labelled, bare
-from zkernel.io.numerals import EXACT
 from zkernel.model.diagnostics import Diagnostic, note, warning
-
-_BASIS = "Basis"
-
-
-class Column(NamedTuple):
-    """A sheet's column. Once it is settled, only a cell in another unit still has a label."""
-
-    name: str
-    unit: str  # that of a row of units, or of the labels
-    cells: Sequence[Any]
 
 
 def with_telling_labels(row: Sequence[Any]) -> Sequence[Any]:
@@ -43,39 +38,12 @@ def with_telling_labels(row: Sequence[Any]) -> Sequence[Any]:
     return [cell if type(cell) is Labelled and is_unit(cell.label) else bare(cell) for cell in row]
 
 
-def _has_labels(column: Column) -> bool:
-    return Labelled in map(type, column.cells)
-
-
 def _input_of(column: Column, request: Request) -> str | None:
     """The input that the user gives it, or else the one that its header names."""
     if named := request.inputs_by_header.get(column.name.strip().lower()):
         return named
     name = input_in(column.name)
     return None if name in dict(request.instructions.columns) else name
-
-
-def _label_counts(cells: Sequence[Any]) -> Counter[str]:
-    """How many numbers have each label, or none. A plain zero is zero in any unit."""
-    counts = Counter(cell.label for cell in cells if type(cell) is Labelled)
-    counts[""] = sum(type(cell) in (int, float) and cell != 0 for cell in cells)
-    counts["%"] = sum(isinstance(cell, str) and cell.startswith(EXACT) for cell in cells)
-    return +counts
-
-
-def _without(labels: set[str], column: Column) -> Column:
-    cells = [c.number if type(c) is Labelled and c.label in labels else c for c in column.cells]
-    return column._replace(cells=cells)
-
-
-def _stated_unit(column: Column, name: str) -> Unit | None:
-    """The unit that the header of the input `name` gives in full, or its row of units."""
-    header = read_header(column.name)
-    if header is None or header.input != name:
-        header = read_as(name, column.name)
-    found = (header.unit, units.find(kind_of(name) or "", column.unit))
-    unit = next((unit for unit in found if unit and unit.scale), None)
-    return unit and in_gauge(column.name, unit)
 
 
 def _agrees(label: str, kind: str, unit: Unit) -> bool:
@@ -85,14 +53,10 @@ def _agrees(label: str, kind: str, unit: Unit) -> bool:
     return not found.scale or not units.differs(found, unit)
 
 
-def _says_moles(column: Column) -> bool:
-    return any(map(basis_column.says_moles, words(f"{column.name} {column.unit}")))
-
-
 def _says_more(label: str, unit: Unit, column: Column) -> bool:
     """Whether `label` adds a basis to the column's `unit`, as "wt%" does to a plain "%"."""
     found = units.find("composition", label)
-    return bool(found and found.basis and found.scale == unit.scale and not _says_moles(column))
+    return bool(found and found.basis and found.scale == unit.scale and not says_moles(column))
 
 
 def _usual_label(counts: Counter[str]) -> str:
@@ -103,41 +67,45 @@ def _usual_label(counts: Counter[str]) -> str:
 
 def _as_input(column: Column, name: str) -> tuple[Column, list[Diagnostic]]:
     """A column with no unit of its own takes that of most of its numbers."""
-    kind, counts = kind_of(name) or "", _label_counts(column.cells)
-    said, usual, unit = [], _usual_label(counts), _stated_unit(column, name)
+    kind, counts = kind_of(name) or "", label_counts(column.cells)
+    said, usual, unit = [], _usual_label(counts), stated_unit(column, name)
     # An unknown one is put to the user, as it would be in a header.
     if usual and (
         unit is None or units.find(kind, usual) is None or _says_more(usual, unit, column)
     ):
-        column, unit = _without({usual}, column._replace(unit=usual)), units.find(kind, usual)
+        column, unit = without_labels({usual}, column._replace(unit=usual)), units.find(kind, usual)
         if counts[""]:
             said.append(warning("unit_of_most_cells", [column.name], unit=usual, count=counts[""]))
     agreeing = {label for label in counts if unit and _agrees(label, kind, unit)}
-    return _without(agreeing, column), said
+    return without_labels(agreeing, column), said
 
 
-def _units_shown(column: Column) -> list[str]:
-    """The commonest first."""
-    labels = (label for label, _ in _label_counts(column.cells).most_common())
-    return [label for label in labels if label != "%" and is_unit(label)]
+def _units_among(counts: Counter[str]) -> list[str]:
+    """The labels that are units, the commonest first."""
+    return [label for label, _ in counts.most_common() if label != "%" and is_unit(label)]
+
+
+def _as_stored(column: Column) -> Column:
+    return column._replace(cells=list(map(bare, column.cells)))
 
 
 def _as_carried(column: Column) -> tuple[Column, list[Diagnostic]]:
     """Its numbers are those that are stored, whatever their formats show."""
-    shown = _units_shown(column)
+    shown = _units_among(label_counts(column.cells))
     are_several = len(set(map(squash, shown))) > 1
     said = [note("units_not_carried", [column.name], units=tuple(shown))] if are_several else []
-    return column._replace(cells=list(map(bare, column.cells))), said
+    return _as_stored(column), said
 
 
 def _as_values(column: Column) -> Column:
     """The values of a long table, each of which may have a unit of its own."""
     column = column._replace(cells=list(map(without_remarks, column.cells)))
-    counts, known = _label_counts(column.cells), _units_shown(column)
+    counts = label_counts(column.cells)
+    known = _units_among(counts)
     if not known:
-        return column if len(counts) > 1 else _as_carried(column)[0]
+        return column if len(counts) > 1 else _as_stored(column)
     if len(counts) == 1:
-        return _without(set(counts), column._replace(unit=known[0]))
+        return without_labels(set(counts), column._replace(unit=known[0]))
     return column if counts[""] else column._replace(unit=column.unit or known[0])
 
 
@@ -153,74 +121,31 @@ def _lists_inputs(column: Column, request: Request) -> bool:
 
 def _values_of_a_list(columns: Sequence[Column], request: Request) -> set[str]:
     """The names of the labelled columns that may hold a long table's values."""
-    names = {one.name for one in columns if _has_labels(one) and may_hold_amounts(one.name)}
+    names = {one.name for one in columns if has_labels(one) and may_hold_amounts(one.name)}
     if not (names and any(_lists_inputs(column, request) for column in columns)):
         return set()
     so_called = {one.name for one in columns if heads_amounts(one.name)}
     return names & so_called if so_called else names
 
 
-def _basis_of_each_row(parts: Sequence[Column]) -> list[str] | None:
-    """Each row's one label, if some rows are by mass and some by moles."""
-    found = []
-    for cells in zip(*(part.cells for part in parts), strict=True):
-        labels = _label_counts(cells)
-        if len(labels) > 1 or "" in labels:
-            return None
-        found.append(next(iter(labels), ""))
-    meanings = [basis_column.meaning(label) for label in set(found) - {""}]
-    is_mixed = len({basis_of(label) for label in found if label}) > 1
-    return found if is_mixed and all(one.has_basis for one in meanings) else None
-
-
-def _leaves_basis_open(column: Column, name: str) -> bool:
-    """Whether its header has no unit, or a plain "%" to which its labels only add a basis."""
-    unit, labels = _stated_unit(column, name), set(_label_counts(column.cells))
-    if unit is None:
-        return True
-    is_in_scale = all(
-        (found := units.find("composition", label)) and found.scale == unit.scale
-        for label in labels
-    )
-    return is_in_scale and not unit.basis and not _says_moles(column)
-
-
-def _with_basis_column(columns: list[Column], names: Sequence[str | None]) -> list[Column]:
-    """One cell cannot be turned from mass to moles, but a whole analysis can."""
-    places = [
-        place
-        for place, (column, name) in enumerate(zip(columns, names, strict=True))
-        if name and kind_of(name) == "composition" and _leaves_basis_open(column, name)
-    ]
-    bases = _basis_of_each_row([columns[place] for place in places]) if places else None
-    if bases is None:
-        return columns
-    found = [_without(set(bases), c) if i in places else c for i, c in enumerate(columns)]
-    own = next((column for column in columns if is_word(column.name, "basis")), None)
-    if own is None:
-        return [*found, Column(_BASIS, "", bases)]
-    pairs = ((str(cell), label) for cell, label in zip(own.cells, bases, strict=True) if label)
-    return found if all(basis_of(cell) is basis_of(label) for cell, label in pairs) else columns
-
-
 def _without_remarks(column: Column, name: str | None) -> Column:
-    if name is None or not _has_labels(column):
+    if name is None or not has_labels(column):
         return column
-    stated = _stated_unit(column, name)
+    stated = stated_unit(column, name)
     return column._replace(cells=[without_remarks(cell, name, stated) for cell in column.cells])
 
 
 def settled(columns: list[Column], request: Request) -> tuple[list[Column], list[Diagnostic]]:
     """The columns with their units, and what the user should know of that."""
-    if not any(map(_has_labels, columns)):
+    if not any(map(has_labels, columns)):
         return columns, []
     names = [_input_of(column, request) for column in columns]
     values = _values_of_a_list(columns, request)
-    columns = _with_basis_column(list(map(_without_remarks, columns, names)), names)
+    columns = with_basis_column(list(map(_without_remarks, columns, names)), names)
     found, said = [], list[Diagnostic]()
     for column, name in zip_longest(columns, names):
         notes = list[Diagnostic]()
-        if _has_labels(column):
+        if has_labels(column):
             if name:
                 column, notes = _as_input(column, name)
             elif column.name in values:

@@ -37,6 +37,7 @@ FRACTION, PERCENT, PLAIN = Unit("fraction"), Unit("percent", 0.01), Unit("")
 REAL_GRAVITY = Unit("real")  # a ratio of densities, and not of molar masses
 _PPM, _PPB = Unit("ppm", 1e-6), Unit("ppb", 1e-9)
 _BARE = Unit("", 0)  # of a composition whose unit gives no scale
+_ABSOLUTE_UNLESS_MARKED = ("Pa", "atm")
 _SPELLINGS = lexicon().section("units")
 _AMOUNTS = lexicon().meanings("amounts")
 _AMOUNT = any_of(_AMOUNTS)
@@ -56,17 +57,21 @@ def as_gauge(unit: Unit) -> Unit:
     return Unit(unit.name + "g", unit.scale, gauge=True)
 
 
+def may_take_mark(unit: Unit) -> bool:
+    """Whether it is a pressure's whose name says neither absolute nor gauge, as bar and Pa do."""
+    return unit.unmarked or unit.name in _ABSOLUTE_UNLESS_MARKED
+
+
 def without_mark(pressure: Unit) -> str:
     """The name of a unit of pressure that says neither absolute nor gauge: "bar" for barg."""
-    is_plain = pressure.unmarked or pressure.name in ("Pa", "atm")
-    return pressure.name if is_plain else pressure.name[:-1]
+    return pressure.name if may_take_mark(pressure) else pressure.name[:-1]
 
 
 def _pressures() -> dict[str, Unit]:
     pascals = {"psi": PA_PER_PSI, "bar": 1e5, "mbar": 100, "Pa": 1, "kPa": 1e3, "MPa": 1e6}
     table: dict[str, Unit] = {}
     for name, size in (pascals | {"atm": 101325, "kg/cm2": 98066.5}).items():
-        unit = Unit(name, size / PA_PER_PSI, unmarked=name not in ("Pa", "atm"))
+        unit = Unit(name, size / PA_PER_PSI, unmarked=name not in _ABSOLUTE_UNLESS_MARKED)
         absolute, gauge = Unit(name + "a", unit.scale), as_gauge(unit)
         table |= _table({name: unit, absolute.name: absolute, gauge.name: gauge})
         for text in _spellings(name):
