@@ -74,6 +74,17 @@ def test_a_new_option_leaves_the_digests_in_resume_records_as_they_are():
     assert digests[0] == "29d07f4f29373ada1d546fcd2713542b" != digests[1]
 
 
+DIGESTS = (DATA / "stored" / "v1_0.3.0" / "digests.jsonl").read_text("utf-8").splitlines()
+
+
+@pytest.mark.parametrize("old", map(json.loads, DIGESTS), ids=lambda old: old["outputs"][-1])
+def test_a_call_and_its_plan_keep_their_digests(old):
+    zk.process("in/a.csv", "results/", old["outputs"], **old["options"])
+    new = json.loads(Path("results/_zkernel/journal.jsonl").read_text().splitlines()[-1])
+    found = new["made"]["call"], new["plan"], new["made"]["layout"]
+    assert found == (old["call"], old["plan"], old["layout"])
+
+
 def test_a_finished_part_keeps_the_warning_that_it_was_stored_with():
     stored = DATA / "stored" / "v1_0.3.0"
     shutil.copytree(stored / "warned", "warned")
