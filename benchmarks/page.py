@@ -25,7 +25,7 @@ from benchmarks.copy_cases import MILLIONS, ROUTES
 from benchmarks.file_cases import MEMORY
 from benchmarks.registry import CORES
 from benchmarks.targets import TARGETS, Target
-from zkernel.simd.jit import cpu_features
+from zkernel.simd.compiler import cpu_features
 
 ROOT = Path(__file__).parent.parent
 PAGE = ROOT / "docs" / "performance.md"

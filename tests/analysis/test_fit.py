@@ -10,7 +10,7 @@ import zkernel as zk
 from tests import oracle
 from tests.support import DATA, close, gases, public, same
 from zkernel.analysis import regression
-from zkernel.simd.jit import Kernel
+from zkernel.simd.compiler import Kernel
 
 KNOWN = {
     "piper": (
@@ -115,8 +115,8 @@ def test_a_saved_rule_runs_through_every_door_with_no_compiling(cli, monkeypatch
     table.to_csv("lab.csv", index=False)
     assert cli("fit", "lab.csv", "rule.json", "--measured", "lab").code == 0
     table.gas.compute("z", mixing="piper")
-    load = Kernel._load
-    monkeypatch.setattr(Kernel, "_load", lambda self: pytest.fail(f"compiled {self.name}"))
+    load = Kernel.compile
+    monkeypatch.setattr(Kernel, "compile", lambda self, _: pytest.fail(f"compiled {self.name}"))
     found = table.gas.compute(["z", "mixing"], mixing="rule.json")
     close(found.z, table.lab, 1e-7)
     assert set(found.mixing) == {"fitted"}
@@ -124,7 +124,7 @@ def test_a_saved_rule_runs_through_every_door_with_no_compiling(cli, monkeypatch
     same(zk.compute(pa.table(table), mixing=Path("rule.json"))["z"], found.z)
     assert cli("run", "lab.csv", "out.parquet", "--mixing", "rule.json").code == 0
     same(pd.read_parquet("out.parquet").z, found.z)
-    monkeypatch.setattr(Kernel, "_load", load)
+    monkeypatch.setattr(Kernel, "compile", load)
     assert table.gas.audit("lab", mixing="rule.json").attrs["best"] == "fitted"
 
 

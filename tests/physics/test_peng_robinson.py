@@ -232,7 +232,7 @@ def test_every_door_gives_the_same_bits(cli):
 
 LOADED = """
 import gc, pandas as pd, zkernel
-from zkernel.simd.jit import Kernel
+from zkernel.simd.compiler import Kernel
 
 pd.DataFrame({"p_psia": [900], "t_degf": 90, "c1": 0.5, "c6": 0.5}).gas.compute("z,phase")
 loaded = {k.name for k in gc.get_objects() if isinstance(k, Kernel) and k._compiled}

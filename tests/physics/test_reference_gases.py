@@ -199,7 +199,7 @@ def test_the_plan_names_the_methods_that_are_used():
 LOADED = """
 import gc, pandas as pd, zkernel as zk
 from zkernel.model.components import COMPONENTS
-from zkernel.simd.jit import Kernel
+from zkernel.simd.compiler import Kernel
 
 def loaded(**options):
     columns = options.pop("columns")

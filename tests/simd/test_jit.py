@@ -3,12 +3,17 @@
 import shutil
 import subprocess
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
 from tests import oracle
 from tests.support import ROOT, close, command, environment, posix_only
+from zkernel.physics.helmholtz import gerg
+from zkernel.physics.helmholtz.energy import Energy
+from zkernel.simd.dependencies import Unknown, digest_of
+from zkernel.simd.stage import Stage
 
 SCRIPT = (
     "import logging, zkernel; logging.basicConfig(level='INFO'); "
@@ -81,3 +86,52 @@ def test_numba_settings(variable, value, code, said):
     ran = command(sys.executable, "-c", script, env=environment(**{variable: value}))
     assert ran.returncode == code
     assert said in ran.stdout + ran.stderr
+
+
+def test_editing_one_equation_compiles_only_its_users(tmp_path):
+    shutil.copytree(ROOT / "zkernel", "site/zkernel", ignore=shutil.ignore_patterns("__pycache__"))
+    settings = environment(PYTHONPATH=tmp_path / "site", NUMBA_CACHE_DIR=tmp_path / "cache")
+    script = "import zkernel; print(zkernel.z_coker(2000, 609.67, 0.7), zkernel.z_dak(1.5, 1.5))"
+
+    def after_editing(file, old, new):
+        """The results, and the kernels that were compiled for them."""
+        path, before = Path("site/zkernel/physics/z", file), set(tmp_path.rglob("*.nbc"))
+        assert old in path.read_text("utf-8")
+        path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+        ran = command(sys.executable, "-B", "-c", script, env=settings)
+        assert ran.returncode == 0, ran.stderr
+        made = set(tmp_path.rglob("*.nbc")) - before
+        return ran.stdout.split(), {path.name.split(".")[-3] for path in made}
+
+    (coker, dak), _ = after_editing("dak.py", "", "")
+    assert after_editing("dak.py", "\nA1, ", "\n# A comment.\nA1, ") == ([coker, dak], set())
+    found, compiled = after_editing("dak.py", "0.3265", "0.3266")
+    assert (found[0], compiled) == (coker, {"dak_approach_stage", "dak_finish_stage"})
+    assert found[1] != dak
+    found, compiled = after_editing("coker.py", "0.251 * g", "0.252 * g")
+    assert compiled == {"coker_stage"}
+    assert found[0] != coker
+
+
+def stages_in_package():
+    modules = [module for name, module in sys.modules.items() if name.startswith("zkernel.")]
+    return {one for module in modules for one in vars(module).values() if isinstance(one, Stage)}
+
+
+def test_every_stage_has_a_digest_of_its_own():
+    stages = stages_in_package()
+    assert len({digest_of(one.kernel.function) for one in stages}) == len(stages) > 100
+
+
+def test_a_digest_follows_closures_and_tables_and_guesses_at_nothing():
+    @dataclass
+    class Foreign:
+        pass
+
+    equation = gerg.EQUATION
+    first, *rest = equation.terms()
+    nudged = equation._replace(terms=lambda: [first._replace(n=first.n * 1.001), *rest])
+    digests = [digest_of(Energy(one).coefficients) for one in (equation, equation, nudged)]
+    assert digests[0] == digests[1] != digests[2]
+    with pytest.raises(Unknown):
+        digest_of([Foreign()])

@@ -1,4 +1,4 @@
-"""Steps that are repeated for the rows that still need them."""
+"""Steps that are repeated: for the rows that still need them, or for each item of a list."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from tests.programs import evaluated
 from tests.support import same
 from zkernel.simd.arithmetic import difference, product
 from zkernel.simd.lanes import Lanes
-from zkernel.simd.loops import repeat
+from zkernel.simd.loops import repeat, scan
 from zkernel.simd.stage import column, scaled
 
 
@@ -50,3 +50,46 @@ def test_a_loop_within_a_loop():
 
     n = np.random.default_rng(0).integers(0, 20, 700)
     same(evaluated(repeat(add_left, Count(column("n"), [0.0]), 99).values, n=n), [n * (n + 1) // 2])
+
+
+class Total(NamedTuple):
+    so_far: Lanes
+    before: Lanes
+
+
+@pytest.mark.parametrize("rows", [1, 17, 1000])
+@pytest.mark.parametrize("turns", [0, 1, 7])
+def test_a_scan_carries_its_state_and_emits_at_each_turn(rows, turns):
+    x = np.random.default_rng(rows).integers(-9, 9, rows)
+    twice = scaled(column("x"), 2)  # made outside the loop
+
+    def take_away(total, item):
+        after = Total(difference(total.so_far, product(twice, item[0])), total.so_far)
+        return after, [after.so_far, total.so_far, item[1]]
+
+    items = [(n + 1.0, scaled(column("x"), n)) for n in range(turns)]
+    end, emitted = scan(take_away, Total(column("x"), 0.0), items)
+    totals = [x - x * n * (n + 1) for n in range(turns + 1)]
+    same(evaluated(end, x=x), [totals[-1], totals[-2] if turns else 0 * x])
+    assert len(emitted) == turns
+    for n, row in enumerate(emitted):
+        same(evaluated(row, x=x), [totals[n + 1], totals[n], n * x])
+
+
+def test_a_scan_builds_its_body_once_and_may_hold_a_loop():
+    calls = []
+
+    def double_n_times(state, n):
+        calls.append(n)
+        end = repeat(lambda s: counting(s, [scaled(s.values[0], 2)]), Count(n, state), 99)
+        return end.values, ()
+
+    n = np.arange(40) % 5
+    end, _ = scan(double_n_times, [1.0], [column("n"), 3.0, column("n")])
+    same(evaluated(end, n=n), [2 ** (2 * n + 3)])
+    assert len(calls) == 1
+
+
+def test_the_items_of_a_scan_have_one_shape():
+    with pytest.raises(TypeError, match="one shape"):
+        scan(lambda state, item: (state, ()), [1.0], [[1.0], [1.0, 2.0]])

@@ -1,5 +1,6 @@
 """Stages, and the programs that are built from them."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -121,3 +122,13 @@ def test_a_stage_must_give_all_that_it_declares():
 
     with pytest.raises(TypeError, match="declared to give"):
         evaluated(short(X), x=[1.0])
+
+
+@pytest.mark.parametrize("distinct", [3, 400, 20_000])
+def test_rows_are_counted_by_codes_of_up_to_31_bits(distinct):
+    rng = np.random.default_rng(distinct)
+    codes = rng.choice(np.append(rng.integers(2**31, size=distinct), 0), 100_000)
+    written = np.empty(len(codes), np.int32)
+    counts = Program({0: X}, counted=X).run(len(codes), {"x": [chunk(codes)]}, {0: written})
+    assert counts == Counter(codes.tolist())
+    same(written, codes)

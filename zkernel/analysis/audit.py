@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from zkernel.analysis import scores
 from zkernel.analysis.every_rule import SELECTABLE, TRIALS, TRUSTED
 from zkernel.analysis.rows import Array, Batch, Lowest, Tried, each_slice, shuffled
+from zkernel.analysis.scores import CLASSES, LARGEST, TOTALS
 from zkernel.errors import InputError
-from zkernel.physics import scores
 from zkernel.physics.pseudocritical.fitted import FittedRule
-from zkernel.physics.scores import CLASSES, LARGEST, TOTALS
 from zkernel.table.plan import Plan
 
 SUSPECT = 0.05  # about the worst that the paper's own rule does on its 1,603 points

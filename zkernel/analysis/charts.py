@@ -12,8 +12,8 @@ from matplotlib.figure import Figure
 
 from zkernel.analysis.audit import Audit
 from zkernel.analysis.every_rule import SELECTABLE
+from zkernel.analysis.scores import CLASSES
 from zkernel.arrays.elementwise import z_dak
-from zkernel.physics.scores import CLASSES
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8a6d00", "#999999")

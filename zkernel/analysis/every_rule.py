@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from zkernel.physics import scores
+from zkernel.analysis import scores
 from zkernel.physics.checks import bounds, flag_outside
 from zkernel.physics.jobs import GAS_LIMITS, z_job
 from zkernel.physics.pseudocritical.choice import Mixing, rule_of

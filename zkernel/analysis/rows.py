@@ -16,7 +16,6 @@ from zkernel.analysis.every_rule import TRIALS, try_every_rule
 from zkernel.ingest.values import cells
 from zkernel.ingest.values.cells import Column
 from zkernel.io.numerals import EXACT
-from zkernel.model import status
 from zkernel.physics.checks import flag_outside
 from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.simd.program import Program
@@ -75,7 +74,7 @@ def _program(plan: Plan, fitted: FittedRule | None, facts: tuple[str, ...]) -> P
     lines = try_every_rule(values, plan.options.method, plan.options.correction, fitted)
     wanted = {name: lines[name] for name in (*TRIALS, *facts) if name in lines}
     marks = flag_outside(0.0, row_checks.fraction_bounds(plan, values))
-    return Program(wanted, marks, status.COMBINATIONS)
+    return Program(wanted, marks)
 
 
 def _try(batch: Batch, start: int, fitted: FittedRule | None, facts: Collection[str]) -> Tried:

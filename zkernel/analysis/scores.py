@@ -6,8 +6,8 @@ from numba import float64, int64, types
 
 from zkernel.model.status import INVALID, OUT_OF_RANGE
 from zkernel.physics.checks import SLACK, sound
+from zkernel.simd.compiler import Kernel
 from zkernel.simd.elementary import INF, NAN
-from zkernel.simd.jit import Kernel
 from zkernel.simd.lanes import Lanes, bit_and, is_nan, where
 from zkernel.simd.memory import pointer
 from zkernel.simd.stage import stage

@@ -1,4 +1,4 @@
-"""Row statuses: bits inside the kernels, words joined by `+` outside."""
+"""Row statuses: bits inside the kernels, words joined by `+` outside. There is room for 31."""
 
 MISSING = 1
 INVALID = 2
@@ -12,6 +12,7 @@ NO_LIQUID = 256
 NO_GAS = 512
 NO_SATURATION = 16384
 TWO_PHASE = 32768
+NO_SOLUTION = 65536
 # The rest are counted but never shown.
 FALLBACK = 1024  # the row left the fast path
 OVER_ONE = 2048  # an impurity that was taken as a fraction is above 1
@@ -22,15 +23,15 @@ LEAST_GAP = 0.0009  # rounding can explain less
 RESCALED_GAP = 0.01  # an analysis that is further from the whole is `rescaled`
 LARGEST_GAP = 0.05  # and further than this it has a bad sum
 
-NO_VALUE = MISSING | INVALID | BAD_SUM | NOT_CONVERGED
+NO_VALUE = MISSING | INVALID | BAD_SUM | NOT_CONVERGED | NO_SOLUTION
 HIDDEN = FALLBACK | OVER_ONE | OFF_WHOLE | DISAGREES
-COMBINATIONS = 65536
 
 WORDS = {
     MISSING: "missing",
     INVALID: "invalid",
     BAD_SUM: "bad_sum",
     NOT_CONVERGED: "not_converged",
+    NO_SOLUTION: "no_solution",
     OUT_OF_RANGE: "out_of_range",
     NEAR_CRITICAL: "near_critical",
     RESCALED: "rescaled",

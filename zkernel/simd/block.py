@@ -6,7 +6,6 @@ A block has one line of up to `BLOCK` rows for each value that is in use. A pack
 from __future__ import annotations
 
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any
 
 from llvmlite import ir
@@ -15,31 +14,27 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from zkernel.simd import records
-from zkernel.simd.jit import Kernel, inline
+from zkernel.simd.compiler import Kernel
+from zkernel.simd.jit import inline
 from zkernel.simd.memory import align_stack, fetch_line
 from zkernel.simd.records import WORD
 from zkernel.simd.registers import WIDTH
+from zkernel.simd.shapes import Shape
 
 BLOCK = 256
 LINE = BLOCK + 8  # padded, or every line would fall on the same few cache sets
 
-_apply: Any = None  # `over_packs` binds this afresh for each copy of `_entry`
 
-
-def _entry(block: int, rows: int, first_record: int, ahead: int) -> None:
-    _apply(block, rows, first_record, ahead)
-
-
-def over_packs(function: Callable[..., Any], takes: Any, gives: Any) -> Kernel:
+def over_packs(function: Callable[..., Any], taken: Shape, given: Shape) -> Kernel:
     """A C function that applies `function` to each pack of a block, once for each of its records.
 
     A record is its own length, its results' lines and then its arguments; a length of 0 ends them.
     A block of the column at `ahead` is fetched meanwhile, a little with each pack.
     """
-    compiled = inline(function)
+    compiled, takes, gives = inline(function), records.type_of(taken), records.type_of(given)
 
     def typer(typing: Any, block: Any, rows: Any, first_record: Any, ahead: Any) -> Any:
-        equation = types.Dispatcher(compiled)
+        equation = types.Dispatcher(compiled.made)
         call = typing.resolve_function_type(equation, tuple(takes), {})
 
         def once(context: Any, b: Any, pack: Any, record: Any) -> None:
@@ -69,7 +64,10 @@ def over_packs(function: Callable[..., Any], takes: Any, gives: Any) -> Kernel:
 
         return types.none(*[types.int64] * 4), lower
 
-    # Bound as a global, because Numba's cache never hits for a closure over compiled functions.
-    entry = FunctionType(_entry.__code__, {**globals(), "_apply": intrinsic(typer)})
+    apply: Any = intrinsic(typer)
+
+    def entry(block: int, rows: int, first_record: int, ahead: int) -> None:
+        apply(block, rows, first_record, ahead)
+
     entry.__module__, entry.__qualname__ = function.__module__, f"{function.__qualname__}_stage"
     return Kernel(entry, types.void(*[types.int64] * 4))

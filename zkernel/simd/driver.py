@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from numba import float32, float64, int16, int32, int64, types, uint8
+from numba import float32, float64, int32, int64, types, uint8
 
 from zkernel.simd.block import BLOCK, LINE
+from zkernel.simd.compiler import Kernel
 from zkernel.simd.elementary import NAN
-from zkernel.simd.jit import Kernel, inline
-from zkernel.simd.lanes import any_of, where
+from zkernel.simd.jit import inline
+from zkernel.simd.lanes import where
 from zkernel.simd.memory import (
     call,
     load_pack,
@@ -21,6 +22,7 @@ from zkernel.simd.memory import (
     transpose_back,
 )
 from zkernel.simd.registers import WIDTH
+from zkernel.simd.tally import count
 
 # A program's table starts with these. The addresses of each call's stage and records follow.
 SETUP_CALLS, ALL_CALLS, TALLY_SLOT, FIRST_CALL = range(4)
@@ -29,7 +31,7 @@ SLOT, ADDRESS, STRIDE, KIND, BITMAP, FIRST_BIT = range(6)
 FIELDS = 6
 # Four float64 columns side by side in a row-major array are moved together: QUAD, then 3 × IN_QUAD.
 # A LOOKED_UP column is a short table. Its BITMAP lists each row's place in it, as int32.
-FLOAT64, FLOAT32, INT64, INT16, LOOKED_UP, QUAD, IN_QUAD = range(7)
+FLOAT64, FLOAT32, INT64, INT32, LOOKED_UP, QUAD, IN_QUAD = range(7)
 _PACK_BYTES = 8 * WIDTH
 
 
@@ -125,9 +127,9 @@ def _read(column: Any, work: int, start: int, rows: int) -> None:
 def _write(column: Any, work: int, start: int, rows: int) -> None:
     line = work + 8 * LINE * column[SLOT]
     source, address, stride = pointer(line, float64), column[ADDRESS], column[STRIDE]
-    if column[KIND] == INT16:
+    if column[KIND] == INT32:
         for row in range(rows):
-            pointer(address, int16)[start + row] = int16(int64(source[row]))  # it may wrap
+            pointer(address, int32)[start + row] = int32(source[row])
     else:
         if stride == 1:
             done = copy_packs(line, address + 8 * start, rows)
@@ -135,18 +137,6 @@ def _write(column: Any, work: int, start: int, rows: int) -> None:
             done = _move_quad(column, work, start, rows, False)
         for row in range(done, rows):
             pointer(address, float64)[(start + row) * stride] = source[row]
-
-
-@inline
-def _count(counts: Any, line: int, rows: int) -> None:
-    codes = pointer(line, float64)
-    for first in range(0, rows, WIDTH):
-        last = min(first + WIDTH, rows)
-        if any_of(load_pack(line + 8 * first) != codes[first]):
-            for row in range(first, last):
-                counts[int64(codes[row])] += 1
-        else:
-            counts[int64(codes[first])] += last - first
 
 
 @inline
@@ -204,7 +194,7 @@ def _run(
         for i in range(n_inputs, n_columns):
             _write(pointer(columns + 8 * FIELDS * i, int64), work, first, rows)
         if counts:
-            _count(pointer(counts, int64), work + 8 * LINE * table[TALLY_SLOT], rows)
+            count(counts, work + 8 * LINE * table[TALLY_SLOT], rows)
 
 
 run_blocks = Kernel(_run, types.void(*[int64] * 8))

@@ -10,7 +10,7 @@ from enum import IntEnum
 from typing import TypeVar
 
 from zkernel.simd.builder import needed
-from zkernel.simd.lanes import DOUBLES
+from zkernel.simd.shapes import DOUBLE
 from zkernel.simd.stage import Step, Value, as_value, column
 
 Key = TypeVar("Key")
@@ -39,7 +39,7 @@ def hoisted(
     def rest(value: Value) -> Value:
         if not value.step or reads_of(value) is _Reads.NOTHING:
             return value
-        if reads_of(value) is _Reads.SHARED and value.kind is DOUBLES:  # a column holds no other
+        if reads_of(value) is _Reads.SHARED and value.kind is DOUBLE:  # a column holds no other
             ahead[name := (value.step.order, value.key)] = value
             return column(name)
         if (step := value.step).order not in steps:

@@ -1,15 +1,10 @@
-"""`Lanes`: one number for each row of a pack, held in SIMD registers.
-
-LLVM will not vectorise a loop that exits early or calls libm, and it says nothing when it gives
-up. So the kernels are written on an explicit vector type. Arithmetic on it reads like scalar code,
-and every row goes through the same instructions, wherever it lies in its batch.
-"""
+"""Numba's types for `Lanes` and masks, and the LLVM code of each operation on them."""
 
 from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import Annotated, Any, TypeAlias
+from typing import Any
 
 from llvmlite import ir
 from numba import types
@@ -26,11 +21,6 @@ from zkernel.simd.registers import (
     to_mask,
     to_truths,
 )
-
-# These exist only inside compiled code. A stage's annotations say which precision it is given.
-Lanes: TypeAlias = Annotated[Any, "double precision"]
-Singles: TypeAlias = Annotated[Any, "single precision"]
-Mask: TypeAlias = Any
 
 
 class LanesType(types.Type):
@@ -147,7 +137,6 @@ def _binary(emit: Callable[..., Any]) -> Any:
 
 
 def _bitwise(name: str) -> Any:
-    """Status bits travel as small whole floats, so that one vector type serves for everything."""
     return _binary(
         lambda b, x, y: b.sitofp(getattr(b, name)(b.fptosi(x, _INTS), b.fptosi(y, _INTS)), x.type)
     )
@@ -179,13 +168,11 @@ double = _unary(lambda b, x, kind: b.fpext(x, DOUBLES.vector), DOUBLES)
 is_single = _unary(lambda b, x, kind: ir.IntType(1)(kind.bits == 32), types.boolean)
 is_nan = _unary(lambda b, x, kind: to_mask(b, b.fcmp_unordered("uno", x, x), MASK.vector), MASK)
 any_of = _unary(lambda b, x, kind: any_lane(b, x), types.boolean)
-# Both keep a NaN in their first argument.
 at_least = _binary(lambda b, x, y: b.select(b.fcmp_ordered(">", y, x), y, x))
 at_most = _binary(lambda b, x, y: b.select(b.fcmp_ordered("<", y, x), y, x))
-rounded_product = _binary(lambda b, x, y: b.fmul(x, y))  # never fused with an addition
+rounded_product = _binary(lambda b, x, y: b.fmul(x, y))
 bit_or = _bitwise("or_")
 bit_and = _bitwise("and_")
-# Integer arithmetic on the IEEE bit patterns, for exp and log.
 pattern_add = _on_patterns("add")
 pattern_sub = _on_patterns("sub")
 shift_to_exponent = _shift("shl")
@@ -205,13 +192,12 @@ def _where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
 
 
 def _lanes(typing: Any, value: Any) -> Any:
-    """A plain number or truth value in every lane."""
     kind = MASK if isinstance(value, types.Boolean) else DOUBLES
     return kind(value), lambda context, b, _, values: spread(context, b, values[0], value, kind)
 
 
 def _polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
-    """c[0] + c[1] x + c[2] x² + ..., by Horner's rule."""
+    """By Horner's rule."""
 
     def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
         pairs = zip(cgutils.unpack_tuple(b, values[1]), coefficients, strict=True)

@@ -8,7 +8,8 @@ import numpy as np
 from numba import int32, int64, types, uint8, uint64
 from numpy.typing import NDArray
 
-from zkernel.simd.jit import Kernel, inline
+from zkernel.simd.compiler import Kernel
+from zkernel.simd.jit import inline
 from zkernel.simd.memory import pointer
 
 ABSENT = -1

@@ -1,33 +1,36 @@
-"""Repeating some steps for the rows that still need them.
+"""The kernels of `repeat` and `scan`, and the steps that call them.
 
-Within a stage, the slowest row holds up its whole pack. A loop's steps are a program of their own,
-with their own block. The unfinished rows are gathered at the front of it between rounds, so a round
-costs only as many packs as those rows fill.
+A loop's body is a program of its own, with its own block. Its kernel is called as a stage is. Its
+record starts with the body's table, where the body's block lies, and how many results the loop has.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from itertools import count
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import Any
 
 from numba import float64, int64, types
 
 from zkernel.simd.block import LINE
+from zkernel.simd.compiler import Kernel
 from zkernel.simd.driver import ALL_CALLS, FIRST_CALL, SETUP_CALLS, copy_packs
-from zkernel.simd.jit import Kernel, inline
-from zkernel.simd.lanes import Lanes
+from zkernel.simd.jit import inline
 from zkernel.simd.memory import call, pointer
 from zkernel.simd.program import Program
 from zkernel.simd.registers import WIDTH
-from zkernel.simd.stage import Step, Value, as_value, clock, column, stage
-
-State = TypeVar("State")
+from zkernel.simd.stage import Step, Value, clock, column
 
 
 @inline
 def _whole_packs(rows: int) -> int:
     return (rows + WIDTH - 1) // WIDTH * WIDTH
+
+
+@inline
+def _run_body(table: Any, work: int, rows: int, is_first_turn: bool) -> None:
+    for i in range(0 if is_first_turn else table[SETUP_CALLS], table[ALL_CALLS]):
+        at = FIRST_CALL + 2 * i
+        call(table[at], (work, rows, table[at + 1], work))
 
 
 @inline
@@ -57,7 +60,7 @@ def _gather(block: int, work: int, rows: int, lines: Any, n_lines: int, origins:
 
 
 def _repeat(block: int, rows: int, record: int, ahead: int) -> None:
-    """The record is the body's table and block, the results' lines, and what `repeat` lists."""
+    """After its start, the record has the results' lines, and then what `repeating` lists."""
     head = pointer(record, int64)
     table, work, n_state = pointer(head[0], int64), block + 8 * head[1], head[2]
     results, words = pointer(record + 32, int64), record + 32 + 8 * n_state
@@ -75,9 +78,7 @@ def _repeat(block: int, rows: int, record: int, ahead: int) -> None:
     for turn in range(rounds):
         if not left:
             break
-        for i in range(table[SETUP_CALLS] if turn else 0, table[ALL_CALLS]):
-            at = FIRST_CALL + 2 * i
-            call(table[at], (work, left, table[at + 1], work))
+        _run_body(table, work, left, turn == 0)
         for i in range(n_state):
             copy_packs(work + 8 * following[i], work + 8 * lines[2 * i + 1], _whole_packs(left))
 
@@ -98,55 +99,93 @@ def _repeat(block: int, rows: int, record: int, ahead: int) -> None:
             _move(work + 8 * lines[2 * i + 1], others, work + 8 * lines[2 * i + 1], ended, n_gaps)
 
 
+@inline
+def _copy_lines(source: int, sources: Any, target: int, targets: Any, n: int, rows: int) -> None:
+    for i in range(n):
+        copy_packs(source + 8 * sources[i], target + 8 * targets[i], rows)
+
+
+def _scan(block: int, rows: int, record: int, ahead: int) -> None:
+    """After its start, the record has the results' lines, and then what `scanning` lists."""
+    head = pointer(record, int64)
+    table, work = pointer(head[0], int64), block + 8 * head[1]
+    results, words = record + 32, record + 32 + 8 * head[2]
+    sizes, whole = pointer(words, int64), _whole_packs(rows)
+    turns, n_state, n_first, n_given, n_emitted = sizes[0], sizes[1], sizes[2], sizes[3], sizes[4]
+    # Lines of the body's block. The state's are the first of `first`.
+    first = pointer(words + 40, int64)
+    given = pointer(words + 8 * (5 + n_first), int64)
+    following = pointer(words + 8 * (5 + n_first + n_given), int64)
+    emitted = pointer(words + 8 * (5 + n_first + n_given + n_state), int64)
+    outer = words + 8 * (5 + n_first + n_given + n_state + n_emitted)
+
+    _copy_lines(block, pointer(outer, int64), work, first, n_first, whole)
+    for turn in range(turns):
+        this_turns = pointer(outer + 8 * (n_first + turn * n_given), int64)
+        _copy_lines(block, this_turns, work, given, n_given, whole)
+        _run_body(table, work, rows, turn == 0)
+        its_results = pointer(results + 8 * (n_state + turn * n_emitted), int64)
+        _copy_lines(work, emitted, block, its_results, n_emitted, whole)
+        if turn + 1 < turns:
+            _copy_lines(work, following, work, first, n_state, whole)
+    _copy_lines(work, following, block, pointer(results, int64), n_state, whole)
+
+
+_REPEAT = Kernel(_repeat, types.void(*[int64] * 4))
+_SCAN = Kernel(_scan, types.void(*[int64] * 4))
+
+
 class _Loop:
     """What the builder takes for a stage."""
 
-    kernel = Kernel(_repeat, types.void(*[int64] * 4))
-
-    def __init__(self, body: Program, results: int) -> None:
-        self.body, self.results = body, results
+    def __init__(self, kernel: Kernel, body: Program, results: int) -> None:
+        self.kernel, self.body, self.results = kernel, body, results
 
 
-@stage
-def _copy(value: Lanes) -> Lanes:
-    return value
+class Body:
+    """The steps `since` a time on the clock that give `results`. It has lines for `own` columns."""
+
+    def __init__(self, results: Sequence[Value], own: Sequence[Value], since: int) -> None:
+        self.program = program = Program(dict(enumerate([*results, *own])), since=since)
+        self.result_lines = [LINE * program.results[i] for i in range(len(results))]
+        lines = {key: LINE * slot for key, slot in program.inputs.items()}
+        self._own = {value: lines.pop(value.key) for value in own}
+        # The line for each value that it reads from outside the loop.
+        self.outside = {k if isinstance(k, Value) else column(k): at for k, at in lines.items()}
+
+    def lines(self, own: Sequence[Value]) -> list[int]:
+        return [self._own[value] for value in own]
 
 
-def _leaves(state: Any) -> list[Any]:
-    if isinstance(state, tuple | list):
-        return [leaf for part in state for leaf in _leaves(part)]
-    return [state]
-
-
-def _shaped_like(state: Any, leaves: Iterator[Any]) -> Any:
-    if not isinstance(state, tuple | list):
-        return next(leaves)
-    parts = [_shaped_like(part, leaves) for part in state]
-    return getattr(state, "_make", list)(parts)
-
-
-def repeat(body: Callable[[State], State], state: State, rounds: int) -> State:
-    """`state = body(state)` in each row while its first value is above 0, at most `rounds` times.
-
-    A state is a NamedTuple of values, and of lists and tuples of them. `body` may also read any
-    value from outside, which costs a copy of it.
-    """
-    first, since = [as_value(leaf) for leaf in _leaves(state)], next(clock)
-    own = [column(object()) for _ in first]
-    following = map(as_value, _leaves(body(_shaped_like(state, iter(own)))))
-    # A result that is an input would be overwritten before it was passed on.
-    results = [
-        new if new is old or (new.step and new.step.order > since) else _copy(new)
-        for new, old in zip(following, own, strict=True)
-    ]
+def repeating(
+    first: list[Value], state: list[Value], following: list[Value], since: int, rounds: int
+) -> Step:
+    """The step of a `repeat`. `state` starts as `first`, and each round makes it `following`."""
     lists = [column(object()) for _ in range(3)]  # lines for the kernel's lists of rows
-    program = Program(dict(enumerate([*results, *own, *lists])), since=since)
-    inputs = {key: LINE * slot for key, slot in program.inputs.items()}
-    places = [inputs.pop(line.key) for line in lists]
-    lines = [(value, inputs.pop(mine.key)) for value, mine in zip(first, own, strict=True)]
-    lines += [(key if isinstance(key, Value) else column(key), at) for key, at in inputs.items()]
-    words: list[Any] = [rounds, len(lines), *places]
-    words += [LINE * program.results[i] for i in range(len(own))]
+    body = Body(following, [*state, *lists], since)
+    lines = [*zip(first, body.lines(state), strict=True), *body.outside.items()]
+    words: list[Any] = [rounds, len(lines), *body.lines(lists), *body.result_lines]
     words += [word for line in lines for word in line]
-    step = Step(next(clock), _Loop(program, len(own)), words)
-    return _shaped_like(state, (Value(step, i) for i in count()))
+    return Step(next(clock), _Loop(_REPEAT, body.program, len(state)), words)
+
+
+def scanning(
+    first: list[Value],
+    state: list[Value],
+    results: list[Value],
+    since: int,
+    given: list[Value],
+    turns: list[list[Value]],
+) -> Step:
+    """The step of a `scan`. `results` are the following state, and then what a turn emits.
+
+    The columns `given` take each of `turns`. The step gives the last state, and then all that was
+    emitted, turn by turn.
+    """
+    body = Body(results, [*state, *given], since)
+    n_first, n_emitted = len(state) + len(body.outside), len(results) - len(state)
+    words: list[Any] = [len(turns), len(state), n_first, len(given), n_emitted]
+    words += [*body.lines(state), *body.outside.values(), *body.lines(given), *body.result_lines]
+    words += [*first, *body.outside, *(value for turn in turns for value in turn)]
+    loop = _Loop(_SCAN, body.program, len(state) + len(turns) * n_emitted)
+    return Step(next(clock), loop, words)

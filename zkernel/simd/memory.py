@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from zkernel.simd.lanes import DOUBLES, MASK
+from zkernel.simd.lane_code import DOUBLES, MASK
 from zkernel.simd.registers import WIDTH, join, shuffle, to_mask
 
 _BYTES = ir.IntType(8).as_pointer()

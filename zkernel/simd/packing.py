@@ -9,7 +9,8 @@ import numpy as np
 from numba import int64, uint8, uint32, uint64
 from numpy.typing import NDArray
 
-from zkernel.simd.jit import Kernel, inline
+from zkernel.simd.compiler import Kernel
+from zkernel.simd.jit import inline
 from zkernel.simd.lookup import MIX
 from zkernel.simd.memory import pointer
 

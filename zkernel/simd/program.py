@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from zkernel.simd import driver
+from zkernel.simd import driver, tally
 from zkernel.simd.block import LINE
 from zkernel.simd.builder import build
 from zkernel.simd.lanes import Lanes
@@ -28,6 +28,8 @@ _KINDS = {
 _BY_ADDRESS = itemgetter(driver.ADDRESS)
 SMALLEST_TASK = 1 << 15  # below this, waking a thread costs more than it saves
 LARGEST_TASK = 1 << 19  # Ctrl-C is heard between tasks
+
+_Task = tuple[NDArray[np.int64], int, int]  # the driver's columns, and where it starts and stops
 
 
 class Chunk(NamedTuple):
@@ -61,15 +63,16 @@ def _describe(slot: int, piece: Chunk, skip: int, kind: int) -> list[int]:
 class Program:
     """The steps that `results` need. Build it once; after that any thread may run it.
 
-    `tally` is a value that is a whole number below `bins`. A run counts the rows that have each.
+    `counted` is a value that is a whole number. A run counts the rows that have each.
     `since` is for the body of a loop.
     """
 
     def __init__(
-        self, results: Mapping[Any, Lanes], tally: Lanes = None, bins: int = 0, since: int = -1
+        self, results: Mapping[Any, Lanes], counted: Lanes = None, since: int = -1
     ) -> None:
-        wanted = [*results.values(), *([tally] if bins else [])]
-        self.built, self._bins = build(list(map(as_value, wanted)), since), bins
+        self._counts = counted is not None
+        wanted = [*results.values(), *([counted] if self._counts else [])]
+        self.built = build(list(map(as_value, wanted)), since)
         self.inputs = self.built.inputs
         self.results = dict(zip(results, self.built.results, strict=False))
         self._calls = self.built.setup + self.built.calls
@@ -97,37 +100,38 @@ class Program:
     def run(
         self, rows: int, inputs: Mapping[Any, Sequence[Chunk]], outputs: Mapping[Any, NDArray[Any]]
     ) -> dict[int, int]:
-        """Fill `outputs` (float64 or int16) from the columns in `inputs`, and return the tally."""
+        """Fill `outputs` (float64 or int32) from the columns in `inputs`, and return the tally."""
         read = {slot: inputs[name] for name, slot in self.inputs.items()}
         written = [(self.results[name], array) for name, array in outputs.items()]
         if not rows:
             return {}
         table, run_blocks = self.table, driver.run_blocks.compiled.ctypes
 
-        def work(task: tuple[NDArray[np.int64], int, int]) -> dict[int, int]:
+        def work(task: _Task, places: int = tally.FIRST_PLACES) -> dict[int, int]:
             columns, start, stop = task[0].copy(), *task[1:]
-            scratch, counts = np.empty(self.scratch, np.uint8), np.zeros(self._bins, np.int64)
+            scratch, counts = np.empty(self.scratch, np.uint8), tally.empty(places)
             run_blocks(
                 table.ctypes.data,
                 columns.ctypes.data,
                 len(read),
                 len(written),
                 (scratch.ctypes.data + 63) & ~63,
-                counts.ctypes.data if self._bins else 0,
+                counts.ctypes.data if self._counts else 0,
                 start,
                 stop,
             )
-            return {int(code): int(counts[code]) for code in np.flatnonzero(counts != 0)}
+            found = tally.counts_in(counts)
+            return work(task, 16 * places) if found is None else found
 
         totals: Counter[int] = Counter()
         for counts in spread_over_threads(work, _tasks(rows, read, written)):
             totals.update(counts)
-        return totals
+        return dict(sorted(totals.items()))
 
 
 def _tasks(
     rows: int, inputs: Mapping[int, Sequence[Chunk]], outputs: Sequence[tuple[int, NDArray[Any]]]
-) -> list[tuple[NDArray[np.int64], int, int]]:
+) -> list[_Task]:
     """Cut the rows wherever a column changes chunk, and again to share them among threads."""
     edges = {
         slot: list(accumulate((piece.rows for piece in pieces), initial=0))
@@ -149,7 +153,7 @@ def _tasks(
             )
         results = [
             _describe(
-                slot, Chunk(out), first, driver.INT16 if out.dtype == np.int16 else driver.FLOAT64
+                slot, Chunk(out), first, driver.INT32 if out.dtype == np.int32 else driver.FLOAT64
             )
             for slot, out in outputs
         ]

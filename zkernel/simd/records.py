@@ -1,17 +1,11 @@
-"""How a stage's arguments reach its compiled code: as a record of 64-bit words.
+"""How compiled code reads a stage's arguments, and writes its results, by a record of words.
 
-A line is one word, its place in the block. So is a number. A tuple is its parts in turn. A sequence
-is two words, how far on its items start and how many they are. The stage's annotations say which is
-which, so it is compiled once, whatever it is later given.
+`shapes.py` says how the words are laid out.
 """
 
 from __future__ import annotations
 
-import collections.abc
-import operator
-import struct
-from collections.abc import Callable
-from typing import Annotated, Any, get_args, get_origin, get_type_hints
+from typing import Any
 
 from llvmlite import ir
 from numba import types
@@ -19,12 +13,13 @@ from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
 from numba.extending import lower_builtin, models, register_model
 
-from zkernel.simd.lanes import DOUBLES, SINGLES, Lanes, LanesType, Singles, spread
+from zkernel.simd import shapes
+from zkernel.simd.lane_code import DOUBLES, SINGLES, LanesType, spread
 
 WORD = ir.IntType(64)
-_PLAIN = {
-    Lanes: DOUBLES,
-    Singles: SINGLES,
+_SIMPLE = {
+    shapes.DOUBLE: DOUBLES,
+    shapes.SINGLE: SINGLES,
     float: types.float64,
     int: types.int64,
     bool: types.boolean,
@@ -32,10 +27,7 @@ _PLAIN = {
 
 
 class Items(types.SimpleIterableType):
-    """A `Sequence` argument. It can only be looped over, so none is read past its end.
-
-    One that is declared with its `length` can also go to an `unrolled` function.
-    """
+    """A `Sequence` argument. It can only be looped over, so none is read past its end."""
 
     def __init__(self, item: Any, length: Any = None) -> None:
         self.item, self.length = item, length
@@ -46,27 +38,13 @@ class Cursor(types.SimpleIteratorType):
     pass
 
 
-_SIZED: dict[Any, Any] = {tuple: types.UniTuple, collections.abc.Sequence: Items}
-
-
-def type_of(annotation: Any) -> Any:
-    """The Numba type that an annotation stands for."""
-    origin, parts = get_origin(annotation), get_args(annotation)
-    if annotation in _PLAIN:
-        return _PLAIN[annotation]
-    if origin is collections.abc.Sequence:
-        return Items(type_of(parts[0]))
-    if origin is Annotated and (sized := _SIZED.get(get_origin(parts[0]))):  # with its length
-        return sized(type_of(get_args(parts[0])[0]), parts[1])
-    if origin is tuple and ... not in parts:
-        return types.BaseTuple.from_types(list(map(type_of, parts)))
-    if hasattr(annotation, "_fields"):
-        fields = get_type_hints(annotation, include_extras=True).values()
-        return types.BaseTuple.from_types(list(map(type_of, fields)), annotation)
-    raise TypeError(
-        f"A stage cannot take or give {annotation}. Use Lanes, Singles, float, int, bool, or "
-        "tuples and Sequences of those."
-    )
+def type_of(shape: shapes.Shape) -> Any:
+    """The Numba type of an argument or a result."""
+    if isinstance(shape, shapes.Listing):
+        return Items(type_of(shape.item), shape.length)
+    if isinstance(shape, shapes.Group):
+        return types.BaseTuple.from_types(list(map(type_of, shape.parts)), shape.named)
+    return _SIMPLE[shape]
 
 
 def is_tuple(kind: Any) -> bool:
@@ -78,41 +56,6 @@ def width(kind: Any) -> int:
     if is_tuple(kind):
         return sum(map(width, kind))
     return 2 if isinstance(kind, Items) else 1
-
-
-def _check_length(items: Any, length: int) -> None:
-    if len(items) != length:
-        raise TypeError(f"it needs {length} items where it was given {len(items)}")
-
-
-def encode(kind: Any, argument: Any, line: Callable[[Any, LanesType], Any]) -> list[Any]:
-    """The words for `argument`. Each line's is whatever `line` makes of it."""
-    words: list[Any] = []
-    later = []
-
-    def add(kind: Any, argument: Any) -> None:
-        if isinstance(kind, LanesType):
-            words.append(line(argument, kind))
-        elif isinstance(kind, Items):
-            items = list(argument)
-            _check_length(items, kind.length or len(items))
-            later.append((len(words), kind.item, items))
-            words.extend((0, len(items)))
-        elif is_tuple(kind):
-            _check_length(argument, len(kind))
-            for pair in zip(kind, argument, strict=True):
-                add(*pair)
-        elif kind is types.float64:
-            words.extend(struct.unpack("q", struct.pack("d", argument)))
-        else:
-            words.append(operator.index(argument))
-
-    add(kind, argument)
-    for at, item_kind, items in later:  # a sequence within a sequence lengthens this list
-        words[at] = len(words) - at
-        for item in items:
-            add(item_kind, item)
-    return words
 
 
 def _parts(b: Any, kind: Any, at: Any) -> list[tuple[Any, Any]]:

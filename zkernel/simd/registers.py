@@ -8,7 +8,7 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from zkernel.simd.jit import cpu_features
+from zkernel.simd.compiler import cpu_features
 
 _AVX512 = "+avx512f" in cpu_features()
 _AVX2 = not _AVX512 and "+avx2" in cpu_features()

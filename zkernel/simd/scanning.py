@@ -8,8 +8,9 @@ import numpy as np
 from numba import float64, int32, int64, types, uint8, uint64
 from numpy.typing import NDArray
 
+from zkernel.simd.compiler import Kernel
 from zkernel.simd.elementary import NAN
-from zkernel.simd.jit import Kernel, inline
+from zkernel.simd.jit import inline
 from zkernel.simd.memory import copy_bytes, pointer, trailing_zeros
 
 # What a column held besides blanks and plain numbers, as bits.

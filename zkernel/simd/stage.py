@@ -13,14 +13,13 @@ from dataclasses import dataclass
 from functools import cached_property, update_wrapper
 from itertools import count
 from numbers import Real
-from typing import Any, NamedTuple, NoReturn, TypeVar, cast, get_type_hints
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar, cast, get_type_hints
 
-from numba import types
+from zkernel.simd.lanes import Lanes
+from zkernel.simd.shapes import DOUBLE, Group, Line, Shape, encode, shape_of
 
-from zkernel.simd import records
-from zkernel.simd.block import over_packs
-from zkernel.simd.jit import Kernel
-from zkernel.simd.lanes import DOUBLES, Lanes, LanesType
+if TYPE_CHECKING:
+    from zkernel.simd.compiler import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -41,7 +40,7 @@ class Value:
 
     step: Step | None
     key: Hashable  # which of the step's results, or the column's name
-    kind: LanesType = DOUBLES
+    kind: Line = DOUBLE
 
     def __bool__(self) -> NoReturn:
         raise TypeError("A value has no number until its program runs. Test it inside a stage.")
@@ -52,13 +51,14 @@ def column(name: Hashable) -> Value:
     return Value(None, name)
 
 
-def as_value(given: Any, kind: LanesType = DOUBLES) -> Value:
+def as_value(given: Any, kind: Line = DOUBLE) -> Value:
     """A plain number stands for itself in every row."""
-    value = constant(float(given)) if isinstance(given, Real) else given
-    if not isinstance(value, Value) or value.kind is not kind:
-        found = value.kind if isinstance(value, Value) else type(value).__name__
-        raise TypeError(f"it needs a value in {kind} where it was given {found}")
-    return value
+    if type(given) is not Value and isinstance(given, Real):
+        given = constant(float(given))
+    if type(given) is not Value or given.kind is not kind:
+        found = given.kind.precision if isinstance(given, Value) else type(given).__name__
+        raise TypeError(f"it needs a value in {kind.precision} where it was given {found}")
+    return given
 
 
 class Stage:
@@ -70,49 +70,55 @@ class Stage:
         update_wrapper(self, function)
 
     @cached_property
-    def _declared(self) -> tuple[inspect.Signature, Any, Any]:
-        """Its signature, and the types that it takes and gives."""
+    def _declared(self) -> tuple[inspect.Signature, Group, Shape]:
+        """Its signature, and the shapes that it takes and gives."""
         signature = inspect.signature(self.function)
         hints = get_type_hints(self.function, include_extras=True)
         if lacking := [name for name in (*signature.parameters, "return") if name not in hints]:
             raise TypeError(f"The stage {self.__name__} must annotate {', '.join(lacking)}.")
-        takes = [records.type_of(hints[name]) for name in signature.parameters]
-        return signature, types.BaseTuple.from_types(takes), records.type_of(hints["return"])
+        takes = Group(tuple(shape_of(hints[name]) for name in signature.parameters))
+        return signature, takes, shape_of(hints["return"])
 
     @cached_property
     def results(self) -> int:
-        return records.width(self._declared[2])
+        return _lines_in(self._declared[2])
 
     @cached_property
     def kernel(self) -> Kernel:
+        from zkernel.simd.block import over_packs  # which imports Numba
+
         return over_packs(self.function, *self._declared[1:])
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         signature, takes, gives = self._declared
         try:
-            if kwargs or len(args) != len(takes):
+            if kwargs or len(args) != len(takes.parts):
                 bound = signature.bind(*args, **kwargs)
                 bound.apply_defaults()
                 args = bound.args
-            words = records.encode(takes, args, as_value)
+            words = encode(takes, args, as_value)
         except (TypeError, ValueError, struct.error) as error:
             raise TypeError(f"The stage {self.__name__}{signature} was misused: {error}.") from None
         return _handles(gives, Step(next(clock), self, words), count())
 
 
-def _handles(kind: Any, step: Step, places: Iterator[int]) -> Any:
-    if isinstance(kind, LanesType):
-        return Value(step, next(places), kind)
-    if not records.is_tuple(kind):
+def _lines_in(shape: Shape) -> int:
+    return sum(map(_lines_in, shape.parts)) if isinstance(shape, Group) else 1
+
+
+def _handles(shape: Shape, step: Step, places: Iterator[int]) -> Any:
+    if isinstance(shape, Line):
+        return Value(step, next(places), shape)
+    if not isinstance(shape, Group):
         raise TypeError(f"The stage {step.stage.__name__} must give Lanes or a tuple of them.")
-    parts = [_handles(part, step, places) for part in kind]
-    return kind.instance_class(*parts) if hasattr(kind, "instance_class") else tuple(parts)
+    parts = [_handles(part, step, places) for part in shape.parts]
+    return shape.named(*parts) if shape.named else tuple(parts)
 
 
 def stage(function: Function, name: str | None = None, **annotations: Any) -> Function:
     """Make `function` a stage.
 
-    One from a factory needs a `name` of its own, for its cache. `annotations` are those of the
+    One from a factory takes a `name` that tells it from the others. `annotations` are those of the
     parameters whose types only the factory knows.
     """
     function.__annotations__ = function.__annotations__ | annotations

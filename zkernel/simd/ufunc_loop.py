@@ -11,8 +11,9 @@ from typing import Any
 from numba import int64
 
 from zkernel.simd import driver
+from zkernel.simd.compiler import Kernel
 from zkernel.simd.interpreter import allocate, call_python, release
-from zkernel.simd.jit import Kernel, inline
+from zkernel.simd.jit import inline
 from zkernel.simd.memory import call, pointer
 from zkernel.simd.program import SMALLEST_TASK
 

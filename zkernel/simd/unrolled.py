@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from zkernel.simd.lanes import DOUBLES, LanesType
+from zkernel.simd.lane_code import DOUBLES, LanesType
 from zkernel.simd.records import WORD, Items, is_tuple
 from zkernel.simd.registers import FUSE, WIDTH, multiply_add
 

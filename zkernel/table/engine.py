@@ -157,15 +157,16 @@ def about_unmatched(plan: Plan, tally: Tally) -> list[Diagnostic]:
     return [warning("many_unmatched_keys", columns, gases=gases, keys=keys)]
 
 
-def _relabel(values: NDArray[np.int16], words: Mapping[int, str]) -> Labels:
+def _relabel(values: NDArray[np.int32], words: Mapping[int, str]) -> Labels:
     """Labels with only the words that occur. `words` has an entry for each value but -1."""
     distinct = list(dict.fromkeys(words.values()))
-    table = np.full(status.COMBINATIONS, -1, np.int8)
-    table[list(words)] = [distinct.index(word) for word in words.values()]
+    # Only the places of the values that occur are ever touched. The last one is that of -1.
+    table = np.empty(max(words, default=0) + 2, np.int8)
+    table[[*words, -1]] = [*(distinct.index(word) for word in words.values()), -1]
     return Labels(table.take(values, mode="wrap"), distinct)
 
 
-def _labels(words: Words, values: NDArray[np.int16]) -> Labels:
+def _labels(words: Words, values: NDArray[np.int32]) -> Labels:
     if not words.only_used:
         return Labels(values.astype(np.int8), list(words.listed()))
     used = {code: word for code, word in enumerate(words.listed()) if (values == code).any()}
@@ -177,7 +178,7 @@ def _run(
 ) -> tuple[dict[tuple[str, str], NDArray[Any]], Mapping[int, int]]:
     """The job's results, and how many rows got each combination of status bits."""
     arrays: dict[tuple[str, str], NDArray[Any]] = {
-        key: np.empty(rows, np.int16 if key == REMARKED or is_worded(key[0]) else np.float64)
+        key: np.empty(rows, np.int32 if key == REMARKED or is_worded(key[0]) else np.float64)
         for key in job.program.results
         if statuses or key[0] != job.status
     }
@@ -211,7 +212,7 @@ def _has_any(counts: Mapping[int, int], bits: int) -> bool:
     return any(found & bits for found in counts)
 
 
-def _take_remarks(job: Job, plan: Plan, bits: NDArray[np.int16], tally: Tally) -> None:
+def _take_remarks(job: Job, plan: Plan, bits: NDArray[np.int32], tally: Tally) -> None:
     found = np.bitwise_or.reduce(bits)
     codes = {code for place, code in enumerate(job.remarks) if found >> place & 1}
     if row_checks.NITROGEN in codes:

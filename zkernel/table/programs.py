@@ -129,11 +129,11 @@ def _job(plan: Plan, column_name: str) -> Job:
         bits = [(found.remarks[code], 2.0**place) for place, code in enumerate(codes)]
         results[REMARKED] = as_bits(found.status, bits)
     if not plan.matching:
-        return Job(column_name, Program(results, final, status.COMBINATIONS), None, codes)
+        return Job(column_name, Program(results, final), None, codes)
     names = {STRAYS, ROW_SCALE, row_checks.HEATING}
     names |= {binding.input for binding in plan.bindings if binding.matched}
     results, ahead = hoisted(results, names)
-    program = Program(results, results[column_name, ""], status.COMBINATIONS)
+    program = Program(results, results[column_name, ""])
     return Job(column_name, program, Program(ahead) if ahead else None, codes)
 
 

@@ -62,13 +62,19 @@ class Flash(NamedTuple):
     liquid_density: Lanes = nan
 
 
+@named("correlated_k")
+def _correlated_k(values: Values, feed: Mapping[str, Lanes], k_method: KMethod) -> list[Lanes]:
+    """The K-values that are known before the flash. An equation of state has none."""
+    return [] if k_method.flash else k_method.of(values, list(feed))
+
+
 @named("flash")
 def flash(values: Values, feed: Mapping[str, Lanes], k_method: KMethod, status: Lanes) -> Flash:
     if k_method.from_state:
         status = values.call(check_state, vacuum_is_fine=False)
     if k_method.flash:
         return values.call(k_method.flash, status=status)
-    k = k_method.of(values, list(feed))
+    k = values["correlated_k"]
     status = flag_outside(status, bounds(values, k_method.limits))
     return Flash(k, split(list(feed.values()), k, status, blank_k_is_fine=True))
 

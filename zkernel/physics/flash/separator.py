@@ -10,12 +10,14 @@ from zkernel.model.status import NO_GAS, NO_LIQUID
 from zkernel.model.units import FT3_PER_BBL, R
 from zkernel.physics.checks import flag
 from zkernel.physics.flash.feed import flash
+from zkernel.physics.flash.k_values import KMethod
 from zkernel.physics.gas.heptanes import Heptanes
 from zkernel.physics.outputs import Form, output
 from zkernel.physics.properties import Conditions
 from zkernel.physics.values import Values, named
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, lanes, where
+from zkernel.simd.loops import scan
 from zkernel.simd.stage import stage
 
 WATER_LB_PER_BBL = 350.16
@@ -43,15 +45,25 @@ def _carry(
     return where(liquid > 0, x, z), where(vapor > 0, gas + vapor * y, gas)
 
 
+class Separator(NamedTuple):
+    p: float
+    t: float
+    k: list[Lanes]  # none, if they depend on the phases
+
+
 @named("train")
 def _train(
-    values: Values, feed: Mapping[str, Lanes], stages: Sequence[tuple[float, float]], status: Lanes
+    values: Values,
+    feed: Mapping[str, Lanes],
+    stages: Sequence[tuple[float, float]],
+    k_method: KMethod,
+    status: Lanes,
 ) -> Train:
-    train = Train(1.0, list(feed.values()), [0.0] * len(feed), status)
-    for p, t in stages:
+    def separate(train: Train, separator: Separator) -> tuple[Train, tuple[()]]:
         here = {
-            "p": p,
-            "t": t,
+            "p": separator.p,
+            "t": separator.t,
+            "correlated_k": separator.k,
             "feed": dict(zip(feed, train.x, strict=True)),
             "status": train.status,
         }
@@ -59,8 +71,12 @@ def _train(
         vapor, liquid = _moles(train.liquid, split.vapor, split.liquid)
         parts = zip(split.z, split.x, split.y, train.gas, strict=True)
         x, gas = zip(*[_carry(*part, vapor, liquid) for part in parts], strict=True)
-        train = Train(liquid, list(x), list(gas), split.status)
-    return train
+        return Train(liquid, list(x), list(gas), split.status), ()
+
+    # Outside the scan, a K that is the same in every row is worked out only once.
+    separators = [Separator(p, t, (values | {"p": p, "t": t})["correlated_k"]) for p, t in stages]
+    start = Train(1.0, list(feed.values()), [0.0] * len(feed), status)
+    return scan(separate, start, separators)[0]
 
 
 class Product(NamedTuple):
