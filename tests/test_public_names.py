@@ -1,6 +1,5 @@
 """What an editor shows of the public names: their docstrings, and the types of their options."""
 
-import dataclasses
 import doctest
 import inspect
 from typing import get_args
@@ -10,14 +9,12 @@ import pandas as pd
 import pytest
 
 import zkernel as zk
-from zkernel.cli import choices
-from zkernel.model import keywords
+from zkernel.model import options
 from zkernel.physics.flash.k_values import K_METHODS
-from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
 from zkernel.physics.pseudocritical.rules import RULES
+from zkernel.physics.viscosity import VISCOSITIES
 from zkernel.physics.z.methods import METHODS
-from zkernel.table.options import Options
 
 ACCESSOR = type(pd.DataFrame().gas)
 CALLS = {
@@ -46,21 +43,20 @@ def test_a_docstring_has_its_parts_and_an_example_that_runs(name):
 
 
 def test_the_typed_options_are_the_options():
-    taken = {field.name for field in dataclasses.fields(Options)} - {"own_units", "stages_in_psi"}
-    assert set(keywords.TableOptions.__annotations__) == taken
+    assert set(options.TableOptions.__annotations__) == set(options.DEFAULTS)
+    assert set(options.SourceOptions.__annotations__) == set(options.OPTIONS)
 
 
 @pytest.mark.parametrize(
-    ("kind", "table", "offered"),
+    ("option", "table", "suggested"),
     [
-        ("output", OUTPUTS, None),
-        ("method", METHODS, keywords.MethodName),
-        ("rule", RULES, keywords.MixingChoice),
-        ("correction", CORRECTIONS, keywords.CorrectionName),
-        ("k_method", K_METHODS, keywords.KValuesName),
+        ("method", METHODS, options.MethodName),
+        ("mixing", RULES, options.MixingChoice),
+        ("correction", CORRECTIONS, options.CorrectionName),
+        ("k_values", K_METHODS, options.KValuesName),
+        ("viscosity_method", VISCOSITIES, options.ViscosityName),
     ],
 )
-def test_the_help_and_the_editor_offer_what_the_tables_hold(kind, table, offered):
-    assert choices.names(kind) == sorted(table)
-    if offered:
-        assert set(get_args(get_args(offered)[0])) - {"auto"} <= set(table)
+def test_the_help_and_the_editor_offer_what_the_tables_hold(option, table, suggested):
+    assert set(options.choices_of(option)) - {"auto"} == set(table)
+    assert set(get_args(get_args(suggested)[0])) - {"auto"} <= set(table)

@@ -77,7 +77,7 @@ def test_a_new_option_leaves_the_digests_in_resume_records_as_they_are():
 DIGESTS = (DATA / "stored" / "v1_0.3.0" / "digests.jsonl").read_text("utf-8").splitlines()
 
 
-@pytest.mark.parametrize("old", map(json.loads, DIGESTS), ids=lambda old: old["outputs"][-1])
+@pytest.mark.parametrize("old", [*map(json.loads, DIGESTS)], ids=lambda old: old["outputs"][-1])
 def test_a_call_and_its_plan_keep_their_digests(old):
     zk.process("in/a.csv", "results/", old["outputs"], **old["options"])
     new = json.loads(Path("results/_zkernel/journal.jsonl").read_text().splitlines()[-1])

@@ -114,7 +114,7 @@ def test_a_saved_rule_runs_through_every_door_with_no_compiling(cli, monkeypatch
     table = sample()
     table.to_csv("lab.csv", index=False)
     assert cli("fit", "lab.csv", "rule.json", "--measured", "lab").code == 0
-    table.gas.compute("z", mixing="piper")
+    table.gas.compute(["z", "mixing"], mixing="piper")
     load = Kernel.compile
     monkeypatch.setattr(Kernel, "compile", lambda self, _: pytest.fail(f"compiled {self.name}"))
     found = table.gas.compute(["z", "mixing"], mixing="rule.json")

@@ -12,7 +12,6 @@ from zkernel.model import status
 from zkernel.physics.flash import k_values, rachford_rice
 from zkernel.physics.gas import sums
 from zkernel.physics.gas.supplied import Gas
-from zkernel.physics.jobs import z_job
 from zkernel.physics.z import dak, hall_yarborough
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column
@@ -78,7 +77,7 @@ def test_every_row_that_may_have_three_roots_falls_back():
 def test_few_rows_of_natural_gas_follow_the_isotherm(method):
     table = generate.table(100_000, states=1, kinds=("lean", "sour")).to_pandas()
     inputs = {name: column(name) for name in (*generate.COMPONENTS, "pressure", "temperature")}
-    found = z_job(Gas(frozenset(inputs), True).values(inputs), ["z"], method, "auto", "none")
+    found = (Gas(frozenset(inputs), True).values(inputs) | {"method": method})["solution"]
     state = {"pressure": table.p_psia, "temperature": table.t_degf + 459.67}
     assert fallback_share(found, **state, **table) <= 1e-3
 

@@ -227,9 +227,12 @@ def test_traces_and_absurd_states_give_a_value_or_a_status(method):
     same(trace.gas.z(method=method), state(5000, 300, c1=1).gas.z(method=method))
     extremes = [-1, 0, 1e-300, 1e-3, 1e9, 1e300, np.inf, np.nan]
     kpa, kelvin = (grid.ravel() for grid in np.meshgrid(extremes, extremes))
-    found = state(kpa, kelvin, c1=0.9, c3=0.1).gas.compute(OUTPUTS, method=method)
-    assert "ok" not in set(found.z_status)
-    same(found.z.isna(), found.z_status.str.contains("missing|invalid"))
+    table = state(kpa, kelvin, c1=0.9, c3=0.1)
+    found, alone = (table.gas.compute(outputs, method=method) for outputs in (OUTPUTS, "z"))
+    same(found.z, alone.z)
+    for results in (found, alone):
+        assert "ok" not in set(results.z_status)
+        same(results.isna().any(axis=1), results.z_status.str.contains("missing|invalid"))
 
 
 def test_measured_pipeline_gases():

@@ -3,9 +3,8 @@ import pytest
 
 import zkernel as zk
 from tests.support import close
-from zkernel.ingest.vocabulary.output_names import spelt
-from zkernel.model import output_units
-from zkernel.physics.outputs import OUTPUTS
+from zkernel.ingest.vocabulary import units
+from zkernel.model.units import DIMENSIONS
 
 GAS = {"p_psia": 2000, "t_degf": 150, "c1": 0.8, "c2": 0.1, "c3": 0.06, "nc5": 0.04}
 UNITS = pint.UnitRegistry()
@@ -18,6 +17,13 @@ for line in [
     "rcf = ft**3",
     "Mscf = 1000 * scf",
     "MMscf = 1000 * Mscf",
+    "MMsm3 = 1e6 * sm3",
+    "e3sm3 = 1000 * sm3",
+    "e3m3 = 1000 * sm3",
+    "m3 = m**3",
+    "ccf = 100 * scf",
+    "Mcf = Mscf",
+    "MMcf = MMscf",
     "rb = oil_barrel",
     "STB = oil_barrel",
     "lbmol = 453.59237 * mol",
@@ -27,6 +33,7 @@ for line in [
 
 def in_pint(value, unit):
     unit = unit.replace("Btu", "Btu_it").replace("kcal", "kcal_it").replace("degF/", "degR/")
+    unit = unit.replace("kg/cm2", "kgf/cm**2").replace("bbl", "oil_barrel")
     unit = unit.replace("lb degF", "lb degR").replace("2/", "**2/")
     return UNITS.Quantity(
         value,
@@ -36,22 +43,20 @@ def in_pint(value, unit):
     )
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in OUTPUTS if output_units.family(OUTPUTS[name].metric.unit)]
-)
+@pytest.mark.parametrize("name", [name for name in DIMENSIONS if len(DIMENSIONS[name].sizes) > 1])
 def test_every_unit_agrees_with_pint(name):
-    usual = OUTPUTS[name].metric
-    for unit in output_units.family(usual.unit):
-        form = OUTPUTS[name].in_unit(unit)
-        expected = in_pint(500 * usual.scale + usual.offset, usual.unit).to(in_pint(1, unit).units)
+    dimension = DIMENSIONS[name]
+    for unit in dimension.sizes:
+        form = dimension.form(unit)
+        expected = in_pint(500, dimension.kernel).to(in_pint(1, unit).units)
         close(500 * form.scale + form.offset, expected.magnitude, 1e-12)
-        assert spelt(unit.lower(), usual.unit) == unit
+        assert units.of_result(name, unit.lower()) == unit
 
 
 def test_si():
     outputs = ["z", "ppc", "cg", "viscosity", "density"]
     si, metric = (
-        zk.compute(GAS, outputs, output_units=units).to_pandas() for units in ("si", "metric")
+        zk.compute(GAS, outputs, output_units=system).to_pandas() for system in ("si", "metric")
     )
     assert list(si) == ["z", "ppc_pa", "cg_per_pa", "viscosity_pa_s", "density_kg_m3", "z_status"]
     close(

@@ -38,7 +38,10 @@ GIVEN = {"tpc_degr": 400, "ppc_psia": 650}
 def test_rows_with_no_value(columns, status):
     found = one_row(**columns).gas.compute(["z", "tpc", "bg", "mixing"]).iloc[0]
     assert found.z_status == status
-    assert found.drop("z_status").isna().all()
+    assert found[["z", "bg_rcf_scf"]].isna().all()
+    # A fault in the state leaves what needs only the gas.
+    is_in_state = bool(columns.keys() & {"p_psia", "t_degf"})
+    assert found[["tpc_degr", "mixing"]].notna().tolist() == [is_in_state] * 2
 
 
 @pytest.mark.parametrize(
@@ -162,7 +165,7 @@ def test_one_percent_of_helium_is_not_pure_helium():
         ("z", {"method": "papay"}, "dak, hall_yarborough, coker"),
         ("z", {"correction": "ckb"}, "wichert_aziz, n2_h2o, none"),
         ("z", {"mixin": "kay"}, "method, mixing"),
-        ("zed", {}, "z, tpc, ppc"),
+        ("zed", {}, "bg, cg, cp"),
         ("gor", {}, "stages"),
         ("x", {}, "needs a composition"),
         ("z", {"columns": {"pressure": "FBHP"}}, "'p_psia', 't_degf'"),

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
-from zkernel.model.keywords import Conditions, SeparatorOptions, TableOptions
+from zkernel.model.options import Conditions, SeparatorOptions, TableOptions
 
 
 def with_analyses(options: Mapping[str, Any]) -> Mapping[str, Any]:

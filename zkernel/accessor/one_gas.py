@@ -15,7 +15,9 @@ from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.lexicon import lexicon
 from zkernel.model import components
 from zkernel.model.diagnostics import problem, warning
-from zkernel.table import dicts, options
+from zkernel.model.options import DEFAULTS
+from zkernel.model.quantities import ON_REQUEST
+from zkernel.table import dicts
 from zkernel.table.frames import lone_z
 from zkernel.table.plan import Plan
 
@@ -35,8 +37,8 @@ def _check_names(headers: Iterable[str], chosen: Mapping[str, Any]) -> None:
     mapped = chosen.get("columns") if isinstance(chosen.get("columns"), Mapping) else {}
     named = [*(mapped or {}).values(), chosen.get("on")]
     for name in headers:
-        if not (read_header(name) or name in named or name == "basis"):
-            known = [*_USUAL, *options.NAMES, *lexicon("english").meanings("components")]
+        if not (dicts.input_in(name) or name in named or name == "basis"):
+            known = [*_USUAL, *ON_REQUEST, *DEFAULTS, *lexicon("english").meanings("components")]
             known = list(hints.components_in(name)) or known  # c02 is no slip for c2
             if name == "outputs":
                 raise InputError(
@@ -58,7 +60,7 @@ def _check_state(fields: Iterable[Any], plan: Plan) -> None:
             cause = f"No {name} is given" if lacks else f"The {name} has no unit"
             raise InputError(
                 f"{cause}. Write {keyword} or {name}={text!r}, with any of these units: "
-                f"{units.EXAMPLES[name]}."
+                f"{units.examples(name)}."
             )
     if any(one.code == "no_gas" for one in plan.problems) and "oil_api" not in given:
         raise InputError(
@@ -69,7 +71,7 @@ def _check_state(fields: Iterable[Any], plan: Plan) -> None:
 def plan_keywords(
     keywords: Mapping[str, Any], outputs: str | Iterable[str]
 ) -> tuple[dicts.Broadcast, Plan]:
-    chosen = {name: value for name, value in keywords.items() if name in options.NAMES}
+    chosen = {name: value for name, value in keywords.items() if name in DEFAULTS}
     headers = {name: value for name, value in keywords.items() if name not in chosen}
     _check_names(headers, chosen)
     numeric = [name for name in headers if name != chosen.get("on")]
@@ -77,7 +79,7 @@ def plan_keywords(
     plan = table.frame.plan(outputs, with_analyses(chosen))
     _check_state(table.frame.fields, plan)
     idle = [name for name in plan.checked().ignored if name in headers]
-    inputs = {name: header.input for name in headers if (header := read_header(name))}
+    inputs = {name: header.input for name in headers if (header := dicts.input_in(name))}
     for name in idle:
         if twins := [other for other in plan.columns if inputs.get(other) == inputs.get(name)]:
             raise InputError(f"{twins[0]} and {name} are both {inputs[name]}. Give only one.")

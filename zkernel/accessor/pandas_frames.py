@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from zkernel.accessor.methods import GasMethods, with_analyses
-from zkernel.model.keywords import TableOptions
+from zkernel.model.options import TableOptions
 
 if TYPE_CHECKING:
     from zkernel.table.inspection import Inspection

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from zkernel.accessor.methods import with_analyses
-from zkernel.model.keywords import TableOptions
+from zkernel.model.options import TableOptions
 from zkernel.table import arrow, dicts
 from zkernel.table.frames import Frame, with_key
 

@@ -10,10 +10,9 @@ import pandas as pd
 from zkernel.analysis.audit import Audit
 from zkernel.analysis.measurements import Measurements
 from zkernel.errors import InputError, one_of, require
-from zkernel.model.keywords import SourceOptions
+from zkernel.model.options import DEFAULTS, SourceOptions
 from zkernel.physics.pseudocritical.fitted import TERMS, FittedRule
 from zkernel.physics.z.methods import METHODS
-from zkernel.table.options import Options
 
 
 def audit(
@@ -71,7 +70,7 @@ def fit(
     from zkernel.analysis import fitting
 
     given = Measurements(measured, by, options)
-    if given.fitted or given.options.method != Options.method:
+    if given.fitted or given.options.method != DEFAULTS["method"]:
         raise InputError("A fit is made with dak, from no other rule. Leave out method and mixing.")
     with given.batches(source) as batches:
         return fitting.fit(batches, None if form is None else one_of("form", form, TERMS))

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from zkernel.analysis import scores
-from zkernel.physics.checks import bounds, flag_outside
-from zkernel.physics.jobs import GAS_LIMITS, z_job
+from zkernel.model.options import DEFAULTS
 from zkernel.physics.pseudocritical.choice import Mixing, rule_of
 from zkernel.physics.pseudocritical.fitted import FittedRule
-from zkernel.physics.pseudocritical.per_row import AUTO_GRAVITY, Blend, with_point
+from zkernel.physics.pseudocritical.per_row import AUTO_GRAVITY, Blend
 from zkernel.physics.pseudocritical.rules import RULES
+from zkernel.physics.validity import status_of
 from zkernel.physics.values import Values
-from zkernel.physics.z.methods import METHODS, reference_methods, with_z
+from zkernel.physics.z.methods import METHODS, reference_methods
 from zkernel.simd.lanes import Lanes
-from zkernel.table.options import Options
 
 BY_GRAVITY = tuple(name for name, rule in RULES.items() if rule.from_gravity)
 TRUSTED = ("auto", *RULES, "fitted", "auto_gravity")
@@ -38,23 +37,21 @@ def try_every_rule(
 
     A method that takes no rule has the one trial `auto`.
     """
-    gas, values = values["gas"], values | {"method": METHODS[method]}
+    is_reference = METHODS[method].reference is not None
+    own = values | {"method": method, "check_phase": False}
+    # Beside a reference equation, the chart's axes and the classes are those of the default method.
+    gas, values = values["gas"], own | {"method": DEFAULTS["method"]} if is_reference else own
     lines = {line: values[name] for line, name in _ABOUT_THE_ROW.items()}
     lines["class"] = values.call(scores.classify)
 
     def attempt(trial: str, values: Values, choice: Mixing | Blend, correction: str) -> None:
-        values, limits = with_point(values, choice, correction)
-        values = with_z(values)
-        limits += bounds(values, [*GAS_LIMITS, *values["method"].limits])
-        status = flag_outside(values["status"], limits, values["mixing"])
-        lines[trial] = scores.signed_z(values["z"], status)
+        values |= {"mixing": choice, "correction": correction}
+        lines[trial] = scores.signed_z(values["z"], values["z_status"])
         lines.update((line, values[name]) for line, name in _ALSO_KEPT.get(trial, {}).items())
 
-    if METHODS[method].reference:
-        own = z_job(values, ["z"], method, "auto", correction)
-        # The chart's axes are those of the default method.
-        attempt("auto", values | {"method": METHODS[Options.method]}, "auto", correction)
-        return lines | {"auto": scores.signed_z(own.results["z"], own.status)}
+    if is_reference:
+        attempt("auto", values, "auto", correction)
+        return lines | {"auto": scores.signed_z(own["z"], status_of(own, "z"))}
     choices: dict[str, Mixing] = {name: name for name in RULES}
     for trial, choice in (choices | ({"fitted": fitted} if fitted else {})).items():
         if (rule := rule_of(choice)) and (gas.analysed or rule.from_gravity):

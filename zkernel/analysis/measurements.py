@@ -45,7 +45,7 @@ class Measurements:
         self.fitted = options.mixing if isinstance(options.mixing, FittedRule) else None
         # A row's own pseudocriticals would make every rule agree.
         columns = tuple((dict(options.columns) | {"tpc": None, "ppc": None}).items())
-        self.options: Options = replace(options, mixing="auto", columns=columns)
+        self.options: Options = options.replace(mixing="auto", columns=columns)
 
     def _names(self, plan: Plan, fields: Sequence[Field]) -> list[str]:
         """The columns to read: measured, any `by`, then the plan's."""

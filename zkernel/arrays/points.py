@@ -18,12 +18,12 @@ from zkernel.arrays.labels import in_order_of
 from zkernel.arrays.plain import apply, common_shape, evaluate, real, vector
 from zkernel.errors import one_of
 from zkernel.model.components import NAMES
-from zkernel.model.keywords import CorrectionName, MixingChoice
+from zkernel.model.options import CorrectionName, MixingChoice
 from zkernel.physics.checks import published
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.pseudocritical.choice import Mixing, read_mixing, require_gravity_rule
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
-from zkernel.physics.pseudocritical.per_row import with_point
+from zkernel.physics.pseudocritical.per_row import point_of
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column
 
@@ -77,8 +77,8 @@ def mix_sbv(y: ArrayLike, tc: ArrayLike, pc: ArrayLike) -> tuple[Any, Any]:
 @lru_cache
 def _program(gas: Gas, mixing: Mixing, correction: str) -> Program:
     values = gas.values({name: column(name) for name in gas.inputs}, blank=inf)
-    values, _ = with_point(values, mixing, correction)
-    return Program({name: published(values[name], values["status"]) for name in ("tpc", "ppc")})
+    mixed, status, _ = point_of(values, mixing, correction)
+    return Program({name: published(part, status) for name, part in mixed.point._asdict().items()})
 
 
 def _point(

@@ -27,14 +27,15 @@ from zkernel.ingest.request import Request
 from zkernel.ingest.values.cells import Column
 from zkernel.io.base import Dialect, Reader
 from zkernel.model.diagnostics import Diagnostic, problem
+from zkernel.model.options import OPTIONS
 from zkernel.table import engine
 from zkernel.table.arrow import columns_of
 from zkernel.table.options import Options, read_options
 from zkernel.table.plan import Plan
 from zkernel.table.planner import make_plan
 
-_TEXT_OPTIONS = ("sheet", "encoding", "table", "query")
-_READ_OPTIONS = (*_TEXT_OPTIONS, "header")
+_READ_OPTIONS = [name for name, option in OPTIONS.items() if option.about == "source"]
+_TEXT_OPTIONS = [name for name in _READ_OPTIONS if OPTIONS[name].kind == "text"]
 # A header on another sheet, or a list that was not read, may be the whole cause of a refusal.
 _MAY_BE_CAUSES = (
     "sheet_read",
@@ -63,7 +64,7 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[Request
         **reading,
         header=header is not False,
         needs_gas=options.gases is None,
-        layout=options.layout or "auto",
+        layout=options.layout,
         instructions=options.instructions,
         keys=tuple(filter(None, (options.on, *named))),
     ), options
@@ -160,7 +161,7 @@ class _Planner:
             plan = self._make(
                 group[0].fields,
                 PooledRows([file.rows for file in group]).peek,
-                options=replace(options, output_units=self._system),
+                options=options.replace(output_units=self._system),
                 style=conventions.style,
                 scale=conventions.scale,
                 taken=self._taken,

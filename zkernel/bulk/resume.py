@@ -11,7 +11,6 @@ import json
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -31,8 +30,6 @@ from zkernel.model.diagnostics import Diagnostic, problem, warning
 from zkernel.table.options import Options
 from zkernel.version import __version__
 
-# Other options count only when they are given, so that a new one leaves stored digests as they are.
-_ALWAYS_DIGESTED = ("output_units", "standard_conditions", "decimal")
 # Raise it when reports or long tables may be read into other rows, so their parts are made again.
 _RESHAPING = 2
 
@@ -42,11 +39,7 @@ def _digest(record: Any) -> str:
 
 
 def digest_of_call(options: Options, outputs: Sequence[str], keep: Sequence[str] | None) -> str:
-    named = asdict(replace(options, gases=None)) | {
-        "gases": None if options.gases is None else options.gases.digest
-    }
-    given = {k: v for k, v in named.items() if k in _ALWAYS_DIGESTED or v is not None}
-    return _digest([given, outputs, keep])
+    return _digest([options.for_digest(), outputs, keep])
 
 
 class Job:

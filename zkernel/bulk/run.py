@@ -21,7 +21,7 @@ from zkernel.errors import InputError, warn
 from zkernel.io import formats
 from zkernel.io.secrets import redact
 from zkernel.model.diagnostics import Diagnostic, Severity, note, only
-from zkernel.model.keywords import SourceOptions
+from zkernel.model.options import SourceOptions
 from zkernel.model.wording import as_stored, in_words
 from zkernel.table import inspection
 from zkernel.table.engine import Tally, about_unmatched

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import replace
 from typing import NamedTuple
 
 from zkernel.ingest.headers.binding import bind, columns_named
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
-from zkernel.ingest.vocabulary.inputs import KINDS, kind_of
+from zkernel.ingest.vocabulary.inputs import kind_of
 from zkernel.model.diagnostics import Diagnostic, warning
+from zkernel.model.quantities import all_inputs
 from zkernel.table.options import Options
 
 Fields = tuple[Field, ...]
@@ -25,7 +25,7 @@ class Share(NamedTuple):
 
 def _own_units(fields: Fields, options: Options) -> OwnUnits:
     """Each input that has a column, and the unit that the table itself gives it."""
-    bound = bind(fields, Instructions(options.columns), frozenset(KINDS))
+    bound = bind(fields, Instructions(options.columns), frozenset(all_inputs()))
     stated = {b.input: None if b.is_bare else b.unit for b in bound.bindings}
     found = dict.fromkeys(name for name, _ in bound.problems) | stated
     yielding = bound.nearby.intersection(dict(options.constants))  # as "Meter pressure" does
@@ -44,7 +44,7 @@ def _with_columns(fields: Fields, options: Options, elsewhere: Collection[str]) 
         for name, column in options.columns
         if not column or column not in elsewhere or columns_named(column, fields)
     )
-    return replace(options, columns=tuple(columns))
+    return options.replace(columns=tuple(columns))
 
 
 def _with_values(
@@ -62,7 +62,7 @@ def _with_values(
         for name, unit in options.units
         if name not in bare or not _contradicts(name, unit, own.get(name))
     )
-    return replace(options, constants=tuple(constants), units=tuple(given))
+    return options.replace(constants=tuple(constants), units=tuple(given))
 
 
 def _named_columns(options: Options) -> set[str]:

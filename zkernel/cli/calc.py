@@ -17,7 +17,7 @@ from zkernel.accessor.one_gas import plan_keywords
 from zkernel.errors import InputError
 from zkernel.io import text_out
 from zkernel.io.base import Dialect
-from zkernel.table import options
+from zkernel.model.options import DEFAULTS
 from zkernel.table.arrow import result_arrays, result_schema
 from zkernel.table.engine import Tally
 from zkernel.table.plan import Plan
@@ -87,11 +87,11 @@ def calculate(items: Sequence[str], outputs: Iterable[str], flags: Mapping[str, 
             cause = "is given twice" if equals else "has no value"
             raise InputError(f"{keyword!r} {cause}. Write each input once, as in p_bara=200.")
         pairs[keyword] = text
-    chosen = {name: value for name, value in flags.items() if name in options.NAMES and value}
+    chosen = {name: value for name, value in flags.items() if name in DEFAULTS}
     chosen |= {
         k: {"true": True, "false": False}.get(v.lower(), v)
         for k, v in pairs.items()
-        if k in options.NAMES
+        if k in DEFAULTS
     }
     outputs = pairs.pop("outputs", outputs)
     given = [_given(keyword, text) for keyword, text in pairs.items() if keyword not in chosen]

@@ -50,7 +50,7 @@ def _progress_bar(wanted: bool) -> Iterator[Callable[[int | None], Progress]]:
 
 
 def _outputs(args: Namespace) -> Any:
-    return args.outputs or (TRAIN if args.stage else FLASH if args.command == "flash" else "z")
+    return args.outputs or (TRAIN if args.stages else FLASH if args.command == "flash" else "z")
 
 
 def _check_side_file(path: str | None, *others: str) -> None:

@@ -15,7 +15,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
-from zkernel.cli import parser, retry
+from zkernel.cli import flags, parser, retry
 from zkernel.disk.windows import is_closed_pipe
 from zkernel.errors import InputError
 from zkernel.io.secrets import redact
@@ -56,7 +56,7 @@ def _run(args: Namespace) -> int:
     if args.command == "sample":
         print(_sample(args.name), end="")
         return 0
-    options = parser.options_of(args)
+    options = flags.options_of(args)
 
     from zkernel.cli import commands
     from zkernel.simd.threads import set_threads

@@ -7,11 +7,12 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
-from zkernel.cli.choices import listed
 from zkernel.cli.examples import EXAMPLES, shown
+from zkernel.cli.flags import add_flag, add_flags
 from zkernel.errors import InputError, nearest
 from zkernel.io.secrets import redact
 from zkernel.model.diagnostics import problem
+from zkernel.physics.outputs import OUTPUTS
 from zkernel.version import __version__
 
 _SOURCE = (
@@ -63,50 +64,9 @@ def _add_failing(add: Callable[..., Any]) -> None:
     )
 
 
-def _add_gas(add: Callable[..., Any], gases: str) -> None:
-    add("--gases", metavar="FILE", help=gases)
-    add("--atmosphere", metavar="P", help="added to gauge pressures (default: 14.696 psia)")
-
-
 def _add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", metavar="IN", help=_SOURCE)
-    add = parser.add_argument_group("reading the input").add_argument
-    add(
-        "--column",
-        action="append",
-        metavar="INPUT=NAME",
-        help="the column for an input: pressure=FBHP; co= for none",
-    )
-    add(
-        "--unit",
-        action="append",
-        metavar="INPUT=UNIT",
-        help="an input's unit: pressure=barg, composition=percent, h2s=mg/m3",
-    )
-    add(
-        "--units",
-        metavar="SYSTEM",
-        help="for columns that name no unit: field (psia, degF), metric (bara, degC), si (Pa, K)",
-    )
-    add(
-        "--set",
-        action="append",
-        metavar="INPUT=VALUE",
-        help='one value for every row: temperature="60 degF"',
-    )
-    _add_gas(add, "a second table, of analyses; without --on, one gas for every row")
-    add("--on", metavar="COL", help="the column by which each row finds its analysis in --gases")
-    add(
-        "--layout",
-        help="auto (default); rows: a row for each sample; report: components down the rows; "
-        "long: a row for each sample and measurement",
-    )
-    add("--decimal", metavar="MARK", help=". or , where the file does not settle it")
-    add("--encoding", help="a text file's code page (default: as marked, else UTF-8, else cp1252)")
-    add("--no-header", action="store_true", help="the first row is data; the columns are 1, 2, ...")
-    add("--sheet", help="a sheet's name, or its number from 1")
-    add("--table", help="the database table to read")
-    add("--query", metavar="SQL", help="the database query to read")
+    add_flags(parser.add_argument_group("reading the input").add_argument, "gas", "table", "source")
     _add_running(parser)
 
 
@@ -115,52 +75,10 @@ def _add_methods(parser: argparse.ArgumentParser, outputs: str) -> None:
     add(
         "--outputs",
         metavar="A,B",
-        help=f"{listed('output')} (default: {outputs}). A separator's outputs need --stage.",
+        help=f"{', '.join(sorted(OUTPUTS))} (default: {outputs}). A separator's outputs need "
+        "--stage.",
     )
-    add("--method", metavar="M", help=listed("method", "dak"))
-    add(
-        "--mixing", metavar="R", help=f"{listed('rule', 'auto')}, or a RULE.json from `zkernel fit`"
-    )
-    add("--correction", metavar="C", help=listed("correction", "wichert_aziz"))
-    add(
-        "--viscosity-method",
-        metavar="V",
-        help=f"{listed('viscosity_method')} (default: lucas for gerg2008 and aga8_detail)",
-    )
-    add(
-        "--estimate-gravity",
-        action="store_true",
-        help="rows with no gas data take a gravity from oil_api",
-    )
-    add(
-        "--check-phase",
-        action="store_true",
-        help="add two_phase to the z_status of each row that would split",
-    )
-    add("--k-values", metavar="K", help=listed("k_method", "standing"))
-    add(
-        "--stage",
-        action="append",
-        metavar="'P, T'",
-        help='a separator: "500 psia, 90 degF"; the last is the stock tank',
-    )
-    add(
-        "--output-units",
-        action="append",
-        metavar="UNITS",
-        help="field, metric or si (default: field if the pressure is in psi), or one "
-        "output's: bg=rb/Mscf",
-    )
-    add(
-        "--standard-conditions",
-        metavar="'P, T'",
-        help='for Bg, GOR and heating values: "14.73 psia, 60 degF"',
-    )
-    add(
-        "--combustion-temperature",
-        metavar="T",
-        help='for heating values: "25 degC" (default: that of the standard conditions)',
-    )
+    add_flags(add, "results")
 
 
 def _add_writing(parser: argparse.ArgumentParser) -> None:
@@ -197,11 +115,7 @@ def _add_calc(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.png",
         help="draw each output against the first range, with a curve for each value of the second",
     )
-    _add_gas(add, "a file that holds one analysis, such as a lab report")
-    add(
-        "--unit", action="append", metavar="INPUT=UNIT", help="an input's unit: composition=percent"
-    )
-    add("--units", metavar="SYSTEM", help="for inputs that name no unit: field, metric or si")
+    add_flags(add, "gas")
     _add_failing(add)
     _add_running(parser)
     _add_methods(parser, "z")
@@ -243,7 +157,7 @@ def build() -> argparse.ArgumentParser:
         help="dak (default) or hall_yarborough, with every rule; or gerg2008 or aga8_detail alone",
     )
     audit.add_argument("--mixing", metavar="RULE.json", help="also score this fitted rule")
-    audit.add_argument("--correction", metavar="C", help=listed("correction", "wichert_aziz"))
+    add_flag(audit.add_argument, "correction")
 
     fit = command("fit", "fit a mixing rule to measured z")
     fit.add_argument("target", metavar="RULE.json", help="where to save the rule")
@@ -267,31 +181,3 @@ def build() -> argparse.ArgumentParser:
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     return build().parse_args(argv)
-
-
-def _pairs(flag: str, items: list[str] | None) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for item in items or ():
-        name, equals, value = (part.strip() for part in item.partition("="))
-        if not equals or pairs.setdefault(name, value) != value:
-            raise InputError(
-                f"{flag} takes INPUT=VALUE, once for each input; {item!r} is not that."
-            )
-    return pairs
-
-
-def options_of(args: argparse.Namespace) -> dict[str, Any]:
-    """The flags, as the Python doors' options."""
-    same = (
-        "method mixing correction k_values standard_conditions atmosphere decimal "
-        "encoding sheet table query estimate_gravity viscosity_method combustion_temperature "
-        "check_phase gases on layout"
-    )
-    options = {name: getattr(args, name, None) for name in same.split()}
-    options["header"] = False if getattr(args, "no_header", False) else None
-    options["stages"] = getattr(args, "stage", None)
-    options["columns"] = _pairs("--column", getattr(args, "column", None))
-    options["constants"] = _pairs("--set", getattr(args, "set", None))
-    options["output_units"] = ",".join(getattr(args, "output_units", None) or ()) or None
-    options["units"] = _pairs("--unit", args.unit) | ({"system": args.units} if args.units else {})
-    return options

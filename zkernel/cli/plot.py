@@ -19,8 +19,8 @@ from zkernel.cli.calc import Calculated, Given
 from zkernel.disk import writing
 from zkernel.errors import InputError
 from zkernel.ingest.vocabulary.inputs import species_of
-from zkernel.physics.jobs import job_of
-from zkernel.table.outputs import STATUSES, is_worded
+from zkernel.physics.caveats import Z_STATUS
+from zkernel.table.outputs import is_worded
 from zkernel.table.plan import Plan, Result
 
 FORMATS = ("png", "svg", "pdf")
@@ -84,21 +84,18 @@ def _title(found: Calculated) -> str:
     for one in (one for one in found.given if one.keyword in fixed):
         name, unit = _described(plan, one.keyword)
         said.append(f"{name} {one.values:g}" + (f" {unit}" if len(unit) < 7 else "").rstrip())
-    by_z = any(job_of(name) in ("z", "gas") for name in plan.outputs)
-    method = (
-        plan.options.method
-        if by_z
-        else "peng_robinson"
-        if {*map(job_of, plan.outputs)} == {"saturation"}
-        else plan.options.k_values
-    )
+    method = "peng_robinson"  # that of a saturation point
+    if plan.route.reporting_in(Z_STATUS):
+        method = plan.options.method
+    elif "k_values" in plan.route:
+        method = plan.options.k_values
     return ", ".join([*said[:8], *["…"] * bool(said[8:])]) + f" ({method})"
 
 
 def _draw(axes: Any, found: Calculated, result: Result, colours: Any) -> tuple[set[str], set[str]]:
     """Return the statuses of the flagged points, and of those with no value."""
     x = found.ranges[0].values
-    status = next(name for name, jobs in STATUSES.items() if job_of(result.output) in jobs)
+    status = found.plan.route.status_column(result.output)
     words = np.array(found.table[status].to_pylist()).reshape(len(x), -1)
     y = found.table[result.name].to_numpy().reshape(len(x), -1)
     for line, colour in zip(y.T, colours, strict=True):

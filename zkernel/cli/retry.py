@@ -9,8 +9,9 @@ from collections.abc import Iterable, Sequence
 from zkernel.cli.examples import EXAMPLES
 from zkernel.model import wording
 from zkernel.model.diagnostics import RESUME, Diagnostic, Fix, Slip
+from zkernel.model.options import flag_of
 
-_BY_INPUT = ("--column", "--unit", "--set")
+_BY_INPUT = tuple(map(flag_of, ("columns", "units", "constants")))
 # The flags that `inspect` does not take, and how many values each has.
 _FOR_RUNS = {
     "--keep": 1,

@@ -8,8 +8,6 @@ from functools import cached_property
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary.inputs import WHOLE_GAS
 
-LAYOUTS = ("auto", "rows", "report", "long")
-
 
 @dataclass(frozen=True)
 class Request:

@@ -25,7 +25,7 @@ class Species(NamedTuple):
     liquid_sg: float = math.nan
     group: bool = False  # a cut, range or plus fraction, which other columns may be parts of
     ring: bool = False  # it boils with the next carbon number, and labs count it there
-    rough: bool = False  # its properties are a stand-in or a guess
+    is_approximate: bool = False  # its properties are a stand-in or a guess
 
     @property
     def is_plus(self) -> bool:
@@ -78,7 +78,7 @@ def alkane(name: str, n: int, like: str = "") -> Species:
 
 
 def olefin(name: str, n: int, hydrogens: int, like: str) -> Species:
-    return Species(name, _mass(n, hydrogens), like, n, n, rough=True)
+    return Species(name, _mass(n, hydrogens), like, n, n, is_approximate=True)
 
 
 def naphthene(name: str, n: int, ring: int = 6) -> Species:
@@ -94,7 +94,7 @@ def _mixture(name: str, first: int, last: int, carbons: float) -> Species:
     """From C7 up a cut holds rings too, so it is lighter and denser than its alkane."""
     mass = 14 * carbons - 4 if first > 6 else _mass(carbons, 2 * carbons + 2)
     sg = _soreide(mass) if first > 6 else BUILTIN["c6plus"].liquid_sg
-    return Species(name, mass, POOL, first, last, sg, group=True, rough=last > first)
+    return Species(name, mass, POOL, first, last, sg, group=True, is_approximate=last > first)
 
 
 def cut(n: int) -> Species:

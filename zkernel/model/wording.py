@@ -24,13 +24,13 @@ from pathlib import Path
 from typing import Any
 
 from zkernel.model.diagnostics import Diagnostic, Fix, Severity, Slip
+from zkernel.model.options import flag_of
 
 _OPTIONS = {
     "COLUMNS": "the columns option (--column)",
     "UNITS": "the units option (--unit)",
     "CONSTANTS": "the constants option (--set)",
 }
-_FLAGS_BY_INPUT = {"columns": "--column", "units": "--unit", "constants": "--set"}
 _LONGEST_LIST = 12
 
 
@@ -46,7 +46,7 @@ def templates() -> dict[str, str]:
 def flags(fix: Fix) -> list[list[str]]:
     """The option on a command line: each flag, with its value if it takes one."""
     if isinstance(fix.value, tuple):
-        return [[_FLAGS_BY_INPUT[fix.option], f"{name}={value or ''}"] for name, value in fix.value]
+        return [[flag_of(fix.option), f"{name}={value or ''}"] for name, value in fix.value]
     name = fix.option.replace("_", "-")
     if isinstance(fix.value, bool):
         return [[f"--{name}" if fix.value else f"--no-{name}"]]

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import NamedTuple
 
 from zkernel.model.status import HIDDEN, INVALID, MISSING, NO_VALUE, OUT_OF_RANGE
-from zkernel.physics.values import Values, enter
+from zkernel.physics.values import Values
 from zkernel.simd.elementary import INF, NAN, non_negative, positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, any_of, bit_and, bit_or, is_nan, lanes, where
@@ -36,22 +37,6 @@ class Limit(NamedTuple):
     low: float = -INF
     high: float = INF
     bit: int = OUT_OF_RANGE
-
-
-class Caveat(NamedTuple):
-    limits: Sequence[Limit]
-    late: str | None
-
-
-CAVEATS: dict[str, Caveat] = {}
-
-
-def caveat(name: str, *limits: Limit, late: str | None = None) -> None:
-    """Say what holds for every output that reads the value `name`.
-
-    `late` names a status that says why a row lacks that value, though it keeps its other results.
-    """
-    enter(CAVEATS, name, Caveat(limits, late))
 
 
 def bounds(
@@ -86,6 +71,13 @@ def check_state(status: Lanes, p: Lanes, t: Lanes, vacuum_is_fine: bool) -> Lane
         faults = where(is_nan(p) | is_nan(t), MISSING, 0) + where(wrong, INVALID, 0)
         status = bit_or(status, faults + where(p == 0, OUT_OF_RANGE, 0))
     return status
+
+
+@stage
+def check_input(value: Lanes, low: float, high: float) -> Lanes:
+    """The status of an input by itself. A cell that holds a word is infinite."""
+    is_valid = (value >= low) & (value <= high) & (abs(value) < INF)
+    return where(is_valid, 0, where(is_nan(value), MISSING, INVALID))
 
 
 @stage
@@ -132,6 +124,18 @@ def fail_if_blank(status: Lanes, excuse: Lanes, results: Sequence[Lanes]) -> Lan
 @stage
 def joined(first: Lanes, second: Lanes) -> Lanes:
     return bit_or(first, second)
+
+
+def joined_all(statuses: Iterable[Lanes]) -> Lanes:
+    """Every bit that any of them has. One that is a plain 0, or comes twice, costs nothing."""
+    distinct = [one for one in dict.fromkeys(statuses) if isinstance(one, Value) or one]
+    return reduce(joined, distinct) if distinct else 0.0
+
+
+@stage
+def cautions(status: Lanes) -> Lanes:
+    """`status`, or none where it has a fault."""
+    return where(sound(status), status, 0)
 
 
 @stage

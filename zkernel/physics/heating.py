@@ -7,14 +7,17 @@ from typing import Annotated, NamedTuple
 
 from zkernel.errors import InputError
 from zkernel.model.diagnostics import Fix, note, problem
-from zkernel.model.units import J_PER_BTU, M_PER_FT, PA_PER_PSI
-from zkernel.physics.checks import Limit, caveat, sound
+from zkernel.model.quantities import Quantity
+from zkernel.model.units import PA_PER_PSI
+from zkernel.physics.caveats import caveat, has_status
+from zkernel.physics.checks import Limit, sound
 from zkernel.physics.constants import by_component
+from zkernel.physics.definitions import named
 from zkernel.physics.gas.sums import weighted_sums
-from zkernel.physics.outputs import Form, output
+from zkernel.physics.outputs import output
 from zkernel.physics.properties import Conditions
 from zkernel.physics.remarks import remark, with_fault
-from zkernel.physics.values import Values, named
+from zkernel.physics.values import Values
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, sqrt, where
 from zkernel.simd.stage import stage
@@ -23,7 +26,6 @@ _R, REAL_AIR_MASS, _ATMOSPHERE = 8.3144621, 28.96546, 101.325  # J/(mol K), g/mo
 # The standard's temperatures in °C, by its own names for them. Its 15.55 is 60 °F.
 _CELSIUS = {"0": 0.0, "15": 15.0, "15.55": 140 / 9, "20": 20.0, "25": 25.0}
 AIR_Z = {"0": 0.999419, "15": 0.999595, "15.55": 0.999601, "20": 0.999645}
-_FORMS = Form("_btu_scf", "Btu/scf", 1e6 / J_PER_BTU * M_PER_FT**3), Form("_mj_sm3", "MJ/sm3")
 
 
 def _listed(rankine: float, names: Sequence[str], what: str, example: Fix) -> str:
@@ -82,7 +84,7 @@ def _per_volume(
     )
 
 
-@named("gross_heat", "net_heat", "relative_density", "standard_z")
+@named("heat")
 def _heat(values: Values, standard: Conditions, combustion_temperature: float | None) -> Heat:
     metering, combustion = temperatures(standard, combustion_temperature)
     masses, s = (by_component("heating_values", key) for key in ("molar_mass", f"s_{metering}"))
@@ -105,31 +107,23 @@ def _standard_kpa(standard: Conditions) -> float:
     return standard[0] * PA_PER_PSI / 1000
 
 
+named("standard_z")(lambda heat: heat.z)
+has_status("heat", status="analysis_status")
 # The standard's own range.
-caveat(
-    "combustion_temperature",
-    Limit("standard_z", low=0.9),
-    Limit("standard_kpa", 90, 110),
-    late="analysis_status",
-)
+caveat("heat", Limit("standard_z", low=0.9), Limit("standard_kpa", 90, 110))
 
 
-@remark(note("heating_without_analysis"), "combustion_temperature")
+@remark(note("heating_without_analysis"), "heat", among="gas_status")
 def _without_analysis(analysis_status: Lanes) -> Lanes:
     return with_fault(analysis_status)
 
 
-@output("heating_value", *_FORMS)
-def _gross(gross_heat: Lanes) -> Lanes:
-    return gross_heat
+output(Quantity("heating_value", "heating_value"))(lambda heat: heat.gross)
+output(Quantity("net_heating_value", "heating_value"))(lambda heat: heat.net)
 
 
-@output("net_heating_value", *_FORMS)
-def _net(net_heat: Lanes) -> Lanes:
-    return net_heat
-
-
-@output("wobbe_index", *_FORMS)
+@output(Quantity("wobbe_index", "heating_value"))
 @stage
-def wobbe_index(gross_heat: Lanes, relative_density: Lanes) -> Lanes:
-    return gross_heat / sqrt(relative_density)
+def wobbe_index(heat: Heat) -> Lanes:
+    """ISO 6976's gross Wobbe index, Hs/√G."""
+    return heat.gross / sqrt(heat.relative_density)

@@ -1,24 +1,15 @@
-"""The table of outputs. Each one's entry lies beside its equation."""
+"""Declaring the outputs, and the inputs that are read on request. Each lies beside its equation."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from zkernel.model import output_units
-from zkernel.model.units import PSI_PER_BAR
-from zkernel.physics.checks import Limit, caveat
-from zkernel.physics.values import enter, named
+from zkernel.model.quantities import ON_REQUEST, Quantity
+from zkernel.physics.caveats import caveat, has_status
+from zkernel.physics.checks import Limit, check_input
+from zkernel.physics.definitions import Reads, enter, named, reserve
 from zkernel.simd.stage import Function
-
-
-class Form(NamedTuple):
-    """An output in one system of units."""
-
-    suffix: str = ""  # of its column's name
-    unit: str = ""
-    scale: float = 1.0  # from the unit of its equation
-    offset: float = 0.0  # added after that
 
 
 class Words(NamedTuple):
@@ -29,53 +20,46 @@ class Words(NamedTuple):
 
 
 class Output(NamedTuple):
-    field: Form
-    metric: Form
+    quantity: Quantity
     words: Words | None
     per_component: bool
+    heeds: str | None  # a value whose cautions it reports too, though its faults do not blank it
 
-    def form(self, system: str) -> Form:
-        if system == "si" and (names := output_units.family(self.metric.unit)):
-            return self.in_unit(names[0])
-        return self.field if system == "field" else self.metric
-
-    def in_unit(self, unit: str) -> Form:
-        """`unit` is one of the family of its own."""
-        own = next((form for form in (self.field, self.metric) if form.unit == unit), None)
-        to, metric = output_units.conversion(self.metric.unit, unit), self.metric
-        return own or Form(
-            to.suffix, unit, metric.scale * to.scale, metric.offset * to.scale + to.offset
-        )
+    @property
+    def symbols(self) -> list[str]:
+        """The names of the values that it needs."""
+        return [self.quantity.symbol, *filter(None, [self.heeds])]
 
 
 OUTPUTS: dict[str, Output] = {}
 
-NO_UNIT = Form()
-PRESSURE = (Form("_psia", "psia"), Form("_bara", "bara", 1 / PSI_PER_BAR))
-
 
 def output(
-    name: str,
-    field: Form = NO_UNIT,
-    metric: Form | None = None,
+    quantity: Quantity,
     *,
     limits: Sequence[Limit] = (),
     words: Words | None = None,
     per_component: bool = False,
+    heeds: str | None = None,
+    reads: Reads = (),
 ) -> Callable[[Function], Function]:
-    """Offer the value `name` through every door. As a decorator, it also defines that value.
+    """Offer a quantity through every door. As a decorator, it also defines its value, as `named`.
 
-    Its job, and so what it needs of a table, follows from the values that it reads. Its `limits`
+    What it needs of a table, and its validity, follow from the values that it reads. Its `limits`
     hold for every output that reads it, too.
     """
-    enter(OUTPUTS, name, Output(field, metric or field, words, per_component))
-    caveat(name, *limits)
-    return named(name)
+    enter(OUTPUTS, quantity.name, Output(quantity, words, per_component, heeds))
+    caveat(quantity.symbol, *limits)
+    return named(quantity.symbol, reads=reads)
 
 
-# These have no one equation: each method or rule has its own.
-output("z")
-output("tpc", Form("_degr", "degR"), Form("_k", "K", 1 / 1.8))
-output("ppc", *PRESSURE)
-output("tpr")
-output("ppr")
+def on_request(quantity: Quantity) -> None:
+    """Let a table give this input to the outputs that read it.
+
+    A row is `missing` where it is blank and `invalid` outside its range, for those outputs alone.
+    """
+    symbol, status = quantity.symbol, f"{quantity.symbol}_status"
+    enter(ON_REQUEST, quantity.name, quantity)
+    reserve(symbol)
+    named(status, reads=[symbol])(lambda values: check_input(values[symbol], *quantity.valid))
+    has_status(symbol, status=status, is_of_input=True)

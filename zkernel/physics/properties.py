@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from zkernel.model.units import KG_PER_LB, M_PER_FT, PSI_PER_BAR
-from zkernel.physics.outputs import PRESSURE, Form, output
+from zkernel.model.quantities import Quantity
+from zkernel.physics.definitions import reserve
+from zkernel.physics.outputs import output
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import stage
-
-DENSITY = Form("_lb_ft3", "lb/ft3"), Form("_kg_m3", "kg/m3", KG_PER_LB / M_PER_FT**3)
 
 
 class Conditions(NamedTuple):
@@ -17,25 +16,31 @@ class Conditions(NamedTuple):
     t: float
 
 
-@output("p_over_z", *PRESSURE)
+reserve("standard")  # the standard conditions of the output that reads them
+
+
+@output(Quantity("p_over_z", "absolute_pressure"))
 @stage
 def p_over_z(p: Lanes, z: Lanes) -> Lanes:
     return p / z
 
 
-@output("density", *DENSITY)
+@output(Quantity("density", "density"))
 @stage
 def density(p_over_z: Lanes, t: Lanes, molar_mass: Lanes, gas_constant: float) -> Lanes:
+    """The real-gas law, ρ = p M/(z R T)."""
     return p_over_z * molar_mass / (gas_constant * t)
 
 
-@output("bg", Form("_rcf_scf", "rcf/scf"), Form("_rm3_sm3", "rm3/sm3"))
+@output(Quantity("bg", "volume_factor"))
 @stage
 def formation_volume_factor(p_over_z: Lanes, t: Lanes, standard: Conditions) -> Lanes:
+    """Bg = psc z T/(p Tsc), which takes the gas at standard conditions as ideal."""
     return standard.p / standard.t * t / p_over_z
 
 
-@output("cg", Form("_per_psi", "1/psi"), Form("_per_bar", "1/bar", PSI_PER_BAR))
+@output(Quantity("cg", "compressibility"))
 @stage
 def compressibility(p_over_z: Lanes, slope: Lanes) -> Lanes:
+    """cg = 1/p − (∂z/∂p)/z, which is (∂ρ/∂p)/ρ."""
     return 1 / (p_over_z * slope)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import NamedTuple
 
 from zkernel.model.diagnostics import Diagnostic
 from zkernel.physics.checks import sound
-from zkernel.physics.values import Values, enter
-from zkernel.simd.lanes import Lanes, lanes, where
+from zkernel.physics.definitions import enter
+from zkernel.physics.values import Values
+from zkernel.simd.lanes import Lanes, any_of, bit_or, lanes, where
 from zkernel.simd.stage import Function, stage
 
 
@@ -16,35 +17,47 @@ class Remark(NamedTuple):
     said: Diagnostic
     about: frozenset[str]  # it applies where an output reads one of these values
     rows: Callable[..., Lanes]  # of named values; above 0 in the rows that call for it
+    among: str | None  # the status whose faults need no remark, if not that of the output
+
+
+class Remarked(NamedTuple):
+    code: str
+    rows: Lanes
+    status: Lanes  # where this has a fault, it explains the row by itself
 
 
 REMARKS: dict[str, Remark] = {}  # by code
 
 
-def remark(said: Diagnostic, *about: str) -> Callable[[Function], Function]:
+def remark(
+    said: Diagnostic, *about: str, among: str | None = None
+) -> Callable[[Function], Function]:
     """Have a run's summary say this, if the decorated function is above 0 in any row."""
 
     def define(rows: Function) -> Function:
-        enter(REMARKS, said.code, Remark(said, frozenset(about), rows))
+        enter(REMARKS, said.code, Remark(said, frozenset(about), rows, among))
         return rows
 
     return define
 
 
-def remarks(values: Values) -> dict[str, Lanes]:
-    """The rows of each remark that goes with the values which have been read, by its code."""
-    found = {code: one for code, one in REMARKS.items() if one.about & values.asked}
-    rows = {code: values.call(one.rows) for code, one in found.items()}
-    return {code: marked for code, marked in rows.items() if marked != 0}
+def remarks(values: Values, read: Collection[str], status: Lanes) -> list[Remarked]:
+    """Those that go with the values which some outputs have `read`. `status` is those outputs'."""
+    found = []
+    for code, one in REMARKS.items():
+        if not one.about.isdisjoint(read) and (rows := values.call(one.rows, status=status)) != 0:
+            found.append(Remarked(code, rows, values[one.among] if one.among else status))
+    return found
 
 
 @stage
-def as_bits(status: Lanes, each: Sequence[tuple[Lanes, float]]) -> Lanes:
-    """The sum of the bits whose rows are above 0. A row with a fault is explained by its status."""
+def as_bits(each: Sequence[tuple[Lanes, Lanes, float]]) -> Lanes:
+    """The bit of each remark whose rows are above 0, and whose status has no fault."""
     total = lanes(0.0)
-    for rows, bit in each:
-        total += where(rows > 0, bit, 0)
-    return where(sound(status), total, 0)
+    for rows, status, bit in each:
+        if any_of(rows > 0):
+            total = bit_or(total, where((rows > 0) & sound(status), bit, 0))
+    return total
 
 
 @stage

@@ -1,80 +1,96 @@
-"""The values of a row, by name. A function's parameters say which of them it reads."""
+"""The values of a row, by name. Each is derived once, and remembers what it was derived from."""
 
 from __future__ import annotations
 
-import inspect
-from collections.abc import Callable, Mapping
-from difflib import get_close_matches
-from functools import cache
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-from zkernel.simd.stage import Function
-
-Entry = TypeVar("Entry")
-
-# None for a name whose value is given, and never derived.
-_DEFINITIONS: dict[str, tuple[Callable[..., Any], tuple[str, ...]] | None] = {"values": None}
+from zkernel.physics.definitions import DEFINITIONS, Definition, parameters, unknown
 
 
-def enter(table: dict[str, Entry], name: str, entry: Entry) -> None:
-    """Add to a table of entries. To replace one would change its results without a word."""
-    if name in table:
-        raise ValueError(f"The name {name!r} is already defined. Choose another.")
-    table[name] = entry
+@dataclass(eq=False)
+class Derived:
+    """A named value, and how it came about."""
 
-
-def named(*names: str) -> Callable[[Function], Function]:
-    """Say that a function, or a stage, gives the values of these names."""
-
-    def define(function: Function) -> Function:
-        for name in names:
-            enter(_DEFINITIONS, name, (function, names))
-        return function
-
-    return define
-
-
-def reserve(*names: str) -> None:
-    """Say that the values of these names are given, so that no function may claim one."""
-    for name in names:
-        enter(_DEFINITIONS, name, None)
-
-
-@cache
-def _parameters(function: Callable[..., Any]) -> tuple[str, ...]:
-    return tuple(inspect.signature(function).parameters)
+    name: str
+    value: Any = None
+    reads: list[Derived] = field(default_factory=list)  # in the order that it read them
+    behind: set[str] = field(default_factory=set)  # every name that it depends on, however far back
 
 
 class Values:
     """Some given values and options, and all that can be derived from them."""
 
-    def __init__(self, given: Mapping[str, Any], asked: set[str] | None = None) -> None:
-        self._given, self._known = given, dict(given)
-        self.asked = set() if asked is None else asked  # every name that has been read
+    def __init__(self, given: Mapping[str, Any], parent: Values | None = None) -> None:
+        self._given = {name: Derived(name, value) for name, value in given.items()}
+        self._derived: dict[str, Derived] = {}
+        self._parent = parent
+        self._under_way: list[Derived] = parent._under_way if parent else [Derived("")]
 
     def __or__(self, more: Mapping[str, Any]) -> Values:
-        """With `more` given too. Derived values are derived again, so none is stale."""
-        return Values({**self._given, **more}, self.asked)
+        """With `more` given too. Whatever depends on those is derived again, so none is stale."""
+        return Values(more, self)
+
+    def apart(self, more: Mapping[str, Any]) -> Values:
+        """Likewise, for another state than the row's own.
+
+        The limits and statuses of what is read there do not pass to the reader, which must judge
+        those values itself.
+        """
+        other = Values(more, self)
+        other._under_way = [Derived("", behind=self._under_way[-1].behind)]
+        return other
 
     def __contains__(self, name: str) -> bool:
-        return name in self._given
+        """Whether it is given, and not derived."""
+        return name in self._given or (self._parent is not None and name in self._parent)
 
     def __getitem__(self, name: str) -> Any:
-        self.asked.add(name)
-        if name not in self._known:
-            if not (definition := _DEFINITIONS.get(name)):
-                near = get_close_matches(name, {*self._known, *_DEFINITIONS} - {name}, 1)
-                hint = f" Did you mean {near[0]!r}?" if near else ""
-                raise LookupError(f"Nothing computes the value {name!r} here.{hint}")
-            function, names = definition
-            if name in _parameters(function):
-                raise LookupError(f"The value {name!r} is derived from itself.")
-            found = self.call(function)
-            made = dict(zip(names, found if names[1:] else [found], strict=True))
-            self._known = made | self._known
-        return self._known[name]
+        return self.derived(name).value
 
     def call(self, function: Callable[..., Any], **extra: Any) -> Any:
         """Call `function` on the values that its parameters name. `values` is this object."""
         extra["values"] = self
-        return function(*(extra[n] if n in extra else self[n] for n in _parameters(function)))
+        return function(*(extra[n] if n in extra else self[n] for n in parameters(function)))
+
+    def declared_reads(self, definition: Definition) -> Sequence[str]:
+        """What a definition reads beyond its parameters, under these options."""
+        return self.call(definition.reads) if callable(definition.reads) else definition.reads
+
+    def derived(self, name: str) -> Derived:
+        found, reader = self._known(name) or self._derive(name), self._under_way[-1]
+        reader.reads.append(found)
+        reader.behind.update(found.behind, [name])
+        return found
+
+    def _known(self, name: str) -> Derived | None:
+        if found := self._given.get(name) or self._derived.get(name):
+            return found
+        found = self._parent._known(name) if self._parent else None
+        return found if found and found.behind.isdisjoint(self._given) else None
+
+    def _keep(self, found: Derived) -> None:
+        """It goes to the outermost values that it holds for, so that all within can share it."""
+        if self._parent and found.behind.isdisjoint(self._given):
+            self._parent._keep(found)
+        else:
+            self._derived.setdefault(found.name, found)
+
+    def _derive(self, name: str) -> Derived:
+        if not (definition := DEFINITIONS.get(name)):
+            raise unknown(name, self._given)
+        if name in parameters(definition.function):
+            raise LookupError(f"The value {name!r} is derived from itself.")
+        self._under_way.append(making := Derived(name))
+        try:
+            for other in self.declared_reads(definition):
+                self.derived(other)
+            found = self.call(definition.function)
+        finally:
+            self._under_way.pop()
+        pairs = zip(definition.names, found if definition.names[1:] else [found], strict=True)
+        made = {key: Derived(key, value, making.reads, making.behind) for key, value in pairs}
+        for one in made.values():
+            self._keep(one)
+        return made[name]

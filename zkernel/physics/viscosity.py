@@ -6,13 +6,17 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from zkernel.model.diagnostics import note
+from zkernel.model.options import offer
+from zkernel.model.quantities import Quantity
 from zkernel.model.status import OUT_OF_RANGE
 from zkernel.model.units import PSI_PER_BAR
-from zkernel.physics.checks import SLACK, Limit, caveat, sound
-from zkernel.physics.outputs import Form, output
+from zkernel.physics.caveats import caveat
+from zkernel.physics.checks import SLACK, Limit, sound
+from zkernel.physics.definitions import enter, named
+from zkernel.physics.outputs import output
 from zkernel.physics.pseudocritical.rules import Point
 from zkernel.physics.remarks import remark
-from zkernel.physics.values import Values, enter, named
+from zkernel.physics.values import Values
 from zkernel.physics.z.methods import Method
 from zkernel.simd.elementary import NAN, decay, exp, log, power
 from zkernel.simd.jit import inline
@@ -31,6 +35,7 @@ class Viscosity(NamedTuple):
 
 
 VISCOSITIES: dict[str, Viscosity] = {}
+offer("viscosity_method", VISCOSITIES.keys)
 
 
 def viscosity_method(name: str, terms: type, viscosity: Any, fluidity: Any, nodes: int) -> None:
@@ -39,8 +44,8 @@ def viscosity_method(name: str, terms: type, viscosity: Any, fluidity: Any, node
 
 
 @named("viscosity_formula")
-def _chosen(viscosity_method: str | None, method: Method) -> Viscosity:
-    return VISCOSITIES[viscosity_method or method.viscosity]
+def _chosen(viscosity_method: str | None, z_method: Method) -> Viscosity:
+    return VISCOSITIES[viscosity_method or z_method.viscosity]
 
 
 @named("viscosity_terms")
@@ -48,7 +53,8 @@ def _terms(values: Values, viscosity_formula: Viscosity) -> Any:
     return values[viscosity_formula.name]
 
 
-@output("viscosity", Form("_cp", "cP"))
+# It is that of the phase which z has found, even where its formula reads no density.
+@output(Quantity("viscosity", "viscosity"), reads=["z", "molar_mass"])
 def _viscosity(values: Values, viscosity_formula: Viscosity) -> Lanes:
     return values.call(viscosity_formula.viscosity)
 
@@ -62,6 +68,7 @@ class LeeTerms(NamedTuple):
 @named("lee")
 @stage
 def lee_terms(t: Lanes, molar_mass: Lanes) -> LeeTerms:
+    """K, X and Y of Lee, Gonzalez and Eakin's correlation."""
     k = (9.379 + 0.01607 * molar_mass) * t * sqrt(t) / (209.2 + 19.26 * molar_mass + t)
     x = 3.448 + 986.4 / t + 0.01009 * molar_mass
     return LeeTerms(1e-4 * k, x, 2.447 - 0.2224 * x)
@@ -80,6 +87,7 @@ def _lee_fluidity(p: Lanes, density: Lanes, lee: LeeTerms) -> Lanes:
 
 @stage
 def lee_viscosity(density: Lanes, lee: LeeTerms) -> Lanes:
+    """Lee, Gonzalez and Eakin's μ = 1e-4 K exp(X ρ^Y), with ρ in g/cm³."""
     return lee.dilute * exp(_thickening(density, lee))
 
 
@@ -127,6 +135,7 @@ def _reduced(p: Lanes, t: Lanes, kay_point: Point) -> tuple[Lanes, Lanes, Lanes]
 @named("lucas")
 @stage
 def lucas_terms(lucas_tr: Lanes, kay_point: Point, molar_mass: Lanes) -> LucasTerms:
+    """Lucas's viscosity at low pressure, and the functions of Tr in his pressure ratio."""
     tr = where(lucas_tr < 1 - SLACK, NAN, lucas_tr)
     ln_tr, u, bar = log(tr), 1 / tr, kay_point.ppc * (1 / PSI_PER_BAR)
     size = power(kay_point.tpc * (1 / 1.8) / (molar_mass * molar_mass * molar_mass), -1 / 6)
@@ -145,6 +154,7 @@ def lucas_terms(lucas_tr: Lanes, kay_point: Point, molar_mass: Lanes) -> LucasTe
 
 @inline
 def _lucas_ratio(p: Lanes, lucas: LucasTerms) -> Lanes:
+    """Lucas's μ/μ⁰ = 1 + a Pr^1.3088/(b Pr^f + 1/(1 + c Pr^d))."""
     _, per_pc, a, b, c, d, f = lucas
     ln_pr = log(at_least(p * per_pc, 0))
     return 1 + a * exp(1.3088 * ln_pr) / (b * exp(f * ln_pr) + 1 / (1 + c * exp(d * ln_pr)))

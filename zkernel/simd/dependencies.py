@@ -62,7 +62,7 @@ def _of_numba_type(kind: Any) -> Iterator[Any]:
     """Its name leaves out the fields of a named tuple."""
     yield str(kind)
     yield getattr(kind, "instance_class", None)
-    yield list(kind) if isinstance(kind, types.BaseTuple) else getattr(kind, "item", None)
+    yield getattr(kind, "types", None), getattr(kind, "item", None)
 
 
 def _parts(thing: Any) -> Iterator[Any]:

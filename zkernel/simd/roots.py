@@ -80,6 +80,5 @@ def solve(
     the `rows` that are above 0 are solved, and each stops on its own.
     """
     first = _Search(rows, bracket.start, bracket.low, bracket.high)
-    return repeat(
-        lambda search: _narrow(search, residual(search.x), tolerance), first, _ROUNDS
-    ).root
+    last = repeat(lambda search: _narrow(search, residual(search.x), tolerance), first, _ROUNDS)
+    return last.root

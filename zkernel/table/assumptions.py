@@ -14,7 +14,6 @@ from zkernel.model.units import ATMOSPHERE
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.listing import Listed
 from zkernel.physics.z.methods import METHODS
-from zkernel.table.outputs import jobs
 from zkernel.table.plan import Plan
 
 _HIGHEST_STOCK_TANK = 1.5 * ATMOSPHERE  # a tank is vented, or held only a little above that
@@ -60,7 +59,7 @@ def _about_species(one: Species, is_pooled: bool) -> Iterator[Diagnostic]:
         yield note("split_unless_described", input=one.name, shares=shares)
     elif shares:
         yield note("split", input=one.name, shares=shares)
-    elif has_stand_in and one.rough:
+    elif has_stand_in and one.is_approximate:
         yield note("stands_in", input=one.name, other=one.stands_as)
     elif has_stand_in:
         yield note("counts_as", input=one.name, other=one.stands_as)
@@ -80,7 +79,8 @@ def _about_lumps(plan: Plan) -> Iterator[Diagnostic]:
 
 def _about_the_gas(plan: Plan) -> Iterator[Diagnostic]:
     inputs, options = plan.analysis.inputs, plan.options
-    reads_heptanes = jobs(plan.outputs) != {"flash"} or K_METHODS[options.k_values].reads_heptanes
+    is_all_flash = plan.route.readers("flash") == plan.outputs
+    reads_heptanes = not is_all_flash or K_METHODS[options.k_values].reads_heptanes
     if "c7plus" in inputs and reads_heptanes:
         if "c7plus_mw" not in inputs:
             yield note("plus_as_octane")

@@ -13,11 +13,14 @@ import pandas as pd
 import pyarrow as pa
 
 from zkernel.errors import InputError
-from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.headers.names import Header, read_header
+from zkernel.ingest.headers.on_request import read_requested
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import kind_of
 from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.model.diagnostics import problem
+from zkernel.model.quantities import ON_REQUEST
+from zkernel.model.units import DIMENSIONS, TIMES
 from zkernel.table.frames import Frame
 from zkernel.table.options import column_name
 
@@ -31,35 +34,44 @@ class Broadcast(NamedTuple):
     labels: pd.Index | None  # those of any Series among the values
 
 
+def input_in(key: str) -> Header | None:
+    """What a key or a keyword names."""
+    return read_header(key) or read_requested(key)
+
+
 def _of_pint(name: str, value: Any) -> tuple[Any, str]:
-    header = read_header(name)
-    by_kind = {
-        "pressure": ("psi", "psia"),
-        "temperature": ("degR", "degR"),
-        "molar_mass": ("g/mol", "g/mol"),
-    }
-    theirs, ours = by_kind.get(
-        kind_of(header.input) or "" if header else "", ("dimensionless", "fraction")
-    )
-    by_mass = any(type(value)(1, part).check("[mass]") for part, _ in value.unit_items())
-    if not header:
+    if not (header := input_in(name)):
         return value.magnitude, ""
-    if not value.check(theirs) or (ours == "fraction" and by_mass):
-        raise InputError(f"{name} is in {value.units}. Convert it, and pass plain numbers.")
-    return value.m_as(theirs), ours
+    parts = [type(value)(1, part) for part, _ in value.unit_items()]
+    dimension = DIMENSIONS.get(kind_of(header.input) or "")
+    choices = {"dimensionless": "fraction"}  # our name for each of pint's units that would do
+    if dimension and dimension.pint:
+        choices = {dimension.pint: dimension.kernel}
+        for time in TIMES if dimension.has_rates else ():
+            if type(value)(1, time).units in (part.units for part in parts):
+                choices[f"{dimension.pint}/{time}"] = f"{dimension.kernel}/{time}"
+    by_mass = any(part.check("[mass]") for part in parts)
+    for theirs, ours in choices.items():
+        if value.check(theirs) and not (ours == "fraction" and by_mass):
+            return value.m_as(theirs), ours
+    raise InputError(f"{name} is in {value.units}. Convert it, and pass plain numbers.")
+
+
+def _is_unit_of(name: str, text: str) -> bool:
+    return units.is_unit(squash(text)) or read_requested(name) is not None
 
 
 def _with_unit(name: str, value: Any) -> tuple[Any, str]:
     """The numbers in `value`, and the unit that it gives them."""
     if hasattr(type(value), "m_as"):
         return _of_pint(name, value)
-    if hasattr(type(value), "unit") and hasattr(value, "value") and read_header(name):
+    if hasattr(type(value), "unit") and hasattr(value, "value") and input_in(name):
         raise InputError(f"{name} is in {value.unit}. Convert it, and pass plain numbers.")
     is_pair = isinstance(value, tuple) and len(value) == 2 and isinstance(value[1], str)
-    if is_pair and not isinstance(value[0], str) and units.is_unit(squash(value[1])):
+    if is_pair and not isinstance(value[0], str) and _is_unit_of(name, value[1]):
         return value[0], value[1]
     texts = [value] if isinstance(value, str) else value if isinstance(value, list | tuple) else []
-    if read_header(name) and texts and all(isinstance(text, str) for text in texts):
+    if input_in(name) and texts and all(isinstance(text, str) for text in texts):
         found = [match for text in texts if (match := _QUANTITY.fullmatch(text))]
         if len(said := dict.fromkeys(match[2] for match in found)) > 1:
             raise InputError(f"{name} has several units: {', '.join(said)}. Give it in one.")
@@ -128,5 +140,13 @@ def read(table: Mapping[Any, Any], inputs: Collection[object] = ()) -> Broadcast
         else np.broadcast_to(array, shape).reshape(-1)
         for name, array in arrays.items()
     }
-    frame = Frame(pd.DataFrame(columns, copy=False), {n: unit for n, (_, unit) in given.items()})
+    stated = {name: unit for name, (_, unit) in given.items()}
+    # A keyword names its input. So does a key that is its very name, with a unit of its own.
+    named = {
+        header.input: name
+        for name in given
+        if (header := read_requested(name))
+        and (name in inputs or (name in ON_REQUEST and stated[name]))
+    }
+    frame = Frame(pd.DataFrame(columns, copy=False), stated, named)
     return Broadcast(frame, shape, indexes[0] if indexes and indexes[0].shape == shape else None)

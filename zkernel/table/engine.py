@@ -18,14 +18,15 @@ from zkernel.ingest.values.cells import Column, Unreadable
 from zkernel.ingest.values.sample import Peek, amounts_in, one_percent, windows
 from zkernel.model import status
 from zkernel.model.diagnostics import Diagnostic, warning
+from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
 from zkernel.physics.outputs import OUTPUTS, Words
 from zkernel.simd.program import Chunk, Program
 from zkernel.table import row_checks
 from zkernel.table.chunks import chunks, filled
-from zkernel.table.outputs import STATUSES, is_worded
+from zkernel.table.outputs import is_worded
 from zkernel.table.plan import Matching, Plan
-from zkernel.table.programs import REMARKED, STRAYS, Job, jobs_of
+from zkernel.table.programs import REMARKED, STRAYS, Pass, passes_of
 
 _KEYS_SHOWN = 5  # of those that have no analysis
 
@@ -174,19 +175,19 @@ def _labels(words: Words, values: NDArray[np.int32]) -> Labels:
 
 
 def _run(
-    job: Job, plan: Plan, loaded: Loaded, rows: int, statuses: bool
+    one: Pass, plan: Plan, loaded: Loaded, rows: int, statuses: bool
 ) -> tuple[dict[tuple[str, str], NDArray[Any]], Mapping[int, int]]:
-    """The job's results, and how many rows got each combination of status bits."""
+    """The pass's results, and how many rows got each combination of status bits."""
     arrays: dict[tuple[str, str], NDArray[Any]] = {
         key: np.empty(rows, np.int32 if key == REMARKED or is_worded(key[0]) else np.float64)
-        for key in job.program.results
-        if statuses or key[0] != job.status
+        for key in one.program.results
+        if statuses or key[0] != one.status
     }
     inputs: dict[Any, list[Chunk]] = dict(loaded.inputs)
-    if job.per_gas and plan.matching:
-        for key, values in _of_each_gas(job.per_gas, plan.matching).items():
+    if one.per_gas and plan.matching:
+        for key, values in _of_each_gas(one.per_gas, plan.matching).items():
             inputs[key] = [Chunk(values, places=loaded.places)]
-    return arrays, job.program.run(rows, inputs, arrays)
+    return arrays, one.program.run(rows, inputs, arrays)
 
 
 def _status_words(counts: Mapping[int, int]) -> dict[int, str]:
@@ -202,7 +203,7 @@ def _count_by_word(counts: Mapping[int, int], words: Mapping[int, str]) -> Count
 
 
 def _as_column(output: str, array: NDArray[Any], status_words: Mapping[int, str]) -> Any:
-    if output in STATUSES:
+    if output in STATUS_COLUMNS:
         return _relabel(array, status_words)
     words = OUTPUTS[output].words
     return _labels(words, array) if words else array
@@ -212,9 +213,9 @@ def _has_any(counts: Mapping[int, int], bits: int) -> bool:
     return any(found & bits for found in counts)
 
 
-def _take_remarks(job: Job, plan: Plan, bits: NDArray[np.int32], tally: Tally) -> None:
+def _take_remarks(one: Pass, plan: Plan, bits: NDArray[np.int32], tally: Tally) -> None:
     found = np.bitwise_or.reduce(bits)
-    codes = {code for place, code in enumerate(job.remarks) if found >> place & 1}
+    codes = {code for place, code in enumerate(one.remarks) if found >> place & 1}
     if row_checks.NITROGEN in codes:
         tally.doubts["nitrogen"] = row_checks.about_nitrogen(plan)
     tally.remarks |= codes - {row_checks.NITROGEN}
@@ -237,18 +238,18 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
     tally = Tally(rows, unreadable=loaded.unreadable, unmatched=list(loaded.unmatched))
     names = {(result.output, result.component): result.name for result in plan.results}
     columns = {}
-    for job in jobs_of(plan):
-        arrays, counts = _run(job, plan, loaded, rows, statuses)
+    for one in passes_of(plan):
+        arrays, counts = _run(one, plan, loaded, rows, statuses)
         row_checks.check_fractions(plan, counts, batch)
         sums_are_off = _has_any(counts, status.OFF_WHOLE | status.BAD_SUM)
         if sums_are_off and (found := row_checks.later_strays(plan, batch)):
             return _apply_with_strays(plan, found, batch, rows, statuses)
         if _has_any(counts, status.DISAGREES):
             tally.doubts["masses"] = row_checks.disagreement(plan)
-        if job.remarks:
-            _take_remarks(job, plan, arrays.pop(REMARKED), tally)
+        if one.remarks:
+            _take_remarks(one, plan, arrays.pop(REMARKED), tally)
         words = _status_words(counts)
-        tally.counts[names[job.status, ""]] = _count_by_word(counts, words)
+        tally.counts[names[one.status, ""]] = _count_by_word(counts, words)
         for (output, component), array in arrays.items():
             columns[output, component] = _as_column(output, array, words)
     in_order = {name: columns[key] for key, name in names.items() if key in columns}

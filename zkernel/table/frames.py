@@ -70,10 +70,18 @@ class _OnDemand(Mapping[str, Column]):
 
 
 class Frame:
-    """A DataFrame's columns by header, each converted at most once."""
+    """A DataFrame's columns by header, each converted at most once.
 
-    def __init__(self, frame: pd.DataFrame, units: Mapping[str, str] | None = None) -> None:
-        self._frame, self._read = frame, dict[str, Column]()
+    `units` are by header. `named` adds to the option `columns`.
+    """
+
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        units: Mapping[str, str] | None = None,
+        named: Mapping[str, str] | None = None,
+    ) -> None:
+        self._frame, self._read, self._named = frame, dict[str, Column](), named
         names = map(column_name, frame.columns.tolist())
         self.fields = tuple(Field(name, units.get(name, "") if units else "") for name in names)
         self._places = {field.name: place for place, field in enumerate(self.fields)}
@@ -103,6 +111,8 @@ class Frame:
     ) -> Plan:
         """With `peek`, the frame is only the start of the table that it shows."""
         chosen = read_options_in_memory(options)
+        if self._named:
+            chosen = chosen.replace(columns=tuple({**self._named, **dict(chosen.columns)}.items()))
         index = tuple(name for name in self._frame.index.names if isinstance(name, str))
         wanted, rows = read_outputs(outputs, chosen), None if peek else len(self)
         return make_plan(self.fields, peek or self.peek, wanted, chosen, index=index, rows=rows)

@@ -8,17 +8,20 @@ from typing import Any
 
 from zkernel.ingest.headers.binding import Binding
 from zkernel.model.diagnostics import Diagnostic, Severity, only
+from zkernel.model.options import DEFAULTS
 from zkernel.model.subtotals import Overlap
 from zkernel.model.wording import as_stored, in_words, section
 from zkernel.physics import heating
-from zkernel.physics.jobs import job_of, needs_method, reads
 from zkernel.physics.pseudocritical.choice import rule_of
 from zkernel.physics.z.methods import METHODS
 from zkernel.table.assumptions import assumptions
-from zkernel.table.needs import heating_outputs
-from zkernel.table.options import Options
-from zkernel.table.outputs import jobs
 from zkernel.table.plan import Plan
+
+# The options that `_methods` has words for. Any other that an equation reads is given as it is.
+_DESCRIBED = (
+    *("method", "mixing", "correction", "viscosity_method", "k_values", "check_phase", "stages"),
+    "combustion_temperature",
+)
 
 
 @dataclass(frozen=True)
@@ -83,10 +86,9 @@ def _source(binding: Binding) -> dict[str, Any]:
 
 
 def _methods(plan: Plan) -> dict[str, Any]:
-    options, todo = plan.options, jobs(plan.outputs)
+    options, route = plan.options, plan.route
     methods: dict[str, Any] = {}
-    read = {name for output in plan.outputs for name in reads(output, options.method)}
-    if any(needs_method(name) for name in plan.outputs if job_of(name) in ("z", "gas")):
+    if "method" in route:
         methods["method"] = options.method
         if METHODS[options.method].takes_point and "ppr" not in plan.analysis.inputs:
             mixing, rule = options.mixing, rule_of(options.mixing)
@@ -97,20 +99,23 @@ def _methods(plan: Plan) -> dict[str, Any]:
             methods["correction"] = options.correction if not rule or rule.corrected else "built in"
     viscosity = options.viscosity_method or METHODS[options.method].viscosity
     # A plan that names none means Lee's, as do the plans in stored outputs and resume records.
-    if "viscosity_method" in read and viscosity != METHODS[Options.method].viscosity:
+    if "viscosity_method" in route and viscosity != METHODS[DEFAULTS["method"]].viscosity:
         methods["viscosity_method"] = viscosity
-    if todo & {"flash", "train"}:
+    if "k_values" in route:
         methods["k_values"] = options.k_values
     if options.check_phase:
         methods["check_phase"] = True
     if options.stages:
         methods["stages"] = [list(stage) for stage in options.stages]
-    standards = {n: plan.standard_conditions(n) for n in plan.outputs if "standard" in reads(n)}
+    standards = {n: plan.standard_conditions(n) for n in route.readers("standard")}
     if standards:
         methods["standard_conditions"] = list(map(list, dict.fromkeys(standards.values())))
-    if burnt := heating_outputs(plan.outputs):
+    if burnt := route.readers("heat"):
         found = (heating.temperatures(standards[n], options.combustion_temperature) for n in burnt)
         methods["combustion_temperature"] = ", ".join(dict.fromkeys(f"{c} degC" for _, c in found))
+    for name, default in DEFAULTS.items():
+        if name in route and name not in _DESCRIBED and getattr(options, name) != default:
+            methods[name] = getattr(options, name)
     return methods | {"output_units": plan.system}
 
 

@@ -2,48 +2,113 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 from zkernel.errors import InputError
-from zkernel.ingest.headers import hints
-from zkernel.ingest.headers.candidates import Field
+from zkernel.ingest.headers import hints, on_request
+from zkernel.ingest.headers.binding import offered
+from zkernel.ingest.headers.candidates import Field, given_inputs
 from zkernel.ingest.headers.names import read_as, read_header
+from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
-from zkernel.ingest.vocabulary.inputs import KINDS, REDUCED, STATE
+from zkernel.ingest.vocabulary.inputs import REDUCED, STATE
 from zkernel.model import components
 from zkernel.model.diagnostics import Diagnostic, Fix, columns_fix, problem
+from zkernel.model.quantities import ON_REQUEST
+from zkernel.physics.caveats import FLASH_STATUS, Z_STATUS
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
 from zkernel.physics.gas.supplied import Gas
-from zkernel.physics.jobs import MASS, job_of, reads
 from zkernel.physics.pseudocritical.choice import require_gravity_rule, rule_of
+from zkernel.physics.route import Route
+from zkernel.physics.state import PRESSURE_SOURCES
 from zkernel.physics.z.methods import METHODS, methods_with_point
 from zkernel.table.options import Options
-from zkernel.table.outputs import STATUSES, jobs
+from zkernel.table.outputs import route_of
 
 _EXAMPLES = {"pressure": "200 bara", "temperature": "80 degC"}
 
 
-@lru_cache(maxsize=64)
-def needs_of(outputs: tuple[str, ...], options: Options) -> tuple[frozenset[str], set[str]]:
-    """The inputs that the outputs can use, and those among them that they must have."""
-    todo, from_state = jobs(outputs), K_METHODS[options.k_values].from_state
-    needed = set(STATE) if "z" in todo or ("flash" in todo and from_state) else set()
-    read = {name for output in outputs if job_of(output) == "saturation" for name in reads(output)}
-    needed |= {name for name, value in zip(STATE, ("p", "t"), strict=True) if value in read}
+class Needs(NamedTuple):
+    """The inputs to look for in a table."""
+
+    wanted: frozenset[str]  # those that the outputs can use
+    needed: frozenset[str]  # those among them that they cannot do without
+    problems: tuple[Diagnostic, ...] = ()  # if there is no one way to an output
+
+    def within(self, names: Collection[str]) -> Needs:
+        """For a table that gives only these inputs, since another gives the rest."""
+        return Needs(self.wanted.intersection(names), self.needed.intersection(names))
+
+
+def _on_route(route: Route, options: Options) -> Needs:
+    needed = route.row_inputs
     wanted = {*components.NAMES, "c7plus_mw", "c7plus_sg", "basis"}
-    if todo & {"z", "gas"}:
+    if route.reporting_in(Z_STATUS):
         wanted |= {"gravity", "molar_mass"}
         wanted |= {"tpc", "ppc"} if METHODS[options.method].takes_point else set()
         if options.estimate_gravity:
             needed |= {"oil_api", "temperature"}
-    if "flash" in todo and not from_state:
-        wanted |= {name for name in KINDS if name.startswith("k_")}
-    return frozenset(wanted | needed), needed
+    if "flash" in route and not K_METHODS[options.k_values].from_state:
+        wanted |= {f"k_{name}" for name in components.NAMES}
+    return Needs(frozenset(wanted | needed), frozenset(needed))
+
+
+def _pressure_sources(fields: Sequence[Field], options: Instructions) -> dict[str, str | None]:
+    """The inputs from which a pressure could be found, and any column that a header gives each.
+
+    Those that the options name come before all others.
+    """
+    if named := [name for name in PRESSURE_SOURCES if name in given_inputs(options)]:
+        return dict.fromkeys(named)
+    found = [
+        one for name in PRESSURE_SOURCES for one in on_request.candidates(name, fields, options)
+    ]
+    readable = [one for one in found if not one.odd_unit] or found
+    return {one.header.input: one.field.name for one in readable}
+
+
+def _about_sources(sources: dict[str, str | None]) -> Iterator[Diagnostic]:
+    if not sources:
+        yield problem("no_pressure_source", inputs=PRESSURE_SOURCES)
+    elif len(sources) > 1 and None in sources.values():
+        yield problem("several_named_sources", inputs=tuple(sources))
+    elif len(sources) > 1:
+        choices = [columns_fix({name: column}) for name, column in sources.items()]
+        yield problem("several_sources", filter(None, sources.values()), choices=choices)
+
+
+@lru_cache(maxsize=64)
+def needs_of(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Options) -> Needs:
+    """By the route that the table's headers open.
+
+    Where the pressure is an output, the other outputs take it too, unless the table has its own.
+    """
+    usual, has = route_of(outputs, options), offered(fields, options.instructions)
+    if "found_pressure" in usual:
+        sources = _pressure_sources(fields, options.instructions)
+        source = next(iter(sources), PRESSURE_SOURCES[0])
+        found = _on_route(route_of(outputs, options, has & {"pressure"} | {source}), options)
+        if problems := tuple(_about_sources(sources)):
+            return Needs(found.wanted - {source}, found.needed - {source}, problems)
+        return found
+    is_reduced = has.issuperset(REDUCED) and not has.issuperset(STATE) and options.gases is None
+    if is_reduced and usual.row_inputs.issuperset(STATE):
+        return Needs(frozenset(REDUCED), frozenset(REDUCED))
+    return _on_route(usual, options)
+
+
+def _about_lacking_request(name: str, fields: Sequence[Field]) -> Diagnostic:
+    if columns := [one.field.name for one in on_request.spelling(name, fields) if not one.odd_unit]:
+        return problem("unmarked_column", columns, fix=columns_fix({name: columns[0]}), input=name)
+    return problem("no_column", input=name)
 
 
 def about_lacking(name: str, fields: Sequence[Field] = ()) -> Diagnostic:
     """No column or constant gives the input `name`. One of `fields` may yet be it."""
+    if name in ON_REQUEST:
+        return _about_lacking_request(name, fields)
     if name not in STATE:
         return problem("no_column", input=name)
     alike = [field for field in fields if hints.measures(name, *field)]
@@ -56,25 +121,21 @@ def about_lacking(name: str, fields: Sequence[Field] = ()) -> Diagnostic:
     return problem("no_state", input=name, example=_EXAMPLES[name])
 
 
-def heating_outputs(outputs: Sequence[str]) -> list[str]:
-    return [name for name in outputs if "combustion_temperature" in reads(name)]
-
-
 def _about_no_gas(fields: Sequence[Field]) -> Iterator[Diagnostic]:
     yield problem("no_gas")
     if any((header := read_header(field.name)) and header.input == "oil_api" for field in fields):
         yield problem("no_gas_but_oil", fix=Fix("estimate_gravity", True))
 
 
-def check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], options: Options) -> None:
-    todo, given = jobs(outputs), gas.inputs & {"tpc", "ppc"}
-    flashes = todo.intersection(STATUSES["flash_status"])
+def check_gas(gas: Gas, fields: Sequence[Field], route: Route, options: Options) -> None:
+    """Refuse a gas that is not described well enough for the outputs."""
+    flashes, given = route.reporting_in(FLASH_STATUS), gas.inputs & {"tpc", "ppc"}
     if (flashes or options.check_phase) and not gas.analysed:
         what = "A flash or a saturation point" if flashes else "check_phase"
         raise InputError(problem("needs_composition", what=what))
-    if not gas.analysed and (burnt := heating_outputs(outputs)):
-        raise InputError(problem("heating_needs_composition", outputs=tuple(burnt)))
-    if not todo & {"z", "gas"}:
+    if not gas.analysed and (burnt := route.readers("heat")):
+        raise InputError(problem("heating_needs_composition", outputs=burnt))
+    if not route.reporting_in(Z_STATUS):
         return
     if len(given) == 1:
         (other,) = {"tpc", "ppc"} - given
@@ -86,28 +147,18 @@ def check_gas(gas: Gas, fields: Sequence[Field], outputs: Sequence[str], options
             raise InputError(
                 "The table has only tpc and ppc, so no mixing rule applies. Use mixing auto."
             )
-        if heavy := [name for name in outputs if reads(name, options.method) & MASS]:
-            raise InputError(problem("needs_mass", outputs=tuple(heavy)), about_lacking("gravity"))
+        if heavy := route.readers("gravity", "molar_mass"):
+            raise InputError(problem("needs_mass", outputs=heavy), about_lacking("gravity"))
     if not gas.analysed:
         require_gravity_rule(options.mixing)
 
 
-def about_k_values(gas: Gas, outputs: Sequence[str], options: Options) -> list[Diagnostic]:
-    lacking = [f"k_{name}" for name in gas.components if f"k_{name}" not in gas.inputs]
-    if (
-        lacking
-        and gas.analysed
-        and jobs(outputs) & {"flash", "train"}
-        and not K_METHODS[options.k_values].from_state
-    ):
-        return [
-            problem(
-                "needs_k_values",
-                method=options.k_values,
-                inputs=tuple(lacking),
-                others=k_methods_from_state(),
-            )
-        ]
+def about_k_values(gas: Gas, route: Route, options: Options) -> list[Diagnostic]:
+    lacking = tuple(f"k_{name}" for name in gas.components if f"k_{name}" not in gas.inputs)
+    is_from_table = "k_method" in route and not K_METHODS[options.k_values].from_state
+    if lacking and gas.analysed and is_from_table:
+        others = k_methods_from_state()
+        return [problem("needs_k_values", method=options.k_values, inputs=lacking, others=others)]
     return []
 
 

@@ -2,69 +2,70 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
 
 from zkernel.errors import InputError, one_of
 from zkernel.ingest.instructions import Instructions
-from zkernel.ingest.request import LAYOUTS
 from zkernel.ingest.vocabulary import units
-from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, KINDS, SUM, component_name, kind_of
-from zkernel.ingest.vocabulary.output_names import spelt
-from zkernel.model import output_units
+from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, SUM, component_name, kind_of
 from zkernel.model.diagnostics import problem
+from zkernel.model.options import DEFAULTS, OPTIONS, choices_of
+from zkernel.model.quantities import all_inputs
 from zkernel.model.units import ATMOSPHERE, SYSTEMS
-from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.outputs import OUTPUTS
-from zkernel.physics.pseudocritical.choice import Mixing, read_mixing
-from zkernel.physics.pseudocritical.corrections import CORRECTIONS
-from zkernel.physics.viscosity import VISCOSITIES
+from zkernel.physics.pseudocritical.choice import read_mixing
+from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.z.methods import METHODS, methods_with_point
 from zkernel.table.gases import Gases
 
+# What reading an option shows beside its value: the units of single outputs, from `output_units`,
+# and whether the `stages` were in psi, which settles the units of a table with no pressure.
+_FINDINGS = {"own_units": None, "stages_in_psi": False}
+_UNSET = DEFAULTS | _FINDINGS
+_ALWAYS_DIGESTED = {"stages_in_psi", *(n for n in DEFAULTS if OPTIONS[n].always_digested)}
 
-@dataclass(frozen=True)
+
 class Options:
-    method: str = "dak"
-    mixing: Mixing = "auto"
-    correction: str = "wichert_aziz"
-    k_values: str = "standing"
-    columns: tuple[tuple[str, str | None], ...] = ()
-    units: tuple[tuple[str, str], ...] = ()  # under "system": field, metric or si
-    constants: tuple[tuple[str, str], ...] = ()
-    output_units: str | None = None
-    atmosphere: float = ATMOSPHERE
-    standard_conditions: tuple[float, float] | None = None
-    estimate_gravity: bool = False
-    stages: tuple[tuple[float, float], ...] = ()
-    decimal: str | None = None
-    viscosity_method: str | None = None
-    combustion_temperature: float | None = None
-    check_phase: bool | None = None  # never False, so that leaving it off has one digest
-    gases: Gases | None = None
-    on: str | None = None
-    layout: str | None = None  # never auto, so that leaving it out has one digest
-    own_units: tuple[tuple[str, str], ...] | None = None  # of single outputs, from `output_units`
-    # Derived from the stages; it settles the output units of a table with no pressure.
-    stages_in_psi: bool = False
+    """Each option in `model/options.py` as an attribute, in the kernels' units. It never changes.
+
+    One that is keyed by input is a tuple of pairs.
+    """
+
+    def __init__(self, **chosen: Any) -> None:
+        vars(self).update(_UNSET, **chosen)
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Options) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
+
+    def replace(self, **changes: Any) -> Options:
+        return Options(**vars(self) | changes)
 
     @property
     def instructions(self) -> Instructions:
         return Instructions(self.columns, self.units, self.constants)
 
+    def for_digest(self) -> dict[str, Any]:
+        """As JSON holds them. It must stay the same in every release, for the same call."""
+        return {
+            name: _as_json(value)
+            for name, value in vars(self).items()
+            if name in _ALWAYS_DIGESTED or value != _UNSET[name]
+        }
 
-NAMES = [f.name for f in fields(Options) if f.name not in ("own_units", "stages_in_psi")]
-_CHOICES = {
-    "method": sorted(
-        METHODS, key=lambda n: (bool(METHODS[n].reference), not METHODS[n].takes_point)
-    ),
-    "correction": CORRECTIONS,
-    "k_values": K_METHODS,
-    "viscosity_method": VISCOSITIES,
-    "decimal": (".", ","),
-    "layout": LAYOUTS,
-}
+
+def _as_json(value: Any) -> Any:
+    if isinstance(value, Gases):
+        return value.digest
+    return asdict(value) if isinstance(value, FittedRule) else value
 
 
 def column_name(label: object) -> str:
@@ -78,40 +79,64 @@ def column_name(label: object) -> str:
 def _by_input(option: str, given: Any, *extra: str) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         raise InputError(f"{option} must be a dict keyed by input, such as {{'pressure': ...}}.")
-    allowed = [*extra, *(name for name in KINDS if not name.startswith("k_"))]
+    allowed = [*extra, *(name for name in all_inputs() if not name.startswith("k_"))]
     return {_input(option, key, allowed): value for key, value in given.items()}
 
 
 def _input(option: str, key: object, allowed: list[str]) -> str:
-    name = key if isinstance(key, str) and key in KINDS else component_name(str(key)) or str(key)
+    name = str(key) if key in all_inputs() else component_name(str(key)) or str(key)
     if kind_of(name) and name != SUM and not name.startswith(HEAVIEST_PLUS):
         return name
     return one_of(f"input in {option}", key, allowed)
 
 
-def _units(given: Any) -> dict[str, str]:
+def _switch(name: str, given: Any, atmosphere: float) -> bool:
+    if given not in (True, False):
+        raise InputError(f"{name} must be True or False, not {given!r}.")
+    return bool(given)
+
+
+def _columns(name: str, given: Any, atmosphere: float) -> tuple[tuple[str, str | None], ...]:
+    pairs = _by_input(name, given).items()
+    return tuple((key, None if label in (None, "") else column_name(label)) for key, label in pairs)
+
+
+def _units(name: str, given: Any, atmosphere: float) -> tuple[tuple[str, str], ...]:
+    """A system is under the key "system"."""
     if isinstance(given, str):
-        return {"system": one_of("unit system", given, SYSTEMS)}
-    chosen = _by_input("units", given, "composition", "system")
-    for name, text in chosen.items():
-        if name == "system":
-            chosen[name] = one_of("unit system", text, SYSTEMS)
+        given = {"system": given}
+    chosen = _by_input(name, given, "composition", "system")
+    for key, text in chosen.items():
+        if key == "system":
+            chosen[key] = one_of("unit system", text, SYSTEMS)
         else:
-            units.parse(kind_of(name) or "composition", text, name)
-    return chosen
+            units.parse(kind_of(key) or "composition", text, key)
+    return tuple(chosen.items())
 
 
-def _constant(value: Any) -> str:
-    return " ".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+def _constants(name: str, given: Any, atmosphere: float) -> tuple[tuple[str, str], ...]:
+    chosen = _by_input(name, given)
+    if chosen.keys() & {"basis", "other"}:
+        raise InputError(
+            "basis and other can only be columns. For an analysis that is all by mass, give "
+            "units={'composition': 'mass'}, or the same with --unit."
+        )
+    return tuple((key, units.as_text(value)) for key, value in chosen.items())
 
 
-def _stages(given: Any, atmosphere: float) -> dict[str, Any]:
+def _conditions(name: str, given: Any, atmosphere: float) -> tuple[float, float]:
+    if isinstance(given, Mapping):
+        given = (given.get("pressure"), given.get("temperature"))
+    return units.conditions(given, name, atmosphere)
+
+
+def _stages(name: str, given: Any, atmosphere: float) -> dict[str, Any]:
     if not isinstance(given, list | tuple):
         raise InputError(
             "stages must be a list, such as [('500 psia', '90 degF'), ('14.7 psia', '60 degF')]."
         )
     stages = tuple(units.conditions(stage, "a stage", atmosphere) for stage in given)
-    return {"stages": stages, "stages_in_psi": bool(given) and "psi" in str(given[0]).lower()}
+    return {name: stages, "stages_in_psi": bool(given) and "psi" in str(given[0]).lower()}
 
 
 def _atmosphere(given: Any) -> float:
@@ -128,90 +153,88 @@ def _atmosphere(given: Any) -> float:
 
 
 def _own_unit(output: str, text: object) -> str:
-    usual = OUTPUTS[output].metric.unit
-    if unit := spelt(str(text), usual):
+    quantity = OUTPUTS[output].quantity
+    names = list(quantity.units.sizes)
+    if len(names) == 1:
+        raise InputError(
+            f"The output {output} has no unit to choose. Leave it out of output_units."
+        )
+    if unit := units.of_result(quantity.dimension, str(text)):
         return unit
-    if names := output_units.family(usual):
-        raise InputError(f"Unknown unit {text!r} for {output}. Use one of: {', '.join(names)}.")
-    raise InputError(f"The output {output} has no unit to choose. Leave it out of output_units.")
+    raise InputError(f"Unknown unit {text!r} for {output}. Use one of: {', '.join(names)}.")
 
 
-def _output_units(given: Any) -> dict[str, Any]:
+def _output_units(name: str, given: Any, atmosphere: float) -> dict[str, Any]:
     """A system, a unit for each of some outputs, or both: "si,bg=rb/Mscf"."""
     if not isinstance(given, Mapping):
         items = (item.rpartition("=") for item in str(given).split(","))
-        given = {name or "system": text for name, _, text in items}
-    names = {one_of("output in output_units", n, [*OUTPUTS, "system"]): u for n, u in given.items()}
-    system = names.pop("system", None)
+        given = {key or "system": text for key, _, text in items}
+    chosen = {one_of(f"output in {name}", n, [*OUTPUTS, "system"]): u for n, u in given.items()}
+    system = chosen.pop("system", None)
     return {
-        "output_units": None if system is None else one_of("output_units", system, SYSTEMS),
-        "own_units": tuple((name, _own_unit(name, text)) for name, text in names.items()) or None,
+        name: None if system is None else one_of(name, system, SYSTEMS),
+        "own_units": tuple((key, _own_unit(key, text)) for key, text in chosen.items()) or None,
     }
+
+
+def _number(name: str, given: Any, atmosphere: float) -> float:
+    return units.quantity(given, "number", name)[0]
+
+
+def _absolute(name: str, given: Any, atmosphere: float) -> float:
+    return units.absolute(given, OPTIONS[name].kind, name, atmosphere)
+
+
+# By an option's kind: what checks it, and gives its value. A dict holds findings beside that.
+_READERS: dict[str, Callable[[str, Any, float], Any]] = {
+    "switch": _switch,
+    "choice": lambda name, given, atmosphere: one_of(name, given, choices_of(name)),
+    "number": _number,
+    "pressure": _absolute,
+    "temperature": _absolute,
+    "conditions": _conditions,
+    "column": lambda name, given, atmosphere: column_name(given),
+    "table": lambda name, given, atmosphere: given,  # which the door has read already
+    "atmosphere": lambda name, given, atmosphere: atmosphere,
+    "mixing": lambda name, given, atmosphere: read_mixing(given),
+    "columns": _columns,
+    "units": _units,
+    "constants": _constants,
+    "stages": _stages,
+    "output_units": _output_units,
+}
+
+
+def _check_together(chosen: Mapping[str, Any], options: Options) -> None:
+    idle = sorted(chosen.keys() & {"mixing", "correction"})
+    if idle and METHODS[options.method].reference:
+        raise InputError(
+            f"method {options.method!r} works from the composition itself, so it takes no "
+            f"{' or '.join(idle)}. Leave that out, or use method {methods_with_point()}."
+        )
+    if "on" in chosen and ("gases" not in chosen or isinstance(chosen["on"], list)):
+        raise InputError(
+            "on names the one column by which each row finds its analysis in gases. Give both, "
+            "as with gases='analyses.csv', on='Well' or --gases analyses.csv --on Well."
+        )
 
 
 def read_options(given: Mapping[str, Any]) -> Options:
     """Check what a user passed. None means the default."""
-    chosen = {
-        one_of("option", name, NAMES): value for name, value in given.items() if value is not None
-    }
-    for name in chosen.keys() & _CHOICES.keys():
-        chosen[name] = one_of(name, chosen[name], _CHOICES[name])
-    if chosen.get("layout") == "auto":
-        del chosen["layout"]
-    method = chosen.get("method", Options.method)
-    if METHODS[method].reference and (idle := sorted(chosen.keys() & {"mixing", "correction"})):
-        raise InputError(
-            f"method {method!r} works from the composition itself, so it takes no "
-            f"{' or '.join(idle)}. Leave that out, or use method {methods_with_point()}."
-        )
-    if "mixing" in chosen:
-        chosen["mixing"] = read_mixing(chosen["mixing"])
-    if "columns" in chosen:
-        pairs = _by_input("columns", chosen["columns"]).items()
-        chosen["columns"] = tuple(
-            (k, None if v in (None, "") else column_name(v)) for k, v in pairs
-        )
-    if "units" in chosen:
-        chosen["units"] = tuple(_units(chosen["units"]).items())
-    if "constants" in chosen:
-        pairs = _by_input("constants", chosen["constants"]).items()
-        if {"basis", "other"} & {name for name, _ in pairs}:
-            raise InputError(
-                "basis and other can only be columns. For an analysis that is all by mass, give "
-                "units={'composition': 'mass'}, or the same with --unit."
-            )
-        chosen["constants"] = tuple((name, _constant(value)) for name, value in pairs)
-    for name in ("estimate_gravity", "check_phase"):
-        if chosen.get(name, False) not in (True, False):
-            raise InputError(f"{name} must be True or False, not {chosen[name]!r}.")
-    chosen["check_phase"] = bool(chosen.get("check_phase")) or None
-    atmosphere = chosen["atmosphere"] = _atmosphere(chosen.get("atmosphere", ATMOSPHERE))
-    if "standard_conditions" in chosen:
-        standard = chosen["standard_conditions"]
-        if isinstance(standard, Mapping):
-            standard = (standard.get("pressure"), standard.get("temperature"))
-        chosen["standard_conditions"] = units.conditions(
-            standard, "standard_conditions", atmosphere
-        )
-    if (name := "combustion_temperature") in chosen:
-        chosen[name] = units.absolute(chosen[name], "temperature", name)
-    if "output_units" in chosen:
-        chosen |= _output_units(chosen["output_units"])
-    if "on" in chosen:
-        if "gases" not in chosen or isinstance(chosen["on"], list):
-            raise InputError(
-                "on names the one column by which each row finds its analysis in gases. Give both, "
-                "as with gases='analyses.csv', on='Well' or --gases analyses.csv --on Well."
-            )
-        chosen["on"] = column_name(chosen["on"])
-    if "stages" in chosen:
-        chosen |= _stages(chosen["stages"], atmosphere)
-    return Options(**chosen)
+    chosen = {one_of("option", name, DEFAULTS): v for name, v in given.items() if v is not None}
+    atmosphere = _atmosphere(chosen.get("atmosphere", ATMOSPHERE))  # any gauge pressure needs it
+    read: dict[str, Any] = {}
+    for name, value in chosen.items():
+        found = _READERS[OPTIONS[name].kind](name, value, atmosphere)
+        read |= found if isinstance(found, dict) else {name: found}
+    options = Options(**read)
+    _check_together(chosen, options)
+    return options
 
 
 def read_options_in_memory(given: Mapping[str, Any]) -> Options:
     """For a table in memory. Its results stand beside its own rows, so it is never reshaped."""
     options = read_options(given)
-    if options.layout not in (None, "rows"):
+    if options.layout not in ("auto", "rows"):
         raise InputError(problem("layout_in_memory", layout=options.layout))
     return options

@@ -3,87 +3,86 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from zkernel.errors import InputError, one_of
 from zkernel.model.diagnostics import Fix, problem
+from zkernel.model.options import DEFAULTS
+from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
-from zkernel.physics.jobs import POINT, THERMAL, job_of, reads
+from zkernel.physics.helmholtz.solver import THERMAL
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.pseudocritical.choice import rule_of
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
+from zkernel.physics.route import Route
 from zkernel.physics.z.methods import METHODS, methods_with_point, reference_methods
 from zkernel.table.options import Options
 
-# Each status column, and the jobs that report in it.
-STATUSES = {"z_status": ("z", "gas"), "flash_status": ("flash", "train", "saturation")}
 FLASH = ("vapor_fraction", "phase", "x", "y")
 TRAIN = ("gor", "stock_tank_api", "surface_gas_gravity")
 
 
-def jobs(outputs: Iterable[str]) -> set[str]:
-    return set(map(job_of, outputs))
+@lru_cache(maxsize=256)
+def route_of(
+    outputs: tuple[str, ...], options: Options, given: frozenset[str] = frozenset()
+) -> Route:
+    """`given` are the table's inputs, once they are known."""
+    return Route(outputs, {name: getattr(options, name) for name in DEFAULTS}, given)
 
 
 def is_worded(output: str) -> bool:
     """Whether a result column holds words rather than numbers."""
-    return output in STATUSES or OUTPUTS[output].words is not None
+    return output in STATUS_COLUMNS or OUTPUTS[output].words is not None
 
 
-def _check_without_point(outputs: Iterable[str], options: Options) -> None:
+def _check_without_point(route: Route, options: Options) -> None:
     # The default correction is not a request for one.
-    corrects = set(CORRECTIONS[options.correction]) - set(CORRECTIONS[Options.correction])
+    corrects = set(CORRECTIONS[options.correction]) - set(CORRECTIONS[DEFAULTS["correction"]])
     if rule_of(options.mixing) or corrects:
         raise InputError(
             f"method {options.method!r} works from gravity alone, so it takes no mixing rule or "
             f"correction. Leave those out, or use method {methods_with_point()}."
         )
-    lacking = POINT - {"mixing"} if METHODS[options.method].reference else POINT
-    if unusable := [name for name in outputs if reads(name, options.method) & lacking]:
+    # A reference equation gives its own name as the rule that was used.
+    lacking = ["tpc", "ppc"] if METHODS[options.method].reference else ["tpc", "ppc", "rule_used"]
+    if unusable := route.readers(*lacking):
         raise InputError(
             f"method {options.method!r} has no pseudocritical point, so it cannot give "
             f"{', '.join(unusable)}. Use method {methods_with_point()}."
         )
 
 
-def read_outputs(given: str | Iterable[str], options: Options) -> tuple[str, ...]:
-    """Check the names, and that they make sense with `options`."""
-    if not isinstance(given, Iterable):
-        raise InputError(
-            f"outputs must be a list of names, such as ['z', 'density'], not {given!r}."
-        )
-    names = given.split(",") if isinstance(given, str) else given
-    outputs = tuple(dict.fromkeys(one_of("output", name, OUTPUTS) for name in names))
-    if not outputs:
-        raise InputError(f"No outputs were asked for. Choose from: {', '.join(OUTPUTS)}.")
-    thermal = [name for name in outputs if reads(name) & THERMAL]
+@lru_cache(maxsize=256)
+def _check_with_options(route: Route, options: Options) -> None:
+    thermal = route.readers(*THERMAL)
     if thermal and not METHODS[options.method].reference:
         raise InputError(
             problem(
                 "no_thermal_properties",
                 fix=Fix("method", "gerg2008"),
                 method=options.method,
-                outputs=tuple(thermal),
+                outputs=thermal,
                 methods=" or ".join(reference_methods()),
             )
         )
     if not METHODS[options.method].takes_point:
-        _check_without_point(outputs, options)
-    dense = [name for name in outputs if "phase_densities" in reads(name)]
+        _check_without_point(route, options)
+    dense = route.readers("phase_densities")
     if dense and not K_METHODS[options.k_values].flash:
         raise InputError(
             problem(
                 "no_phase_densities",
                 fix=Fix("k_values", "peng_robinson"),
                 method=options.k_values,
-                outputs=tuple(dense),
+                outputs=dense,
             )
         )
-    if options.check_phase and "z" not in jobs(outputs):
+    if options.check_phase and not route.readers("solution", "found_pressure"):
         raise InputError(
             "check_phase flags z, or a property at the row's pressure, and none was asked for. "
             "Add z to the outputs, or ask for phase with k_values='peng_robinson'."
         )
-    if ("train" in jobs(outputs)) != bool(options.stages):
+    if ("train" in route) != bool(options.stages):
         raise InputError(
             f"The outputs {', '.join(TRAIN)} go with stages, and stages with them. Give both: "
             "stages=[('500 psia', '90 degF'), ('14.7 psia', '60 degF')], or --stage '500 psia, 90 "
@@ -93,4 +92,18 @@ def read_outputs(given: str | Iterable[str], options: Options) -> tuple[str, ...
         raise InputError(
             f"Each stage needs its own K-values. Use k_values {k_methods_from_state()}."
         )
+
+
+def read_outputs(given: str | Iterable[str], options: Options) -> tuple[str, ...]:
+    """Check the names, and that they make sense with `options`."""
+    if not isinstance(given, Iterable):
+        raise InputError(
+            f"outputs must be a list of names, such as ['z', 'density'], not {given!r}."
+        )
+    known = sorted(OUTPUTS)
+    names = given.split(",") if isinstance(given, str) else given
+    outputs = tuple(dict.fromkeys(one_of("output", name, known) for name in names))
+    if not outputs:
+        raise InputError(f"No outputs were asked for. Choose from: {', '.join(known)}.")
+    _check_with_options(route_of(outputs, options), options)
     return outputs

@@ -16,7 +16,6 @@ from zkernel.ingest.headers.binding import (
     bind,
     in_order,
     is_analysis,
-    offered,
 )
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.heating import Heating
@@ -24,22 +23,28 @@ from zkernel.ingest.values.reading import Reading
 from zkernel.ingest.values.sample import FIRST_ROWS, Peek, Sample, windows
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import Style
-from zkernel.ingest.vocabulary.inputs import REDUCED, STATE, species_of
+from zkernel.ingest.vocabulary.inputs import STATE, species_of
 from zkernel.model.diagnostics import Diagnostic, note, warning
-from zkernel.model.units import STANDARD_CONDITIONS
+from zkernel.model.quantities import ON_REQUEST
+from zkernel.model.units import STANDARD_CONDITIONS, Form
 from zkernel.physics import heating
+from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.listing import Analysis, Listed
 from zkernel.physics.gas.supplied import Gas
-from zkernel.physics.outputs import OUTPUTS, Form
+from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.route import Route
+from zkernel.physics.state import PRESSURE_SOURCES
 from zkernel.table import needs
 from zkernel.table.gases import Gases
 from zkernel.table.keys import Keys
+from zkernel.table.needs import Needs
 from zkernel.table.options import Options
-from zkernel.table.outputs import STATUSES, jobs
+from zkernel.table.outputs import route_of
 
 _PROBLEMS_SHOWN = 5
+_PRESSURE = frozenset(["pressure"])
 
 
 class Result(NamedTuple):
@@ -114,9 +119,18 @@ class Plan:
     def analysis(self) -> Analysis:
         return _analysis(self.bindings)
 
+    @property
+    def route(self) -> Route:
+        return route_of(self.outputs, self.options, self.gas.inputs)
+
     def form(self, output: str) -> Form:
-        unit = dict(self.options.own_units or ()).get(output)
-        return OUTPUTS[output].in_unit(unit) if unit else OUTPUTS[output].form(self.system)
+        """An amount that comes from a rate is a rate too, with the same unit of time."""
+        dimension, own = OUTPUTS[output].quantity.units, dict(self.options.own_units or ())
+        form = dimension.form(own.get(output) or dimension.usual(self.system))
+        for name, time in ((b.input, b.unit.per) for b in self.bindings if b.unit and b.unit.per):
+            if dimension.has_rates and output in self.route.readers(ON_REQUEST[name].symbol):
+                return form.per(time)
+        return form
 
     def standard_conditions(self, output: str = "z") -> tuple[float, float]:
         """An scf is at 60 °F and an sm3 at 15 °C, whatever the other outputs' units are."""
@@ -174,25 +188,26 @@ def _gas(bindings: tuple[Binding, ...], named: tuple[str, ...] = ()) -> Gas:
     return Gas(analysis.engine_inputs.union(named), is_analysis(analysis.inputs))
 
 
-def _system(fields: tuple[Field, ...], outputs: Sequence[str], options: Options) -> str:
+@lru_cache(maxsize=64)
+def _system(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Options) -> str:
     """The outputs' system of units. Unless the options name one, it is that of the inputs."""
     if options.output_units:
         return options.output_units
-    bound = bind(fields, options.instructions, frozenset(["pressure"]))
+    needed = needs.needs_of(fields, outputs, options).needed
+    bound = bind(fields, options.instructions, needed.intersection(PRESSURE_SOURCES) or _PRESSURE)
     # A meter's pressure sets the units only of a run that reads it.
-    is_idle = "pressure" in bound.nearby - needs.needs_of(tuple(outputs), options)[1]
-    pressure = () if is_idle else bound.bindings
+    pressure = [b for b in bound.bindings if b.input in needed or b.input not in bound.nearby]
     if options.stages:
-        in_psi = options.stages_in_psi
+        is_field = options.stages_in_psi
     elif pressure and pressure[0].unit:
-        in_psi = pressure[0].unit.name.startswith("psi")
-    elif "saturation" in jobs(outputs) and (
+        is_field = pressure[0].unit.name.startswith(("psi", "lb"))
+    elif route_of(outputs, options).readers("fluid") and (
         found := bind(fields, options.instructions, frozenset(["temperature"])).bindings
     ):
-        in_psi = bool(found[0].unit and found[0].unit.scale == 1)  # °F or °R
+        is_field = bool(found[0].unit and found[0].unit.scale == 1)  # °F or °R
     else:
-        in_psi = dict(options.units).get("system") == "field"
-    return "field" if in_psi else "metric"
+        is_field = dict(options.units).get("system") == "field"
+    return "field" if is_field else "metric"
 
 
 def _results(plan: Plan, gas: Gas) -> Iterator[Result]:
@@ -202,9 +217,7 @@ def _results(plan: Plan, gas: Gas) -> Iterator[Result]:
             yield from (Result(f"{name}_{component}", name, component) for component in flashed)
         else:
             yield Result(name + plan.form(name).suffix, name, unit=plan.form(name).unit)
-    for status, served in STATUSES.items():
-        if jobs(plan.outputs).intersection(served):
-            yield Result(status, status)
+    yield from (Result(name, name) for name in STATUS_COLUMNS if plan.route.reporting_in(name))
 
 
 def _free_name(name: str, taken: Collection[str]) -> str:
@@ -214,37 +227,21 @@ def _free_name(name: str, taken: Collection[str]) -> str:
 
 def _finished(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
     """`plan` with its result columns, which are those of `gas`. None gets a `taken` name."""
-    for name in needs.heating_outputs(plan.outputs):
+    for name in plan.route.readers("heat"):
         heating.temperatures(plan.standard_conditions(name), plan.options.combustion_temperature)
     results, notes = list(_results(plan, gas)), list(plan.notes)
     for i, result in enumerate(results):
         if result.name in taken:
             results[i] = result._replace(name=_free_name(result.name, taken))
             notes.append(note("result_renamed", [result.name], name=results[i].name))
-    problems = plan.problems or tuple(needs.about_k_values(plan.gas, plan.outputs, plan.options))
+    problems = plan.problems or tuple(needs.about_k_values(plan.gas, plan.route, plan.options))
     return replace(plan, results=tuple(results), notes=tuple(notes), problems=problems)
 
 
-def _inputs_to_find(
-    fields: tuple[Field, ...],
-    outputs: tuple[str, ...],
-    options: Options,
-    only: frozenset[str] | None,
-) -> tuple[frozenset[str], set[str]]:
-    """The inputs that the outputs can use, and those that they cannot do without."""
-    wanted, needed = needs.needs_of(outputs, options)
-    if only is not None:
-        return wanted & only, needed & only
-    if needed.issuperset(STATE):
-        given = offered(fields, options.instructions)
-        if given.issuperset(REDUCED) and not given.issuperset(STATE):
-            return frozenset(REDUCED), set(REDUCED)
-    return wanted, needed
-
-
-def _header_problems(bound: Bound, needed: set[str], fields: tuple[Field, ...]) -> list[Diagnostic]:
+def _header_problems(bound: Bound, to_find: Needs, fields: tuple[Field, ...]) -> list[Diagnostic]:
     problems = list(dict.fromkeys(one for _, one in bound.problems))[:_PROBLEMS_SHOWN]
-    lacking = needed - _gas(bound.bindings).inputs - {name for name, _ in bound.problems}
+    problems += to_find.problems
+    lacking = to_find.needed - _gas(bound.bindings).inputs - {name for name, _ in bound.problems}
     return problems + [needs.about_lacking(name, fields) for name in sorted(lacking)]
 
 
@@ -266,7 +263,8 @@ def _read_values(
         elif all(name in STATE for name, _ in bound.problems):
             reading.settle_gas()
             reading.check_state()
-            needs.check_gas(_gas(tuple(reading.bindings)), reading.fields, outputs, options)
+            gas = _gas(tuple(reading.bindings))
+            needs.check_gas(gas, reading.fields, route_of(outputs, options, gas.inputs), options)
     except InputError as error:
         problems += error.diagnostics
         if reading.strays:  # what is unread may be the whole cause
@@ -293,16 +291,17 @@ def plan_table(
     taken: Collection[str] = (),
     index: tuple[str, ...] = (),
     rows: int | None = None,
-    only: frozenset[str] | None = None,
+    only: Needs | None = None,
 ) -> Plan:
     """Plan one table, or with `only` some of its inputs, since another table gives the rest.
 
     `style` and `scale` are what the rest of a dataset has settled. No result gets a `taken` name.
     `index` names what a frame holds outside its columns. `rows` is the table's length, if known.
     """
-    wanted, needed = _inputs_to_find(fields, outputs, options, only)
+    to_find = only or needs.needs_of(fields, outputs, options)
+    wanted = to_find.wanted
     bound = bind(fields, options.instructions, wanted)
-    problems = _header_problems(bound, needed, fields)
+    problems = _header_problems(bound, to_find, fields)
 
     style = style or Style()
     if options.decimal:
@@ -333,6 +332,8 @@ def plan_table(
         strays=reading.strays,
         watched=reading.watched,
         over_one=reading.over_one,
-        heating=reading.heating() if "z" in jobs(outputs) else None,
+        heating=reading.heating()
+        if route_of(outputs, options).readers("solution", "found_pressure")
+        else None,
     )
     return _finished(plan, by_headers, taken) if only is None else plan

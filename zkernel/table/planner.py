@@ -18,9 +18,10 @@ from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.values.sample import Peek
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.model.diagnostics import Diagnostic, Fix, Severity, columns_fix, only, problem, warning
+from zkernel.model.quantities import ON_REQUEST
 from zkernel.table import keys, row_checks
 from zkernel.table.gases import Gases
-from zkernel.table.needs import needs_of
+from zkernel.table.needs import Needs, needs_of
 from zkernel.table.options import Options
 from zkernel.table.plan import Matching, Plan, plan_table
 
@@ -29,7 +30,7 @@ def _for_inputs(options: Options, names: Collection[str], inside: bool) -> Optio
     """`options` for the table that gives the inputs `inside` these names, or those outside."""
     columns = tuple(pair for pair in options.columns if (pair[0] in names) == inside)
     constants = tuple(pair for pair in options.constants if (pair[0] in names) == inside)
-    return replace(options, columns=columns, constants=constants, gases=None, on=None)
+    return options.replace(columns=columns, constants=constants, gases=None, on=None)
 
 
 def _shared_key(fields: Sequence[Field], gases: Gases) -> str | None:
@@ -90,16 +91,19 @@ def _row_inputs(
             return name in own
         return name not in theirs or any(hints.measures(name, *field) for field in fields)
 
-    return frozenset(n for n in wanted if (n in STATE or n.startswith("k_")) and is_own(n))
+    either = (name for name in wanted if name in STATE or name.startswith("k_"))
+    own_only = (name for name, one in ON_REQUEST.items() if one.belongs_to == "row")
+    return frozenset([*filter(is_own, either), *own_only])
 
 
-def _about_both(fields: tuple[Field, ...], rows: Plan, match: Matching) -> Iterator[Diagnostic]:
+def _about_both(
+    fields: tuple[Field, ...], rows: Plan, match: Matching, wanted: frozenset[str]
+) -> Iterator[Diagnostic]:
     """Warnings for a gas among the rows, and for a state that is taken from the analyses."""
     options = match.plan.options
-    wanted = needs_of(rows.outputs, options)[0] - set(STATE)
     used = {*rows.columns, match.key}
     idle = []
-    for b in bind(fields, Instructions(units=options.units), wanted).bindings:
+    for b in bind(fields, Instructions(units=options.units), wanted - set(STATE)).bindings:
         may_be_no_gas = b.word and b.is_part  # as "Water" may
         if b.column not in used and not may_be_no_gas:
             idle.append(b.column or "")
@@ -112,14 +116,12 @@ def _about_both(fields: tuple[Field, ...], rows: Plan, match: Matching) -> Itera
 
 
 @lru_cache(maxsize=16)
-def _plan_gases(
-    gases: Gases, outputs: tuple[str, ...], options: Options, inputs: frozenset[str]
-) -> Plan:
+def _plan_gases(gases: Gases, outputs: tuple[str, ...], options: Options, inputs: Needs) -> Plan:
     """Plan the analyses. All their rows are at hand, so even a late stray is found now."""
     fields = fields_of(gases.table.schema)
     facts: dict[str, Any] = {"style": gases.style, "rows": len(gases), "only": inputs}
     # The decimal option is for the rows, unless the analyses do not settle their own mark.
-    plan = plan_table(fields, gases.peek, outputs, replace(options, decimal=None), **facts)
+    plan = plan_table(fields, gases.peek, outputs, options.replace(decimal=None), **facts)
     if options.decimal and any(one.code == "unclear_decimal" for one in plan.problems):
         plan = plan_table(fields, gases.peek, outputs, options, **facts)
     if not plan.problems and (found := row_checks.later_strays(plan, gases.columns)):
@@ -135,21 +137,27 @@ def make_plan(
     """Plan a table. Call `checked` before running it. `facts` are as `plan_table` takes them."""
     if (gases := options.gases) is None:
         return plan_table(fields, peek, outputs, options, **facts)
-    wanted = needs_of(outputs, options)[0]
-    own = _row_inputs(fields, options, wanted, gases)
-    rows = plan_table(fields, peek, outputs, _for_inputs(options, own, True), only=own, **facts)
-    theirs = _plan_gases(gases, outputs, _for_inputs(options, own, False), wanted - own)
+    needs = needs_of(fields, outputs, options)
+    own = _row_inputs(fields, options, needs.wanted, gases)
+    of_rows, of_gas = needs.within(own), needs.within(needs.wanted - own)
+    rows = plan_table(fields, peek, outputs, _for_inputs(options, own, True), only=of_rows, **facts)
+    theirs = _plan_gases(gases, outputs, _for_inputs(options, own, False), of_gas)
     said = [one.about(gases.name) for one in (*gases.notes, *theirs.notes, *theirs.doubts)]
-    problems = [*rows.problems, *(one.about(gases.name) for one in theirs.problems)]
+    problems = [
+        *needs.problems,
+        *rows.problems,
+        *(one.about(gases.name) for one in theirs.problems),
+    ]
     try:
         match = _matching(fields, options, gases, theirs)
     except InputError as error:
         match = Matching(gases, theirs, key=None, keys=None)
         problems = [*error.diagnostics, *problems]
+    both_ways = _about_both(fields, rows, match, of_gas.wanted)
     both = replace(
         rows,
         notes=(*rows.notes, *only(Severity.NOTE, said)),
-        doubts=(*rows.doubts, *only(Severity.WARNING, said), *_about_both(fields, rows, match)),
+        doubts=(*rows.doubts, *only(Severity.WARNING, said), *both_ways),
         problems=tuple(problems),
     )
     return both.with_gases(match, options, facts.get("taken", ()))

@@ -1,39 +1,41 @@
-"""The programs that carry out a plan."""
+"""The programs that carry out a plan: one for each status column."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Collection, Mapping
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 from zkernel.ingest.vocabulary import units
 from zkernel.model import status
-from zkernel.physics.checks import NOTHING, Bound, final_status, published
+from zkernel.model.options import DEFAULTS
+from zkernel.physics.caveats import STATUS_COLUMNS, Z_STATUS
+from zkernel.physics.checks import NOTHING, Bound, flag_outside, published
 from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.alkane_line import ideal_gravity
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
-from zkernel.physics.jobs import Outcome, checked_phase, flash_job, job_of, reduced_job, z_job
 from zkernel.physics.outputs import OUTPUTS
-from zkernel.physics.remarks import as_bits
+from zkernel.physics.remarks import Remarked, as_bits
+from zkernel.physics.validity import Wanted, judge
 from zkernel.physics.values import Values
 from zkernel.simd.hoisting import hoisted
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column, scaled
 from zkernel.table import row_checks
-from zkernel.table.outputs import STATUSES, jobs
 from zkernel.table.plan import Plan
 
 STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray column
 REMARKED = ("remarks", "")  # the result that has a bit for each remark that a row calls for
-_READ_BY_EQUATIONS = ("stages", "viscosity_method", "combustion_temperature")
 _NO_WORD = -1  # the code of a row that has no value in a column of words
 _VACUUM = 0.01  # psia. Less is what rounding leaves of a gauge's −1.013 bar.
 
+Results = dict[tuple[str, str], Lanes]  # by output and component; the status column's too
 
-class Job(NamedTuple):
-    """The program's results are keyed by (output, component), its status column's too."""
+
+class Pass(NamedTuple):
+    """One pass over the rows, for the outputs that report in one status column."""
 
     status: str
     program: Program
@@ -51,8 +53,7 @@ def values_of(plan: Plan) -> Values:
     }
     if ROW_MASS in inputs:
         inputs[ROW_SCALE] = column(ROW_SCALE)
-    options = {name: getattr(plan.options, name) for name in _READ_BY_EQUATIONS}
-    options["standard"] = plan.standard_conditions()
+    options = {name: getattr(plan.options, name) for name in DEFAULTS}
     values = plan.analysis.values(plan.gas, inputs) | options
     if any(b.unit == units.REAL_GRAVITY for b in plan.bindings):
         values |= {"given_gravity": values.call(ideal_gravity)}
@@ -69,74 +70,70 @@ def _approximated(plan: Plan, values: Values, *also: Lanes) -> list[Bound]:
     return [Bound(amount, high=NOTHING, bit=status.APPROXIMATED) for amount in amounts]
 
 
-def _z(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
-    options, inputs = plan.options, values["inputs"]
-    if "ppr" in inputs:
-        return reduced_job(values, inputs["ppr"], inputs["tpr"], outputs, options.method)
-    doubted = row_checks.hidden_nitrogen(plan, values)
-    limits = _approximated(plan, values, *doubted.values())
-    limits += row_checks.fraction_bounds(plan, values)
+def _flag_for_z(plan: Plan, values: Values, bits: Lanes, read: Collection[str]) -> Lanes:
+    """`bits`, with what the table's reading leaves in doubt. `read` are the values behind them."""
+    nitrogen = (one.rows for one in row_checks.hidden_nitrogen(plan, values))
+    limits = _approximated(plan, values, *nitrogen) + row_checks.fraction_bounds(plan, values)
     is_gauge = any(b.input == "pressure" and b.unit and b.unit.gauge for b in plan.bindings)
-    if is_gauge and "z" in jobs(outputs):
+    if is_gauge and "given_p" in read:
         limits.append(Bound(values["p"], low=_VACUUM))
-    own_standards = {
-        name: {"standard": standard}
-        for name in outputs
-        if (standard := plan.standard_conditions(name)) != values["standard"]
-    }
-    found = z_job(
-        values, outputs, options.method, options.mixing, options.correction, limits, own_standards
-    )
-    bits = checked_phase(values, found.status) if options.check_phase else found.status
-    bits = row_checks.watch_masses(plan, values, bits)
-    return found._replace(status=bits, remarks={**found.remarks, **doubted})
+    return row_checks.watch_masses(plan, values, flag_outside(bits, limits))
 
 
-def _flash(plan: Plan, values: Values, outputs: list[str]) -> Outcome:
-    analysis, method = plan.analysis, plan.options.k_values
-    uses_k_of_whole_c7plus = K_METHODS[method].whole_c7plus and jobs(outputs) != {"saturation"}
-    c7plus_is_only_a_part = analysis.pooled and not analysis.cuts
+def _flag_for_flash(plan: Plan, values: Values, bits: Lanes, read: Collection[str]) -> Lanes:
+    """Likewise, for a flash or a saturation point."""
+    uses_k_of_whole_c7plus = "k_method" in read and K_METHODS[plan.options.k_values].whole_c7plus
+    c7plus_is_only_a_part = plan.analysis.pooled and not plan.analysis.cuts
     also = []
     if uses_k_of_whole_c7plus and c7plus_is_only_a_part:
         also.append(values["fractions"]["c7plus"])
-    values |= {"standard": plan.standard_conditions("gor")}
-    return flash_job(values, outputs, method, _approximated(plan, values, *also))
+    return flag_outside(bits, _approximated(plan, values, *also))
 
 
-def _published(plan: Plan, found: Outcome) -> dict[tuple[str, str], Lanes]:
-    """The results in the outputs' units, by output and component."""
+def _published(plan: Plan, name: str, found: Wanted) -> Results:
+    """An output in its user's unit, and blank in the rows where it is not valid."""
+    output, form, validity = OUTPUTS[name], plan.form(name), found.status
     flashed = feed_names(plan.gas.components, K_METHODS[plan.options.k_values])
+    parts = zip(flashed, found.value, strict=True) if output.per_component else [("", found.value)]
     results = {}
-    for name, value in found.results.items():
-        output, form = OUTPUTS[name], plan.form(name)
-        parts = zip(flashed, value, strict=True) if output.per_component else [("", value)]
-        for component, part in parts:
-            if output.words:
-                shown = published(part, found.status, 1, _NO_WORD)
-            else:
-                shown = published(part, found.status, form.scale)
-            results[name, component] = scaled(shown, 1, form.offset)
+    for component, part in parts:
+        if output.words:
+            shown = published(part, validity, 1, _NO_WORD)
+        else:
+            shown = published(part, validity, form.scale)
+        results[name, component] = scaled(shown, 1, form.offset)
     return results
 
 
-def _job(plan: Plan, column_name: str) -> Job:
-    outputs = [name for name in plan.outputs if job_of(name) in STATUSES[column_name]]
-    found = {"z_status": _z, "flash_status": _flash}[column_name](plan, values_of(plan), outputs)
-    results = _published(plan, found)
-    final = final_status(found.status, found.late)
-    results[column_name, ""] = final
-    if codes := tuple(found.remarks):
-        bits = [(found.remarks[code], 2.0**place) for place, code in enumerate(codes)]
-        results[REMARKED] = as_bits(found.status, bits)
-    if not plan.matching:
-        return Job(column_name, Program(results, final), None, codes)
-    names = {STRAYS, ROW_SCALE, row_checks.HEATING}
-    names |= {binding.input for binding in plan.bindings if binding.matched}
-    results, ahead = hoisted(results, names)
-    program = Program(results, results[column_name, ""])
-    return Job(column_name, program, Program(ahead) if ahead else None, codes)
+def results_of(plan: Plan, status_column: str) -> tuple[Results, list[Remarked]]:
+    """The values of the outputs that report in a status column, and that status."""
+    values, results = values_of(plan), Results()
+    wanted, heeded = [], []
+    for name in plan.route.reporting_in(status_column):
+        output, own = OUTPUTS[name], values | {"standard": plan.standard_conditions(name)}
+        wanted.append(Wanted(own, output.quantity.symbol))
+        heeded += [Wanted(own, output.heeds)] if output.heeds else []
+        results |= _published(plan, name, wanted[-1])
+    is_for_z = status_column == Z_STATUS
+    further = partial(_flag_for_z if is_for_z else _flag_for_flash, plan, values)
+    results[status_column, ""], remarks = judge(wanted, heeded, further)
+    return results, remarks + (row_checks.hidden_nitrogen(plan, values) if is_for_z else [])
+
+
+def _pass_for(plan: Plan, status_column: str) -> Pass:
+    results, remarks = results_of(plan, status_column)
+    if codes := tuple(dict.fromkeys(one.code for one in remarks)):
+        bits = [(one.rows, one.status, 2.0 ** codes.index(one.code)) for one in remarks]
+        results[REMARKED] = as_bits(bits)
+    per_gas = None
+    if plan.matching:
+        names = {STRAYS, ROW_SCALE, row_checks.HEATING}
+        names |= {binding.input for binding in plan.bindings if binding.matched}
+        results, ahead = hoisted(results, names)
+        per_gas = Program(ahead) if ahead else None
+    return Pass(status_column, Program(results, results[status_column, ""]), per_gas, codes)
 
 
 @lru_cache(maxsize=64)
-def jobs_of(plan: Plan) -> list[Job]:
-    return [_job(plan, result.output) for result in plan.results if result.output in STATUSES]
+def passes_of(plan: Plan) -> list[Pass]:
+    return [_pass_for(plan, name) for name in STATUS_COLUMNS if plan.route.reporting_in(name)]

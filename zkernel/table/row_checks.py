@@ -15,6 +15,7 @@ from zkernel.model.diagnostics import Diagnostic, columns_fix, problem, warning
 from zkernel.physics.checks import Bound
 from zkernel.physics.gas.alkane_line import unstated_nitrogen
 from zkernel.physics.gas.gravity import compare_masses
+from zkernel.physics.remarks import Remarked
 from zkernel.physics.values import Values
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import column, scaled
@@ -103,14 +104,14 @@ def disagreement(plan: Plan) -> Diagnostic:
     return warning("column_disagrees", columns, fix=fix, first=first, last=last, percent=percent)
 
 
-def hidden_nitrogen(plan: Plan, values: Values) -> dict[str, Lanes]:
+def hidden_nitrogen(plan: Plan, values: Values) -> list[Remarked]:
     """As a remark: above 0 in the rows whose heating value is too low for their gravity."""
     if not (one := plan.of_gas.heating):
-        return {}
+        return []
     n2 = unstated_nitrogen(
         values, column(HEATING), one.scale, net=one.net, by_mass=one.by_mass, wobbe=one.wobbe
     )
-    return {NITROGEN: scaled(n2, 1, -_UNSTATED_NITROGEN)}
+    return [Remarked(NITROGEN, scaled(n2, 1, -_UNSTATED_NITROGEN), values["mixed_status"])]
 
 
 def about_nitrogen(plan: Plan) -> Diagnostic:

@@ -22,6 +22,8 @@ def _about_statuses(column: str, counts: Counter[str]) -> Iterator[Diagnostic]:
         yield note("null_as_bad_sum", [column], count=count)
     if count := rows["not_converged"]:
         yield note("null_as_not_converged", [column], count=count)
+    if count := rows["no_solution"]:
+        yield note("null_as_no_solution", [column], count=count)
     if count := rows["no_saturation"]:
         yield note("null_as_no_saturation", count=count)
     if count := rows["no_liquid"]:

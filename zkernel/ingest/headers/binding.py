@@ -9,22 +9,23 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from zkernel.errors import InputError, nearest
-from zkernel.ingest.headers import hints, unit_choice
+from zkernel.ingest.headers import hints, on_request, unit_choice
 from zkernel.ingest.headers.candidates import Candidate, Field, find_candidates, given_inputs
 from zkernel.ingest.headers.names import Header, read_as, read_header
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
-from zkernel.ingest.vocabulary.inputs import KINDS, STATE, kind_of, species_of
+from zkernel.ingest.vocabulary.inputs import STATE, kind_of, species_of
 from zkernel.ingest.vocabulary.lexicon import lexicon, words
 from zkernel.ingest.vocabulary.limits import cached_by_table
 from zkernel.ingest.vocabulary.units import PLAIN, Unit
 from zkernel.model import components
 from zkernel.model.diagnostics import Diagnostic, columns_fix, note, problem
+from zkernel.model.quantities import ON_REQUEST, USUAL_INPUTS
 from zkernel.model.subtotals import Overlap
 
 _SLIP_LIKENESS_SHOWN = 0.6  # a column's name is offered for a mistyped one that is this like it
 _HYDROCARBONS = frozenset(components.NAMES) - frozenset(components.NON_HYDROCARBONS)
-_PLACES = {name: place for place, name in enumerate(KINDS)}
+_PLACES = {name: place for place, name in enumerate(USUAL_INPUTS)}
 
 
 class Binding(NamedTuple):
@@ -80,7 +81,7 @@ class Bound:
 
 
 class _NoUnit(InputError):
-    """A pressure or a temperature has no unit. The cure depends on whether the other has one."""
+    """An input such as a pressure has no unit. The cure depends on whether others have none."""
 
 
 def is_analysis(names: Collection[str]) -> bool:
@@ -120,6 +121,8 @@ def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
 def _mapped(name: str, column: str, fields: Collection[Field], read: Collection[str]) -> Candidate:
     """The column that the options name for an input. `read` are all the table's inputs."""
     field = find_column(column, name, fields)
+    if name in ON_REQUEST:
+        return Candidate(field, on_request.read_named(name, field.name))
     own = read_header(field.name)
     parts = own.named.parts if own and name in own.named.parts else ()
     less = tuple(part for part in parts if part != name and part in read)
@@ -131,8 +134,8 @@ def _mapped(name: str, column: str, fields: Collection[Field], read: Collection[
 def _unknown_unit(name: str, one: Candidate, present: Collection[str]) -> Diagnostic:
     """It offers to leave the column out, unless a run cannot do without it."""
     is_the_only_gas = {"gravity", "molar_mass", "c1"}.intersection(present) == {name}
-    columns, unit, known = [one.field.name], one.odd_unit, units.EXAMPLES[kind_of(name) or ""]
-    if name in STATE or name in _HYDROCARBONS or is_the_only_gas:
+    columns, unit, known = [one.field.name], one.odd_unit, units.examples(kind_of(name) or "")
+    if name in STATE or name in ON_REQUEST or name in _HYDROCARBONS or is_the_only_gas:
         return problem("unknown_unit", columns, input=name, unit=unit, known=known)
     fix = columns_fix({name: None})
     return problem("unknown_unit_of_extra", columns, fix=fix, input=name, unit=unit, known=known)
@@ -147,7 +150,7 @@ def _checked(binding: Binding) -> Binding:
         raise InputError(problem("column_by_liquid_volume", [column]))
     if binding.unit or binding.kind == "composition":
         return binding
-    if binding.kind not in STATE:
+    if not units.must_be_stated(binding.kind):
         return binding._replace(unit=PLAIN)
     if column is None:
         raise _NoUnit(problem("constant_without_unit", input=name))
@@ -209,7 +212,7 @@ def _bind_one(
 
 def _is_wanted(name: str, wanted: frozenset[str], present: Collection[str]) -> bool:
     """Any other species goes with the usual ones, and a description with its fraction."""
-    if name in KINDS:
+    if name in USUAL_INPUTS or name in ON_REQUEST:
         return name in wanted
     of = name.rpartition("_")[0]
     if species_of(name):
@@ -228,14 +231,18 @@ def _only_in_analyses(found: Mapping[str, list[Candidate]], present: Collection[
     """The species beyond the usual ones, such as benzene, if the table has no whole analysis."""
     if is_analysis(present):
         return []
-    return [name for name in found if species_of(name) and name not in KINDS]
+    return [name for name in found if species_of(name) and name not in USUAL_INPUTS]
 
 
 def _bind_each(
-    names: Sequence[str], fields: tuple[Field, ...], options: Instructions, present: Collection[str]
+    names: Sequence[str],
+    found: Mapping[str, list[Candidate]],
+    fields: tuple[Field, ...],
+    options: Instructions,
+    present: Collection[str],
 ) -> tuple[list[Binding], list[_Problem], list[_Problem]]:
     """The bindings of those that can be bound, the problems of a lacking unit, and all others."""
-    found, mapped = find_candidates(fields, options).best, dict(options.columns)
+    mapped = dict(options.columns)
     bindings, without_unit, problems = [], [], []
     for name in names:
         try:
@@ -269,7 +276,11 @@ def _less_only_bound(bindings: Sequence[Binding]) -> Iterator[Binding]:
 def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str]) -> Bound:
     """Bind the `wanted` inputs. Problems are collected, so that `inspect` can show them all."""
     candidates = find_candidates(fields, options)
-    present = {*candidates.best, *given_inputs(options)}
+    found = dict(candidates.best)
+    for name in wanted.intersection(ON_REQUEST):
+        if some := on_request.candidates(name, fields, options):
+            found[name] = some
+    present = {*found, *given_inputs(options)}
     if dict(options.columns).get("other"):  # a column that is accepted, but feeds nothing
         present.discard("other")
     notes = candidates.notes
@@ -278,7 +289,7 @@ def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str
         notes += (note("no_whole_analysis", columns),)
         present.difference_update(uncounted)
     names = sorted((name for name in present if _is_wanted(name, wanted, present)), key=in_order)
-    bindings, without_unit, others = _bind_each(names, fields, options, present)
+    bindings, without_unit, others = _bind_each(names, found, fields, options, present)
     unclear = [("c1", one) for one in candidates.problems] if "c1" in wanted else []
     return Bound(
         bindings=tuple(_less_only_bound(bindings)),

@@ -15,7 +15,6 @@ from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import (
     HEAVIEST_PLUS,
-    KINDS,
     REDUCED,
     STATE,
     SUM,
@@ -25,6 +24,7 @@ from zkernel.ingest.vocabulary.inputs import (
 from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.ingest.vocabulary.limits import cached_by_table
 from zkernel.model.diagnostics import Diagnostic, columns_fix, note, problem
+from zkernel.model.quantities import USUAL_INPUTS
 
 _ALIKE = ("n2", "o2", "ar")  # a chromatograph sees these as one, and so nearly does z
 
@@ -75,7 +75,7 @@ class Candidate(NamedTuple):
     def is_usual(self) -> bool:
         """Whether it is one of the fixed inputs, under a plain English name."""
         named = self.header.named
-        if self.header.input not in KINDS or named.qualified or named.nearby:
+        if self.header.input not in USUAL_INPUTS or named.qualified or named.nearby:
             return False
         return read_header(self.field.name, "english") is not None
 

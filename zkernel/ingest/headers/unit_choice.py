@@ -9,11 +9,11 @@ from zkernel.ingest.headers.candidates import Candidate
 from zkernel.ingest.headers.names import in_gauge
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
-from zkernel.ingest.vocabulary.inputs import STATE, kind_of
+from zkernel.ingest.vocabulary.inputs import kind_of
 from zkernel.ingest.vocabulary.lexicon import words
 from zkernel.ingest.vocabulary.units import BY_MASS, FRACTION, PERCENT, Unit
 from zkernel.model.diagnostics import Diagnostic, Fix, problem, units_fix
-from zkernel.model.units import SYSTEMS
+from zkernel.model.units import DIMENSIONS
 
 OVERRULED = "overruled"  # the origin of a `composition` unit that contradicts the column's own
 
@@ -36,10 +36,10 @@ def _stated(name: str, one: Candidate) -> Unit | None:
 
 
 def _unit_in_system(name: str, system: str) -> str:
-    """The unit of a pressure or a temperature in a system such as `field`."""
-    if name == "tpc":  # nobody keeps one in °F or °C
-        return "degR" if system == "field" else "K"
-    return SYSTEMS[system][kind_of(name) or ""]
+    """The unit of an input in a system such as `field`."""
+    # Nobody keeps a tpc in °F or °C.
+    kind = "absolute_temperature" if name == "tpc" else kind_of(name) or ""
+    return DIMENSIONS[kind].usual(system)
 
 
 def own_option(name: str, options: Instructions) -> Unit | None:
@@ -51,7 +51,7 @@ def own_option(name: str, options: Instructions) -> Unit | None:
 def general_option(name: str, options: Instructions) -> Unit | None:
     """The unit that the options give this input with others: by a system, or as `composition`."""
     given, kind = dict(options.units), kind_of(name) or ""
-    if kind in STATE and "system" in given:
+    if units.must_be_stated(kind) and "system" in given:
         return units.find(kind, _unit_in_system(name, given["system"]))
     if kind == "composition" and kind in given:
         return units.find(kind, given[kind])
@@ -60,7 +60,7 @@ def general_option(name: str, options: Instructions) -> Unit | None:
 
 def ask_for_units(lacking: Sequence[str]) -> Diagnostic:
     """Nothing in a table says which system it is in, so the usual two are offered alike."""
-    known = "; ".join(units.EXAMPLES[kind] for kind in STATE if kind in map(kind_of, lacking))
+    known = "; ".join(dict.fromkeys(units.examples(kind_of(name) or "") for name in lacking))
     systems = ("field", "metric")
     if len(lacking) > 1:
         return problem("which_system", choices=[Fix("units", one) for one in systems], known=known)

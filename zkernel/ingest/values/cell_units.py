@@ -24,7 +24,7 @@ class ToColumnsUnit:
             return inf
         if self.binding.is_part:
             return self._amount(number, own, units.is_vague(text))
-        if used is None:
+        if used is None or own.per != used.per:
             return inf
         if not units.differs(own, used):
             return number

@@ -10,26 +10,9 @@ from zkernel.ingest.vocabulary import hydrocarbons, screening
 from zkernel.ingest.vocabulary.lexicon import any_of, is_distinct, lexicon, splits, squash
 from zkernel.ingest.vocabulary.limits import cached_by_text
 from zkernel.model import components
+from zkernel.model.quantities import ON_REQUEST, USUAL_INPUTS
 from zkernel.model.species import BUILTIN, Species
 
-# Beside these, any other species is an input, and a heavy one has its `_mw` and `_sg`.
-KINDS = {
-    "pressure": "pressure",
-    "temperature": "temperature",
-    "gravity": "number",
-    "molar_mass": "molar_mass",
-    "tpc": "temperature",
-    "ppc": "pressure",
-    "ppr": "number",
-    "tpr": "number",
-    "c7plus_mw": "molar_mass",
-    "c7plus_sg": "liquid_gravity",
-    "oil_api": "api",
-    **dict.fromkeys(components.NAMES, "composition"),
-    **{f"k_{name}": "number" for name in components.NAMES},
-    "basis": "basis",
-    "other": "composition",
-}
 STATE = ("pressure", "temperature")
 WHOLE_GAS = frozenset({"gravity", "molar_mass", "tpc", "ppr"})  # each needs no analysis beside it
 # Those that change z most, and that a table may give beside a gravity.
@@ -227,11 +210,14 @@ def species_of(name: str) -> Species | None:
     return found if found and found.name == name else None
 
 
-@cached_by_text
 def kind_of(name: str) -> str | None:
     """The kind of unit that the input `name` takes, or None if there is no such input."""
-    if name in KINDS:
-        return KINDS[name]
+    declared = USUAL_INPUTS.get(name) or ON_REQUEST.get(name)
+    return declared.dimension if declared else _kind_of_extra(name)
+
+
+@cached_by_text
+def _kind_of_extra(name: str) -> str | None:
     heavy, _, suffix = name.rpartition("_")
     found = species_of(heavy)
     if suffix in _PROPERTIES and (heavy == HEAVIEST_PLUS or (found and found.describable)):

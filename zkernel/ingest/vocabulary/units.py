@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import math
 import re
+from functools import cache
+from itertools import product
+from operator import attrgetter
 from typing import NamedTuple
 
 from zkernel.errors import InputError
 from zkernel.ingest.vocabulary.lexicon import Spellings, any_of, lexicon, squash
 from zkernel.ingest.vocabulary.limits import LONGEST_NAME, SYMBOL_LETTERS, cached_by_text
-from zkernel.model.units import ATMOSPHERE, PA_PER_PSI
+from zkernel.model.units import ATMOSPHERE, DIMENSIONS, TIMES
 
-EXAMPLES = {
+_EXAMPLES = {
     "pressure": "psia, psig, bara, barg, Pa, kPa, kPag, MPa, MPag, atm, kg/cm2",
     "temperature": "degF, degC, K, degR",
     "composition": "fraction, percent, ppm, wt%, kg/kg, ppmw, mg/m3, gr/100scf, lb/MMscf",
@@ -30,6 +33,7 @@ class Unit(NamedTuple):
     gauge: bool = False
     unmarked: bool = False  # says neither absolute nor gauge
     basis: str = ""  # of a composition that is not by moles
+    per: str = ""  # the time of a rate. The scale is that of the amount alone.
 
 
 BY_MASS, BY_LIQUID, PER_VOLUME = "mass", "liquid volume", "mass in a standard volume"
@@ -53,6 +57,51 @@ def _table(known: dict[str, Unit]) -> dict[str, Unit]:
     return {text: unit for name, unit in known.items() for text in _spellings(name)}
 
 
+def _units_of(dimension: str) -> list[Unit]:
+    table = DIMENSIONS[dimension]
+    return [Unit(name, *table.conversion(name, table.kernel)) for name in table.sizes]
+
+
+@cache
+def _declared(dimension: str) -> dict[str, Unit]:
+    """A dimension's units by their spellings. A unit's own name comes before any other's."""
+    found, others = _units_of(dimension), lexicon().section("declared_units")
+    spelt = [(text, unit) for unit in found for text in others.get(unit.name, ())]
+    table = dict(spelt) | {squash(unit.name): unit for unit in found}
+    return _rates(table) | table if DIMENSIONS[dimension].has_rates else table
+
+
+def _rates(amounts: dict[str, Unit]) -> dict[str, Unit]:
+    times, others = lexicon().section("times"), lexicon().section("declared_units")
+    table: dict[str, Unit] = {}
+    for (text, amount), time in product(amounts.items(), TIMES):
+        rate = amount._replace(name=f"{amount.name}/{time}", per=time)
+        table |= {text + per + word: rate for per in ("", "per") for word in times[time]}
+        table |= dict.fromkeys(others.get(rate.name, ()), rate)
+    return table
+
+
+def of_result(dimension: str, text: str) -> str | None:
+    """The name of the unit that a user means by `text`. A rate's time is never theirs to choose."""
+    unit = _declared(dimension).get(squash(text))
+    return unit.name if unit and not unit.per else None
+
+
+def must_be_stated(kind: str) -> bool:
+    """Whether a number of this kind means nothing without its unit, as a pressure does."""
+    return kind in DIMENSIONS and not DIMENSIONS[kind].is_implied
+
+
+def examples(kind: str) -> str:
+    """Some units of this kind, for a message."""
+    if kind in _EXAMPLES:
+        return _EXAMPLES[kind]
+    names = ", ".join(DIMENSIONS[kind].sizes)
+    return (
+        f"{names}, or one of them per {', '.join(TIMES)}" if DIMENSIONS[kind].has_rates else names
+    )
+
+
 def as_gauge(unit: Unit) -> Unit:
     return Unit(unit.name + "g", unit.scale, gauge=True)
 
@@ -68,10 +117,10 @@ def without_mark(pressure: Unit) -> str:
 
 
 def _pressures() -> dict[str, Unit]:
-    pascals = {"psi": PA_PER_PSI, "bar": 1e5, "mbar": 100, "Pa": 1, "kPa": 1e3, "MPa": 1e6}
     table: dict[str, Unit] = {}
-    for name, size in (pascals | {"atm": 101325, "kg/cm2": 98066.5}).items():
-        unit = Unit(name, size / PA_PER_PSI, unmarked=name not in _ABSOLUTE_UNLESS_MARKED)
+    for listed in _units_of("pressure"):
+        name = {"psia": "psi", "bara": "bar"}.get(listed.name, listed.name)
+        unit = Unit(name, listed.scale, unmarked=name not in _ABSOLUTE_UNLESS_MARKED)
         absolute, gauge = Unit(name + "a", unit.scale), as_gauge(unit)
         table |= _table({name: unit, absolute.name: absolute, gauge.name: gauge})
         for text in _spellings(name):
@@ -81,12 +130,8 @@ def _pressures() -> dict[str, Unit]:
 
 
 def _temperatures() -> dict[str, Unit]:
-    known = (
-        Unit("degF", offset=459.67),
-        Unit("degC", scale=1.8, offset=491.67),
-        Unit("K", scale=1.8),
-        Unit("degR"),
-    )
+    # These are exact as decimals, which their quotients miss by a bit.
+    known = (Unit(u.name, round(u.scale, 9), round(u.offset, 9)) for u in _units_of("temperature"))
     table = _table({unit.name: unit for unit in known})
     return {deg + text: unit for text, unit in table.items() for deg in ("", *_spellings("deg"))}
 
@@ -164,17 +209,19 @@ _UNITS = {
     "temperature": _temperatures(),
     "composition": _compositions(),
     "number": _table(dict.fromkeys(("number", "g/cc", "g/cm3"), PLAIN)),
-    "molar_mass": _table({"g/mol": PLAIN, "kg/mol": Unit("kg/mol", 1000)}),
+    "molar_mass": _table({u.name: u if u.scale != 1 else PLAIN for u in _units_of("molar_mass")}),
     "api": dict.fromkeys(("api", "degapi", "deg", "degreesapi"), PLAIN),
     "basis": {},
 }
 _UNITS["liquid_gravity"] = _UNITS["number"] | _table({"kg/m3": Unit("kg/m3", 1e-3)})
-_OF_ANY_KIND = {text for table in _UNITS.values() for text in table}
+_OF_ANY_KIND = {text for table in _UNITS.values() for text in table}  # of the usual inputs
 PIECES = _OF_ANY_KIND | _AMOUNTS.keys()  # every unit is spelt with one or more of these
 _PIECES = Spellings(PIECES)
 
 
 def _find_squashed(kind: str, text: str) -> Unit | None:
+    if kind not in _UNITS:
+        return _declared(kind).get(text)
     return _UNITS[kind].get(text) or (_amount(text) if kind == "composition" else None)
 
 
@@ -199,7 +246,7 @@ def within(kind: str, tokens: list[str]) -> tuple[Unit | None, list[str]]:
     for start in range(len(tokens)):
         for stop in range(start + 1, len(tokens) + 1):
             text = "".join(tokens[start:stop])
-            if not _can_begin_unit(text):
+            if kind in _UNITS and not _can_begin_unit(text):
                 break
             is_in_place = stop == len(tokens) or not is_symbol(text)
             if is_in_place and stop - start >= longest and (unit := _find_squashed(kind, text)):
@@ -219,7 +266,8 @@ def _can_begin_unit(text: str) -> bool:
 
 
 def _convert_alike(first: Unit, second: Unit) -> bool:
-    return (first.scale, first.offset, first.gauge) == (second.scale, second.offset, second.gauge)
+    terms = attrgetter("scale", "offset", "gauge", "per")
+    return bool(terms(first) == terms(second))
 
 
 def differs(found: Unit, used: Unit) -> bool:
@@ -248,7 +296,7 @@ def parse(kind: str, text: str, of: str) -> Unit:
     """The unit `text`, given for the input `of`."""
     unit = find(kind, str(text))
     if unit is None:
-        raise InputError(f"Unknown unit {text!r} for {of}. Use one of: {EXAMPLES[kind]}.")
+        raise InputError(f"Unknown unit {text!r} for {of}. Use one of: {examples(kind)}.")
     return unit
 
 
@@ -256,9 +304,14 @@ def offset(unit: Unit, atmosphere: float) -> float:
     return atmosphere if unit.gauge else unit.offset
 
 
+def as_text(value: object) -> str:
+    """A number and its unit may come as a pair."""
+    return " ".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+
+
 def quantity(value: object, kind: str, of: str) -> tuple[float, Unit | None]:
     """The number and the unit, if any, in `value`: 0.7, "60 degF" or (60, "degF")."""
-    text = " ".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+    text = as_text(value)
     match = re.fullmatch(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d,.].*)?", text)
     if not match or not math.isfinite(float(match[1])):
         raise InputError(
@@ -273,7 +326,7 @@ def absolute(value: object, kind: str, of: str, atmosphere: float = ATMOSPHERE) 
     """A pressure in psia or a temperature in °R, from text that must name its unit."""
     number, unit = quantity(value, kind, of)
     if unit is None:
-        raise InputError(f"{value!r} has no unit, as {of}. Add one of: {EXAMPLES[kind]}.")
+        raise InputError(f"{value!r} has no unit, as {of}. Add one of: {examples(kind)}.")
     result = number * unit.scale + offset(unit, atmosphere)
     if result <= 0:
         raise InputError(f"{value!r} is not above absolute zero, as {of}. Check its sign and unit.")

@@ -2,57 +2,71 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from math import nan
 from typing import NamedTuple
 
 from zkernel.model import components as c
 from zkernel.model.diagnostics import note
+from zkernel.model.quantities import Quantity
 from zkernel.model.status import APPROXIMATED
+from zkernel.physics.caveats import FLASH_STATUS, has_status
 from zkernel.physics.checks import NOTHING, Bound, bounds, check_state, fail_above, flag_outside
+from zkernel.physics.definitions import named, one_of_several
 from zkernel.physics.flash.k_values import KMethod
 from zkernel.physics.flash.rachford_rice import LIQUID, PHASES, TWO_PHASE, VAPOR, Split, split
 from zkernel.physics.gas.sums import weighted_sum
 from zkernel.physics.outputs import Words, output
 from zkernel.physics.remarks import remark
-from zkernel.physics.values import Values, named
+from zkernel.physics.values import Values
 from zkernel.simd.lanes import Lanes, is_nan, lanes, where
 from zkernel.simd.stage import scaled, stage
 
 
-def feed_names(components: Sequence[str], k_method: KMethod) -> tuple[str, ...]:
-    """The components that are flashed. Lumps are split unless the table has K-values for them."""
-    if not k_method.from_state:
-        return tuple(components)
+def _pure_names(components: Iterable[str]) -> tuple[str, ...]:
     pures = {pure for name in components for pure in c.parts(name)}
     return tuple(name for name in c.NAMES if name in pures)
 
 
-@named("feed")
-def _feed(fractions: Mapping[str, Lanes], k_method: KMethod) -> Mapping[str, Lanes]:
-    """Water is left out, unless the table has a K-value for it."""
-    if not k_method.from_state:
-        return fractions
+def feed_names(components: Sequence[str], k_method: KMethod) -> tuple[str, ...]:
+    """The components that are flashed. Lumps are split unless the table has K-values for them."""
+    return _pure_names(components) if k_method.from_state else tuple(components)
+
+
+@named("dry_feed")
+def _dry_feed(fractions: Mapping[str, Lanes]) -> Mapping[str, Lanes]:
+    """The analysis with its lumps split, and with 0 for its water."""
     dry = [(y, c.parts(name)) for name, y in fractions.items() if name != "h2o"]
     return {
         pure: weighted_sum([(y, parts[pure]) for y, parts in dry if pure in parts])
-        for pure in feed_names(list(fractions), k_method)
+        for pure in _pure_names(fractions)
     }
 
 
-def feed_status(values: Values, reads_heptanes: bool) -> Lanes:
+@one_of_several("feed")
+def _way_to_feed(k_method: KMethod) -> str:
+    """A table's own K-values are for its lumps and its water, as they are."""
+    return "dry_feed" if k_method.from_state else "fractions"
+
+
+def check_feed(values: Values, method: KMethod, reads_heptanes: bool) -> Lanes:
     """The status of the analysis, with what the flash must guess or leave out."""
-    method, fractions = values["k_method"], values["fractions"]
+    fractions = values["fractions"]
     status = values["analysis_status" if reads_heptanes else "sum_status"]
-    rough = [fractions.get(name, 0.0) for name in method.stand_ins]
-    rough += [values["assumed"]] if reads_heptanes else []
-    limits = [Bound(amount, high=NOTHING, bit=APPROXIMATED) for amount in rough]
+    approximate = [fractions.get(name, 0.0) for name in method.stand_ins]
+    approximate += [values["assumed"]] if reads_heptanes else []
+    limits = [Bound(amount, high=NOTHING, bit=APPROXIMATED) for amount in approximate]
     if method.from_state and "h2o" in fractions:
         # With much water, what is flashed is not much of the feed.
         water = fractions["h2o"]
         limits += [Bound(water, high=NOTHING, bit=APPROXIMATED), Bound(water, high=0.10)]
         status = fail_above(status, water, 0.5)
-    return flag_outside(status, limits)
+    return flag_outside(status, limits + bounds(values, method.feed_limits))
+
+
+@named("feed_status")
+def _feed_status(values: Values, k_method: KMethod) -> Lanes:
+    return check_feed(values, k_method, k_method.reads_heptanes)
 
 
 class Flash(NamedTuple):
@@ -68,10 +82,13 @@ def _correlated_k(values: Values, feed: Mapping[str, Lanes], k_method: KMethod) 
     return [] if k_method.flash else k_method.of(values, list(feed))
 
 
-@named("flash")
-def flash(values: Values, feed: Mapping[str, Lanes], k_method: KMethod, status: Lanes) -> Flash:
+@named("flash", reads=lambda k_method: ("p", "t") if k_method.from_state else ())
+def _flash(
+    values: Values, feed: Mapping[str, Lanes], k_method: KMethod, feed_status: Lanes
+) -> Flash:
+    status = feed_status
     if k_method.from_state:
-        status = values.call(check_state, vacuum_is_fine=False)
+        status = values.call(check_state, status=status, vacuum_is_fine=False)
     if k_method.flash:
         return values.call(k_method.flash, status=status)
     k = values["correlated_k"]
@@ -79,11 +96,13 @@ def flash(values: Values, feed: Mapping[str, Lanes], k_method: KMethod, status: 
     return Flash(k, split(list(feed.values()), k, status, blank_k_is_fine=True))
 
 
-output("vapor_fraction")(lambda flash: flash.split.vapor)
-output("phase", words=Words(lambda: PHASES))(lambda flash: flash.split.phase)
-output("k", per_component=True)(lambda flash: flash.k)
-output("x", per_component=True)(lambda flash: flash.split.x)
-output("y", per_component=True)(lambda flash: flash.split.y)
+named("flash_status")(lambda flash: flash.split.status)
+has_status("flash", status="flash_status", column=FLASH_STATUS)
+output(Quantity("vapor_fraction"))(lambda flash: flash.split.vapor)
+output(Quantity("phase"), words=Words(lambda: PHASES))(lambda flash: flash.split.phase)
+output(Quantity("k"), per_component=True)(lambda flash: flash.k)
+output(Quantity("x"), per_component=True)(lambda flash: flash.split.x)
+output(Quantity("y"), per_component=True)(lambda flash: flash.split.y)
 
 
 @stage

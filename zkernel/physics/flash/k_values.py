@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 from zkernel.model.components import COMPONENTS, LIGHT, parts
 from zkernel.model.diagnostics import Fix, note
+from zkernel.model.options import offer
 from zkernel.model.status import OUT_OF_RANGE
 from zkernel.physics.checks import Limit
+from zkernel.physics.definitions import enter, named
 from zkernel.physics.gas.heptanes import Heptanes
 from zkernel.physics.gas.sums import weighted_sum
 from zkernel.physics.remarks import remark
-from zkernel.physics.values import Values, enter, named
+from zkernel.physics.values import Values
 from zkernel.simd.elementary import LN10, NAN, exp, log, positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, bit_and, is_nan, polynomial, where
@@ -41,6 +43,7 @@ class KMethod(NamedTuple):
 
 
 K_METHODS: dict[str, KMethod] = {}
+offer("k_values", K_METHODS.keys)
 
 
 def k_method(name: str, k: Callable[..., list[Lanes]] | None, **fields: Any) -> None:
@@ -48,18 +51,23 @@ def k_method(name: str, k: Callable[..., list[Lanes]] | None, **fields: Any) -> 
     enter(K_METHODS, name, KMethod(k, **fields))
 
 
+@named("k_method")
+def _k_method(k_values: str) -> KMethod:
+    return K_METHODS[k_values]
+
+
 def k_methods_from_state() -> str:
     return " or ".join(name for name, one in K_METHODS.items() if one.from_state)
 
 
-class State(NamedTuple):
+class Reciprocals(NamedTuple):
     per_p: Lanes  # NaN for an impossible state
     per_t: Lanes
 
 
 @inline
-def _state(p: Lanes, t: Lanes) -> State:
-    return State(1 / where(positive(p) & positive(t), p, NAN), 1 / t)
+def _state(p: Lanes, t: Lanes) -> Reciprocals:
+    return Reciprocals(1 / where(positive(p) & positive(t), p, NAN), 1 / t)
 
 
 class StandingLine(NamedTuple):
@@ -67,27 +75,31 @@ class StandingLine(NamedTuple):
 
     a: Lanes
     c: Lanes
-    state: State
+    state: Reciprocals
 
 
 @stage
 def _standing_line(p: Lanes, t: Lanes) -> StandingLine:
+    """Standing's (1979) intercept a and slope c, each a quadratic in p."""
     a, c = polynomial(p, (1.2, 4.5e-4, 15e-8)), polynomial(p, (0.890, -1.7e-4, -3.5e-8))
     return StandingLine(LN10 * a, LN10 * c, _state(p, t))
 
 
 @inline
 def _on_line(line: StandingLine, b: Lanes, per_tb: Lanes) -> Lanes:
+    """K = 10^(a + c F)/p, with Hoffman's characterisation factor F = b (1/Tb − 1/T)."""
     return exp(line.a + line.c * (b * (per_tb - line.state.per_t))) * line.state.per_p
 
 
 @stage
 def standing_pure(line: StandingLine, b: float, per_tb: float) -> Lanes:
+    """Standing's (1979) K of a component whose b and Tb he lists."""
     return _on_line(line, b, per_tb)
 
 
 @stage
 def _standing_plus(line: StandingLine, p: Lanes, t: Lanes) -> Lanes:
+    """Standing's (1979) K of heptanes plus, by the carbon number n of his Eq. 6."""
     carbons = 7.3 + 0.0075 * (t - 459.67) + 0.0016 * p
     b, tb = polynomial(carbons, (1013, 324, -4.256)), polynomial(carbons, (301, 59.85, -0.971))
     return _on_line(line, b, 1 / tb)
@@ -135,28 +147,30 @@ k_method(
 
 
 @stage
-def _wilson_state(p: Lanes, t: Lanes) -> State:
+def _wilson_state(p: Lanes, t: Lanes) -> Reciprocals:
     return _state(p, t)
 
 
 @inline
-def _wilson(state: State, tc: Lanes, pc: Lanes, acentric: Lanes) -> Lanes:
+def _wilson(state: Reciprocals, tc: Lanes, pc: Lanes, acentric: Lanes) -> Lanes:
+    """Wilson's equation, K = (pc/p) exp(5.373 (1 + ω)(1 − Tc/T))."""
     return pc * state.per_p * exp(5.373 * (1 + acentric) * (1 - tc * state.per_t))
 
 
 @stage
-def _wilson_pure(state: State, tc: float, pc: float, acentric: float) -> Lanes:
+def _wilson_pure(state: Reciprocals, tc: float, pc: float, acentric: float) -> Lanes:
     return _wilson(state, tc, pc, acentric)
 
 
 @inline
 def edmister(plus: Heptanes) -> Lanes:
-    """The acentric factor."""
+    """Edmister's acentric factor, ω = (3/7) log10(pc/14.696)/(Tc/Tb − 1) − 1."""
     return 3 / 7 / LN10 * log(plus.pc / 14.696) / (plus.tc / plus.tb - 1) - 1
 
 
 @stage
-def _wilson_plus(state: State, plus: Heptanes) -> Lanes:
+def _wilson_plus(state: Reciprocals, plus: Heptanes) -> Lanes:
+    """Wilson's K of heptanes plus, from its characterised constants."""
     return where(is_nan(plus.molar_mass), NAN, _wilson(state, plus.tc, plus.pc, edmister(plus)))
 
 

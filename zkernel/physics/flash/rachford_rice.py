@@ -150,6 +150,7 @@ def _at_pole(pole: Pole, k: Lanes) -> Lanes:
 
 @inline
 def _sums(feed: Sequence[Component], pole: Pole, offset: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """Σ z r, Σ z r² and Σ z r³, with r = d c/(1 + V c): the equation and its derivatives."""
     first = second = third = lanes(0.0)
     for part in feed:
         shift = offset * (part.k - 1)

@@ -6,15 +6,18 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from zkernel.model.components import AIR_MOLAR_MASS, COMPONENTS
+from zkernel.model.quantities import Quantity
 from zkernel.model.status import NO_GAS, NO_LIQUID
-from zkernel.model.units import FT3_PER_BBL, R
+from zkernel.model.units import R
+from zkernel.physics.caveats import FLASH_STATUS, has_status
 from zkernel.physics.checks import flag
-from zkernel.physics.flash.feed import flash
+from zkernel.physics.definitions import named
+from zkernel.physics.flash.feed import check_feed
 from zkernel.physics.flash.k_values import KMethod
 from zkernel.physics.gas.heptanes import Heptanes
-from zkernel.physics.outputs import Form, output
+from zkernel.physics.outputs import output
 from zkernel.physics.properties import Conditions
-from zkernel.physics.values import Values, named
+from zkernel.physics.values import Values
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, lanes, where
 from zkernel.simd.loops import scan
@@ -34,6 +37,7 @@ class Train(NamedTuple):
 
 @stage
 def _moles(feed: Lanes, vapor_fraction: Lanes, liquid_fraction: Lanes) -> tuple[Lanes, Lanes]:
+    """The moles of vapour and of liquid that a stage gives."""
     return feed * vapor_fraction, feed * liquid_fraction
 
 
@@ -57,17 +61,16 @@ def _train(
     feed: Mapping[str, Lanes],
     stages: Sequence[tuple[float, float]],
     k_method: KMethod,
-    status: Lanes,
 ) -> Train:
     def separate(train: Train, separator: Separator) -> tuple[Train, tuple[()]]:
         here = {
             "p": separator.p,
             "t": separator.t,
             "correlated_k": separator.k,
-            "feed": dict(zip(feed, train.x, strict=True)),
-            "status": train.status,
+            "dry_feed": dict(zip(feed, train.x, strict=True)),
+            "feed_status": train.status,
         }
-        split = (values | here).call(flash).split
+        split = (values | here)["flash"].split
         vapor, liquid = _moles(train.liquid, split.vapor, split.liquid)
         parts = zip(split.z, split.x, split.y, train.gas, strict=True)
         x, gas = zip(*[_carry(*part, vapor, liquid) for part in parts], strict=True)
@@ -75,6 +78,7 @@ def _train(
 
     # Outside the scan, a K that is the same in every row is worked out only once.
     separators = [Separator(p, t, (values | {"p": p, "t": t})["correlated_k"]) for p, t in stages]
+    status = check_feed(values, k_method, reads_heptanes=True)
     start = Train(1.0, list(feed.values()), [0.0] * len(feed), status)
     return scan(separate, start, separators)[0]
 
@@ -98,6 +102,7 @@ class Surface(NamedTuple):
 
 @stage
 def _stock_tank(products: Sequence[Product], liquid: Lanes, status: Lanes) -> Surface:
+    """Oil volumes add as in an ideal solution, and API = 141.5/γo − 131.5."""
     oil_mass = oil_volume = gas_moles = gas_mass = lanes(0.0)
     for x, gas, molar_mass, liquid_sg in products:
         oil_mass += where(x > 0, x * molar_mass, 0)
@@ -121,11 +126,16 @@ def _surface(train: Train, feed: Mapping[str, Lanes], heptanes: Heptanes) -> Sur
     return _stock_tank(products, train.liquid, train.status)
 
 
-@output("gor", Form("_scf_stb", "scf/STB"), Form("_sm3_sm3", "sm3/sm3", 1 / FT3_PER_BBL))
+named("surface_status")(lambda surface: surface.status)
+has_status("surface", status="surface_status", column=FLASH_STATUS)
+
+
+@output(Quantity("gor", "gas_oil_ratio"))
 @stage
 def gas_oil_ratio(surface: Surface, standard: Conditions) -> Lanes:
+    """The ideal gas's standard volume, n R Tsc/psc, for each barrel of stock-tank oil."""
     return R * standard.t / standard.p * surface.gas_moles / surface.barrels
 
 
-output("stock_tank_api", Form("", "API"))(lambda surface: surface.api)
-output("surface_gas_gravity")(lambda surface: surface.gas_gravity)
+output(Quantity("stock_tank_api", "api"))(lambda surface: surface.api)
+output(Quantity("surface_gas_gravity"))(lambda surface: surface.gas_gravity)

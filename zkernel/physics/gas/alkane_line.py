@@ -34,6 +34,7 @@ def _off_the_line(of_pure: Mapping[str, float]) -> dict[str, float]:
 
 @stage
 def _made_ideal(real: Lanes, off: Lanes, line: tuple[float, float], air: float) -> Lanes:
+    """ISO 6976 has z = 1 − (Σ y s)², and the real density is the ideal one over z."""
     s = line[0] + line[1] * AIR_MOLAR_MASS * real + off
     # A sentinel such as −999 must stay what it is.
     return where((real > 0) & (real < 3), real * (1 - s * s) * air, real)
@@ -49,6 +50,7 @@ def ideal_gravity(given_gravity: Lanes, fractions: Mapping[str, Lanes]) -> Lanes
 
 @stage
 def _molar_heat(stated: Lanes, gravity: Lanes, scale: float, by_mass: bool, wobbe: bool) -> Lanes:
+    """kJ/mol, from a heating value by volume or by mass, or from a Wobbe index."""
     if by_mass:
         return stated * scale * AIR_MOLAR_MASS * gravity
     return stated * scale * sqrt(gravity) if wobbe else stated * scale
@@ -64,6 +66,7 @@ def _nitrogen(
     impurities: Lanes,
     impurity_mass: Lanes,
 ) -> Lanes:
+    """The mole fraction of nitrogen that would put the gas so far off the line."""
     n2 = (heat - line[0] - line[1] * molar_mass - off) / per_nitrogen
     moles, mass = 1 - impurities - n2, molar_mass - impurity_mass - _NITROGEN * n2
     # A heat that no gas of this gravity could have is a sentinel, or is in some other unit.

@@ -15,8 +15,8 @@ from zkernel.model.status import (
     RESCALED_GAP,
 )
 from zkernel.physics.checks import SLACK
+from zkernel.physics.definitions import named
 from zkernel.physics.gas.supplied import Gas
-from zkernel.physics.values import named
 from zkernel.simd.elementary import INF
 from zkernel.simd.lanes import Lanes, any_of, at_most, is_nan, lanes, where
 from zkernel.simd.stage import stage

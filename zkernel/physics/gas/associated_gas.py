@@ -13,6 +13,7 @@ from zkernel.simd.stage import stage
 
 @inline
 def _gravity(api: Lanes, t: Lanes) -> Lanes:
+    """Ohirhian and Olafuyi's (2010) equations, one for each band of API gravity."""
     oil, degf = 141.5 / (api + 131.5), t - 459.67
     y = (degf + 460) / (1000 * oil)
     heavy = polynomial(log(oil * degf * degf) / LN10, (22.629070, -10.596475, 1.272947))

@@ -8,13 +8,14 @@ from typing import Any
 
 from zkernel.model import components as c
 from zkernel.model.status import APPROXIMATED
-from zkernel.physics.checks import NOTHING, Limit, caveat, sound
-from zkernel.physics.gas.gravity import without_impurities
+from zkernel.physics.caveats import caveat, has_status
+from zkernel.physics.checks import NOTHING, Limit, sound
+from zkernel.physics.definitions import named
 from zkernel.physics.gas.heptanes import GUESSED_SG
 from zkernel.physics.gas.sums import weighted_sum, weighted_sums
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.pseudocritical.rules import Point
-from zkernel.physics.values import Values, named
+from zkernel.physics.values import Values
 from zkernel.simd.elementary import INF
 from zkernel.simd.lanes import Lanes, at_least, at_most, is_nan, where
 from zkernel.simd.stage import scaled, stage
@@ -85,18 +86,6 @@ def _impurity_mass(fractions: Composition, masses: Masses) -> Lanes:
 
 
 @stage
-def _hydrocarbon_gravity(gravity: Lanes, impurities: Lanes, impurity_mass: Lanes) -> Lanes:
-    share = gravity - impurity_mass * (1 / c.AIR_MOLAR_MASS)
-    return without_impurities(gravity, 1 - impurities, share)
-
-
-def with_own_masses(values: Values) -> Values:
-    """`values` with the molar masses of `masses`, and with hydrogen and helium as impurities."""
-    values |= {"sum_mass": values["analysed_mass"]}
-    return values | {"hydrocarbon_gravity": values.call(_hydrocarbon_gravity)}
-
-
-@stage
 def _methane_and_tail(
     analysis_status: Lanes,
     molar_mass: Lanes,
@@ -162,6 +151,9 @@ def _kay_of_analysis(sum_tc: Lanes, sum_pc: Lanes) -> dict[str, Lanes]:
 def _kay_of_typical(typical: Composition) -> dict[str, Lanes]:
     criticals = ({name: getattr(c.COMPONENTS[name], x) for name in typical} for x in ("tc", "pc"))
     return dict(zip(Point._fields, weighted_sums(typical, *criticals), strict=True))
+
+
+has_status("composition", "kay_point", status="molar_mass_status")
 
 
 @named("kay_point")

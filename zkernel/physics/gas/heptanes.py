@@ -8,7 +8,8 @@ from typing import NamedTuple
 from zkernel.model.components import COMPONENTS
 from zkernel.model.status import INVALID
 from zkernel.physics.checks import sound
-from zkernel.physics.values import Values, named
+from zkernel.physics.definitions import named
+from zkernel.physics.values import Values
 from zkernel.simd.elementary import NAN, exp, log, positive, power
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, any_of, is_nan, sqrt, where
@@ -20,7 +21,7 @@ _OCTANE_MW, _OCTANE_SG = COMPONENTS["c8"].molar_mass, COMPONENTS["c8"].liquid_sg
 
 @inline
 def soreide(molar_mass: Lanes) -> Lanes:
-    """A petroleum fraction's liquid gravity."""
+    """Søreide's liquid gravity of a petroleum fraction."""
     return 0.2855 + 0.29 * power(molar_mass - 66, 0.13)
 
 
@@ -38,7 +39,7 @@ def boiling_point(molar_mass: Lanes, g: Lanes) -> Lanes:
 
 @inline
 def kesler_lee(tb: Lanes, g: Lanes) -> tuple[Lanes, Lanes]:
-    """Critical temperature [°R] and pressure [psia]."""
+    """Kesler and Lee's critical temperature [°R] and pressure [psia]."""
     tc = 341.7 + 811 * g + (0.4244 + 0.1174 * g) * tb + (0.4669 - 3.2623 * g) * 1e5 / tb
     r = 1 / g
     linear = (0.24244 + 2.2898 * r + 0.11857 * r * r) * 1e-3
@@ -73,6 +74,7 @@ def characterise(c7plus_mw: Lanes, c7plus_sg: Lanes, pool_guess: Lanes) -> Hepta
 
 @stage
 def stewart_terms(tc: Lanes, pc: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+    """The terms of Stewart, Burkhardt and Voo's J and K: Tc/pc, Tc/√pc and √(Tc/pc)."""
     return tc / pc, tc / sqrt(pc), sqrt(tc / pc)
 
 

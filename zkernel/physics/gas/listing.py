@@ -109,15 +109,15 @@ class Analysis:
         fractions = self._fractions(now)
         if any(c.by_mass or c.by_row for c in self.listed):
             self._to_moles(now, fractions, gas)
-        rough = [
+        approximate = [
             (now[one.name], 1.0)
             for one in (c.species for c in self.listed)
-            if _is_light(one) or (one.rough and one.stands_as != POOL)
+            if _is_light(one) or (one.is_approximate and one.stands_as != POOL)
         ]
         guess = self._pool(now, fractions) if self.pooled else 0.0
         # After the pool, or a C7 cut would take n-heptane there with it.
         self._join_isomers(now)
-        return gas.values(now) | {"stand_ins": weighted_sum(rough), "pool_guess": guess}
+        return gas.values(now) | {"stand_ins": weighted_sum(approximate), "pool_guess": guess}
 
     def _count_once(self, now: dict[str, Lanes]) -> None:
         """Bring the amounts to one scale, and settle each subtotal with its parts."""
@@ -169,7 +169,7 @@ class Analysis:
             weighted_sum([(y, 1.0) for y, _ in fixed]),
             weighted_sum([(y, one.molar_mass) for y, one in fixed]),
             weighted_sum([(y, one.molar_mass / one.liquid_sg) for y, one in fixed]),
-            weighted_sum([(y, 1.0) for y, one in fixed if one.rough]),
+            weighted_sum([(y, 1.0) for y, one in fixed if one.is_approximate]),
             0.0,
         )
         for one in self._varying:

@@ -7,8 +7,9 @@ from functools import partial
 from itertools import zip_longest
 
 from zkernel.model import components as c
+from zkernel.physics.definitions import named
 from zkernel.physics.gas.heptanes import stewart_terms
-from zkernel.physics.values import Values, named
+from zkernel.physics.values import Values
 from zkernel.simd.lanes import Lanes, lanes, where
 from zkernel.simd.stage import stage
 

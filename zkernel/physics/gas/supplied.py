@@ -8,22 +8,16 @@ from functools import cached_property
 from math import nan
 
 from zkernel.model import components
-from zkernel.physics.values import Values, reserve
+from zkernel.model.options import DEFAULTS
+from zkernel.model.quantities import USUAL_INPUTS, all_inputs
+from zkernel.physics.definitions import reserve
+from zkernel.physics.values import Values
 from zkernel.simd.lanes import Lanes
 
-# Each input's name among the values, where `gravity` and the like are what a row ends up with.
-_NAMES = {
-    "pressure": "p",
-    "temperature": "t",
-    "gravity": "given_gravity",
-    "molar_mass": "given_molar_mass",
-    "tpc": "given_tpc",
-    "ppc": "given_ppc",
-    "c7plus_mw": "c7plus_mw",
-    "c7plus_sg": "c7plus_sg",
-    "oil_api": "oil_api",
-}
-reserve(*_NAMES.values(), "gas", "inputs", "blank", "pool_guess", "stand_ins")
+_OF_THE_ANALYSIS = frozenset(components.NAMES)  # these are read from `inputs`, all together
+
+reserve(*(one.symbol for name, one in USUAL_INPUTS.items() if name not in _OF_THE_ANALYSIS))
+reserve("gas", "given", "inputs", "blank", "pool_guess", "stand_ins")
 
 
 @dataclass(frozen=True)
@@ -46,5 +40,7 @@ class Gas:
 
     def values(self, inputs: Mapping[str, Lanes], blank: float = 0.0) -> Values:
         """An input that is not supplied is NaN. `blank` is what a component's NaN counts as."""
-        given = {value: inputs.get(name, nan) for name, value in _NAMES.items()}
-        return Values(given | {"gas": self, "inputs": inputs, "blank": blank, "pool_guess": 0.0})
+        single = (one for name, one in all_inputs().items() if name not in _OF_THE_ANALYSIS)
+        given = {one.symbol: inputs.get(one.name, nan) for one in single}
+        given |= {"gas": self, "given": self.inputs, "inputs": inputs, "blank": blank}
+        return Values(DEFAULTS | given | {"pool_guess": 0.0})

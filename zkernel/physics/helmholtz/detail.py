@@ -14,7 +14,8 @@ from zkernel.physics.helmholtz.equation import Equation, Mixture, Term, decay_of
 from zkernel.physics.helmholtz.pairs import Pair, pair_sums
 from zkernel.physics.helmholtz.solver import GAS_LIMITS, PSI_PER_MPA, helmholtz
 from zkernel.physics.values import Values
-from zkernel.physics.z.methods import Reference, method, reduce_state
+from zkernel.physics.z.methods import Reference, method
+from zkernel.physics.z.solution import reduce_state
 from zkernel.simd.elementary import NAN, power
 from zkernel.simd.lanes import Lanes, sqrt, where
 from zkernel.simd.stage import stage
@@ -80,6 +81,7 @@ def _terms() -> list[Term]:
 
 @stage
 def _double_sum(left: Lanes, right: Lanes, pairs: Lanes, scale: Lanes) -> Lanes:
+    """One of AGA 8 part 1's double sums over the components, from the parts of its `Form`."""
     return (left * right + pairs) * scale
 
 
@@ -87,7 +89,7 @@ def _double_sum(left: Lanes, right: Lanes, pairs: Lanes, scale: Lanes) -> Lanes:
 def _reduce(
     k5: Lanes, u5: Lanes, kelvin: Lanes, methane: Lanes
 ) -> tuple[tuple[Lanes, Lanes, Lanes, Lanes], Lanes, Lanes, Lanes]:
-    """The seeds, K³ and its inverse, and the coldness.
+    """The seeds, K³ and its inverse, and about 1/Tpr.
 
     Gas that is at least 45 % methane has no loop within these bounds. Other gas may have one.
     """
@@ -95,10 +97,10 @@ def _reduce(
     per_root_t = 1 / root_t
     root_tau = root_u * per_root_t
     # Fitted, as the 1/Tpr that gives natural gases the best first guess.
-    coldness = (66.6 + 0.774 * root_u * root_u) * per_root_t * per_root_t
+    inverse_tpr = (66.6 + 0.774 * root_u * root_u) * per_root_t * per_root_t
     smooth = (methane >= 0.45) & (kelvin > 235) & (root_tau > 0.35) & (root_tau < 0.86)
     seeds = per_root_t, root_t, root_tau, 1 / root_tau
-    return seeds, volume, 1 / volume, where(smooth, coldness, NAN)
+    return seeds, volume, 1 / volume, where(smooth, inverse_tpr, NAN)
 
 
 def _mix(gas: Mapping[str, Lanes], kelvin: Lanes) -> Mixture:
@@ -112,15 +114,15 @@ def _mix(gas: Mapping[str, Lanes], kelvin: Lanes) -> Mixture:
         for (name, (left, right, _)), more in zip(forms.items(), added, strict=True)
     }
     k5, u5, g = (_double_sum(*parts.pop(name), 1.0) for name in "KUG")
-    seeds, volume, per_volume, coldness = _reduce(k5, u5, kelvin, gas.get("c1", 0.0))
+    seeds, volume, per_volume, inverse_tpr = _reduce(k5, u5, kelvin, gas.get("c1", 0.0))
     amounts: dict[Any, Lanes] = {name: _double_sum(*p, per_volume) for name, p in parts.items()}
     (sum_q,) = weighted_sums(gas, q)
     amounts |= {"one": 1.0, "G": g, "Q": _double_sum(sum_q, sum_q, 0.0, 1.0), "F": sum_f}
-    return Mixture(amounts | dict(zip(_SEEDS, seeds, strict=True)), volume, coldness)
+    return Mixture(amounts | dict(zip(_SEEDS, seeds, strict=True)), volume, inverse_tpr)
 
 
-def _near_critical(values: Values) -> Lanes:
-    return values.call(reduce_state, **values["kay_point"]._asdict())[2]
+def _near_critical(values: Values, status: Lanes) -> Lanes:
+    return values.call(reduce_state, status=status, **values["kay_point"]._asdict())[2]
 
 
 EQUATION = Equation("aga8_detail", _terms, _SEEDS, _mix, has_liquid=False)

@@ -12,10 +12,11 @@ from typing import NamedTuple
 from zkernel.model.components import COMPONENTS
 from zkernel.model.status import NEAR_CRITICAL
 from zkernel.physics.checks import Limit, sound
+from zkernel.physics.definitions import named
 from zkernel.physics.gas.sums import weighted_sums
 from zkernel.physics.pseudocritical.rules import Point
-from zkernel.physics.values import Values, named
-from zkernel.physics.z.methods import METHODS
+from zkernel.physics.values import Values
+from zkernel.physics.z.methods import METHODS, Solution
 from zkernel.simd.lanes import Lanes, bit_and, lanes, where
 from zkernel.simd.loops import repeat
 from zkernel.simd.stage import stage
@@ -89,13 +90,15 @@ def _sums_of_pairs(
 
 @named("detail_misfit")
 def _detail_misfit(
-    composition: Mapping[str, Lanes], kay_point: Point, status: Lanes, p: Lanes, t: Lanes, z: Lanes
+    composition: Mapping[str, Lanes], kay_point: Point, solution: Solution, p: Lanes, t: Lanes
 ) -> Lanes:
     """1 in a row that may be a liquid, or whose z is more than 1 % from GERG-2008's."""
-    gerg = METHODS["gerg2008"]
+    gerg, z, status = METHODS["gerg2008"], solution.z, solution.status
 
     def compare(row: _Comparison) -> _Comparison:
-        given = Values({"composition": composition, "p": p, "t": t, "status": 0.0, "method": gerg})
+        given = Values(
+            {"composition": composition, "p": p, "t": t, "status": 0.0, "z_method": gerg}
+        )
         return _Comparison(0.0, given.call(gerg.solver.solve).z)
 
     bounds = [_sums_of_pairs(composition, side) for side in (_ABOVE, _BELOW)]

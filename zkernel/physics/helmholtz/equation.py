@@ -26,8 +26,8 @@ class Mixture(NamedTuple):
     """One row's gas at its temperature."""
 
     amounts: Mapping[str | Powers, Lanes]  # by a term's `amount`, and the `seeds`; 0 if absent
-    volume: Lanes  # δ/ρ, l/mol
-    coldness: Lanes  # about Tc/T where the isotherm is known to have no loop, and else NaN
+    reducing_volume: Lanes  # vr = δ/ρ, l/mol
+    inverse_tpr: Lanes  # about Tc/T where the isotherm is known to have no loop, and else NaN
 
 
 class Equation(NamedTuple):

@@ -82,7 +82,11 @@ def _add_skewed(
     temperature: Lanes,
     groups: Sequence[tuple[Lanes, Sequence[tuple[Lanes, float, float, float, float]]]],
 ) -> tuple[Lanes, Lanes]:
-    """vr and Tr, with these pairs added. A pair's two fractions share one division."""
+    """Kunz and Wagner's reducing functions vr and Tr, with these pairs added.
+
+    A pair adds 2 a b β γ (a + b)/(β² a + b) times its mean constant. Its two fractions share one
+    division.
+    """
     for b, firsts in groups:
         if any_of(b != 0):
             its_volume = its_temperature = lanes(0.0)
@@ -97,7 +101,7 @@ def _add_skewed(
 
 @stage
 def _reduce(reducing: Lanes, kelvin: Lanes) -> tuple[tuple[Lanes, Lanes, Lanes, Lanes], Lanes]:
-    """The seeds of τ, and the coldness. No mixture has a loop below τ = 0.97."""
+    """The seeds of τ = Tr/T, and about 1/Tpr. No mixture has a loop below τ = 0.97."""
     tau = reducing / kelvin
     smooth = (tau < 0.96) & (kelvin < 1000)
     return (power(tau, 0.025), sqrt(tau), tau, kelvin / reducing), where(
@@ -109,11 +113,11 @@ def _mix(gas: Mapping[str, Lanes], kelvin: Lanes) -> Mixture:
     (skewed, plain, departures), shared = _pairs(), _pure()[1]
     volume, reducing = pair_sums(gas, *plain)
     volume, reducing = _add_skewed(volume, reducing, grouped(gas, skewed))
-    seeds, coldness = _reduce(reducing, kelvin)
+    seeds, inverse_tpr = _reduce(reducing, kelvin)
     amounts: dict[Any, Lanes] = dict(zip(_SEEDS, seeds, strict=True))
     amounts |= zip(departures, pair_sums(gas, *departures.values()), strict=True)
     amounts |= zip(shared, weighted_sums(gas, *shared.values()), strict=True)
-    return Mixture(amounts | dict(gas), volume, coldness)
+    return Mixture(amounts | dict(gas), volume, inverse_tpr)
 
 
 EQUATION = Equation("gerg2008", _terms, _SEEDS, _mix, has_liquid=True)

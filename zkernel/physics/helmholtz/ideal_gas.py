@@ -17,8 +17,8 @@ from numpy.polynomial import chebyshev
 
 from zkernel.model.units import PA_PER_PSI
 from zkernel.physics.constants import Row, table
+from zkernel.physics.definitions import named
 from zkernel.physics.gas.sums import weighted_sums
-from zkernel.physics.values import named
 from zkernel.simd.elementary import NAN, bare_log, log
 from zkernel.simd.lanes import Lanes, any_of, at_least, lanes, where
 from zkernel.simd.stage import stage
@@ -133,6 +133,7 @@ def _cv(ideal_series: tuple[Lanes, Lanes, Lanes]) -> Lanes:
 
 @stage
 def _enthalpy(energy: Lanes, ground: Lanes, kelvin: Lanes, r: float) -> Lanes:
+    """h⁰ = u⁰ + R T, from the reference state of AGA 8: 298.15 K and 101.325 kPa."""
     return _R * (energy * kelvin + ground) + r * (kelvin - _T0)
 
 
@@ -147,6 +148,7 @@ def _ideal_enthalpy(
 
 @stage
 def _entropy(unmixed: Lanes, fractions: Sequence[Lanes], compression: Lanes, r: float) -> Lanes:
+    """s⁰ = Σ y s⁰i − R (ln(ρ/ρ₀) + Σ y ln y)."""
     total = log(compression)
     for y in fractions:
         total += y * bare_log(at_least(y, 1e-300))

@@ -35,7 +35,7 @@ _SPARSEST = 1e-150  # stands for zero density, where the bend would be 0/0
 
 
 def quick_root(energy: Energy) -> Any:
-    """What gives 1/z, or NaN where `coldness` is NaN or the steps do not settle."""
+    """What gives 1/z, or NaN where `inverse_tpr` is NaN or the steps do not settle."""
     isotherm = energy.isotherm
 
     @inline
@@ -46,8 +46,8 @@ def quick_root(energy: Energy) -> Any:
         return residual * slope / (w * slope * slope - 0.5 * residual * bend), slope
 
     @inline
-    def quick(ideal: Lanes, coldness: Lanes, c: Sequence[Lanes]) -> Lanes:
-        rough_ideal, u = single(ideal), single(coldness)
+    def quick(ideal: Lanes, inverse_tpr: Lanes, c: Sequence[Lanes]) -> Lanes:
+        rough_ideal, u = single(ideal), single(inverse_tpr)
         rough = first_guess(rough_ideal / (_CRITICAL_Z * u), u)
         # Each row stops on its own, so its neighbours cannot change its bits.
         far = rough > 0

@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 from zkernel.model.status import FALLBACK, INVALID
 from zkernel.model.units import PA_PER_PSI
 from zkernel.physics.checks import Limit, fail, flag, sound
+from zkernel.physics.definitions import named
 from zkernel.physics.helmholtz.energy import Energy
 from zkernel.physics.helmholtz.equation import Equation
 from zkernel.physics.helmholtz.roots import careful_root, quick_root
-from zkernel.physics.values import Values, named
+from zkernel.physics.values import Values
 from zkernel.physics.viscosity import Viscosity
-from zkernel.physics.z.methods import Method, Solver
+from zkernel.physics.z.methods import Method, Solution, Solver
 from zkernel.physics.z.pseudopressure import along_isotherm, quadrature
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, any_of, at_least, is_nan, lanes, where
@@ -24,17 +25,21 @@ PSI_PER_MPA = 1e6 / PA_PER_PSI
 GAS_LIMITS = (Limit("heptanes_up", high=0.05), Limit("h2o", high=0.10))
 
 
-class State(NamedTuple):
+class HelmholtzSolution(NamedTuple):
     """z, and what the thermal properties need of the residual energy α."""
 
     z: Lanes
     status: Lanes
-    slope: Lanes  # ∂(ρz)/∂ρ
-    push: Lanes  # ∂(Tz)/∂T at one density
-    cooling: Lanes  # (push − slope)/ρ, l/mol, which stays exact at no pressure
+    slope: Lanes  # (∂p/∂ρ)T/(R T)
+    dp_dt: Lanes  # (∂p/∂T)ρ/(ρ R)
+    throttling: Lanes  # (dp_dt − slope)/ρ, l/mol, which stays exact at no pressure
     residual_enthalpy: Lanes  # over RT
     residual_entropy: Lanes  # over R, beside the ideal gas of the same density
     residual_cv: Lanes  # over R
+
+
+THERMAL = HelmholtzSolution._fields[len(Solution._fields) :]
+named(*THERMAL)(lambda solution: [getattr(solution, name) for name in THERMAL])
 
 
 @named("kelvin")
@@ -43,14 +48,15 @@ def _kelvin(t: Lanes) -> Lanes:
 
 
 @named("r")
-def _r(method: Method) -> float:
-    """J/(mol K). Other methods read it only to be refused."""
-    return method.reference.r if method.reference else NAN
+def _r(z_method: Method) -> float:
+    """J/(mol K). Only a reference equation has its own."""
+    return z_method.reference.r if z_method.reference else NAN
 
 
 @stage
-def _ideal_delta(p: Lanes, kelvin: Lanes, volume: Lanes, r: float) -> Lanes:
-    return p * volume * (PA_PER_PSI / 1000 / r) / kelvin
+def _ideal_delta(p: Lanes, kelvin: Lanes, reducing_volume: Lanes, r: float) -> Lanes:
+    """The ideal gas's reduced density, δ = p vr/(R T)."""
+    return p * reducing_volume * (PA_PER_PSI / 1000 / r) / kelvin
 
 
 class _Stages:
@@ -68,9 +74,11 @@ class _Stages:
         coefficients, careful = self.energy.coefficients, self.careful
         quick = quick_root(self.energy)
 
-        def solve(status: Lanes, ideal: Lanes, coldness: Lanes, lines: Any) -> tuple[Lanes, Lanes]:
+        def solve(
+            status: Lanes, ideal: Lanes, inverse_tpr: Lanes, lines: Any
+        ) -> tuple[Lanes, Lanes]:
             c, usable = coefficients(lines), sound(status)
-            w = quick(ideal, where(usable, coldness, NAN), c)
+            w = quick(ideal, where(usable, inverse_tpr, NAN), c)
             left = usable & is_nan(w)
             if any_of(left):
                 w = where(left, careful(ideal, c, left)[0], w)
@@ -83,13 +91,13 @@ class _Stages:
         derivatives = self.energy.derivatives
 
         def differentiate(
-            ideal: Lanes, z: Lanes, volume: Lanes, lines: Any
+            ideal: Lanes, z: Lanes, reducing_volume: Lanes, lines: Any
         ) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes, Lanes]:
             delta = at_least(ideal / z, 1e-30)
             alpha, by_d, by_dd, by_t, by_dt, by_tt = derivatives(delta, lines)
-            cooling = -(by_dd + by_dt) * volume / delta
+            throttling = -(by_dd + by_dt) * reducing_volume / delta
             slope = 1 + by_d + by_dd
-            return slope, 1 + by_d - by_dt, cooling, by_t + by_d, by_t - alpha, by_t - by_tt
+            return slope, 1 + by_d - by_dt, throttling, by_t + by_d, by_t - alpha, by_t - by_tt
 
         return self._stage(differentiate, "derivatives")
 
@@ -100,7 +108,7 @@ class _Stages:
 
         def integrate(
             ideal: Lanes,
-            coldness: Lanes,
+            inverse_tpr: Lanes,
             lines: Any,
             z: Lanes,
             p_over_z: Lanes,
@@ -109,7 +117,7 @@ class _Stages:
             nodes: Sequence[tuple[float, float]],
         ) -> Lanes:
             c = coefficients(lines)
-            jump = is_nan(coldness) & ~is_nan(z * viscosity_terms.dilute) & has_liquid
+            jump = is_nan(inverse_tpr) & ~is_nan(z * viscosity_terms.dilute) & has_liquid
             top, landing, share, width = lanes(0.0), lanes(1.0), lanes(1.0), 1.0
             # Halve the way to the share of the pressure at which the gas turns liquid.
             for attempt in range(36 if has_liquid else 0):
@@ -133,14 +141,16 @@ def helmholtz(equation: Equation, caution: Callable[..., Lanes] | None = None) -
 
     def mixed(values: Values) -> Values:
         mixture = equation.mix(values["composition"], values["kelvin"])
-        ideal = values.call(_ideal_delta, volume=mixture.volume)
+        ideal = values.call(_ideal_delta, reducing_volume=mixture.reducing_volume)
         lines = stages().energy.lines(mixture)
         return values | mixture._asdict() | {"ideal": ideal, "lines": lines}
 
-    def solve(values: Values, status: Lanes) -> State:
+    def solve(values: Values, status: Lanes) -> HelmholtzSolution:
         values = mixed(values)
-        z, status = values.call(stages().solve, status=values.call(caution) if caution else status)
-        return State(z, status, *values.call(stages().differentiate, z=z))
+        if caution:
+            status = values.call(caution, status=status)
+        z, status = values.call(stages().solve, status=status)
+        return HelmholtzSolution(z, status, *values.call(stages().differentiate, z=z))
 
     def pseudopressure(values: Values, viscosity_formula: Viscosity) -> Lanes:
         nodes = quadrature(viscosity_formula.nodes)

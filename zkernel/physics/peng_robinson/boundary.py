@@ -64,7 +64,7 @@ class Search(NamedTuple):
     last: Sighting  # of the trial phase
 
 
-class State(NamedTuple):
+class Tracking(NamedTuple):
     going: Lanes
     search: Search
     ratios: list[Lanes]  # that trial phase
@@ -203,7 +203,7 @@ def upper_edge(
     def feed_of(search: Search, nudge: float = 0.0) -> Feed:
         return feed_at(fluid, *state_at(_exp(search.x, nudge)))
 
-    def after(state: State, feed: Feed, walk: Walk, ratios: Sequence[Lanes]) -> State:
+    def after(state: Tracking, feed: Feed, walk: Walk, ratios: Sequence[Lanes]) -> Tracking:
         w, ratios = composition(fluid, ratios)
         # A trial phase at its least distance need not move for the slope.
         here, nudged = (
@@ -211,13 +211,13 @@ def upper_edge(
             for one in (feed, feed_of(state.search, _NUDGE))
         )
         search, keep = _next(state.search, walk[:2], here, nudged, limits, axis)
-        return State(_follows(search.mode), search, each_either(keep, ratios, state.ratios))
+        return Tracking(_follows(search.mode), search, each_either(keep, ratios, state.ratios))
 
-    def follow(state: State) -> State:
+    def follow(state: Tracking) -> Tracking:
         walk = stability.follow(feed := feed_of(state.search), state.ratios)
         return after(state, feed, walk, next_point(walk))
 
-    def test_and_follow(state: State) -> State:
+    def test_and_follow(state: Tracking) -> Tracking:
         # The rows wait for each other between the two, so that both fill their packs.
         feed, (at_edge, both) = feed_of(state.search), _shortcuts(state.search, limits.hot)
         known = [product(at_edge, ratio) for ratio in state.ratios]
@@ -228,7 +228,7 @@ def upper_edge(
     pure = mix(fluid, parts_at(fluid, *state_at(_exp(limits.boiling))), fluid.z)
     search = _begin(status, possible, pure.a, pure.b, limits)
     _, search, ratios = repeat(
-        test_and_follow, State(search.mode, search, [0.0] * len(fluid.z)), 200
+        test_and_follow, Tracking(search.mode, search, [0.0] * len(fluid.z)), 200
     )
     edge, status = _end(search.mode, search.found, status)
     return edge, composition(fluid, ratios)[0], status

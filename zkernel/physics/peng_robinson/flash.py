@@ -10,9 +10,12 @@ from collections.abc import Mapping, Sequence
 from math import nan
 
 from zkernel.model import status as bits
+from zkernel.model.quantities import Quantity
+from zkernel.physics.caveats import caveat
 from zkernel.physics.checks import check_state, fail, flag, sound
-from zkernel.physics.flash.feed import Flash
-from zkernel.physics.flash.k_values import LIKE_NITROGEN, k_method
+from zkernel.physics.definitions import named
+from zkernel.physics.flash.feed import Flash, check_feed
+from zkernel.physics.flash.k_values import K_METHODS, LIKE_NITROGEN, k_method
 from zkernel.physics.flash.rachford_rice import TWO_PHASE, Split, split
 from zkernel.physics.outputs import output
 from zkernel.physics.peng_robinson import stability
@@ -21,8 +24,7 @@ from zkernel.physics.peng_robinson.fluid import Fluid, critical_temperatures, pa
 from zkernel.physics.peng_robinson.fugacity import density, phase
 from zkernel.physics.peng_robinson.newton import newton_solve
 from zkernel.physics.peng_robinson.stability import UNSTABLE, Feed
-from zkernel.physics.properties import DENSITY
-from zkernel.physics.values import named
+from zkernel.physics.values import Values
 from zkernel.simd.arithmetic import difference, product, quotient, sum_of_products
 from zkernel.simd.elementary import NAN, bare_log, decay
 from zkernel.simd.lanes import Lanes, at_least, at_most, bit_and, lanes, sqrt, where
@@ -70,6 +72,7 @@ def _energy(
 
 @stage
 def _k(ln_k: Lanes) -> Lanes:
+    """K from ln K, held within what a double can square."""
     return decay(at_most(at_least(ln_k, -600), 600))
 
 
@@ -82,6 +85,7 @@ def _offset(first: Lanes, second: Lanes, before: Lanes) -> Lanes:
 
 @stage
 def _towards(ln_k: Lanes, offset: Lanes, ratio: Lanes) -> Lanes:
+    """A step of successive substitution: from ln(v/l) to ln K + ln(V/L)."""
     return ln_k + offset - ratio
 
 
@@ -92,12 +96,14 @@ def _substituted(fluid: Fluid, ln_k: Sequence[Lanes], before: Lanes) -> Lanes:
 
 @stage
 def _scale(v: Lanes, per_share: Lanes, imbalance: Lanes) -> tuple[Lanes, Lanes]:
+    """Michelsen's scale √(v l/z), which makes the Hessian near 1, and the scaled gradient."""
     scale = sqrt(v / per_share + 1e-200)
     return scale, -scale * imbalance
 
 
 @stage
 def _verdict(found: Progress, turn: Lanes, newton: bool) -> Lanes:
+    """The next turn's number, or 0 once the walk has ended."""
     # Newton's last step is taken unseen. It squares an error that is already small.
     settled = (found.gradient < 1e-12) | ((found.step < 1e-6) & newton)
     return where((found.accepted > 0) & settled, 0, turn + 1)
@@ -166,6 +172,7 @@ def tested_feed(
 
 @stage
 def _splits(energy: Lanes) -> Lanes:
+    """1 where the tangent-plane distance shows a second phase."""
     return where(energy < UNSTABLE, 1, 0)
 
 
@@ -179,6 +186,7 @@ def _final_k(k: Lanes, splits: Lanes, side: Lanes) -> Lanes:
 def _check(
     status: Lanes, failed: Lanes, going: Lanes, splits: Lanes, each: Sequence[tuple[Lanes, Lanes]]
 ) -> Lanes:
+    """A walk that did not end, or that ended on two equal phases, has not converged."""
     apart = lanes(0.0)
     for z, ln_k in each:
         apart = at_least(apart, where(z > 0, abs(ln_k), 0))
@@ -188,6 +196,7 @@ def _check(
 
 @stage
 def _is_reversed(phase: Lanes, first_density: Lanes, second_density: Lanes) -> Lanes:
+    """1 where the phase that was taken for the vapour is the denser."""
     return where((phase == TWO_PHASE) & (first_density > second_density), 1, 0)
 
 
@@ -229,18 +238,31 @@ def flash(fluid: Fluid, feed: Mapping[str, Lanes], p: Lanes, t: Lanes, status: L
 
 k_method("peng_robinson", None, flash=flash, reads_heptanes=True, stand_ins=LIKE_NITROGEN)
 named("phase_densities")(lambda flash: (flash.vapor_density, flash.liquid_density))
-output("vapor_density", *DENSITY)(lambda phase_densities: phase_densities[0])
-output("liquid_density", *DENSITY)(lambda phase_densities: phase_densities[1])
+output(Quantity("vapor_density", "density"))(lambda phase_densities: phase_densities[0])
+output(Quantity("liquid_density", "density"))(lambda phase_densities: phase_densities[1])
+
+
+@named("fluid_status")
+def _fluid_status(values: Values) -> Lanes:
+    """That of the analysis as this equation's feed, whichever K-values were chosen."""
+    return check_feed(values, K_METHODS["peng_robinson"], reads_heptanes=True)
 
 
 @stage
-def _flag_phase(flagged: Lanes, status: Lanes, energy: Lanes, failed: Lanes) -> Lanes:
-    flagged = flag(flagged, energy < UNSTABLE, bits.TWO_PHASE)
-    assumed = bit_and(status, bits.APPROXIMATED) != 0
-    return flag(flagged, assumed | ~sound(status) | (failed > 0), bits.APPROXIMATED)
+def _flag_phase(status: Lanes, energy: Lanes, failed: Lanes) -> Lanes:
+    is_in_doubt = (bit_and(status, bits.APPROXIMATED) != 0) | ~sound(status) | (failed > 0)
+    return flag(where(energy < UNSTABLE, bits.TWO_PHASE, 0), is_in_doubt, bits.APPROXIMATED)
 
 
-def flag_two_phases(flagged: Lanes, fluid: Fluid, p: Lanes, t: Lanes, status: Lanes) -> Lanes:
-    """`flagged`, with the rows that would split. `status` is that of the analysis as a feed."""
-    tested = tested_feed(fluid, p, t, check_state(status, p, t, False), UNSTABLE)[2]
-    return _flag_phase(flagged, status, tested.energy, tested.going)
+def _flag_two_phases(fluid: Fluid, p: Lanes, t: Lanes, fluid_status: Lanes) -> Lanes:
+    tested = tested_feed(fluid, p, t, check_state(fluid_status, p, t, False), UNSTABLE)[2]
+    return _flag_phase(fluid_status, tested.energy, tested.going)
+
+
+@named("phase_check")
+def _phase_check(values: Values, check_phase: bool) -> Lanes:
+    """The flags of the rows that would split, and of those whose test is in doubt."""
+    return values.call(_flag_two_phases) if check_phase else 0.0
+
+
+caveat("solution", late="phase_check")

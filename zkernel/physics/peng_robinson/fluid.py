@@ -8,12 +8,12 @@ from typing import Annotated, Any, NamedTuple
 
 from zkernel.model.components import COMPONENTS, HEAVY, LIGHT
 from zkernel.model.units import FT3_PER_BBL, STANDARD_CONDITIONS, R
+from zkernel.physics.definitions import named
 from zkernel.physics.flash.k_values import LIKE_NITROGEN, edmister
 from zkernel.physics.flash.rachford_rice import feed_scale
 from zkernel.physics.flash.separator import WATER_LB_PER_BBL
 from zkernel.physics.gas.heptanes import Heptanes
 from zkernel.physics.peng_robinson.cubic import OMEGA_A, OMEGA_B, roots
-from zkernel.physics.values import named
 from zkernel.simd.arithmetic import product
 from zkernel.simd.elementary import log
 from zkernel.simd.jit import inline
@@ -113,8 +113,8 @@ def _shift_of_heptanes(
 
 
 @named("fluid")
-def _fluid(feed: Mapping[str, Lanes], heptanes: Heptanes) -> Fluid:
-    dry = {name: z for name, z in feed.items() if name != "h2o"} or {"c1": math.nan}
+def _fluid(dry_feed: Mapping[str, Lanes], heptanes: Heptanes) -> Fluid:
+    dry = {name: z for name, z in dry_feed.items() if name != "h2o"} or {"c1": math.nan}
     pures, columns = [], ("h2s", *LIGHT)
     for name in dry:
         if name == "c7plus":
@@ -144,6 +144,7 @@ def _scales(p: Lanes, t: Lanes) -> Scales:
 
 @inline
 def _part(scales: Scales, first: Any, second: Any, size: Any) -> tuple[Lanes, Lanes]:
+    """Peng and Robinson's √A and B of one component, with √α = 1 + m (1 − √Tr)."""
     return abs(first - second * scales.root_t) * scales.of_a, size * scales.of_b
 
 
@@ -175,6 +176,7 @@ def _log_and_inverse(p: Lanes, t: Lanes) -> tuple[Lanes, Lanes]:
 
 @stage
 def _wilson(side: Lanes, state: tuple[Lanes, Lanes], wilson: Lanes, steepness: Lanes) -> Lanes:
+    """Wilson's ln K, or −ln K where `side` is −1."""
     return side * (wilson - steepness * state[1] - state[0])
 
 
@@ -191,6 +193,7 @@ def each(fluid: Fluid, field: str) -> Sequence[Lanes]:
 
 @stage
 def _critical_temperatures(each: Sequence[tuple[Lanes, Lanes, Lanes]]) -> tuple[Lanes, Lanes]:
+    """Li's rule, with b for each critical volume; and the highest Tc that is present."""
     total = weights = highest = lanes(0.0)
     for z, size, tc in each:
         total, weights = total + z * size * tc, weights + z * size

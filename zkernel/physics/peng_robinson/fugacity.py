@@ -48,6 +48,7 @@ def _mix(
     rows: Annotated[tuple[Pairs, ...], 4],
     heavy: Sequence[tuple[Lanes, Part]],
 ) -> Mix:
+    """Van der Waals's rules: A = ΣΣ xi xj √(Ai Aj)(1 − kij), and B = Σ x Bi."""
     # Separate loops, since more than three sums at once would not stay in registers.
     root_a = b = k0 = k1 = k2 = k3 = lanes(0.0)
     for x, part in parts:
@@ -74,6 +75,7 @@ def mix(fluid: Fluid, parts: Sequence[Part], x: Sequence[Lanes]) -> Mix:
 
 @stage
 def _root(a: Lanes, b: Lanes, side: Lanes) -> Root:
+    """The root, and the parts of Peng and Robinson's ln φ that all components share."""
     y, per_b = root(a, b, side), 1 / b
     pull = attraction(y, b) * per_b
     return Root(y, -bare_log(y), (y + b - 1 + a * pull) * per_b, -2 * pull)
@@ -83,6 +85,7 @@ def _root(a: Lanes, b: Lanes, side: Lanes) -> Root:
 def _coefficient(
     part: Part, own_row: Lanes, root_a: Lanes, members: Four, root: Root
 ) -> tuple[Lanes, Lanes]:
+    """One component's S and ln φ."""
     less = members[0] * part.kij[0] + members[1] * part.kij[1] + members[2] * part.kij[2]
     s = part.root_a * (root_a - own_row - less - members[3] * part.with_methane)
     return s, root.constant + root.by_b * part.b + root.by_s * s
@@ -139,6 +142,7 @@ def curvature(a: Lanes, b: Lanes, root: Root, moles: Lanes) -> Curvature:
 def _density(
     each: Sequence[tuple[Lanes, Lanes, Lanes, Lanes]], y: Lanes, b: Lanes, p: Lanes, t: Lanes
 ) -> Lanes:
+    """ρ = p M/(R T (Z − Σ x s B)), with Péneloux's volume shifts s."""
     mass, z = lanes(0.0), y + b
     for x, molar_mass, its_b, shift in each:
         mass, z = mass + x * molar_mass, z - x * its_b * shift

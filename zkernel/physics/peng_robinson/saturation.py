@@ -6,14 +6,16 @@ import math
 from typing import NamedTuple
 
 from zkernel.model.diagnostics import note
-from zkernel.physics.checks import caveat, check_state
-from zkernel.physics.outputs import PRESSURE, Form, Words, output
+from zkernel.model.quantities import Quantity
+from zkernel.physics.caveats import FLASH_STATUS, has_status
+from zkernel.physics.checks import check_state
+from zkernel.physics.definitions import named
+from zkernel.physics.outputs import Words, output
 from zkernel.physics.peng_robinson.boundary import Axis, Range, upper_edge
 from zkernel.physics.peng_robinson.cubic import boiling_gap
 from zkernel.physics.peng_robinson.fluid import Fluid, critical_temperatures, parts_at
 from zkernel.physics.peng_robinson.fugacity import density, mix
 from zkernel.physics.remarks import remark
-from zkernel.physics.values import named
 from zkernel.simd.elementary import NAN, log
 from zkernel.simd.lanes import Lanes, at_least, at_most, is_nan, lanes, where
 from zkernel.simd.loops import repeat
@@ -26,7 +28,6 @@ _ALONG_P = Axis(1.0, (-0.6, -1.3, -2.2, -0.4, -0.25, -0.1, 0.1, 0.3, 0.7), thoro
 _COARSE = [0.04 * n for n in range(3, 40)]
 _PROBES = [*_COARSE[:10], *(0.012 * n for n in range(-9, 10) if n), *(-x for x in _COARSE)]
 _ALONG_T = Axis(0.1, sorted(_PROBES, reverse=True), thorough=True)
-_DEGREES = Form("_degf", "degF", 1, -459.67), Form("_degc", "degC", 1 / 1.8, -273.15)
 
 
 def _gap(fluid: Fluid, p: Lanes, t: Lanes) -> Lanes:
@@ -46,21 +47,24 @@ def _pressures(
 
 @stage
 def _kind(p: Lanes, feeds_density: Lanes, new_density: Lanes) -> Lanes:
+    """A dew point is one whose new phase is the denser. It is an index into KINDS, or −1."""
     return where(is_nan(p), -1, where(new_density > (1 + 1e-12) * feeds_density, 1, 0))
 
 
 @named("bubble_or_dew", "pressure_search_status")
-def _saturation(fluid: Fluid, t: Lanes, status: Lanes) -> tuple[tuple[Lanes, Lanes], Lanes]:
-    status = check_state(status, 1.0, t, False)
+def _saturation(fluid: Fluid, t: Lanes, fluid_status: Lanes) -> tuple[tuple[Lanes, Lanes], Lanes]:
+    status = check_state(fluid_status, 1.0, t, False)
     possible, limits, side = _pressures(_gap(fluid, 1.0, t), t, *critical_temperatures(fluid))
     p, w, status = upper_edge(fluid, lambda p: (p, t), status, possible, limits, _ALONG_P, side)
     densities = (density(fluid, x, p, t) for x in (fluid.z, w))
     return (p, _kind(p, *densities)), status
 
 
-caveat("bubble_or_dew", late="pressure_search_status")
-output("saturation_pressure", *PRESSURE)(lambda bubble_or_dew: bubble_or_dew[0])
-output("saturation_kind", words=Words(lambda: KINDS))(lambda bubble_or_dew: bubble_or_dew[1])
+has_status("bubble_or_dew", status="pressure_search_status", column=FLASH_STATUS)
+output(Quantity("saturation_pressure", "pressure"))(lambda bubble_or_dew: bubble_or_dew[0])
+output(Quantity("saturation_kind"), words=Words(lambda: KINDS))(
+    lambda bubble_or_dew: bubble_or_dew[1]
+)
 
 
 class Secant(NamedTuple):
@@ -86,8 +90,9 @@ def _temperatures(boiling: Lanes, mean_tc: Lanes, hottest: Lanes) -> Range:
 
 
 @named("dew_point", "temperature_search_status")
-def _dew_point(fluid: Fluid, p: Lanes, status: Lanes) -> tuple[Lanes, Lanes]:
-    status, (mean_tc, hottest) = check_state(status, p, 1.0, False), critical_temperatures(fluid)
+def _dew_point(fluid: Fluid, p: Lanes, fluid_status: Lanes) -> tuple[Lanes, Lanes]:
+    status = check_state(fluid_status, p, 1.0, False)
+    mean_tc, hottest = critical_temperatures(fluid)
     start = Secant(1.0, mean_tc, NAN, NAN)
     boiling = repeat(lambda s: _towards_boiling(s, _gap(fluid, p, s.t), hottest), start, 40).t
     limits = _temperatures(boiling, mean_tc, hottest)
@@ -95,6 +100,6 @@ def _dew_point(fluid: Fluid, p: Lanes, status: Lanes) -> tuple[Lanes, Lanes]:
     return t, status
 
 
-caveat("dew_point", late="temperature_search_status")
-output("dew_temperature", *_DEGREES)(lambda dew_point: dew_point)
+has_status("dew_point", status="temperature_search_status", column=FLASH_STATUS)
+output(Quantity("dew_temperature", "temperature"))(lambda dew_point: dew_point)
 remark(note("dry_saturation"), "dew_point", "bubble_or_dew")(lambda h2o: h2o)

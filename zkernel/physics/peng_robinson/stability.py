@@ -50,6 +50,7 @@ def feed_at(fluid: Fluid, p: Lanes, t: Lanes) -> Feed:
 
 @stage
 def _amount(z: Lanes, ratio: Lanes) -> Lanes:
+    """Michelsen's trial amount W, from ln(W/z)."""
     return z * decay(ratio)
 
 
@@ -71,6 +72,7 @@ def composition(fluid: Fluid, ratios: Sequence[Lanes]) -> tuple[list[Lanes], lis
 
 @stage
 def _potential(ratio: Lanes, ln_phi: Lanes, feeds: Lanes) -> Lanes:
+    """ln W + ln φ(w) − ln z − ln φ(z): a component's term in the tangent-plane distance."""
     return ratio + ln_phi - feeds
 
 

@@ -32,6 +32,7 @@ rule("kay", kay, rests_on=GUESSED_SG)
 
 @inline
 def _stewart_j(sum_j: Lanes, sum_root_j: Lanes) -> Lanes:
+    """J = ⅓ Σ y Tc/pc + ⅔ (Σ y √(Tc/pc))²."""
     return (sum_j + 2 * sum_root_j * sum_root_j) * (1 / 3)
 
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
+from zkernel.model.options import offer
+from zkernel.physics.definitions import enter, named
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.pseudocritical.rules import Point
-from zkernel.physics.values import Values, enter, named
+from zkernel.physics.values import Values
 from zkernel.simd.elementary import decay, log
 from zkernel.simd.lanes import Lanes, any_of, lanes, sqrt, where
 from zkernel.simd.stage import stage
@@ -28,6 +30,7 @@ def acid_shift(acid: Lanes, h2s: Lanes) -> Lanes:
 
 @stage
 def wichert_aziz(point: Point, h2s: Lanes, acid_shift: Lanes) -> Point:
+    """Wichert and Aziz's T′pc = Tpc − ε, and p′pc = ppc T′pc/(Tpc + B (1 − B) ε), with B = h2s."""
     tpc = point.tpc - acid_shift
     ppc = point.ppc * tpc / (point.tpc + h2s * (1 - h2s) * acid_shift)
     return Point(tpc, where(acid_shift != 0, ppc, point.ppc))
@@ -48,6 +51,7 @@ def n2_h2o(point: Point, n2: Lanes, h2o: Lanes) -> Point:
 
 
 CORRECTIONS: dict[str, tuple[Callable[..., Point], ...]] = {}
+offer("correction", CORRECTIONS.keys)
 
 
 def correction(name: str, *steps: Callable[..., Point]) -> None:

@@ -4,17 +4,14 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from zkernel.model.diagnostics import note
 from zkernel.model.status import APPROXIMATED, INVALID
 from zkernel.physics.checks import SLACK, Bound, Limit, bounds, fail, sound
-from zkernel.physics.outputs import Words, output
 from zkernel.physics.pseudocritical.choice import Mixing, rule_of
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
 from zkernel.physics.pseudocritical.rules import RULES, Point, Rule
-from zkernel.physics.remarks import remark, with_fault
-from zkernel.physics.values import Values, reserve
+from zkernel.physics.values import Values
 from zkernel.physics.z.methods import reference_methods
-from zkernel.simd.elementary import NAN, positive
+from zkernel.simd.elementary import positive
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, is_nan, where
 from zkernel.simd.stage import stage
@@ -42,9 +39,6 @@ def labels() -> tuple[str, ...]:
     """What the codes in `mixing` stand for."""
     blends = AUTO_ANALYSIS.label, AUTO_GRAVITY.label
     return (*RULES, "fitted", "given", *blends, *reference_methods())
-
-
-output("mixing", words=Words(labels, only_used=True))
 
 
 class Mixed(NamedTuple):
@@ -90,29 +84,6 @@ def _prefer_analysis(analysis_status: Lanes, by_analysis: Mixed, by_gravity: Mix
 def _prefer_own(own: Mixed, mixed: Mixed, status: Lanes) -> tuple[Mixed, Lanes]:
     rows = ~is_nan(own.point.tpc) & ~is_nan(own.point.ppc)
     return _either(rows, own, mixed), where(rows, 0, status)
-
-
-@stage
-def mass_of_own_rows(
-    given_tpc: Lanes,
-    given_ppc: Lanes,
-    gravity: Lanes,
-    molar_mass: Lanes,
-    mass_status: Lanes,
-    assumed: Lanes,
-) -> tuple[Lanes, Lanes, Lanes]:
-    """A row with its own point keeps its z whatever its gas, but must say why it has no density."""
-    late = mass_status + where(assumed > 1, APPROXIMATED, 0)
-    late = where(~is_nan(given_tpc) & ~is_nan(given_ppc), late, 0)
-    return where(sound(late), gravity, NAN), where(sound(late), molar_mass, NAN), late
-
-
-reserve("own_mass_status")
-
-
-@remark(note("point_without_mass"), "own_mass_status")
-def _without_mass(own_mass_status: Lanes) -> Lanes:
-    return with_fault(own_mass_status)
 
 
 @stage
@@ -166,13 +137,10 @@ def _by_choice(values: Values, choice: Mixing | Blend, correction: str) -> Found
     return found
 
 
-def with_point(
-    values: Values, choice: Mixing | Blend, correction: str
-) -> tuple[Values, list[Bound]]:
-    """`values` with `tpc`, `ppc`, `mixing` and a fresh `status`; and the bounds of its rules."""
+def point_of(values: Values, choice: Mixing | Blend, correction: str) -> Found:
+    """Each row's point and its status, and the bounds of the rules that gave it."""
     mixed, status, limits = _by_choice(values, choice, correction)
     if values["gas"].has_own_point:
         own = Mixed(Point(values["given_tpc"], values["given_ppc"]), labels().index("given"))
         mixed, status = _prefer_own(own, mixed, status)
-    status = _check_point(status, mixed.point)
-    return values | {**mixed.point._asdict(), "mixing": mixed.mixing, "status": status}, limits
+    return Found(mixed, _check_point(status, mixed.point), limits)

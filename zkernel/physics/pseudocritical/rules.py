@@ -6,9 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from zkernel.model.options import offer
 from zkernel.physics.checks import Limit
+from zkernel.physics.definitions import enter
 from zkernel.physics.gas.heptanes import GUESSED_MW
-from zkernel.physics.values import enter
 from zkernel.simd.elementary import NAN
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, where
@@ -34,6 +35,7 @@ class Rule:
 
 
 RULES: dict[str, Rule] = {}
+offer("mixing", RULES.keys)
 
 
 def rule(name: str, point: Callable[..., Point], **fields: Any) -> None:

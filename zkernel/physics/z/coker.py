@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from zkernel.physics.checks import SLACK, Limit
-from zkernel.physics.values import named
+from zkernel.physics.definitions import named
 from zkernel.physics.z.explicit import explicit
 from zkernel.physics.z.methods import method
 from zkernel.simd.elementary import LN10, NAN, exp, log, non_negative, positive, power
@@ -49,6 +49,7 @@ def _z(psia: Lanes, isotherm: Isotherm) -> tuple[Lanes, Lanes]:
 
 @stage
 def coker(p: Lanes, coker_isotherm: Isotherm) -> Lanes:
+    """Coker's z = F1 (1/(1 + 3.44e8 P 10^(1.785 γ)/T^3.825) + F2 F3) + F4 + F5."""
     return where(non_negative(p), _z(p, coker_isotherm)[0], NAN)
 
 

@@ -23,6 +23,7 @@ def ideal_density(ppr: Lanes, u: Lanes) -> Lanes:
 
 @inline
 def coefficients(u: Lanes) -> tuple[Lanes, ...]:
+    """The factors of ρ, ρ², ρ⁵ and the exponential term in Dranchuk and Abou-Kassem's equation."""
     u2 = u * u
     shared = A7 * u + A8 * u2
     return A1 + u * (A2 + u2 * (A3 + u * (A4 + u * A5))), A6 + shared, -A9 * shared, A10 * u2 * u

@@ -24,6 +24,7 @@ def _check_z(z: Lanes, status: Lanes) -> tuple[Lanes, Lanes]:
 
 @stage
 def _slope(z: Lanes, log_slope: Lanes) -> Lanes:
+    """∂(ρz)/∂ρ = z²/(z − ∂z/∂ln p)."""
     return z * z / (z - log_slope)
 
 
@@ -44,4 +45,4 @@ def explicit(
         z, status = _check_z(values.call(formula), status)
         return Solution(z, _slope(z, values.call(log_slope or by_difference)), status)
 
-    return Solver(solve, over_pressure)
+    return Solver(solve, over_pressure, is_explicit=True)

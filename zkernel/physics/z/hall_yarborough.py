@@ -19,6 +19,7 @@ def ideal_density(ppr: Lanes, u: Lanes) -> Lanes:
 
 @inline
 def coefficients(u: Lanes) -> tuple[Lanes, ...]:
+    """The factor of Y², and the factor and the power of the last term, in their equation."""
     return (
         u * polynomial(u, (14.76, -9.76, 4.58)),
         u * polynomial(u, (90.7, -242.2, 42.4)),

@@ -6,14 +6,12 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from zkernel.model.components import COMPONENTS
-from zkernel.model.status import NEAR_CRITICAL
+from zkernel.model.options import offer
 from zkernel.model.units import KG_PER_LB, M_PER_FT, PA_PER_PSI, R
-from zkernel.physics.checks import SLACK, Limit, check_state, flag, sound
+from zkernel.physics.checks import Limit
 from zkernel.physics.constants import by_component
-from zkernel.physics.values import Values, enter, named
-from zkernel.simd.elementary import NAN
-from zkernel.simd.lanes import Lanes, where
-from zkernel.simd.stage import stage
+from zkernel.physics.definitions import enter, named
+from zkernel.simd.lanes import Lanes
 
 
 class Solution(NamedTuple):
@@ -27,6 +25,7 @@ class Solver(NamedTuple):
 
     solve: Callable[..., Any]  # gives a Solution, or a NamedTuple with more values than that
     pseudopressure: Callable[..., Lanes]
+    is_explicit: bool = False  # then nothing keeps its density from falling as the pressure rises
 
 
 class Reference(NamedTuple):
@@ -51,6 +50,13 @@ class Method(NamedTuple):
 METHODS: dict[str, Method] = {}
 
 
+def _simplest_first() -> list[str]:
+    return sorted(METHODS, key=lambda n: (bool(METHODS[n].reference), not METHODS[n].takes_point))
+
+
+offer("method", _simplest_first)
+
+
 def method(
     name: str,
     solver: Solver,
@@ -70,36 +76,22 @@ def reference_methods() -> list[str]:
     return [name for name, one in METHODS.items() if one.reference]
 
 
+@named("z_method")
+def _z_method(method: str) -> Method:
+    return METHODS[method]
+
+
 @named("gas_constant")
-def _gas_constant(method: Method) -> float:
+def _gas_constant(z_method: Method) -> float:
     """psia ft³/(lb-mol °R)."""
-    if method.reference:
-        return method.reference.r * 1000 * KG_PER_LB / (1.8 * PA_PER_PSI * M_PER_FT**3)
+    if z_method.reference:
+        return z_method.reference.r * 1000 * KG_PER_LB / (1.8 * PA_PER_PSI * M_PER_FT**3)
     return R
 
 
 @named("masses")
-def _masses(method: Method) -> Mapping[str, float]:
+def _masses(z_method: Method) -> Mapping[str, float]:
     """Each pure component's molar mass."""
-    if method.reference:
-        return by_component(method.reference.components, "molar_mass")
+    if z_method.reference:
+        return by_component(z_method.reference.components, "molar_mass")
     return {name: pure.molar_mass for name, pure in COMPONENTS.items()}
-
-
-@stage
-def reduce_state(
-    status: Lanes, p: Lanes, t: Lanes, tpc: Lanes, ppc: Lanes
-) -> tuple[Lanes, Lanes, Lanes]:
-    # A faulty row's point may be anything, and could send its pack down a slow path.
-    tpr, ppr = where(sound(status), t / tpc, NAN), p / ppc
-    near = (tpr < 1.15 - SLACK) & (ppr > 0.5 + SLACK) & (ppr < 5.5 - SLACK)
-    return tpr, ppr, flag(status, near, NEAR_CRITICAL)
-
-
-def with_z(values: Values) -> Values:
-    """`values` with `z` and `slope` at its `p` and `t`, and with `tpr` and `ppr` if they apply."""
-    chosen = values["method"]
-    values |= {"status": values.call(check_state, vacuum_is_fine=True)}
-    if chosen.takes_point:
-        values |= dict(zip(("tpr", "ppr", "status"), values.call(reduce_state), strict=True))
-    return values | values.call(chosen.solver.solve)._asdict()

@@ -8,22 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from zkernel.model.units import PSI_PER_BAR
-from zkernel.physics.outputs import Form, output
+from zkernel.model.quantities import Quantity
+from zkernel.physics.outputs import output
 from zkernel.physics.values import Values
 from zkernel.physics.viscosity import Viscosity
 from zkernel.physics.z.equation import ONE_ROOT_TPR, Equation
-from zkernel.physics.z.methods import Method, with_z
+from zkernel.physics.z.methods import Method
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, any_of, lanes, where
 from zkernel.simd.stage import scaled, stage
 
-_FORMS = Form("_psi2_cp", "psi2/cP"), Form("_bar2_cp", "bar2/cP", (1 / PSI_PER_BAR) ** 2)
 
-
-@output("pseudopressure", *_FORMS)
-def _pseudopressure(values: Values, method: Method) -> Lanes:
-    return values.call(method.solver.pseudopressure)
+@output(Quantity("pseudopressure", "pseudopressure"), reads=["viscosity"])
+def _pseudopressure(values: Values, z_method: Method) -> Lanes:
+    return values.call(z_method.solver.pseudopressure)
 
 
 @cache
@@ -36,6 +34,7 @@ def quadrature(n: int) -> list[tuple[float, float]]:
 
 @stage
 def _add_node(total: Lanes, weight: float, p: Lanes, p_over_z: Lanes, viscosity: Lanes) -> Lanes:
+    """One node of Al-Hussainy, Ramey and Crawford's integral, 2 ∫ p/(μz) dp."""
     return total + 2 * weight * p * p_over_z / viscosity
 
 
@@ -43,7 +42,7 @@ def over_pressure(values: Values, p: Lanes) -> Lanes:
     """z is worked out at every node. Where it has no value at one of them, the result is NaN."""
     total = 0.0
     for node, weight in quadrature(48):
-        there = with_z(values | {"p": scaled(p, node)})
+        there = values | {"p": scaled(p, node)}
         total = _add_node(total, weight, p, there["p_over_z"], there["viscosity"])
     return total
 

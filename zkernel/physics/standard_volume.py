@@ -1,0 +1,34 @@
+"""From a volume at the row's pressure and temperature to one at base conditions."""
+
+from __future__ import annotations
+
+from zkernel.model.quantities import Quantity, Range
+from zkernel.physics.caveats import has_status
+from zkernel.physics.definitions import named
+from zkernel.physics.outputs import on_request, output
+from zkernel.physics.properties import Conditions
+from zkernel.physics.state import at_pressure
+from zkernel.physics.validity import status_of
+from zkernel.physics.values import Values
+from zkernel.simd.lanes import Lanes
+from zkernel.simd.stage import stage
+
+on_request(Quantity("volume", "volume", valid=Range(low=0), belongs_to="row"))
+
+
+@named("base_z", "base_z_status", reads=["mixed"])
+def _base_z(values: Values, standard: Conditions) -> tuple[Lanes, Lanes]:
+    """z by the row's own method. Only the row's own state has its phase checked."""
+    base = at_pressure(values, standard[0], t=standard[1], check_phase=False)
+    return base["z"], status_of(base, "z")
+
+
+output(Quantity("base_z"))
+has_status("base_z", status="base_z_status")
+
+
+@output(Quantity("standard_volume", "standard_volume"))
+@stage
+def standard_volume(volume: Lanes, bg: Lanes, base_z: Lanes) -> Lanes:
+    """The real-gas law, V (p/pb) (Tb/T) (zb/z). Bg takes the gas at base conditions as ideal."""
+    return volume * base_z / bg
