@@ -18,6 +18,7 @@ from zkernel.version import __version__
 if TYPE_CHECKING:
     from zkernel import ufuncs
     from zkernel.accessor.one_gas import z
+    from zkernel.accessor.prepared import prepare
     from zkernel.accessor.tables import compute
     from zkernel.analysis.calls import fit
     from zkernel.arrays.elementwise import (
@@ -43,6 +44,7 @@ __all__ = [
     "k_wilson",
     "mix_kay",
     "mix_sbv",
+    "prepare",
     "pressure_from_p_over_z",
     "process",
     "pseudocritical",
@@ -58,6 +60,7 @@ __all__ = [
 
 _HOMES = {
     "accessor.one_gas": "z",
+    "accessor.prepared": "prepare",
     "accessor.tables": "compute",
     "analysis.calls": "fit",
     "arrays.elementwise": (

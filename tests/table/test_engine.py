@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import zkernel as zk
-from tests.support import gases, same
+from tests.support import close, gases, same
 from zkernel.table.frames import Frame
 
 OUTPUTS = ["z", "mixing", "density", "cg", "pseudopressure", "vapor_fraction", "phase", "x"]
@@ -153,3 +153,17 @@ def test_empty_tables(table, expected):
 def test_a_plan_survives_pickling(table):
     plan = Frame(table).plan(OUTPUTS, {"mixing": "ssbv"})
     assert pickle.loads(pickle.dumps(plan)) == plan
+
+
+def test_a_second_frame_with_the_same_columns_has_its_values_checked():
+    def frame(c1, h2s):
+        return pd.DataFrame(
+            {"p_psia": 2000, "t_degf": 150, "c1": c1, "c2": 10 * np.ones(50), "h2s": h2s}
+        )
+
+    whole, ppm = frame(88.0, 2.0), np.linspace(1, 4, 50)
+    first = whole.gas.z()
+    with pytest.warns(UserWarning, match="h2s"):
+        frame(90.0, ppm).gas.compute("z")
+    close((whole * [1, 1, 0.01, 0.01, 0.01]).gas.z(), first, 1e-14)
+    same(whole.gas.z(), first)

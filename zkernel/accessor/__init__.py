@@ -1,1 +1,1 @@
-"""The doors for data in memory: `zk.z`, `zk.compute`, and `df.gas` on pandas and on Dask."""
+"""The doors for data in memory: `zk.z`, `zk.compute`, `zk.prepare` and `df.gas`."""

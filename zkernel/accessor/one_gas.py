@@ -8,21 +8,23 @@ from typing import Any
 import pandas as pd
 
 from zkernel.accessor.methods import with_analyses
-from zkernel.errors import InputError, nearest, warn
+from zkernel.errors import InputError, RowWarning, nearest, warn, warn_caller
 from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.lexicon import lexicon
-from zkernel.model import components
+from zkernel.model import components, status
 from zkernel.model.diagnostics import problem, warning
 from zkernel.model.options import DEFAULTS
 from zkernel.model.quantities import ON_REQUEST
 from zkernel.table import dicts
-from zkernel.table.frames import lone_z
 from zkernel.table.plan import Plan
+from zkernel.table.row_notes import rows_not_ok, warn_of_rows
+from zkernel.table.shortcuts import SHORTCUTS, remember
 
 _STATE = {"pressure": ("p_psia=2000", "200 barg"), "temperature": ("t_degf=180", "80 degC")}
 _NO_STATE = ("no_state", "likely_column", "likely_column_without_unit")
+_WITH_STATUSES = "zk.compute({...})"
 _USUAL = (
     *(f"p_{unit}" for unit in ("psia", "psig", "bara", "barg", "kpa", "mpa")),
     *(f"t_{unit}" for unit in ("degf", "degc", "k", "degr")),
@@ -106,12 +108,26 @@ def z(**keywords: Any) -> Any:
     >>> zk.z(pressure=([2000, 4500], "psia"), temperature="180 degF", gravity=0.7).round(4)
     array([0.8448, 0.9381])
     """
+    for shortcut in SHORTCUTS.get(tuple(keywords), ()):
+        found = shortcut.z(keywords)
+        if found > 0:
+            return found
+        if found < 0:
+            flagged = ((status.label(int(shortcut.status(keywords))), 1),)
+            warn_caller(rows_not_ok(1, flagged, _WITH_STATUSES), RowWarning)
+            return -found
+    return _as_a_table(keywords)
+
+
+def _as_a_table(keywords: Mapping[str, Any]) -> Any:
     table, plan = plan_keywords(keywords, "z")
     computed = table.frame.apply(plan, statuses=False)
     for name in computed.tally.unreadable:
         if isinstance(keywords.get(name), str):  # such as a column's name
             raise InputError(problem("word_for_number", name=name, text=keywords[name]))
-    values = lone_z(plan, computed, "zk.compute({...})")
+    remember(plan, keywords)
+    warn_of_rows(plan, computed.tally, _WITH_STATUSES)
+    values: Any = computed.columns["z"]
     if table.labels is not None:
         return pd.Series(values, table.labels, name="z", copy=False)
     return values.reshape(table.shape) if table.shape else float(values[0])

@@ -14,6 +14,13 @@ from zkernel.table import arrow, dicts
 from zkernel.table.frames import Frame, with_key
 
 
+def in_memory(table: Any, on: object) -> Frame | arrow.Stream:
+    """`on` is the option of that name, which may name a DataFrame's index."""
+    if isinstance(table, Mapping):
+        return dicts.read(table).frame
+    return Frame(with_key(table, on)) if isinstance(table, pd.DataFrame) else arrow.Stream(table)
+
+
 def compute(
     table: Any, outputs: str | Iterable[str] = ("z",), **options: Unpack[TableOptions]
 ) -> pa.Table:
@@ -32,8 +39,5 @@ def compute(
     0  0.8448       ok
     1     NaN  missing
     """
-    if isinstance(table, Mapping):
-        table = dicts.read(table).frame
-    elif isinstance(table, pd.DataFrame):
-        table = Frame(with_key(table, options.get("on")))
-    return arrow.results(table, outputs, with_analyses(options))
+    rows = in_memory(table, options.get("on"))
+    return arrow.results(rows.plan(outputs, with_analyses(options)).checked(), rows)

@@ -7,7 +7,7 @@ plan, made as if they were one table.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -30,7 +30,9 @@ from zkernel.model.diagnostics import Diagnostic, problem
 from zkernel.model.options import OPTIONS
 from zkernel.table import engine
 from zkernel.table.arrow import columns_of
+from zkernel.table.needs import requested_inputs
 from zkernel.table.options import Options, read_options
+from zkernel.table.outputs import read_outputs
 from zkernel.table.plan import Plan
 from zkernel.table.planner import make_plan
 
@@ -68,6 +70,15 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[Request
         instructions=options.instructions,
         keys=tuple(filter(None, (options.on, *named))),
     ), options
+
+
+def read_call(
+    outputs: str | Iterable[str], given: Mapping[str, Any]
+) -> tuple[Request, Options, tuple[str, ...]]:
+    """As `split_options`, with the outputs checked too."""
+    request, options = split_options(given)
+    wanted = read_outputs(outputs, options)
+    return replace(request, requested=requested_inputs(wanted, options)), options, wanted
 
 
 @dataclass

@@ -25,7 +25,6 @@ from zkernel.model.options import SourceOptions
 from zkernel.model.wording import as_stored, in_words
 from zkernel.table import inspection
 from zkernel.table.engine import Tally, about_unmatched
-from zkernel.table.outputs import read_outputs
 from zkernel.table.row_notes import about_rows
 
 Place = str | os.PathLike[str]
@@ -149,8 +148,8 @@ def run(
 ) -> Summary:
     """`process`, with a hook that is told the rows to expect and returns a progress callback."""
     started = time.perf_counter()
-    read_options, chosen = planning.split_options(options)
-    wanted, (path, is_folder) = read_outputs(outputs, chosen), _target(target)
+    read_options, chosen, wanted = planning.read_call(outputs, options)
+    path, is_folder = _target(target)
     kept = _kept_columns(keep)
     if (resume or scheduler) and not is_folder:
         raise InputError(

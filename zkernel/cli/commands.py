@@ -21,7 +21,7 @@ from zkernel.io.secrets import redact
 from zkernel.model import status
 from zkernel.model.wording import in_words, section
 from zkernel.table import inspection
-from zkernel.table.outputs import FLASH, TRAIN, read_outputs
+from zkernel.table.outputs import FLASH, TRAIN
 from zkernel.table.row_notes import about_rows
 
 
@@ -151,9 +151,9 @@ flash = run
 
 
 def inspect(args: Namespace, options: dict[str, Any]) -> int:
-    read_options, chosen = planning.split_options(options)
+    read_options, chosen, wanted = planning.read_call(_outputs(args), options)
     with sources.opened(args.source, read_options) as source:
-        found, failed = planning.plan_source(source, read_outputs(_outputs(args), chosen), chosen)
+        found, failed = planning.plan_source(source, wanted, chosen)
         planning.rehearse(found)
     reports: dict[str, list[str]] = {}
     for planned in found:

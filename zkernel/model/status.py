@@ -1,5 +1,7 @@
 """Row statuses: bits inside the kernels, words joined by `+` outside. There is room for 31."""
 
+from functools import cache
+
 MISSING = 1
 INVALID = 2
 BAD_SUM = 4
@@ -43,6 +45,7 @@ WORDS = {
 }
 
 
+@cache
 def label(bits: int) -> str:
     """`ok`, or the reasons joined by `+`."""
     return "+".join(word for bit, word in WORDS.items() if bits & bit) or "ok"

@@ -13,3 +13,5 @@ class Overlap(Enum):
     REST = "likewise, and as nothing if it is just their sum"
     COPY = "it counts as nothing if it is just their sum, and else in full"
     WHOLE = "it counts in full, and the parts do not"
+
+    __hash__ = object.__hash__  # an Enum's own is slow, and every binding is hashed with one

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from array import array
 from bisect import bisect_right
-from collections import Counter
-from collections.abc import Mapping, Sequence
-from functools import cached_property
-from itertools import accumulate, pairwise
+from collections.abc import Iterator, Mapping, Sequence
+from ctypes import c_int64
+from functools import cached_property, partial
+from itertools import accumulate, chain, pairwise
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -20,16 +21,19 @@ from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import as_value
 from zkernel.simd.threads import spread_over_threads, thread_count
 
-_KINDS = {
+_READABLE = {
     np.dtype(np.float64): driver.FLOAT64,
     np.dtype(np.float32): driver.FLOAT32,
     np.dtype(np.int64): driver.INT64,
 }
+_KINDS = _READABLE | {np.dtype(np.int32): driver.INT32}  # which is only written
 _BY_ADDRESS = itemgetter(driver.ADDRESS)
+_word_at, _HEADER = c_int64.from_address, object.__basicsize__
 SMALLEST_TASK = 1 << 15  # below this, waking a thread costs more than it saves
 LARGEST_TASK = 1 << 19  # Ctrl-C is heard between tasks
 
-_Task = tuple[NDArray[np.int64], int, int]  # the driver's columns, and where it starts and stops
+_Columns = list[list[int]]
+_Task = tuple["array[int]", int, int]  # the driver's columns, and where it starts and stops
 
 
 class Chunk(NamedTuple):
@@ -45,19 +49,28 @@ class Chunk(NamedTuple):
         return len(self.values if self.places is None else self.places)
 
 
+_new_chunk = partial(tuple.__new__, Chunk)  # a third of the time that `Chunk` takes
+
+
 def chunk(values: NDArray[Any]) -> Chunk:
     """`values` (one-dimensional) in place if the driver can read them, else as float64."""
-    readable = values.dtype in _KINDS and values.flags.aligned
-    return Chunk(values if readable else values.astype(np.float64))
+    readable = values.dtype in _READABLE and values.flags.aligned
+    return _new_chunk((values if readable else values.astype(np.float64), None, 0, None))
 
 
-def _describe(slot: int, piece: Chunk, skip: int, kind: int) -> list[int]:
-    values, step = piece.values, piece.values.strides[0]
-    if piece.places is not None:
-        return [slot, values.ctypes.data, 0, driver.LOOKED_UP, piece.places.ctypes.data, skip]
-    bitmap = 0 if piece.valid is None else piece.valid.ctypes.data
-    address = values.ctypes.data + skip * step
-    return [slot, address, step // values.itemsize, kind, bitmap, piece.first_bit + skip]
+def address(values: NDArray[Any]) -> int:
+    """Of its first element. NumPy's ABI puts that first in an array, and its `ctypes` is slow."""
+    return _word_at(id(values) + _HEADER).value
+
+
+def _describe(slot: int, piece: Chunk, skip: int = 0) -> list[int]:
+    """A column as the driver takes it, from `skip` rows into this piece."""
+    values, valid, first_bit, places = piece
+    if places is not None:
+        return [slot, address(values), 0, driver.LOOKED_UP, address(places), skip]
+    step, bitmap = values.strides[0], 0 if valid is None else address(valid)
+    start, kind = address(values) + skip * step, _KINDS[values.dtype]
+    return [slot, start, step // values.itemsize, kind, bitmap, first_bit + skip]
 
 
 class Program:
@@ -102,63 +115,75 @@ class Program:
     ) -> dict[int, int]:
         """Fill `outputs` (float64 or int32) from the columns in `inputs`, and return the tally."""
         read = {slot: inputs[name] for name, slot in self.inputs.items()}
-        written = [(self.results[name], array) for name, array in outputs.items()]
+        written = [(self.results[name], Chunk(out)) for name, out in outputs.items()]
         if not rows:
             return {}
         table, run_blocks = self.table, driver.run_blocks.compiled.ctypes
 
         def work(task: _Task, places: int = tally.FIRST_PLACES) -> dict[int, int]:
-            columns, start, stop = task[0].copy(), *task[1:]
+            columns, start, stop = task[0][:], *task[1:]
             scratch, counts = np.empty(self.scratch, np.uint8), tally.empty(places)
             run_blocks(
-                table.ctypes.data,
-                columns.ctypes.data,
+                address(table),
+                columns.buffer_info()[0],
                 len(read),
                 len(written),
-                (scratch.ctypes.data + 63) & ~63,
-                counts.ctypes.data if self._counts else 0,
+                (address(scratch) + 63) & ~63,
+                address(counts) if self._counts else 0,
                 start,
                 stop,
             )
             found = tally.counts_in(counts)
             return work(task, 16 * places) if found is None else found
 
-        totals: Counter[int] = Counter()
-        for counts in spread_over_threads(work, _tasks(rows, read, written)):
-            totals.update(counts)
+        totals, *more = spread_over_threads(work, _tasks(rows, read, written))
+        for counts in more:
+            for code, count in counts.items():
+                totals[code] = totals.get(code, 0) + count
         return dict(sorted(totals.items()))
 
 
-def _tasks(
-    rows: int, inputs: Mapping[int, Sequence[Chunk]], outputs: Sequence[tuple[int, NDArray[Any]]]
-) -> list[_Task]:
-    """Cut the rows wherever a column changes chunk, and again to share them among threads."""
+def _runs(rows: int, inputs: Mapping[int, Sequence[Chunk]]) -> Iterator[tuple[int, int, _Columns]]:
+    """Cut the rows wherever a column changes chunk: each run's start, its end and its columns."""
+    whole = []
+    for slot, pieces in inputs.items():
+        if len(pieces) != 1 or pieces[0].rows != rows:
+            break
+        whole.append(_describe(slot, pieces[0]))
+    else:
+        yield 0, rows, whole
+        return
     edges = {
         slot: list(accumulate((piece.rows for piece in pieces), initial=0))
         for slot, pieces in inputs.items()
     }
-    if any(ends[-1] != rows for ends in edges.values()) or any(len(o) != rows for _, o in outputs):
-        raise ValueError("columns differ in length")  # the driver would read out of bounds
-    threads = thread_count()
+    _check_lengths(rows, [ends[-1] for ends in edges.values()])
+    for first, last in pairwise(sorted({0, rows}.union(*edges.values()))):
+        columns = []
+        for slot, pieces in inputs.items():
+            index = bisect_right(edges[slot], first) - 1
+            columns.append(_describe(slot, pieces[index], first - edges[slot][index]))
+        yield first, last, columns
+
+
+def _check_lengths(rows: int, lengths: Sequence[int]) -> None:
+    if any(length != rows for length in lengths):
+        raise ValueError("columns differ in length")  # the driver would go out of bounds
+
+
+def _tasks(
+    rows: int, inputs: Mapping[int, Sequence[Chunk]], outputs: Sequence[tuple[int, Chunk]]
+) -> list[_Task]:
+    """Cut the runs again, to share them among threads."""
+    _check_lengths(rows, [piece.rows for _, piece in outputs])
+    threads = thread_count() if rows > SMALLEST_TASK else 1
     # Many tasks to a thread, so that a slow core does not hold up the end.
     size = min(max(rows // (16 * threads) if threads > 1 else rows, SMALLEST_TASK), LARGEST_TASK)
     tasks = []
-    for first, last in pairwise(sorted({0, rows}.union(*edges.values()))):
-        table = []
-        for slot, pieces in inputs.items():
-            index = bisect_right(edges[slot], first) - 1
-            piece = pieces[index]
-            table.append(
-                _describe(slot, piece, first - edges[slot][index], _KINDS[piece.values.dtype])
-            )
-        results = [
-            _describe(
-                slot, Chunk(out), first, driver.INT32 if out.dtype == np.int32 else driver.FLOAT64
-            )
-            for slot, out in outputs
-        ]
+    for first, last, read in _runs(rows, inputs):
+        written = [_describe(slot, piece, first) for slot, piece in outputs]
         # In the order of their addresses, the driver can move neighbours together.
-        ordered = sorted(table, key=_BY_ADDRESS) + sorted(results, key=_BY_ADDRESS)
-        columns, length = np.array(ordered, np.int64), last - first
+        ordered = sorted(read, key=_BY_ADDRESS) + sorted(written, key=_BY_ADDRESS)
+        columns, length = array("q", chain.from_iterable(ordered)), last - first
         tasks += [(columns, at, min(at + size, length)) for at in range(0, length, size)]
     return tasks

@@ -17,7 +17,7 @@ from zkernel.simd.lanes import any_of
 from zkernel.simd.memory import load_pack, pointer
 from zkernel.simd.registers import WIDTH
 
-FIRST_PLACES = 512
+FIRST_PLACES = 256
 _PROBES = 32
 _SCATTER = 0x9E3779B1  # 2³² over the golden ratio
 

@@ -84,7 +84,7 @@ def _pool(pid: int) -> tuple[SimpleQueue[Any], list[int]]:
 
 def spread_over_threads(function: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
     """No task is left running, even after Ctrl-C, since the memory that it writes may be freed."""
-    helpers = min(thread_count(), len(tasks)) - 1
+    helpers = min(thread_count(), len(tasks)) - 1 if len(tasks) > 1 else 0
     if helpers < 1:
         return [function(task) for task in tasks]
     # These three are emptied at the end, since a busy helper may come to this call much later.

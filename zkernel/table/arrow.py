@@ -9,8 +9,9 @@ from typing import Any
 import pyarrow as pa
 
 from zkernel.errors import InputError, warn
-from zkernel.ingest.headers.candidates import fields_of
+from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.values.cells import Column
+from zkernel.ingest.values.sample import Peek
 from zkernel.io.base import gathered
 from zkernel.table import engine
 from zkernel.table.engine import Computed, Labels
@@ -98,6 +99,16 @@ class Stream:
                 "Dask frame, its .gas accessor."
             )
 
+    @property
+    def fields(self) -> tuple[Field, ...]:
+        return fields_of(self.schema)
+
+    def plan(
+        self, outputs: str | Iterable[str], options: Mapping[str, Any], peek: Peek | None = None
+    ) -> Plan:
+        chosen = read_options_in_memory(options)
+        return make_plan(self.fields, peek or self.peek, read_outputs(outputs, chosen), chosen)
+
     def peek(self, names: Sequence[str] | None) -> Iterator[dict[str, Column]]:
         self._tables, ahead = tee(self._tables)
         return (columns_of(table, names) for table in ahead)
@@ -116,16 +127,8 @@ def _each_part(plan: Plan, stream: Stream) -> Iterator[Computed]:
     warn(tally.doubts.values())
 
 
-def results(table: Any, outputs: str | Iterable[str], options: Mapping[str, Any]) -> pa.Table:
-    """For a `Frame`, or any Arrow stream."""
-    if isinstance(frame := table, Frame):
-        plan = frame.plan(outputs, options).checked()
-        computed: Iterable[Computed] = [frame.apply(plan)]
-    else:
-        stream, chosen = Stream(table), read_options_in_memory(options)
-        wanted = read_outputs(outputs, chosen)
-        plan = make_plan(fields_of(stream.schema), stream.peek, wanted, chosen).checked()
-        computed = _each_part(plan, stream)
+def results(plan: Plan, table: Frame | Stream) -> pa.Table:
+    computed = [table.apply(plan)] if isinstance(table, Frame) else _each_part(plan, table)
     schema = result_schema(plan)
     return pa.Table.from_batches(
         [pa.record_batch(result_arrays(c), schema=schema) for c in computed], schema

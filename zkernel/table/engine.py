@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import or_
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ from zkernel.model.diagnostics import Diagnostic, warning
 from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
 from zkernel.physics.outputs import OUTPUTS, Words
-from zkernel.simd.program import Chunk, Program
+from zkernel.simd.program import Chunk, Program, chunk
 from zkernel.table import row_checks
 from zkernel.table.chunks import chunks, filled
 from zkernel.table.outputs import is_worded
@@ -83,6 +84,9 @@ def _load_own(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
     loaded = Loaded({}, {}, {})
     own = [binding for binding in plan.bindings if not binding.matched]
     for b in own:
+        if b.column and b.input != ROW_MASS and type(column := batch[b.column]) is np.ndarray:
+            loaded.inputs[b.input] = [chunk(column)]
+            continue
         words = None
         if b.column is None:
             values = np.broadcast_to(np.array(b.constant, np.float64), rows)
@@ -190,15 +194,16 @@ def _run(
     return arrays, one.program.run(rows, inputs, arrays)
 
 
-def _status_words(counts: Mapping[int, int]) -> dict[int, str]:
-    shown_first = sorted(counts, key=lambda bits: bits & ~status.HIDDEN)
+@lru_cache(maxsize=64)
+def _status_words(statuses: tuple[int, ...]) -> dict[int, str]:
+    shown_first = sorted(statuses, key=lambda bits: bits & ~status.HIDDEN)
     return {bits: status.label(bits) for bits in shown_first}
 
 
 def _count_by_word(counts: Mapping[int, int], words: Mapping[int, str]) -> Counter[str]:
-    found = Counter[str]()
+    found: Counter[str] = Counter()
     for bits, word in words.items():
-        found[word] += counts[bits]
+        found[word] = found.get(word, 0) + counts[bits]
     return found
 
 
@@ -207,10 +212,6 @@ def _as_column(output: str, array: NDArray[Any], status_words: Mapping[int, str]
         return _relabel(array, status_words)
     words = OUTPUTS[output].words
     return _labels(words, array) if words else array
-
-
-def _has_any(counts: Mapping[int, int], bits: int) -> bool:
-    return any(found & bits for found in counts)
 
 
 def _take_remarks(one: Pass, plan: Plan, bits: NDArray[np.int32], tally: Tally) -> None:
@@ -236,19 +237,20 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
     """Run `plan` over `rows` rows. Without `statuses` they are counted but not stored."""
     loaded = load(plan, batch, rows)
     tally = Tally(rows, unreadable=loaded.unreadable, unmatched=list(loaded.unmatched))
-    names = {(result.output, result.component): result.name for result in plan.results}
-    columns = {}
+    names, columns = plan.names, {}
     for one in passes_of(plan):
         arrays, counts = _run(one, plan, loaded, rows, statuses)
-        row_checks.check_fractions(plan, counts, batch)
-        sums_are_off = _has_any(counts, status.OFF_WHOLE | status.BAD_SUM)
+        seen = reduce(or_, counts, 0)  # every bit that any row has
+        if seen & status.OVER_ONE:
+            row_checks.check_fractions(plan, counts, batch)
+        sums_are_off = seen & (status.OFF_WHOLE | status.BAD_SUM)
         if sums_are_off and (found := row_checks.later_strays(plan, batch)):
             return _apply_with_strays(plan, found, batch, rows, statuses)
-        if _has_any(counts, status.DISAGREES):
+        if seen & status.DISAGREES:
             tally.doubts["masses"] = row_checks.disagreement(plan)
         if one.remarks:
             _take_remarks(one, plan, arrays.pop(REMARKED), tally)
-        words = _status_words(counts)
+        words = _status_words(tuple(counts))
         tally.counts[names[one.status, ""]] = _count_by_word(counts, words)
         for (output, component), array in arrays.items():
             columns[output, component] = _as_column(output, array, words)

@@ -3,33 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import starmap, zip_longest
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from zkernel.errors import RowWarning, warn, warn_caller
+from zkernel.errors import warn
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.values.cells import Column
 from zkernel.ingest.values.sample import FIRST_ROWS, Peek
 from zkernel.io import numerals
-from zkernel.model.diagnostics import warning
-from zkernel.model.wording import in_words
-from zkernel.table import engine
+from zkernel.table import engine, pandas_access
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.options import column_name, read_options_in_memory
 from zkernel.table.outputs import read_outputs
 from zkernel.table.plan import Plan
 from zkernel.table.planner import make_plan
+from zkernel.table.row_notes import warn_of_rows
 
 _NUMBERS = ("floating", "integer", "mixed-integer-float", "decimal")
 
 
+@lru_cache(maxsize=64)
+def _headed(
+    names: tuple[str, ...], units: tuple[str, ...]
+) -> tuple[tuple[Field, ...], dict[str, int]]:
+    """The fields, and each one's place."""
+    fields = tuple(starmap(Field, zip_longest(names, units, fillvalue="")))
+    return fields, {name: place for place, name in enumerate(names)}
+
+
 def _column_at(frame: pd.DataFrame, place: int, rows: int | None = None) -> Column:
-    # pandas' private way in, while it lasts: making a Series costs more than solving 500 rows.
-    values = getattr(frame, "_get_column_array", lambda place: None)(place)
-    values = frame.iloc[:, place].array if values is None else values
+    values = pandas_access.array_at(frame, place)
+    if type(values) is np.ndarray and values.dtype.kind in "fiu":
+        return values if rows is None else values[:rows]
     if isinstance(values, pd.arrays.ArrowExtensionArray):
         return values.__arrow_array__()[:rows]
     plain = isinstance(values.dtype, np.dtype) or type(values) is pd.arrays.NumpyExtensionArray
@@ -82,29 +92,32 @@ class Frame:
         named: Mapping[str, str] | None = None,
     ) -> None:
         self._frame, self._read, self._named = frame, dict[str, Column](), named
-        names = map(column_name, frame.columns.tolist())
-        self.fields = tuple(Field(name, units.get(name, "") if units else "") for name in names)
-        self._places = {field.name: place for place, field in enumerate(self.fields)}
+        labels = pandas_access.labels(frame.columns)
+        names = tuple([one if type(one) is str else column_name(one) for one in labels])
+        stated = tuple(units.get(name, "") for name in names) if units else ()
+        self.fields, self._places = _headed(names, stated)
+        self._rows = len(frame)
 
     def __len__(self) -> int:
-        return len(self._frame)
+        return self._rows
 
     def columns(self, names: Sequence[str] | None) -> dict[str, Column]:
+        frame, read, found = self._frame, self._read, {}
         for name in self._places if names is None else names:
-            if name not in self._read:
-                self._read[name] = _column_at(self._frame, self._places[name])
-        return {name: self._read[name] for name in (self._places if names is None else names)}
+            if name not in read:
+                read[name] = _column_at(frame, self._places[name])
+            found[name] = read[name]
+        return found
 
     def peek(self, names: Sequence[str] | None) -> Iterator[Mapping[str, Column]]:
         """The first rows come apart, since converting a whole column of objects is slow."""
-        first = {
+        if self._rows <= FIRST_ROWS:
+            yield self.columns(names or None)
+            return
+        yield {
             n: _column_at(self._frame, self._places[n], FIRST_ROWS) for n in names or self._places
         }
-        if len(self) <= FIRST_ROWS:
-            self._read |= first
-        yield first
-        if len(self) > FIRST_ROWS:
-            yield {name: column[FIRST_ROWS:] for name, column in self.columns(names).items()}
+        yield {name: column[FIRST_ROWS:] for name, column in self.columns(names).items()}
 
     def plan(
         self, outputs: str | Iterable[str], options: Mapping[str, Any], peek: Peek | None = None
@@ -127,8 +140,9 @@ class Frame:
         computed, index = self.apply(plan, statuses=not z_alone), self._frame.index
         if not z_alone:
             return _to_frame(computed, index)
-        values: Any = lone_z(plan, computed, "df.gas.compute(['z'])")
-        return pd.Series(values, index, name="z", copy=False)
+        warn_of_rows(plan, computed.tally, "df.gas.compute(['z'])")
+        values: Any = computed.columns["z"]
+        return pandas_access.series(values, index, "z")
 
     def table(self) -> pa.Table:
         fields = ((field, _column_at(self._frame, i)) for i, field in enumerate(self.fields))
@@ -175,17 +189,3 @@ def _to_frame(computed: Computed, index: pd.Index) -> pd.DataFrame:
         for name, column in computed.columns.items()
     }
     return pd.DataFrame(columns, index, copy=False)
-
-
-def lone_z(plan: Plan, computed: Computed, instead: str) -> Any:
-    """z alone has nowhere to put a status, so rows that are not `ok` are counted in a warning."""
-    tally = computed.tally
-    if flagged := {word: n for word, n in tally.counts["z_status"].items() if word != "ok"}:
-        statuses = tuple(f"{rows:,} {word}" for word, rows in flagged.items())
-        said = [
-            warning("rows_not_ok", count=sum(flagged.values()), rows=tally.rows, statuses=statuses),
-            *engine.about_unmatched(plan, tally),
-            warning("statuses_elsewhere", call=instead),
-        ]
-        warn_caller(" ".join(map(in_words, said)), RowWarning)
-    return computed.columns["z"]

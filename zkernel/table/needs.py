@@ -99,6 +99,12 @@ def needs_of(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Optio
     return _on_route(usual, options)
 
 
+def requested_inputs(outputs: tuple[str, ...], options: Options) -> frozenset[str]:
+    """The inputs on request that the outputs may read, by any route."""
+    routes = (route_of(outputs, options, frozenset(["pressure", one])) for one in PRESSURE_SOURCES)
+    return frozenset(name for route in routes for name in route.row_inputs if name in ON_REQUEST)
+
+
 def _about_lacking_request(name: str, fields: Sequence[Field]) -> Diagnostic:
     if columns := [one.field.name for one in on_request.spelling(name, fields) if not one.odd_unit]:
         return problem("unmarked_column", columns, fix=columns_fix({name: columns[0]}), input=name)

@@ -62,6 +62,9 @@ class Options:
         }
 
 
+_ALL_DEFAULTS = Options()
+
+
 def _as_json(value: Any) -> Any:
     if isinstance(value, Gases):
         return value.digest
@@ -221,6 +224,8 @@ def _check_together(chosen: Mapping[str, Any], options: Options) -> None:
 
 def read_options(given: Mapping[str, Any]) -> Options:
     """Check what a user passed. None means the default."""
+    if not given:
+        return _ALL_DEFAULTS
     chosen = {one_of("option", name, DEFAULTS): v for name, v in given.items() if v is not None}
     atmosphere = _atmosphere(chosen.get("atmosphere", ATMOSPHERE))  # any gauge pressure needs it
     read: dict[str, Any] = {}

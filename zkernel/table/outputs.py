@@ -22,7 +22,7 @@ FLASH = ("vapor_fraction", "phase", "x", "y")
 TRAIN = ("gor", "stock_tank_api", "surface_gas_gravity")
 
 
-@lru_cache(maxsize=256)
+@lru_cache(maxsize=64)
 def route_of(
     outputs: tuple[str, ...], options: Options, given: frozenset[str] = frozenset()
 ) -> Route:
@@ -52,8 +52,14 @@ def _check_without_point(route: Route, options: Options) -> None:
         )
 
 
-@lru_cache(maxsize=256)
-def _check_with_options(route: Route, options: Options) -> None:
+def _known_output(name: object) -> str:
+    is_exact = isinstance(name, str) and name in OUTPUTS
+    return str(name) if is_exact else one_of("output", name, sorted(OUTPUTS))
+
+
+@lru_cache(maxsize=64)
+def _check_together(outputs: tuple[str, ...], options: Options) -> None:
+    route = route_of(outputs, options)
     thermal = route.readers(*THERMAL)
     if thermal and not METHODS[options.method].reference:
         raise InputError(
@@ -100,10 +106,9 @@ def read_outputs(given: str | Iterable[str], options: Options) -> tuple[str, ...
         raise InputError(
             f"outputs must be a list of names, such as ['z', 'density'], not {given!r}."
         )
-    known = sorted(OUTPUTS)
     names = given.split(",") if isinstance(given, str) else given
-    outputs = tuple(dict.fromkeys(one_of("output", name, known) for name in names))
+    outputs = tuple(dict.fromkeys(map(_known_output, names)))
     if not outputs:
-        raise InputError(f"No outputs were asked for. Choose from: {', '.join(known)}.")
-    _check_with_options(route_of(outputs, options), options)
+        raise InputError(f"No outputs were asked for. Choose from: {', '.join(sorted(OUTPUTS))}.")
+    _check_together(outputs, options)
     return outputs

@@ -2,29 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from itertools import chain, count, pairwise
-from typing import NamedTuple
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, lru_cache
+from itertools import chain, count
+from typing import Any, NamedTuple
 
 from zkernel.errors import InputError, warn
 from zkernel.ingest.analysis.scale import ASSUMED
 from zkernel.ingest.headers.binding import (
     Binding,
-    Bound,
-    bind,
     in_order,
     is_analysis,
 )
-from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.heating import Heating
-from zkernel.ingest.values.reading import Reading
-from zkernel.ingest.values.sample import FIRST_ROWS, Peek, Sample, windows
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import Style
-from zkernel.ingest.vocabulary.inputs import STATE, species_of
-from zkernel.model.diagnostics import Diagnostic, note, warning
+from zkernel.ingest.vocabulary.inputs import species_of
+from zkernel.model.diagnostics import Diagnostic, note
 from zkernel.model.quantities import ON_REQUEST
 from zkernel.model.units import STANDARD_CONDITIONS, Form
 from zkernel.physics import heating
@@ -35,16 +30,11 @@ from zkernel.physics.gas.listing import Analysis, Listed
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.route import Route
-from zkernel.physics.state import PRESSURE_SOURCES
 from zkernel.table import needs
 from zkernel.table.gases import Gases
 from zkernel.table.keys import Keys
-from zkernel.table.needs import Needs
 from zkernel.table.options import Options
 from zkernel.table.outputs import route_of
-
-_PROBLEMS_SHOWN = 5
-_PRESSURE = frozenset(["pressure"])
 
 
 class Result(NamedTuple):
@@ -88,6 +78,22 @@ class Plan:
     matching: Matching | None = None
     heating: Heating | None = None  # a column that each row's gravity is checked against
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what it has cached: a hash holds only in the process that made it."""
+        return {one.name: getattr(self, one.name) for one in fields(self)}
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.outputs, self.options, self.bindings, self.results, self.strays))
+
+    @cached_property
+    def names(self) -> dict[tuple[str, str], str]:
+        """Of the result columns, by output and component."""
+        return {(result.output, result.component): result.name for result in self.results}
+
     @property
     def of_gas(self) -> Plan:
         """The plan of the table that gives the gas."""
@@ -108,7 +114,7 @@ class Plan:
         """The table's own columns that are inputs."""
         return [b.column for b in self.bindings if b.column is not None and not b.matched]
 
-    @property
+    @cached_property
     def reads(self) -> list[str]:
         """All the columns that a run needs: the inputs, and those only checked or matched."""
         key = [self.matching.key] if self.matching and self.matching.key is not None else []
@@ -149,11 +155,11 @@ class Plan:
             bindings=bindings,
             system=theirs.system if "pressure" in theirs.gas.inputs else self.system,
             ignored=tuple(name for name in self.ignored if name != matching.key),
-            gas=_gas(bindings, theirs.gas.components),
+            gas=gas_of(bindings, theirs.gas.components),
             approximate=self.approximate + theirs.approximate,
             matching=matching,
         )
-        return _finished(whole, theirs.gas, taken)
+        return with_results(whole, theirs.gas, taken)
 
     def checked(self) -> Plan:
         """Raise its problems, or else give its warnings."""
@@ -182,32 +188,10 @@ def _analysis(bindings: tuple[Binding, ...]) -> Analysis:
 
 
 @lru_cache(maxsize=64)
-def _gas(bindings: tuple[Binding, ...], named: tuple[str, ...] = ()) -> Gas:
+def gas_of(bindings: tuple[Binding, ...], named: tuple[str, ...] = ()) -> Gas:
     """The kernels' gas. It keeps what the headers `named`, so no value removes a result column."""
     analysis = _analysis(bindings)
     return Gas(analysis.engine_inputs.union(named), is_analysis(analysis.inputs))
-
-
-@lru_cache(maxsize=64)
-def _system(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Options) -> str:
-    """The outputs' system of units. Unless the options name one, it is that of the inputs."""
-    if options.output_units:
-        return options.output_units
-    needed = needs.needs_of(fields, outputs, options).needed
-    bound = bind(fields, options.instructions, needed.intersection(PRESSURE_SOURCES) or _PRESSURE)
-    # A meter's pressure sets the units only of a run that reads it.
-    pressure = [b for b in bound.bindings if b.input in needed or b.input not in bound.nearby]
-    if options.stages:
-        is_field = options.stages_in_psi
-    elif pressure and pressure[0].unit:
-        is_field = pressure[0].unit.name.startswith(("psi", "lb"))
-    elif route_of(outputs, options).readers("fluid") and (
-        found := bind(fields, options.instructions, frozenset(["temperature"])).bindings
-    ):
-        is_field = bool(found[0].unit and found[0].unit.scale == 1)  # °F or °R
-    else:
-        is_field = dict(options.units).get("system") == "field"
-    return "field" if is_field else "metric"
 
 
 def _results(plan: Plan, gas: Gas) -> Iterator[Result]:
@@ -225,7 +209,7 @@ def _free_name(name: str, taken: Collection[str]) -> str:
     return next(other for other in others if other not in taken)
 
 
-def _finished(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
+def with_results(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
     """`plan` with its result columns, which are those of `gas`. None gets a `taken` name."""
     for name in plan.route.readers("heat"):
         heating.temperatures(plan.standard_conditions(name), plan.options.combustion_temperature)
@@ -236,104 +220,3 @@ def _finished(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
             notes.append(note("result_renamed", [result.name], name=results[i].name))
     problems = plan.problems or tuple(needs.about_k_values(plan.gas, plan.route, plan.options))
     return replace(plan, results=tuple(results), notes=tuple(notes), problems=problems)
-
-
-def _header_problems(bound: Bound, to_find: Needs, fields: tuple[Field, ...]) -> list[Diagnostic]:
-    problems = list(dict.fromkeys(one for _, one in bound.problems))[:_PROBLEMS_SHOWN]
-    problems += to_find.problems
-    lacking = to_find.needed - _gas(bound.bindings).inputs - {name for name, _ in bound.problems}
-    return problems + [needs.about_lacking(name, fields) for name in sorted(lacking)]
-
-
-def _read_values(
-    reading: Reading,
-    bound: Bound,
-    wanted: frozenset[str],
-    outputs: tuple[str, ...],
-    options: Options,
-) -> list[Diagnostic]:
-    """Settle `reading` by the table's first rows, and return the problems that they show."""
-    problems: list[Diagnostic] = []
-    try:
-        reading.settle_decimal()
-        if "ppr" in wanted:
-            needs.check_reduced(outputs, options)
-        elif "c1" not in wanted:
-            reading.check_state()
-        elif all(name in STATE for name, _ in bound.problems):
-            reading.settle_gas()
-            reading.check_state()
-            gas = _gas(tuple(reading.bindings))
-            needs.check_gas(gas, reading.fields, route_of(outputs, options, gas.inputs), options)
-    except InputError as error:
-        problems += error.diagnostics
-        if reading.strays:  # what is unread may be the whole cause
-            problems += [one.as_error() for one in reading.warnings]
-    reading.check_plus_fractions()
-    return problems
-
-
-def _about_stages(options: Options) -> Iterator[Diagnostic]:
-    pressures = [pressure for pressure, _ in options.stages]
-    if any(later > earlier for earlier, later in pairwise(pressures)):
-        yield warning("stages_rise")
-
-
-def plan_table(
-    fields: tuple[Field, ...],
-    peek: Peek,
-    outputs: tuple[str, ...],
-    options: Options,
-    *,
-    style: Style | None = None,
-    scale: units.Unit | None = None,
-    notes: Sequence[Diagnostic] = (),
-    taken: Collection[str] = (),
-    index: tuple[str, ...] = (),
-    rows: int | None = None,
-    only: Needs | None = None,
-) -> Plan:
-    """Plan one table, or with `only` some of its inputs, since another table gives the rest.
-
-    `style` and `scale` are what the rest of a dataset has settled. No result gets a `taken` name.
-    `index` names what a frame holds outside its columns. `rows` is the table's length, if known.
-    """
-    to_find = only or needs.needs_of(fields, outputs, options)
-    wanted = to_find.wanted
-    bound = bind(fields, options.instructions, wanted)
-    problems = _header_problems(bound, to_find, fields)
-
-    style = style or Style()
-    if options.decimal:
-        style = style._replace(decimal=options.decimal)
-    is_short = rows is not None and rows <= FIRST_ROWS
-    sample = Sample(next(windows(peek, None), {}), style, is_all=is_short)
-    reading = Reading(
-        bound.bindings, fields, sample, peek, options.instructions, index=index, scale=scale
-    )
-    problems += _read_values(reading, bound, wanted, outputs, options)
-
-    bindings, by_headers = tuple(reading.bindings), _gas(bound.bindings)
-    read = {binding.column for binding in bindings}
-    header_notes = bound.notes if "c1" in wanted else ()
-    plan = Plan(
-        outputs=outputs,
-        options=options,
-        bindings=bindings,
-        style=sample.style,
-        system=_system(fields, outputs, options),
-        results=(),
-        ignored=tuple(field.name for field in fields if field.name not in read),
-        notes=(*notes, *header_notes, *reading.notes),
-        doubts=(*reading.warnings, *_about_stages(options)),
-        problems=tuple(problems),
-        gas=_gas(bindings, by_headers.components),
-        approximate=tuple(reading.approximate),
-        strays=reading.strays,
-        watched=reading.watched,
-        over_one=reading.over_one,
-        heating=reading.heating()
-        if route_of(outputs, options).readers("solution", "found_pressure")
-        else None,
-    )
-    return _finished(plan, by_headers, taken) if only is None else plan

@@ -20,10 +20,11 @@ from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.model.diagnostics import Diagnostic, Fix, Severity, columns_fix, only, problem, warning
 from zkernel.model.quantities import ON_REQUEST
 from zkernel.table import keys, row_checks
+from zkernel.table.drafting import plan_table
 from zkernel.table.gases import Gases
 from zkernel.table.needs import Needs, needs_of
 from zkernel.table.options import Options
-from zkernel.table.plan import Matching, Plan, plan_table
+from zkernel.table.plan import Matching, Plan
 
 
 def _for_inputs(options: Options, names: Collection[str], inside: bool) -> Options:

@@ -24,7 +24,7 @@ from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
 from zkernel.model.components import AIR_MOLAR_MASS
 from zkernel.model.diagnostics import Diagnostic, Fix, problem, units_fix, warning
 from zkernel.model.species import BUILTIN
-from zkernel.model.status import LEAST_GAP
+from zkernel.model.status import LARGEST_GAP, LEAST_GAP
 
 # The origins of a binding's scale.
 CELLS = "cells"
@@ -40,10 +40,14 @@ _IMPURE_GRAVITY_ERROR = 0.04
 # A smaller share of rows that are too light for their impurities is put down to bad rows.
 _LIGHT_ROWS = 0.2
 
+Votes = NDArray[np.bool_]
+
 
 def marked_in_cells(bindings: Sequence[Binding], texts: Mapping[str, list[str]]) -> list[Binding]:
     """`bindings`, in percent where a cell ends in "%". `texts` are the cells of text columns."""
     marked = {name for name, cells in texts.items() if any(c.rstrip()[-1:] == "%" for c in cells)}
+    if not marked:
+        return list(bindings)
     return [_in(PERCENT, b, CELLS) if b.column in marked and b.is_bare else b for b in bindings]
 
 
@@ -58,42 +62,42 @@ def _is_too_large_for_fractions(amounts: Amounts) -> bool:
     return bool(len(sums) and np.median(sums) > _LARGEST_SUM_OF_FRACTIONS)
 
 
-def _votes(amounts: Amounts) -> list[bool]:
+def _votes(amounts: Amounts) -> Votes:
     """For each row that closes on just one scale, whether that is percent."""
-    percent = closes(amounts.shares(PERCENT).sum(axis=0))
-    fraction = closes(amounts.shares(FRACTION).sum(axis=0)) & amounts.analysed_rows()
+    percent = closes(amounts.total(PERCENT))
+    fraction = closes(amounts.total(FRACTION)) & amounts.analysed_rows()
     if amounts.row_scales is not None:
         stated = np.isfinite(amounts.row_scales)
         percent = np.where(stated, amounts.row_scales < 1, percent)
         fraction = np.where(stated, amounts.row_scales == 1, fraction)
-    return list(percent[percent != fraction][:FIRST_ROWS].tolist())
+    return np.asarray(percent[percent != fraction][:FIRST_ROWS])
 
 
-def _elected(votes: Sequence[bool]) -> Unit:
+def _elected(votes: Votes) -> Unit:
     """The scale with more votes. The first row breaks a tie."""
-    lead = 2 * sum(votes) - len(votes)
+    lead = 2 * np.count_nonzero(votes) - len(votes)
     is_percent = lead > 0 if lead else votes[0]
     return PERCENT if is_percent else FRACTION
 
 
 def provisional(amounts: Amounts) -> Unit:
     """A scale to weigh columns by, while some may still be misread or counted twice."""
-    if not amounts.is_bare.any() or _is_too_large_for_fractions(amounts):
+    if not amounts.has_bare or _is_too_large_for_fractions(amounts):
         return PERCENT
-    if votes := _votes(amounts):
+    if len(votes := _votes(amounts)):
         return _elected(votes)
     has_bare_methane = "c1" in compress(amounts.names, amounts.is_bare)
     return FRACTION if has_bare_methane else PERCENT
 
 
 def _with_later_votes(
-    votes: list[bool], first: Amounts, bindings: Sequence[Binding], peek: Peek
-) -> list[bool]:
+    votes: Votes, first: Amounts, bindings: Sequence[Binding], peek: Peek
+) -> Votes:
     """Read on until some rows show the scale, and if they are few, one slice further."""
     names = [binding.column for binding in bindings if binding.column is not None]
     for window in islice(windows(peek, names), 1, None):
-        had_evidence = bool(votes) or _is_too_large_for_fractions(first)
-        votes = votes + _votes(Amounts(bindings, Sample(window, first.sample.style)))
+        had_evidence = len(votes) > 0 or _is_too_large_for_fractions(first)
+        votes = np.append(votes, _votes(Amounts(bindings, Sample(window, first.sample.style))))
         if had_evidence or 2 * len(votes) > FIRST_ROWS:
             break
     return votes
@@ -103,11 +107,15 @@ def by_sums(first: Amounts, bindings: Sequence[Binding], peek: Peek) -> Unit | N
     """The scale of a whole analysis, from its `first` rows. None if no row shows it."""
     if first.sample.rows == 0 and all(part.column is None for part in first.parts):
         first = Amounts(bindings, Sample({"": np.zeros(1)}, first.sample.style))  # the constants
+    if first.is_all_bare and first.all_have_methane():
+        for scale in (FRACTION, PERCENT):
+            if first.largest_gap(scale) < LARGEST_GAP:  # every row votes for it
+                return scale
     votes = _votes(first)
     # If most of the first rows show nothing, the few that do may be slips.
     if 2 * len(votes) <= first.sample.rows and not first.sample.is_all:
         votes = _with_later_votes(votes, first, bindings, peek)
-    if votes:
+    if len(votes):
         return _elected(votes)
     return PERCENT if _is_too_large_for_fractions(first) else None
 
@@ -118,7 +126,7 @@ def possible(amounts: Amounts, settled: Unit | None) -> list[Unit]:
     if settled == PERCENT or (settled and "c1" in amounts.names):
         return [settled or PERCENT]
     stated = [part.unit for part in amounts.parts if part.unit in (PERCENT, FRACTION)]
-    if stated and not amounts.is_bare.any():
+    if stated and not amounts.has_bare:
         return [max(stated, key=stated.count) or FRACTION]
     return [PERCENT, FRACTION]
 

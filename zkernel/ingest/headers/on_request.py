@@ -60,6 +60,12 @@ def read_requested(text: str) -> Header | None:
     return next(filter(None, (_read(name, text) for name in ON_REQUEST)), None)
 
 
+def is_unit_of(label: str, text: str) -> bool:
+    """Whether `label` spells such an input, and `text` is one of its units."""
+    header = read_requested(label)
+    return header is not None and units.find(ON_REQUEST[header.input].dimension, text) is not None
+
+
 def read_named(name: str, text: str) -> Header:
     """The unit in a header that the user has named. A bracket must be a unit as a whole."""
     if header := _read(name, text):

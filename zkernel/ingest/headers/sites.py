@@ -9,9 +9,11 @@ from zkernel.ingest.headers.binding import Binding
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.ingest.vocabulary.lexicon import lexicon, splits
+from zkernel.ingest.vocabulary.limits import cached_by_text
 from zkernel.model.diagnostics import Diagnostic, columns_fix, warning
 
 
+@cached_by_text
 def _sites(kind: str, header: str, section: str) -> set[str]:
     """Those that it names in words of their own, or joined to the quantity, as in "Pres"."""
     read, names = read_header(header), lexicon().section("quantities")[kind]

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from zkernel.ingest.headers.names import in_gauge, read_as, read_header
+from zkernel.ingest.headers.on_request import read_named
 from zkernel.ingest.values import basis_column
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import kind_of
@@ -14,6 +15,7 @@ from zkernel.ingest.vocabulary.lexicon import words
 from zkernel.ingest.vocabulary.units import Unit
 from zkernel.io.grids import Labelled
 from zkernel.io.numerals import EXACT
+from zkernel.model.quantities import ON_REQUEST
 
 
 class Column(NamedTuple):
@@ -45,7 +47,9 @@ def without_labels(labels: set[str], column: Column) -> Column:
 def stated_unit(column: Column, name: str) -> Unit | None:
     """The unit that the header of the input `name` gives in full, or its row of units."""
     header = read_header(column.name)
-    if header is None or header.input != name:
+    if name in ON_REQUEST:
+        header = read_named(name, column.name)
+    elif header is None or header.input != name:
         header = read_as(name, column.name)
     found = (header.unit, units.find(kind_of(name) or "", column.unit))
     unit = next((unit for unit in found if unit and unit.scale), None)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
+from zkernel.ingest.headers.on_request import read_requested
 from zkernel.ingest.layout.cells import component, input_in, is_unit
 from zkernel.ingest.layout.long.roles import heads_amounts, label_score, may_hold_amounts
 from zkernel.ingest.request import Request
@@ -42,7 +43,9 @@ def _input_of(column: Column, request: Request) -> str | None:
     """The input that the user gives it, or else the one that its header names."""
     if named := request.inputs_by_header.get(column.name.strip().lower()):
         return named
-    name = input_in(column.name)
+    name, requested = input_in(column.name), read_requested(column.name)
+    if requested and requested.input in request.requested:
+        name = requested.input
     return None if name in dict(request.instructions.columns) else name
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +12,7 @@ from numpy.typing import NDArray
 from zkernel.ingest.headers.binding import Binding
 from zkernel.ingest.values import basis_column
 from zkernel.ingest.values.sample import Array, Sample
+from zkernel.ingest.vocabulary.limits import cached_by_table
 from zkernel.ingest.vocabulary.units import Unit
 from zkernel.model.components import NON_HYDROCARBONS
 from zkernel.model.subtotals import COPY_ROUNDING, COPY_SHARE, Overlap
@@ -23,28 +26,56 @@ def is_copy(subtotal: Array, parts: Array) -> NDArray[np.bool_]:
     return (parts > 0) & (abs(subtotal - parts) <= COPY_SHARE * subtotal + COPY_ROUNDING)
 
 
+class _Parts:
+    """What the bindings alone say of the components."""
+
+    def __init__(self, bindings: Sequence[Binding]) -> None:
+        self.parts = [binding for binding in bindings if binding.is_part]
+        self.names = [binding.input for binding in self.parts]
+        self.stated_scales = np.array([binding.scale for binding in self.parts])
+        self.is_bare = self.stated_scales == 0
+        self.is_hydrocarbon = np.array([name not in NON_HYDROCARBONS for name in self.names], bool)
+        # Those of which a row must have some, to be an analysis.
+        self.telling = self.is_hydrocarbon if self.is_hydrocarbon.any() else slice(None)
+        subtotals = (part for part in self.parts if part.less)
+        self.subtotals = sorted(subtotals, key=lambda part: len(part.less))
+        self.basis = next((b.column for b in bindings if b.input == "basis"), None)
+        self.has_bare = bool(self.is_bare.any())
+        # Then a sum on any scale is the plain sum times that scale.
+        self.are_alike = bool(self.is_bare.all()) and not self.subtotals and self.basis is None
+
+
+_parts_of = cached_by_table(_Parts)
+
+
 class Amounts:
     """Its arrays have a line for each of `parts`, which are the bindings of the components."""
 
     def __init__(self, bindings: Sequence[Binding], sample: Sample) -> None:
-        self.sample = sample
-        self.parts = [binding for binding in bindings if binding.is_part]
-        self.names = [binding.input for binding in self.parts]
+        self.sample, self._known = sample, _parts_of(tuple(bindings))
+        self.parts, self.names = self._known.parts, self._known.names
+        self.is_bare, self.is_hydrocarbon = self._known.is_bare, self._known.is_hydrocarbon
+        self.has_bare, self.is_all_bare = self._known.has_bare, self._known.are_alike
         # As the table writes them, with 0 for what is blank or not a number.
-        self.raw = np.empty((len(self.parts), sample.rows))
-        for line, binding in zip(self.raw, self.parts, strict=True):
-            line[:] = sample.of(binding)
-        self.has_words = np.isinf(self.raw).any(axis=0)  # such a row is invalid, whatever its sum
-        self.raw[~(np.abs(self.raw) < _NO_VALUE)] = 0
-        self._stated_scales = np.array([binding.scale for binding in self.parts])
-        self.is_bare = self._stated_scales == 0
-        self.is_hydrocarbon = np.array([name not in NON_HYDROCARBONS for name in self.names], bool)
+        lines = list(map(sample.of, self.parts))
+        self.raw = np.array(lines) if lines else np.empty((0, sample.rows))
+        # A row with a word is invalid, whatever its sum.
+        self.has_words: Any = np.False_
+        with np.errstate(all="ignore"):
+            self._add_up()
+        if not -_NO_VALUE < self._least_sum <= self._greatest_sum < _NO_VALUE:
+            self.has_words = np.isinf(self.raw).any(axis=0)
+            self.raw[~(np.abs(self.raw) < _NO_VALUE)] = 0
+            self._add_up()
         # What a basis column says of each row's scale. It is not finite where that says nothing.
         self.row_scales: Array | None = None
-        for binding in bindings:
-            if binding.input == "basis" and binding.column is not None and sample.rows:
-                column = sample.window[binding.column]
-                self.row_scales = basis_column.read(column, binding.column).scale
+        if (basis := self._known.basis) is not None and sample.rows:
+            self.row_scales = basis_column.read(sample.window[basis], basis).scale
+
+    def _add_up(self) -> None:
+        self._sums = sums = np.add.reduce(self.raw)
+        self._least_sum = float(sums[sums.argmin()]) if len(sums) else 0.0
+        self._greatest_sum = float(sums[sums.argmax()]) if len(sums) else 0.0
 
     def of(self, name: str) -> Array:
         """The line of `raw` for the input `name`."""
@@ -52,8 +83,23 @@ class Amounts:
 
     def analysed_rows(self) -> NDArray[np.bool_]:
         """The rows that hold an analysis. One that reports only helium does not."""
-        lines = self.raw[self.is_hydrocarbon] if self.is_hydrocarbon.any() else self.raw
-        return np.asarray(lines.any(axis=0))
+        return np.asarray((self.raw != 0)[self._known.telling].any(axis=0))
+
+    def largest_gap(self, scale: Unit) -> float:
+        """How far from the whole any row's sum is. A clean table is told by this alone."""
+        if not (self._known.are_alike and self.sample.rows):
+            return float(abs(self.total(scale) - 1).max()) if self.sample.rows else math.inf
+        return max(1 - self._least_sum * scale.scale, self._greatest_sum * scale.scale - 1)
+
+    def all_have_methane(self) -> bool:
+        """A quick way to know that every row holds an analysis."""
+        return "c1" in self.names and np.count_nonzero(self.of("c1")) == self.sample.rows
+
+    def total(self, scale: Unit) -> Array:
+        """Each row's sum of `shares`."""
+        if not self._known.are_alike:
+            return np.asarray(self.shares(scale).sum(axis=0))
+        return self._sums * scale.scale
 
     def scales(self, scale: Unit) -> Array | float:
         """What a column with no unit is multiplied by, in a table that is in `scale`."""
@@ -63,14 +109,13 @@ class Amounts:
 
     def shares(self, scale: Unit) -> Array:
         """Each part's share of the whole gas, if the columns with no unit are in `scale`."""
-        shares = self.raw * np.where(self.is_bare, scale.scale, self._stated_scales)[:, None]
+        shares = self.raw * np.where(self.is_bare, scale.scale, self._known.stated_scales)[:, None]
         if self.row_scales is not None:
             stated = np.isfinite(self.row_scales)
             for i, part in enumerate(self.parts):
                 if part.by_row:
                     shares[i, stated] = self.raw[i, stated] * self.row_scales[stated]
-        subtotals = [part for part in self.parts if part.less]
-        for subtotal in sorted(subtotals, key=lambda part: len(part.less)):
+        for subtotal in self._known.subtotals:
             self._count_once(shares, subtotal)
         return shares
 

@@ -31,8 +31,10 @@ _TEXT_WITH_A_MARK = f"^[^{numerals.EXACT}].*[.,]"
 Texts = Mapping[str, list[str]]  # the distinct cells of some columns of text
 
 
-def distinct_text(window: Mapping[str, Column]) -> Texts:
-    texts = ((name, cells.text_of(column)) for name, column in window.items())
+def distinct_text(window: Mapping[str, Column], names: Iterable[str] | None = None) -> Texts:
+    """Of these columns, or of all."""
+    known = window if names is None else filter(window.__contains__, names)
+    texts = [(n, cells.text_of(window[n])) for n in known if type(window[n]) is not np.ndarray]
     return {name: text.unique().drop_null().to_pylist() for name, text in texts if text is not None}
 
 

@@ -68,7 +68,7 @@ def _read(
     cell: str, style: Style, name: str, percent: float | None, convert: Convert | None
 ) -> float:
     number = figures.read(cell, style, name, percent)
-    if number == inf and convert and (quantity := figures.with_unit(cell)):
+    if number == inf and convert and (quantity := figures.with_words(cell)):
         return convert(figures.read(quantity[0], style, name, None), quantity[1])
     return number
 

@@ -168,13 +168,17 @@ class _Resolver:
         self.notes.append(note("included_in_subtotal", self._drop(details), subtotal=total.column))
 
 
+def are_possible(bindings: Sequence[Binding]) -> bool:
+    """Whether any of these columns may include another."""
+    parts = tuple(binding for binding in bindings if binding.is_part)
+    return bool(_subtotals(parts)) or any(part.less for part in parts)
+
+
 def in_analysis(
     bindings: Sequence[Binding], amounts: Amounts
 ) -> tuple[Sequence[Binding], list[Diagnostic]]:
     """The `bindings` of a whole analysis with nothing counted twice, and notes on that."""
     subtotals = _subtotals(tuple(amounts.parts))
-    if not subtotals and not any(part.less for part in amounts.parts):
-        return bindings, []
     resolver = _Resolver(bindings, amounts)
     if amounts.analysed_rows().any():
         for part in filter(_is_named_sum, amounts.parts):

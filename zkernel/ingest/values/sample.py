@@ -47,7 +47,7 @@ def first_cells(column: Column) -> list[str] | None:
     """The distinct cells at the top of a column, but no blanks. None if it does not hold text."""
     if (text := cells.text_of(column)) is None:
         return None
-    found = (text.drop_null() if text.null_count else text)[:_FIRST_CELLS].to_pylist()
+    found = (text.drop_null() if text.null_count else text).slice(0, _FIRST_CELLS).to_pylist()
     return [cell for cell in dict.fromkeys(found) if not numerals.is_blank(cell)]
 
 

@@ -9,6 +9,7 @@ from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from zkernel.ingest.analysis.closing import closes
 from zkernel.ingest.headers import hints
@@ -94,19 +95,34 @@ class Search:
         self.amounts, self.scale, self.analysed, self.order = amounts, scale, analysed, order
         # Beside a gravity the gap is most of the gas, and almost any column would fit in it.
         self._unread = [one for one in unread if analysed or not hints.is_unrelated(one.name)]
-        self.rows = np.ones(amounts.sample.rows, bool)
-        if analysed:
-            self.rows = amounts.analysed_rows() & ~amounts.has_words
-        self.shares = amounts.shares(scale)[:, self.rows]
-        self.total = self.shares.sum(axis=0)
-        self.gap = 1 - self.total
+        # Then the sums have nothing to show, and are not looked at row by row.
+        self._is_whole = analysed and amounts.largest_gap(scale) < LEAST_GAP
         self.in_other_unit = False  # whether what was found is not in `scale`
+
+    @cached_property
+    def rows(self) -> NDArray[np.bool_]:
+        """Those that are searched."""
+        if not self.analysed:
+            return np.ones(self.amounts.sample.rows, bool)
+        return np.asarray(self.amounts.analysed_rows() & ~self.amounts.has_words)
+
+    @cached_property
+    def total(self) -> Array:
+        return self.amounts.total(self.scale)[self.rows]
+
+    @cached_property
+    def gap(self) -> Array:
+        return 1 - self.total
+
+    @cached_property
+    def shares(self) -> Array:
+        return self.amounts.shares(self.scale)[:, self.rows]
 
     def inputs_in_excess(self) -> tuple[str, ...]:
         """The inputs with no unit that the analysis is whole without, as with H2S in ppm."""
-        excess = -self.gap
-        if not self.analysed or not (excess >= LEAST_GAP).any():
+        if self._is_whole or not self.analysed or self.gap.min(initial=0) > -LEAST_GAP:
             return ()
+        excess = -self.gap
         columns = self._above_rounding(self._may_be_in_excess(is_varied(excess)))
         main = [name for name in columns if name in BUILTIN and name not in TRACES]
         traces = {name: line for name, line in columns.items() if name not in main}
@@ -119,7 +135,7 @@ class Search:
         """The unread columns that are some of the gas."""
         if not self._unread:
             return {}
-        if self.gap.max(initial=0) < LEAST_GAP:
+        if self._is_whole or self.gap.max(initial=0) < LEAST_GAP:
             return self._up_to_own_total() if self.analysed else {}
         if not self.analysed:
             return self._rest_of_the_gas() or self._named_like_alkanes()

@@ -62,6 +62,11 @@ def _is_total_by_mass(field: Field) -> bool:
     return bool(unit and basis_of(unit.name) is Basis.MASS)
 
 
+@lru_cache(maxsize=64)
+def _spoken_for(bindings: tuple[Binding, ...]) -> list[Binding]:
+    return list(filter(basis_column.speaks_for, bindings))
+
+
 def _distinct(column: Column) -> list[str]:
     text = cells.text_of(column)
     found = [] if text is None else text.unique().drop_null().to_pylist()
@@ -128,7 +133,7 @@ class UnitColumns:
     ) -> None:
         self._fields, self._sample, self._peek = fields, sample, peek
         self._read = {binding.column: binding for binding in bindings}
-        self._components = list(filter(basis_column.speaks_for, bindings))
+        self._components = _spoken_for(tuple(bindings))
         self.basis: Binding | None = None
         self.warnings: list[Diagnostic] = []
         for field in fields:

@@ -48,6 +48,11 @@ def _holds_moles(field: Field, sample: Sample, totals: Array | None) -> bool:
     return in_most(closing.has_room(totals[held], shares[held]))
 
 
+def may_hold_gas(field: Field) -> bool:
+    """Whether `about_gas` could have anything to say of it, whatever its values."""
+    return bool(read_header(field.name) or hints.unit_in("composition", field.name, field.unit))
+
+
 def about_gas(
     unread: Iterable[Field], parts: Mapping[str, Binding], sample: Sample, totals: Array | None
 ) -> Iterator[Diagnostic]:

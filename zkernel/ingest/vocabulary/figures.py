@@ -38,12 +38,18 @@ def is_amount(cell: str) -> bool:
     return is_number(cell) or _is_trace(tidy(cell))
 
 
-def with_unit(cell: str) -> tuple[str, str] | None:
-    """The number and the unit in a cell such as "2000 psia"."""
+def with_words(cell: str) -> tuple[str, str] | None:
+    """The number in a cell, and whatever follows it."""
     match = _QUANTITY.fullmatch(cell.strip())
     if match is None or not is_number(match[1]) or is_number(match[2]):
         return None
-    return (match[1], match[2]) if units.is_unit(squash(match[2])) else None
+    return match[1], match[2]
+
+
+def with_unit(cell: str) -> tuple[str, str] | None:
+    """The number and the unit in a cell such as "2000 psia"."""
+    found = with_words(cell)
+    return found if found and units.is_unit(squash(found[1])) else None
 
 
 def is_doubtful(cell: str, style: Style) -> bool:

@@ -9,6 +9,7 @@ from itertools import chain, groupby
 from typing import NamedTuple
 
 from zkernel.ingest.headers import hints
+from zkernel.ingest.headers.on_request import is_unit_of
 from zkernel.ingest.layout.cells import (
     component,
     has_word,
@@ -177,13 +178,14 @@ def _is_a_ratio(pieces: Sequence[Piece], at: int) -> bool:
     return bool(_RATIO.fullmatch(text)) and not (is_blank(text) or is_result(text))
 
 
-def _unit_after(pieces: Sequence[Piece], at: int) -> str:
+def _unit_after(pieces: Sequence[Piece], at: int, label: str) -> str:
     """The next piece if it is a unit, or else the last, which may be the whole row's."""
     following = [piece.text for piece in pieces[at + 1 : at + 2]]
     if is_value(pieces[at].text):
         following.append(pieces[-1].text)
     ratios = following[:1] if _is_a_ratio(pieces, at + 1) else []
-    return next(chain(filter(is_unit, following), ratios), "")
+    known = (text for text in following if is_unit(text) or is_unit_of(label, text))
+    return next(chain(known, ratios), "")
 
 
 def _role(pieces: Sequence[Piece], at: int, label: _Label, is_of_a_sample: bool) -> str:
@@ -192,6 +194,8 @@ def _role(pieces: Sequence[Piece], at: int, label: _Label, is_of_a_sample: bool)
     if is_unit(text) and label.text and not input_in(text):
         # One letter is more likely a name.
         return "unit" if len(text) > 1 or input_in(label.text) else "value"
+    if is_unit_of(label.text, text):
+        return "unit"
     if pieces[at].is_label:
         return "label"
     if _is_a_ratio(pieces, at) and not is_of_a_sample:
@@ -219,7 +223,10 @@ def _in_row(row: int, pieces: Sequence[Piece], sample_columns: Container[int]) -
             label = label if label.has_value else label._replace(unit=piece.text)
         elif not is_blank(piece.text):
             quantity = with_unit(piece.text)
-            value, unit = quantity or (piece.text, label.unit or _unit_after(pieces, at))
+            value, unit = quantity or (
+                piece.text,
+                label.unit or _unit_after(pieces, at, label.text),
+            )
             name, label = plain(label.text).rstrip(": "), label._replace(has_value=True)
             fact = Fact(row, piece.column, value, name, unbracketed(unit), label.column)
             yield fact._replace(is_announced=label.text.endswith(":"))
