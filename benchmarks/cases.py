@@ -7,6 +7,7 @@ from benchmarks import (  # noqa: F401
     flash_cases,
     helmholtz_cases,
     peer_cases,
+    small_cases,
     table_cases,
 )
 from benchmarks.registry import CASES

@@ -20,6 +20,7 @@ def _check_z(z: Any, p: Any, degf: Any, tpc: Any, ppc: Any) -> None:
     close(z, zk.z_dak(p / ppc, (degf + 459.67) / tpc), 1e-5)
 
 
+@case("peer-pyrestoolbox-batch-1e3", 1000)
 @case("peer-pyrestoolbox-batch", 4_000_000, rounds=5)
 def pyrestoolbox_batch(rows: int) -> Iterator[Work]:
     from pyrestoolbox import gas

@@ -65,7 +65,15 @@ def _by_pyaga8(pressures: list[float]) -> list[float]:
 def _by_gerg(pressures: list[float]) -> list[float]:
     return [
         zk.z(
-            p_kpa=p, t_k=288.0, c1=0.9, c2=0.04, c3=0.02, nc4=0.005, n2=0.02, co2=0.015, method="gerg2008"
+            p_kpa=p,
+            t_k=288.0,
+            c1=0.9,
+            c2=0.04,
+            c3=0.02,
+            nc4=0.005,
+            n2=0.02,
+            co2=0.015,
+            method="gerg2008",
         )
         for p in pressures
     ]
@@ -86,7 +94,10 @@ def pyaga8_one_gas(rows: int) -> Iterator[Work]:
 
 @case("gas.z-gravity-1e3", 1000)
 def by_gravity(rows: int) -> Iterator[Work]:
-    table = workloads.sour(rows)[["p_psia"]].assign(p_psia=_pressures(rows), t_degf=180.0, gravity=0.7)
+    table = workloads.sour(rows)[["p_psia"]].assign(
+        p_psia=_pressures(rows), t_degf=180.0, gravity=0.7
+    )
     yield Work(
-        lambda: table.gas.z(), lambda z: _check_by_gravity(z.to_numpy(), rows, 389.375, 669.125, 1e-12)
+        lambda: table.gas.z(),
+        lambda z: _check_by_gravity(z.to_numpy(), rows, 389.375, 669.125, 1e-12),
     )

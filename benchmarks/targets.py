@@ -34,6 +34,22 @@ TARGETS = (
     ),
     Target("gas.z", _BATCH, "`df.gas.z()` against that one-gas batch", "≥ 9, then 11"),
     Target("gas.z", "peer-pyrestoolbox-rows", "`df.gas.z()` against a call per row", "≥ 500"),
+    Target(
+        "gas.z-1e3-one", f"{_BATCH}-1e3", "`df.gas.z()` on 1,000 rows against that batch", "≤ 1"
+    ),
+    Target("gas.z-gravity-1e3", f"{_BATCH}-1e3", "The same, from a gravity", "≤ 1"),
+    Target(
+        "z-one-gas",
+        "peer-pyrestoolbox-one-gas",
+        "`zk.z` on numbers against `gas_z`",
+        "≥ 4, then 10",
+    ),
+    Target(
+        "z-one-gas-gerg2008",
+        "peer-pyaga8-one-gas",
+        "`zk.z` by GERG-2008 against pyaga8",
+        "≤ 2, then 1",
+    ),
     Target("gas.z-all", "gas.z", "`df.gas.z()`, all cores against one", "≥ 1.7, then 1.8"),
     Target("rachford_rice", _JITTED, "`rachford_rice` against jitted `chemicals`", "≥ 6, then 7"),
     Target(
@@ -134,7 +150,8 @@ def measure(kernels_only: bool) -> dict[str, Any]:
             print(target.text, file=sys.stderr)
             found["targets"][target.text] = _pairs(target)
     for name in () if kernels_only else CASES:
-        if "-1e" in name or name.startswith(("memory", "start-cold", "separate", "z_dak-njit")):
+        is_scaling = name.endswith(("-one", "-all")) and "-1e" in name
+        if is_scaling or name.startswith(("memory", "start-cold", "separate", "z_dak-njit")):
             print(name, file=sys.stderr)
             found["cases"][name] = _alone(name)
     return found

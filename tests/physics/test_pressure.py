@@ -68,7 +68,14 @@ def test_a_bad_input_is_told_from_no_solution_and_leaves_the_gas():
     table = pd.DataFrame({"P/Z (psia)": [0, np.nan, -999, "n.a.?", 1000, 1000], **GAS})
     table.loc[4, "t_degf"], table.loc[5, "gravity"] = np.nan, 9
     found = table.gas.compute(["pressure", "z", "molar_mass"])
-    assert found.z_status.tolist() == ["out_of_range", "missing", "invalid", "invalid", "missing", "invalid"]
+    assert found.z_status.tolist() == [
+        "out_of_range",
+        "missing",
+        "invalid",
+        "invalid",
+        "missing",
+        "invalid",
+    ]
     same(found.pressure_psia, [0] + [np.nan] * 5)
     assert found.molar_mass.notna().tolist() == [True] * 5 + [False]
 

@@ -62,11 +62,19 @@ def _calls(steps: Iterable[Call]) -> list[Call]:
     ]
 
 
-def build(wanted: Sequence[Value], since: int = -1) -> Built:
-    """A loop's body is built `since` a step. Earlier values are its inputs, and it keeps them."""
+def build(wanted: Sequence[Value], since: int = -1, replacing: Sequence[Value] = ()) -> Built:
+    """A loop's body is built `since` a step. Earlier values are its inputs, and it keeps them.
+
+    The first results are the next values of the columns `replacing`. Each takes its column's slot
+    if that has been read for the last time.
+    """
     steps, results = _share(wanted, since)
     reads = [[word for word in words if isinstance(word, tuple)] for _, words in steps]
     last_read = {name: place for place, names in enumerate(reads) for name in names}
+    old: dict[Name, Name] = {
+        new: (None, column.key) for new, column in zip(results, replacing, strict=False)
+    }
+    spent_at = {name: last_read.get(name, -1) for name in old.values()}
     kept = [name for name in last_read if name[0] is None and since >= 0]
     last_read |= dict.fromkeys([*results, *kept], len(steps))
 
@@ -83,7 +91,11 @@ def build(wanted: Sequence[Value], since: int = -1) -> Built:
         spent = (n for n in dict.fromkeys(reads[place]) if last_read[n] == place)
         freed = [slots[name] for name in spent if name[0] not in fixed][::-1]
         free += [] if stage.body else freed
-        slots |= {name: free.pop() if free and not once else next(fresh) for name in made}
+        for name in made:
+            if name in old and spent_at[old[name]] <= place and not (once or stage.body):
+                slots[name] = slots[old[name]]
+            else:
+                slots[name] = free.pop() if free and not once else next(fresh)
         free += freed if stage.body else []
         free += [slots[name] for name in made if name not in last_read and not once]
         record = [LINE * slots[w] if isinstance(w, tuple) else w for w in (*made, *words)]

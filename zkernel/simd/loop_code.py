@@ -80,7 +80,8 @@ def _repeat(block: int, rows: int, record: int, ahead: int) -> None:
             break
         _run_body(table, work, left, turn == 0)
         for i in range(n_state):
-            copy_packs(work + 8 * following[i], work + 8 * lines[2 * i + 1], _whole_packs(left))
+            if following[i] != lines[2 * i + 1]:
+                copy_packs(work + 8 * following[i], work + 8 * lines[2 * i + 1], _whole_packs(left))
 
         n_ended = n_gaps = 0
         for row in range(left):
@@ -102,7 +103,8 @@ def _repeat(block: int, rows: int, record: int, ahead: int) -> None:
 @inline
 def _copy_lines(source: int, sources: Any, target: int, targets: Any, n: int, rows: int) -> None:
     for i in range(n):
-        copy_packs(source + 8 * sources[i], target + 8 * targets[i], rows)
+        if source + 8 * sources[i] != target + 8 * targets[i]:
+            copy_packs(source + 8 * sources[i], target + 8 * targets[i], rows)
 
 
 def _scan(block: int, rows: int, record: int, ahead: int) -> None:
@@ -143,10 +145,19 @@ class _Loop:
 
 
 class Body:
-    """The steps `since` a time on the clock that give `results`. It has lines for `own` columns."""
+    """The steps `since` a time on the clock that give `results`, of which the first are a state.
 
-    def __init__(self, results: Sequence[Value], own: Sequence[Value], since: int) -> None:
-        self.program = program = Program(dict(enumerate([*results, *own])), since=since)
+    It has lines for the columns `state` and `others`.
+    """
+
+    def __init__(
+        self, results: Sequence[Value], state: Sequence[Value], others: Sequence[Value], since: int
+    ) -> None:
+        own, wanted = [*state, *others], set(results)
+        # A part of the state that is itself a result is still needed at the end.
+        replacing = () if any(one in wanted for one in state) else state
+        program = Program(dict(enumerate([*results, *own])), since=since, replacing=replacing)
+        self.program = program
         self.result_lines = [LINE * program.results[i] for i in range(len(results))]
         lines = {key: LINE * slot for key, slot in program.inputs.items()}
         self._own = {value: lines.pop(value.key) for value in own}
@@ -162,7 +173,7 @@ def repeating(
 ) -> Step:
     """The step of a `repeat`. `state` starts as `first`, and each round makes it `following`."""
     lists = [column(object()) for _ in range(3)]  # lines for the kernel's lists of rows
-    body = Body(following, [*state, *lists], since)
+    body = Body(following, state, lists, since)
     lines = [*zip(first, body.lines(state), strict=True), *body.outside.items()]
     words: list[Any] = [rounds, len(lines), *body.lines(lists), *body.result_lines]
     words += [word for line in lines for word in line]
@@ -182,7 +193,7 @@ def scanning(
     The columns `given` take each of `turns`. The step gives the last state, and then all that was
     emitted, turn by turn.
     """
-    body = Body(results, [*state, *given], since)
+    body = Body(results, state, given, since)
     n_first, n_emitted = len(state) + len(body.outside), len(results) - len(state)
     words: list[Any] = [len(turns), len(state), n_first, len(given), n_emitted]
     words += [*body.lines(state), *body.outside.values(), *body.lines(given), *body.result_lines]

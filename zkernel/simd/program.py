@@ -77,15 +77,19 @@ class Program:
     """The steps that `results` need. Build it once; after that any thread may run it.
 
     `counted` is a value that is a whole number. A run counts the rows that have each.
-    `since` is for the body of a loop.
+    `since` and `replacing` are for the body of a loop, as `build` takes them.
     """
 
     def __init__(
-        self, results: Mapping[Any, Lanes], counted: Lanes = None, since: int = -1
+        self,
+        results: Mapping[Any, Lanes],
+        counted: Lanes = None,
+        since: int = -1,
+        replacing: Sequence[Lanes] = (),
     ) -> None:
         self._counts = counted is not None
         wanted = [*results.values(), *([counted] if self._counts else [])]
-        self.built = build(list(map(as_value, wanted)), since)
+        self.built = build(list(map(as_value, wanted)), since, replacing)
         self.inputs = self.built.inputs
         self.results = dict(zip(results, self.built.results, strict=False))
         self._calls = self.built.setup + self.built.calls

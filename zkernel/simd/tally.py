@@ -23,8 +23,13 @@ _SCATTER = 0x9E3779B1  # 2³² over the golden ratio
 
 
 @inline
+def _place(code: int) -> int:
+    return code * _SCATTER >> 20
+
+
+@inline
 def _add(table: Any, code: int, rows: int) -> None:
-    place = code * _SCATTER >> 20
+    place = _place(code)
     for probe in range(_PROBES if table[0] else 0):
         at = 1 + 2 * ((place + probe) & (table[0] - 1))
         if table[at] == code or not table[at + 1]:
@@ -40,8 +45,14 @@ def count(table_at: int, line: int, rows: int) -> None:
     for first in range(0, rows, WIDTH):
         last = min(first + WIDTH, rows)
         if any_of(load_pack(line + 8 * first) != codes[first]):
+            mask = max(table[0] - 1, 0)
             for row in range(first, last):
-                _add(table, int64(codes[row]), 1)
+                code = int64(codes[row])
+                at = 1 + 2 * (_place(code) & mask)
+                if table[at] == code:  # as it is for nearly every row
+                    table[at + 1] += 1
+                else:
+                    _add(table, code, 1)
         else:
             _add(table, int64(codes[first]), last - first)
 

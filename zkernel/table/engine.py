@@ -30,6 +30,7 @@ from zkernel.table.plan import Matching, Plan
 from zkernel.table.programs import REMARKED, STRAYS, Pass, passes_of
 
 _KEYS_SHOWN = 5  # of those that have no analysis
+_RELABELLED_ROWS = 1 << 15  # at a time, since `take` makes a 64-bit copy of them
 
 
 class Labels(NamedTuple):
@@ -168,7 +169,11 @@ def _relabel(values: NDArray[np.int32], words: Mapping[int, str]) -> Labels:
     # Only the places of the values that occur are ever touched. The last one is that of -1.
     table = np.empty(max(words, default=0) + 2, np.int8)
     table[[*words, -1]] = [*(distinct.index(word) for word in words.values()), -1]
-    return Labels(table.take(values, mode="wrap"), distinct)
+    codes = np.empty(len(values), np.int8)
+    for start in range(0, len(values), _RELABELLED_ROWS):
+        rows = slice(start, start + _RELABELLED_ROWS)
+        table.take(values[rows], out=codes[rows], mode="wrap")
+    return Labels(codes, distinct)
 
 
 def _labels(words: Words, values: NDArray[np.int32]) -> Labels:
