@@ -1,6 +1,7 @@
 """`zk.prepare`: one plan for many batches."""
 
 import pickle
+import re
 import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -13,7 +14,7 @@ import pyarrow as pa
 import pytest
 
 import zkernel as zk
-from tests.support import INPUTS, close, command, environment, gases, one_row, same
+from tests.support import INPUTS, ROOT, close, command, environment, gases, one_row, same
 
 OUTPUTS = ["z", "density", "mixing", "vapor_fraction", "phase"]
 TABLE = pd.read_csv(INPUTS / "clean.csv", dtype={"sample": str})
@@ -118,22 +119,26 @@ def test_in_a_lazy_polars_query(rows):
         same(column.to_list(), expected[name].tolist())
 
 
-def test_in_spark():
-    sql, types = pytest.importorskip("pyspark.sql"), pytest.importorskip("pyspark.sql.pandas.types")
-    settings = {f"spark.executorEnv.{name}": environment()[name] for name in ["PYTHONPATH"]}
-    settings["spark.pyspark.python"] = sys.executable
+def test_the_manuals_example_in_spark():
+    sql = pytest.importorskip("pyspark.sql")
+    page = (ROOT / "docs" / "engines.md").read_text("utf-8")
+    (example,) = re.findall(r"^```python\n(.*?)^```", page, re.M | re.S)
+    settings = {
+        "spark.executorEnv.PYTHONPATH": environment()["PYTHONPATH"],
+        "spark.executorEnv.ZKERNEL_THREADS": "1",
+        "spark.pyspark.python": sys.executable,
+        "spark.driver.host": "127.0.0.1",
+        "spark.ui.enabled": "false",
+    }
     spark = sql.SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
+    table = gases(3000, states=1).assign(row=range(3000))
     try:
-        table = gases(3000, states=1)
         with warnings.catch_warnings(action="ignore"):
-            frame = spark.createDataFrame(pa.table(table)).repartition(3)
-        calc = zk.prepare(frame.limit(1000).toArrow(), ["z", "density"], method="gerg2008")
-
-        def results(batches):
-            for batch in batches:
-                yield from calc(batch).to_batches()
-
-        found = frame.mapInArrow(results, types.from_arrow_schema(calc.schema)).toArrow()
+            names = {"zk": zk, "frame": spark.createDataFrame(pa.table(table)).repartition(3)}
+            exec(example, names)
+            found = names["found"].toArrow().sort_by("row")
     finally:
         spark.stop()
-    same(np.sort(found["z"]), np.sort(table.gas.compute("z", method="gerg2008").z))
+    expected = table.gas.compute(["z", "density"], method="gerg2008")
+    for name, column in expected.items():
+        same(found[name].to_pylist(), column.tolist())
