@@ -91,7 +91,10 @@ def test_other_outputs_take_it_unless_the_table_has_its_own():
     table = {"p_over_z_bara": 200, **GAS}
     found = zk.compute(table, ["pressure", "z"]).to_pylist()[0]
     close(found["pressure_bara"] / found["z"], 200, 1e-12)
-    both = zk.compute(table | {"p_bara": 50}, ["pressure", "z"]).to_pylist()[0]
+    with pytest.warns(UserWarning, match="at the pressure in 'p_bara'"):
+        both = zk.compute(table | {"p_bara": 50}, ["pressure", "z"]).to_pylist()[0]
+    left_out = zk.compute(table | {"p_bara": 50}, ["pressure", "z"], columns={"pressure": None})
+    assert left_out == zk.compute(table, ["pressure", "z"])
     assert (both["pressure_bara"], both["z"]) == (found["pressure_bara"], zk.z(p_bara=50, **GAS))
 
 

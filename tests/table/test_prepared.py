@@ -86,6 +86,26 @@ def test_a_stray_that_the_sample_could_not_show_is_found():
         assert all("approximated" in word for word in calc(batch)["z_status"].to_pylist())
 
 
+@each_sample
+@pytest.mark.parametrize("header", ["Basis", "Unit"])
+def test_a_basis_that_the_sample_could_not_show_is_refused(sample, header):
+    gas = one_row(c1=90, c2=10)
+    blank, by_mass = (gas.assign(**{header: cell}) for cell in ("", "wt%"))
+    for calc in (zk.prepare(as_kind(sample, blank)), zk.prepare(as_kind(sample, gas))):
+        assert calc(gas.assign(**{header: "mol%"})) == calc(blank)
+        with pytest.raises(zk.InputError, match="by mass"):
+            calc(by_mass)
+    assert header in zk.prepare(blank).columns
+    same(zk.prepare(blank, columns={"basis": header})(by_mass)["z"], by_mass.gas.z())
+
+
+def test_an_input_that_the_sample_lacked_gets_a_warning():
+    calc = zk.prepare(one_row(gravity=0.7))
+    calc(one_row(gravity=0.7, depth=5))
+    with pytest.warns(UserWarning, match="'co2'"):
+        calc(one_row(gravity=0.7, co2=0.1))
+
+
 def test_it_pickles_with_its_analyses_into_another_process():
     rows = pd.DataFrame({"sample": ["0311", "0042"], "p_bara": 60, "t_degc": 15})
     calc = zk.prepare(rows, gases=TABLE, on="sample")

@@ -47,6 +47,11 @@ def frame(header, *volumes):
         ("Uncorrected flow (m³/h)", 1, "standard_volume_sm3_h"),
         ("Flow rate, actual m3 per day", 1, "standard_volume_sm3_d"),
         ("Flow (ACFM)", FT3, "standard_volume_sm3_min"),
+        ("MACFD", 1000 * FT3, "standard_volume_sm3_d"),
+        ("Uncorr Vol (acf)", FT3, "standard_volume_sm3"),
+        ("Betriebsvolumen [m³]", 1, "standard_volume_sm3"),
+        ("Volumen actual (m3)", 1, "standard_volume_sm3"),
+        ("工况流量 (m3/h)", 1, "standard_volume_sm3_h"),
     ],
 )
 def test_the_real_gas_law(header, m3, column):
@@ -73,6 +78,9 @@ def test_base_z_is_by_the_rows_method_and_needs_no_state(method):
         ("V (std m3)", {"columns": {"volume": "V (std m3)"}}, "is not a unit"),
         ("V x1000 ft3", {"columns": {"volume": "V x1000 ft3"}}, "is not a unit"),
         ("Actual flow (m3/month)", {}, "is not a unit"),
+        ("Actual volume (Mscf)", {}, "a standard volume"),
+        ("Actual volume", {"units": "field"}, "has no unit"),
+        ("Volume (Mscf)", {"units": {"volume": "acf"}}, "No column holds volume"),
     ],
 )
 def test_neither_the_column_nor_its_unit_is_guessed(header, options, cause):
@@ -85,13 +93,47 @@ def test_neither_the_column_nor_its_unit_is_guessed(header, options, cause):
     [
         ("Q_meter_m3", {"columns": {"volume": "Q_meter_m3"}}),
         ("Volume", {"units": {"volume": "m3"}}),
-        ("Actual volume", {"units": "metric"}),
+        ("Meter 2 (m3)", {"columns": {"volume": "Meter 2 (m3)"}}),
+        ("Gas 10^6 m3", {"columns": {"volume": "Gas 10^6 m3"}, "units": {"volume": "m3"}}),
         ("Other", {"constants": {"volume": "100 m3"}}),
     ],
 )
 def test_naming_it(header, options):
     found = frame(header, 100).gas.compute("standard_volume", **options)
     close(found.standard_volume_sm3, 100 * FACTOR, 1e-11)
+
+
+MULTIPLIED = """Gas 10^6 m3; Gas 10³ ft3; Gas 1e3 m3; Gas_10e3_m3; Gas x1000 (m3);
+    Gas (x1000) (m3); Gas (m3) x1000; Gas ('000) (m3); Gas MM (ft3); Gas (M) (ft3); Gas std (m3);
+    Volume in thousands (m3); Gas, тыс. м3; Объем, млн м3; Gas Mio m3; Volumen Tsd. m3;
+    Gas miles de m3; 气量 万 m3; 气量万m3"""
+
+
+@pytest.mark.parametrize("header", [one.strip() for one in MULTIPLIED.split(";")])
+def test_a_multiplier_is_never_dropped(header):
+    with pytest.raises(zk.InputError, match="is not a unit"):
+        frame(header, 100).gas.compute(OUTPUTS, columns={"volume": header})
+
+
+@pytest.mark.parametrize("options", [{}, {"gases": {"gravity": 0.6}}])
+@pytest.mark.parametrize("header", ["Actual volume unit", "Volume unit", "UOM"])
+def test_a_column_of_other_units_gets_a_warning(header, options):
+    table = frame("Actual volume (m3)", 1, 1).drop(columns=list(options.get("gases", ())))
+    table.assign(**{header: "m3"}).gas.compute(OUTPUTS, **options)
+    with pytest.warns(UserWarning, match="Mcf"):
+        table.assign(**{header: ["m3", "Mcf"]}).gas.compute(OUTPUTS, **options)
+
+
+def test_a_vapour_that_is_liquid_at_base_conditions_has_no_standard_volume():
+    vapour = {"volume": "1 m3", "p_bara": 1, "t_degc": 150, "nc5": 0.7, "nc4": 0.3}
+    (found,) = zk.compute(vapour, OUTPUTS, method="gerg2008").to_pylist()
+    assert found.pop("z") > 0.95
+    assert list(found.values()) == [None, None, "no_solution"]
+
+
+def test_a_report_keeps_its_headers_where_no_volume_is_asked_for():
+    zk.process(saved(facts("Volume,5,m3")), "out.parquet")
+    assert "Volume" in pq.read_schema("out.parquet").names
 
 
 def test_a_bad_volume_costs_only_the_standard_volume():
@@ -177,8 +219,7 @@ def facts(volume):
     ids=["units_row", "report", "report_label", "number_format", "format_against_header"],
 )
 def test_its_unit_is_found_wherever_a_file_puts_one(write):
-    """The system of units is a trap: it must not stand in for a unit that was missed."""
-    zk.process(write(), "out.parquet", "standard_volume", units="field")
+    zk.process(write(), "out.parquet", "standard_volume")
     gas = {"p_bara": 60, "t_degc": 15, "c1": 90, "c2": 10, "volume": "100 m3"}
     expected = zk.compute(gas, "standard_volume")[0]
     close(pd.read_parquet("out.parquet").standard_volume_sm3, expected, 1e-14)

@@ -11,15 +11,19 @@ import pyarrow as pa
 
 from zkernel.accessor.methods import with_analyses
 from zkernel.accessor.tables import in_memory
-from zkernel.errors import InputError
+from zkernel.errors import InputError, warn
 from zkernel.ingest.headers.candidates import Field
+from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.values import unit_columns
+from zkernel.ingest.values.basis_column import speaks_for
 from zkernel.ingest.values.cells import Column
 from zkernel.ingest.values.sample import FIRST_ROWS
 from zkernel.ingest.vocabulary import units
-from zkernel.model.diagnostics import problem
+from zkernel.model.diagnostics import columns_fix, problem, warning
 from zkernel.model.options import TableOptions
 from zkernel.table import arrow
 from zkernel.table.arrow import Stream
+from zkernel.table.frames import Frame
 from zkernel.table.plan import Plan
 
 
@@ -50,8 +54,12 @@ def _with_plain_words(schema: pa.Schema) -> pa.Schema:
 class Prepared:
     """Called on a batch, it gives a `pyarrow.Table`. It pickles, and any thread may call it."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._plan = plan
+    def __init__(self, plan: Plan, sample: Frame | Stream) -> None:
+        self._plan, self._headers = plan, {field.name for field in sample.fields}
+        # Any of these may yet turn out to be a basis column.
+        self._blank = [
+            name for name in self._like_a_basis(sample) if unit_columns.is_blank(name, sample.peek)
+        ]
 
     @property
     def schema(self) -> pa.Schema:
@@ -61,7 +69,7 @@ class Prepared:
     @property
     def columns(self) -> list[str]:
         """The names of the columns that it reads."""
-        return list(self._plan.reads)
+        return list(dict.fromkeys([*self._plan.reads, *self._blank]))
 
     def __repr__(self) -> str:
         return f"<zkernel: {', '.join(self.schema.names)} from {', '.join(self.columns)}>"
@@ -81,12 +89,31 @@ class Prepared:
                     problem("batch_unit", [b.column or ""], unit=text, used=b.unit.name)
                 )
 
+    def _like_a_basis(self, table: Frame | Stream) -> list[str]:
+        """The unread columns that could put an analysis by mass, where it is read by moles."""
+        plan = self._plan
+        parts = [b for b in plan.bindings if speaks_for(b) and not b.matched]
+        is_settled = "basis" in dict(plan.options.columns) or any(b.by_row for b in parts)
+        if is_settled or all(b.unit and b.unit.basis for b in parts):
+            return []
+        return [one.name for one in table.fields if unit_columns.is_plain_header(one.name)]
+
+    def _check_unread(self, table: Frame | Stream) -> None:
+        """For what would have been read, had the sample shown it."""
+        new = [field.name for field in table.fields if field.name not in self._headers]
+        for name in self._like_a_basis(table):
+            if name in (*new, *self._blank) and unit_columns.says_mass(name, table.peek):
+                raise InputError(problem("batch_by_mass", [name], fix=columns_fix({"basis": name})))
+        if inputs := [name for name in new if read_header(name)]:
+            warn([warning("batch_has_more", inputs)])
+
     def __call__(self, batch: Any) -> pa.Table:
         """`batch` is whatever `zk.compute` takes, or an Arrow array of structs."""
         if isinstance(batch, pa.StructArray | pa.ChunkedArray) and pa.types.is_struct(batch.type):
             batch = pa.Table.from_arrays(batch.flatten(), [field.name for field in batch.type])
         table = in_memory(batch, self._plan.options.on)
         self._check(table.fields)
+        self._check_unread(table)
         return arrow.results(self._plan, table).cast(self.schema)
 
     def expression(self) -> Any:
@@ -134,4 +161,4 @@ def prepare(
     is_lazy = hasattr(type(sample), "collect_schema") and hasattr(type(sample), "collect")
     table = _Lazy(sample) if is_lazy else in_memory(sample, options.get("on"))
     # With its own `peek`, a frame is taken as only the start of the rows.
-    return Prepared(table.plan(outputs, with_analyses(options), table.peek).checked())
+    return Prepared(table.plan(outputs, with_analyses(options), table.peek).checked(), table)

@@ -20,7 +20,7 @@ from zkernel.ingest.values.sample import FIRST_ROWS, Peek, Sample, windows
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.inputs import STATE
-from zkernel.model.diagnostics import Diagnostic, warning
+from zkernel.model.diagnostics import Diagnostic, columns_fix, warning
 from zkernel.physics.state import PRESSURE_SOURCES
 from zkernel.table import needs
 from zkernel.table.needs import Needs
@@ -109,6 +109,7 @@ def _read_values(draft: _Draft, reading: Reading) -> _Findings:
         if "ppr" in draft.needs.wanted:
             needs.check_reduced(draft.outputs, draft.options)
         elif "c1" not in draft.needs.wanted:
+            reading.take_units_from_cells()
             reading.check_state()
         elif all(name in STATE for name, _ in draft.bound.problems):
             reading.settle_gas()
@@ -139,6 +140,16 @@ def _about_stages(options: Options) -> Iterator[Diagnostic]:
         yield warning("stages_rise")
 
 
+def _about_two_pressures(bindings: Sequence[Binding], options: Options) -> Iterator[Diagnostic]:
+    """Beside a pressure that is found, the other outputs take the table's own."""
+    by_input = {binding.input: binding for binding in bindings}
+    column = by_input["pressure"].column if "pressure" in by_input else None
+    is_confirmed = "pressure" in dict(options.columns)
+    if column and not is_confirmed and not by_input.keys().isdisjoint(PRESSURE_SOURCES):
+        choices = [columns_fix({"pressure": column}), columns_fix({"pressure": None})]
+        yield warning("two_pressures", [column], choices=choices)
+
+
 @lru_cache(maxsize=64)
 def _plan_of(
     draft: _Draft, found: _Findings, notes: tuple[Diagnostic, ...], taken: frozenset[str] | None
@@ -155,7 +166,11 @@ def _plan_of(
         results=(),
         ignored=tuple(field.name for field in draft.fields if field.name not in read),
         notes=(*notes, *header_notes, *found.notes),
-        doubts=(*found.warnings, *_about_stages(draft.options)),
+        doubts=(
+            *found.warnings,
+            *_about_stages(draft.options),
+            *_about_two_pressures(found.bindings, draft.options),
+        ),
         problems=(*draft.problems(), *found.problems),
         gas=gas_of(found.bindings, by_headers.components),
         approximate=found.approximate,

@@ -13,13 +13,15 @@ from zkernel.ingest.headers.candidates import Candidate, Field
 from zkernel.ingest.headers.names import Header
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
-from zkernel.ingest.vocabulary.lexicon import lexicon, squash, words
+from zkernel.ingest.vocabulary.lexicon import is_chinese, lexicon, squash, words
 from zkernel.ingest.vocabulary.limits import LONGEST_HEADER, cached_by_text
 from zkernel.model.quantities import ON_REQUEST
 
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _BRACKET = re.compile(r"[(\[{]([^)\]}]*\w[^)\]}]*)[)\]}]")
-_ENDS_IN_BRACKET = re.compile(r"(.+?)[(\[{](.+)[)\]}]\s*")
+_OPENING = re.compile(r"[(\[{]")
+# 1000, x1000, 1e6, 10e3, e3, the 106 that is left of 10⁶, and the 000 of "1 000" or "'000s".
+_POWER_OF_TEN = re.compile(r"x?(10+|10[369]|000s?|(10?)?e0?\d)")
 
 
 def _marks(name: str) -> set[str]:
@@ -32,9 +34,11 @@ def _words(text: str) -> list[str]:
 
 
 def _telling_words(name: str, text: str) -> list[str]:
-    """Without those that change nothing. A mark that is a unit too, as acf is, stays."""
+    """Without those that change nothing. A mark that is a unit too, as acf is, or a name, stays."""
     kind, idle = ON_REQUEST[name].dimension, lexicon().union("fillers", "of_requested")
-    marks = {mark for mark in _marks(name) if not units.find(kind, mark)}
+    marks = {
+        mark for mark in _marks(name) if not (units.find(kind, mark) or _is_name(name, [mark]))
+    }
     return [word for word in _words(text) if word not in idle and word not in marks]
 
 
@@ -44,13 +48,17 @@ def _is_name(name: str, tokens: list[str]) -> bool:
 
 def _read(name: str, text: str) -> Header | None:
     kind, tokens = ON_REQUEST[name].dimension, _telling_words(name, text)
+    if _marks(name).intersection(tokens) and (unit := units.find(kind, "".join(tokens))):
+        return Header(name, unit)  # as "ACFM" is
     for cut in range(1, len(tokens) + 1):
         unit = units.find(kind, "".join(tokens[cut:])) if tokens[cut:] else None
         if (unit or not tokens[cut:]) and _is_name(name, tokens[:cut]):
             return Header(name, unit)
-    bracket = _ENDS_IN_BRACKET.fullmatch(text[:LONGEST_HEADER])
-    if bracket and _is_name(name, _telling_words(name, bracket[1])):
-        return Header(name, unknown_unit=bracket[2].strip())
+    text = text[:LONGEST_HEADER].rstrip()
+    openings = list(_OPENING.finditer(text)) if text.endswith((")", "]", "}")) else []
+    for opening in reversed(openings):
+        if _is_name(name, _telling_words(name, text[: opening.start()])):
+            return Header(name, unknown_unit=text[opening.end() : -1].strip())
     return None
 
 
@@ -60,30 +68,38 @@ def read_requested(text: str) -> Header | None:
     return next(filter(None, (_read(name, text) for name in ON_REQUEST)), None)
 
 
-def is_unit_of(label: str, text: str) -> bool:
-    """Whether `label` spells such an input, and `text` is one of its units."""
-    header = read_requested(label)
-    return header is not None and units.find(ON_REQUEST[header.input].dimension, text) is not None
-
-
-def read_named(name: str, text: str) -> Header:
-    """The unit in a header that the user has named. A bracket must be a unit as a whole."""
-    if header := _read(name, text):
-        return header
-    kind, brackets = ON_REQUEST[name].dimension, _BRACKET.findall(text[:LONGEST_HEADER])
-    for inside in brackets:
-        if unit := units.find(kind, "".join(_telling_words(name, inside))):
-            return Header(name, unit)
+def _cut_at_unit(name: str, text: str) -> tuple[list[str], Header, list[str]]:
+    """The words before the unit, the unit, and those after it. A bracket is a unit as a whole."""
+    kind = ON_REQUEST[name].dimension
+    brackets = [one for one in _BRACKET.finditer(text) if one[1] != "p"]  # but that of m(p)
+    for one in brackets:
+        if unit := units.find(kind, "".join(_telling_words(name, one[1]))):
+            return _words(text[: one.start()]), Header(name, unit), _words(text[one.end() :])
     if brackets:
-        return Header(name, unknown_unit=brackets[-1])
+        return [], Header(name, unknown_unit=brackets[-1][1]), []
     tokens = _words(text)
     for cut in range(len(tokens)):
         if unit := units.find(kind, "".join(tokens[cut:])):
-            before = tokens[cut - 1] if cut else ""
-            if before[-1:] == "0" or before in lexicon()["of_other_units"]:  # as in "x1000 m3"
-                return Header(name, unknown_unit=" ".join(tokens[cut - 1 :]))
-            return Header(name, unit)
-    return Header(name)
+            return tokens[:cut], Header(name, unit), []
+    return [], Header(name), []
+
+
+def _is_multiplier(word: str) -> bool:
+    known = lexicon()["multipliers"]
+    if is_chinese(word):  # which has no spaces
+        return not known.isdisjoint(word)
+    return word in known or _POWER_OF_TEN.fullmatch(word) is not None
+
+
+def read_named(name: str, text: str) -> Header:
+    """The unit in a header that the user has named, unless anything beside it may change it."""
+    if header := _read(name, text):
+        return header
+    before, header, after = _cut_at_unit(name, text[:LONGEST_HEADER])
+    has_prefix = not lexicon()["of_other_units"].isdisjoint(before[-1:] + after[:1])
+    if has_prefix or any(map(_is_multiplier, before + after)):
+        return Header(name, unknown_unit=text)
+    return header
 
 
 def spelling(name: str, fields: Iterable[Field]) -> list[Candidate]:
@@ -102,5 +118,8 @@ def candidates(name: str, fields: Iterable[Field], options: Instructions) -> lis
     taken, marks = dict(options.columns).values(), _marks(name)
     free = [field for field in fields if field.name not in taken]
     marked = spelling(name, (one for one in free if not marks.isdisjoint(_words(" ".join(one)))))
-    is_named = name in dict(options.units)
-    return marked or (spelling(name, free) if is_named or not marks else [])
+    if marked or not marks:
+        return marked or spelling(name, free)
+    # A unit in the options stands for the mark, but does not turn "Volume (Sm3)" into this input.
+    unmarked = spelling(name, free) if name in dict(options.units) else []
+    return [one for one in unmarked if not one.odd_unit]

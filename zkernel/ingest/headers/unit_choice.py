@@ -51,7 +51,8 @@ def own_option(name: str, options: Instructions) -> Unit | None:
 def general_option(name: str, options: Instructions) -> Unit | None:
     """The unit that the options give this input with others: by a system, or as `composition`."""
     given, kind = dict(options.units), kind_of(name) or ""
-    if units.must_be_stated(kind) and "system" in given:
+    # No system says whether a volume is in ft³ or Mcf, or whether it is a rate.
+    if "system" in given and units.must_be_stated(kind) and not DIMENSIONS[kind].has_rates:
         return units.find(kind, _unit_in_system(name, given["system"]))
     if kind == "composition" and kind in given:
         return units.find(kind, given[kind])

@@ -107,7 +107,7 @@ class Reading:
 
     def settle_gas(self) -> None:
         """Settle which columns are the gas, and their units."""
-        self._take_units_from_cells()
+        self.take_units_from_cells()
         amounts = self._leave_out_misfits(Amounts(self.bindings, self.sample))
         analysed, unread = self._outline.is_analysed, self._outline.unread
         if not (analysed and amounts.has_bare):
@@ -179,7 +179,8 @@ class Reading:
                 return self.sample.of(binding) / AIR_MOLAR_MASS
         return None
 
-    def _take_units_from_cells(self) -> None:
+    def take_units_from_cells(self) -> None:
+        """Find any basis column, and warn of the other columns of units that disagree."""
         outline = self._outline
         if not (self._texts or outline.other_columns or "basis" in outline.inputs):
             return

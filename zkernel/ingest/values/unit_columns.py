@@ -25,6 +25,7 @@ from zkernel.ingest.vocabulary.lexicon import lexicon, squash, words
 from zkernel.ingest.vocabulary.units import FRACTION, PLAIN
 from zkernel.io import numerals
 from zkernel.model.diagnostics import Diagnostic, units_fix, warning
+from zkernel.model.quantities import ON_REQUEST
 
 
 @lru_cache(maxsize=8192)
@@ -43,6 +44,11 @@ def _is_a_kind(header: str) -> bool:
     """Whether the header is as vague as "Type" or "Composition type"."""
     tokens, kinds = set(words(header)), lexicon()["kinds"]
     return bool(tokens & kinds) and tokens <= kinds | lexicon()["analysis"]
+
+
+def is_plain_header(header: str) -> bool:
+    """Whether it is like "Basis", "Unit" or "Type", so that only its cells say what it is about."""
+    return _subject(header) == "" or (_subject(header) is None and _is_a_kind(header))
 
 
 @lru_cache(maxsize=8192)
@@ -71,6 +77,17 @@ def _distinct(column: Column) -> list[str]:
     text = cells.text_of(column)
     found = [] if text is None else text.unique().drop_null().to_pylist()
     return [cell for cell in found if not numerals.is_blank(cell)]
+
+
+def is_blank(name: str, peek: Peek) -> bool:
+    """Whether a column holds no text in any row."""
+    return not any(_distinct(window[name]) for window in windows(peek, [name]))
+
+
+def says_mass(name: str, peek: Peek) -> bool:
+    """Whether any cell of a column is a unit by mass."""
+    found = (cell for window in windows(peek, [name]) for cell in _distinct(window[name]))
+    return any(meaning(cell).by_mass == 1 for cell in found)
 
 
 def _is_in_codes(name: str, column: Column) -> bool:
@@ -177,7 +194,7 @@ class UnitColumns:
     def _possible_units(self, name: str) -> list[str]:
         """The column's distinct cells, if they may be units."""
         column = self._sample.window[name]
-        is_plain = _subject(name) == "" or (_subject(name) is None and _is_a_kind(name))
+        is_plain = is_plain_header(name)
         has_no_sign = _subject(name) is None and not is_plain
         if has_no_sign and all(meaning(cell).is_word for cell in first_cells(column) or ()):
             return []
@@ -216,6 +233,10 @@ class UnitColumns:
             if owner in self._read:
                 self.warnings += _about_own_unit(name, found, self._read[owner])
             return
+        if _subject(name) is not None:  # "UOM" or "Volume unit", beside "Actual volume"
+            for binding in self._read.values():
+                if binding.input in ON_REQUEST:
+                    self.warnings += _about_own_unit(name, found, binding)
         if not self._components or not (known := _units_among(found)):
             return
         if self._stated or self.basis or not self._is_the_basis(name, known):

@@ -24,6 +24,10 @@ _EXAMPLES = {
     "molar_mass": "g/mol, lb/lbmol",
     "api": "API",
 }
+_NEAR_MISSES = {
+    "volume": "; a standard volume, as in Sm3 or scf, is not one",
+    "absolute_pressure": "; it cannot be gauge",
+}
 
 
 class Unit(NamedTuple):
@@ -97,9 +101,8 @@ def examples(kind: str) -> str:
     if kind in _EXAMPLES:
         return _EXAMPLES[kind]
     names = ", ".join(DIMENSIONS[kind].sizes)
-    return (
-        f"{names}, or one of them per {', '.join(TIMES)}" if DIMENSIONS[kind].has_rates else names
-    )
+    rates = f", or one of them per {', '.join(TIMES)}" if DIMENSIONS[kind].has_rates else ""
+    return names + rates + _NEAR_MISSES.get(kind, "")
 
 
 def as_gauge(unit: Unit) -> Unit:

@@ -9,7 +9,6 @@ from itertools import chain, groupby
 from typing import NamedTuple
 
 from zkernel.ingest.headers import hints
-from zkernel.ingest.headers.on_request import is_unit_of
 from zkernel.ingest.layout.cells import (
     component,
     has_word,
@@ -108,7 +107,7 @@ class _Page:
 
     def _in_panels(self, row: int, edges: Sequence[int]) -> Iterator[Fact]:
         for _, cells in groupby(self._cells[row], lambda cell: bisect_right(edges, cell[0])):
-            yield from _in_row(row, list(pieces_of(list(cells))), self._sample_columns)
+            yield from _in_row(self._grid, row, list(pieces_of(list(cells))), self._sample_columns)
 
     def facts(self, edges: Sequence[int]) -> Iterator[Fact]:
         for row in range(len(self._grid.rows)):
@@ -178,23 +177,23 @@ def _is_a_ratio(pieces: Sequence[Piece], at: int) -> bool:
     return bool(_RATIO.fullmatch(text)) and not (is_blank(text) or is_result(text))
 
 
-def _unit_after(pieces: Sequence[Piece], at: int, label: str) -> str:
+def _unit_after(grid: Grid, pieces: Sequence[Piece], at: int, label: str) -> str:
     """The next piece if it is a unit, or else the last, which may be the whole row's."""
     following = [piece.text for piece in pieces[at + 1 : at + 2]]
     if is_value(pieces[at].text):
         following.append(pieces[-1].text)
     ratios = following[:1] if _is_a_ratio(pieces, at + 1) else []
-    known = (text for text in following if is_unit(text) or is_unit_of(label, text))
+    known = (text for text in following if is_unit(text) or grid.is_requested_unit(label, text))
     return next(chain(known, ratios), "")
 
 
-def _role(pieces: Sequence[Piece], at: int, label: _Label, is_of_a_sample: bool) -> str:
+def _role(grid: Grid, pieces: Sequence[Piece], at: int, label: _Label, is_of_a_sample: bool) -> str:
     """What a piece is to the label before it: a new "label", its "unit", or a "value"."""
     text = pieces[at].text
     if is_unit(text) and label.text and not input_in(text):
         # One letter is more likely a name.
         return "unit" if len(text) > 1 or input_in(label.text) else "value"
-    if is_unit_of(label.text, text):
+    if grid.is_requested_unit(label.text, text):
         return "unit"
     if pieces[at].is_label:
         return "label"
@@ -213,10 +212,12 @@ def _role_of_word(pieces: Sequence[Piece], at: int, label: _Label) -> str:
     return "unit" if is_before_value and not has_word(label.text, "keys") else "value"
 
 
-def _in_row(row: int, pieces: Sequence[Piece], sample_columns: Container[int]) -> Iterator[Fact]:
+def _in_row(
+    grid: Grid, row: int, pieces: Sequence[Piece], sample_columns: Container[int]
+) -> Iterator[Fact]:
     label = _Label()
     for at, piece in enumerate(pieces):
-        role = _role(pieces, at, label, piece.column in sample_columns)
+        role = _role(grid, pieces, at, label, piece.column in sample_columns)
         if role == "label":
             label = _next_label(label, piece)
         elif role == "unit":
@@ -225,7 +226,7 @@ def _in_row(row: int, pieces: Sequence[Piece], sample_columns: Container[int]) -
             quantity = with_unit(piece.text)
             value, unit = quantity or (
                 piece.text,
-                label.unit or _unit_after(pieces, at, label.text),
+                label.unit or _unit_after(grid, pieces, at, label.text),
             )
             name, label = plain(label.text).rstrip(": "), label._replace(has_value=True)
             fact = Fact(row, piece.column, value, name, unbracketed(unit), label.column)

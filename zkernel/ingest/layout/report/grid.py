@@ -8,7 +8,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from zkernel.ingest.headers.on_request import read_requested
 from zkernel.ingest.layout.cells import Row, input_in, is_dashes, is_figure, is_value, size
+from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import kind_of
 
 # What follows a number or a name, and is no part of it: an uncertainty, or a footnote's mark.
@@ -26,13 +28,20 @@ def _bare(cell: str) -> str:
 
 
 class Grid:
-    """Cells as text, with blanks all round them. `named` are the user's inputs, by their labels."""
+    """Cells as text, with blanks all round them. `named` are the user's inputs, by their labels.
+
+    `requested` are the inputs on request that the call may read.
+    """
 
     def __init__(
-        self, rows: Sequence[Row], title: str = "", named: Mapping[str, str] | None = None
+        self,
+        rows: Sequence[Row],
+        title: str = "",
+        named: Mapping[str, str] | None = None,
+        requested: frozenset[str] = frozenset(),
     ) -> None:
         self.rows = [[_bare(cell) for cell in row] for row in rows]
-        self.title, self.named = title, named or {}
+        self.title, self.named, self.requested = title, named or {}, requested
         self.width = max(map(len, self.rows), default=0)
         self._accounted: set[Place] = set()
 
@@ -46,6 +55,12 @@ class Grid:
 
     def input_in(self, label: str) -> str | None:
         return self.named.get(label.lower()) or input_in(label)
+
+    def is_requested_unit(self, label: str, text: str) -> bool:
+        """Whether `label` is that of a requested input, and `text` is one of its units."""
+        header = read_requested(label) if self.requested else None
+        name = self.named.get(label.lower()) or (header.input if header else "")
+        return name in self.requested and units.find(kind_of(name) or "", text) is not None
 
     def component(self, label: str) -> str | None:
         found = self.input_in(label)

@@ -128,4 +128,4 @@ def with_labels_on_the_left(grid: Grid, has_lists: bool) -> Grid | None:
         row if _reads_left_to_right(row, groups[0]) else list(_labels_first(row, groups))
         for row in grid.rows
     ]
-    return Grid(rows, grid.title, grid.named)
+    return Grid(rows, grid.title, grid.named, grid.requested)

@@ -23,7 +23,7 @@ from zkernel.model.diagnostics import note, problem
 
 def lists_in(rows: Sequence[Row], request: Request, title: str = "") -> tuple[Grid, list[Listing]]:
     """The cells with any labels on the left, and their lists of components."""
-    grid = Grid(rows, title, request.inputs_by_header)
+    grid = Grid(rows, title, request.inputs_by_header, request.requested)
     listings = find_listings(grid)
     turned = with_labels_on_the_left(grid, has_lists=bool(listings))
     if turned and (found := find_listings(turned)):
