@@ -89,7 +89,7 @@ def _ratios(target: Target, found: Run) -> Any:
     """The quartiles, in the sense of the target's goal."""
     ours, base = np.array(found["seconds"])
     share = (ours / CASES[target.ours].rows) / (base / CASES[target.base].rows)
-    values = {"≥": 1 / share, "≤": share, "+": 1e3 * (ours - base)}[target.goal[0]]
+    values = {"≥": 1 / share, "≤": share}[target.goal[0]]
     return np.percentile(values, (25, 50, 75))
 
 
@@ -97,7 +97,7 @@ def _result(target: Target, found: Run | None) -> str:
     if not found:
         return ""
     low, middle, high = map(_number, _ratios(target, found))
-    unit = {"≥": "× as fast", "≤": "× the time", "+": " ms more"}[target.goal[0]]
+    unit = {"≥": "× as fast", "≤": "× the time"}[target.goal[0]]
     return f"{middle}{unit} ({low}–{high})"
 
 

@@ -21,7 +21,7 @@ class Target(NamedTuple):
     ours: str
     base: str
     text: str
-    goal: str  # "≥ 5" is a speed-up per row, "≤ 2" a share of the time, "+ 1" extra milliseconds
+    goal: str  # "≥ 5" is a speed-up per row, and "≤ 2" a share of the time
     kernel: bool = True  # whether the instruction set decides it
 
 
@@ -84,7 +84,12 @@ TARGETS = (
     *(
         Target(ours, f"peer-{base}", text, goal, kernel=False)
         for ours, base, text, goal in (
-            ("gas.z-ten-rows", "pandas-read-columns", "Ten rows, beyond reading them", "+ 1"),
+            (
+                "gas.z-ten-rows",
+                "pandas-read-columns",
+                "Ten rows against reading their columns",
+                "≤ 2",
+            ),
             ("start-warm", "imports", "A second `zkernel run` against its imports", "≤ 2"),
             ("parquet-to-file", "pyarrow-parquet", "Parquet to one file against pyarrow", "≤ 1.2"),
             (

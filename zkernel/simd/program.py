@@ -188,6 +188,6 @@ def _tasks(
         written = [_describe(slot, piece, first) for slot, piece in outputs]
         # In the order of their addresses, the driver can move neighbours together.
         ordered = sorted(read, key=_BY_ADDRESS) + sorted(written, key=_BY_ADDRESS)
-        columns, length = array("q", chain.from_iterable(ordered)), last - first
+        columns, length = array("q", list(chain.from_iterable(ordered))), last - first
         tasks += [(columns, at, min(at + size, length)) for at in range(0, length, size)]
     return tasks

@@ -36,8 +36,7 @@ def _headed(
     return fields, {name: place for place, name in enumerate(names)}
 
 
-def _column_at(frame: pd.DataFrame, place: int, rows: int | None = None) -> Column:
-    values = pandas_access.array_at(frame, place)
+def _as_column(values: Any, rows: int | None = None) -> Column:
     if type(values) is np.ndarray and values.dtype.kind in "fiu":
         return values if rows is None else values[:rows]
     if isinstance(values, pd.arrays.ArrowExtensionArray):
@@ -96,16 +95,16 @@ class Frame:
         names = tuple([one if type(one) is str else column_name(one) for one in labels])
         stated = tuple(units.get(name, "") for name in names) if units else ()
         self.fields, self._places = _headed(names, stated)
-        self._rows = len(frame)
+        self._arrays, self._rows = pandas_access.arrays(frame), len(frame)
 
     def __len__(self) -> int:
         return self._rows
 
     def columns(self, names: Sequence[str] | None) -> dict[str, Column]:
-        frame, read, found = self._frame, self._read, {}
+        arrays, read, found = self._arrays, self._read, {}
         for name in self._places if names is None else names:
             if name not in read:
-                read[name] = _column_at(frame, self._places[name])
+                read[name] = _as_column(arrays[self._places[name]])
             found[name] = read[name]
         return found
 
@@ -115,7 +114,7 @@ class Frame:
             yield self.columns(names or None)
             return
         yield {
-            n: _column_at(self._frame, self._places[n], FIRST_ROWS) for n in names or self._places
+            n: _as_column(self._arrays[self._places[n]], FIRST_ROWS) for n in names or self._places
         }
         yield {name: column[FIRST_ROWS:] for name, column in self.columns(names).items()}
 
@@ -145,7 +144,7 @@ class Frame:
         return pandas_access.series(values, index, "z")
 
     def table(self) -> pa.Table:
-        fields = ((field, _column_at(self._frame, i)) for i, field in enumerate(self.fields))
+        fields = zip(self.fields, map(_as_column, self._arrays), strict=True)
         # Arrow would share the frame's memory, and the caller may change the frame later.
         arrays = [(f, pa.array(c.copy()) if isinstance(c, np.ndarray) else c) for f, c in fields]
         schema = pa.schema(pa.field(f.name, a.type, metadata={"unit": f.unit}) for f, a in arrays)

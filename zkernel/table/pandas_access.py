@@ -12,12 +12,27 @@ import pandas as pd
 from numpy.typing import NDArray
 
 
-def _publicly_at(frame: pd.DataFrame, place: int) -> Any:
-    return frame.iloc[:, place].array
+def _public_arrays(frame: pd.DataFrame) -> list[Any]:
+    return [frame.iloc[:, place].array for place in range(frame.shape[1])]
 
 
-# (frame, place) gives that column's own array.
-array_at = getattr(pd.DataFrame, "_get_column_array", _publicly_at)
+def _private_arrays(frame: Any) -> list[Any]:
+    manager = frame._mgr
+    held = [block.values for block in manager.blocks]
+    places = zip(manager.blknos.tolist(), manager.blklocs.tolist(), strict=True)
+    return [held[block] if held[block].ndim == 1 else held[block][line] for block, line in places]
+
+
+def _are_private_arrays_sound() -> bool:
+    trial = pd.DataFrame({"a": [1.0, 2.0], "b": ["x", "y"], "c": [3.0, 4.0], "d": [5, 6]})
+    try:
+        return list(map(list, _private_arrays(trial))) == list(map(list, _public_arrays(trial)))
+    except Exception:  # a private interface may change in any way
+        return False
+
+
+# (frame) gives each column's own array.
+arrays = _private_arrays if _are_private_arrays_sound() else _public_arrays
 
 
 def labels(index: pd.Index) -> list[Any]:
