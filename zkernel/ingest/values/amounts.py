@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -56,9 +57,7 @@ class Amounts:
         self.parts, self.names = self._known.parts, self._known.names
         self.is_bare, self.is_hydrocarbon = self._known.is_bare, self._known.is_hydrocarbon
         self.has_bare, self.is_all_bare = self._known.has_bare, self._known.are_alike
-        # As the table writes them, with 0 for what is blank or not a number.
-        lines = list(map(sample.of, self.parts))
-        self.raw = np.array(lines) if lines else np.empty((0, sample.rows))
+        self._lines = list(map(sample.of, self.parts))
         # A row with a word is invalid, whatever its sum.
         self.has_words: Any = np.False_
         with np.errstate(all="ignore"):
@@ -66,20 +65,28 @@ class Amounts:
         if not -_NO_VALUE < self._least_sum <= self._greatest_sum < _NO_VALUE:
             self.has_words = np.isinf(self.raw).any(axis=0)
             self.raw[~(np.abs(self.raw) < _NO_VALUE)] = 0
+            self._lines = list(self.raw)
             self._add_up()
         # What a basis column says of each row's scale. It is not finite where that says nothing.
         self.row_scales: Array | None = None
         if (basis := self._known.basis) is not None and sample.rows:
             self.row_scales = basis_column.read(sample.window[basis], basis).scale
 
+    @cached_property
+    def raw(self) -> Array:
+        """As the table writes them, with 0 for what is blank or not a number."""
+        return np.array(self._lines) if self._lines else np.empty((0, self.sample.rows))
+
     def _add_up(self) -> None:
-        self._sums = sums = np.add.reduce(self.raw)
+        self._sums = sums = np.zeros(self.sample.rows)
+        for line in self._lines:  # a clean table never needs them in one array
+            sums += line
         self._least_sum = float(sums[sums.argmin()]) if len(sums) else 0.0
         self._greatest_sum = float(sums[sums.argmax()]) if len(sums) else 0.0
 
     def of(self, name: str) -> Array:
         """The line of `raw` for the input `name`."""
-        return self.raw[self.names.index(name)]
+        return self._lines[self.names.index(name)]
 
     def analysed_rows(self) -> NDArray[np.bool_]:
         """The rows that hold an analysis. One that reports only helium does not."""
