@@ -124,7 +124,7 @@ class Program:
             return {}
         table, run_blocks = self.table, driver.run_blocks.compiled.ctypes
 
-        def work(task: _Task, places: int = tally.FIRST_PLACES) -> dict[int, int]:
+        def attempt(task: _Task, places: int) -> dict[int, int] | None:
             columns, start, stop = task[0][:], *task[1:]
             scratch, counts = np.empty(self.scratch, np.uint8), tally.empty(places)
             run_blocks(
@@ -137,8 +137,14 @@ class Program:
                 start,
                 stop,
             )
-            found = tally.counts_in(counts)
-            return work(task, 16 * places) if found is None else found
+            return tally.counts_in(counts)
+
+        # If it called itself, that cycle would keep every column alive until a garbage collection.
+        def work(task: _Task) -> dict[int, int]:
+            places = tally.FIRST_PLACES
+            while (found := attempt(task, places)) is None:
+                places *= 16
+            return found
 
         totals, *more = spread_over_threads(work, _tasks(rows, read, written))
         for counts in more:
