@@ -6,7 +6,7 @@ arguments are the same for every row is made once for all the blocks.
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from itertools import count, groupby
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
@@ -62,6 +62,59 @@ def _calls(steps: Iterable[Call]) -> list[Call]:
     ]
 
 
+class _Takeover(NamedTuple):
+    """A column whose slot a result may take."""
+
+    column: Name
+    free_at: int  # the place of the last step that reads it
+
+
+class _Slots:
+    """Hands out the block's slots to the results of steps, which are taken in their order."""
+
+    def __init__(self, last_read: Mapping[Name, int], takeovers: Mapping[Name, _Takeover]) -> None:
+        self._last_read, self._takeovers = last_read, takeovers
+        self._fresh, self._free = count(), list[int]()
+        self.of = {name: next(self._fresh) for name in last_read if name[0] is None}
+
+    def keep(self, made: Sequence[Name]) -> None:
+        """For the results of a step that runs only once."""
+        self.of |= {name: next(self._fresh) for name in made}
+
+    def lend(self, place: int, made: Sequence[Name], spent: Sequence[Name], is_loop: bool) -> None:
+        """For the results of the step at `place`, which is the last to read `spent`.
+
+        A stage stores only after it has read, so it may write where its arguments were. That keeps
+        the block small enough for the cache. A loop may not.
+        """
+        freed = [self.of[name] for name in reversed(spent)]
+        if not is_loop:
+            self._free += freed
+        for name in made:
+            takeover = self._takeovers.get(name)
+            if takeover and takeover.free_at <= place and not is_loop:
+                self.of[name] = self.of[takeover.column]
+            else:
+                self.of[name] = self._free.pop() if self._free else next(self._fresh)
+        if is_loop:
+            self._free += freed
+        self._free += [self.of[name] for name in made if name not in self._last_read]
+
+    def total(self) -> int:
+        """How many there are, once every step has its own."""
+        return next(self._fresh)
+
+
+def _takeovers(
+    results: Sequence[Name], replacing: Sequence[Value], last_read: Mapping[Name, int]
+) -> dict[Name, _Takeover]:
+    found = {}
+    for result, column in zip(results, replacing, strict=False):
+        name: Name = (None, column.key)
+        found[result] = _Takeover(name, last_read.get(name, -1))
+    return found
+
+
 def build(wanted: Sequence[Value], since: int = -1, replacing: Sequence[Value] = ()) -> Built:
     """A loop's body is built `since` a step. Earlier values are its inputs, and it keeps them.
 
@@ -71,33 +124,22 @@ def build(wanted: Sequence[Value], since: int = -1, replacing: Sequence[Value] =
     steps, results = _share(wanted, since)
     reads = [[word for word in words if isinstance(word, tuple)] for _, words in steps]
     last_read = {name: place for place, names in enumerate(reads) for name in names}
-    old: dict[Name, Name] = {
-        new: (None, column.key) for new, column in zip(results, replacing, strict=False)
-    }
-    spent_at = {name: last_read.get(name, -1) for name in old.values()}
+    takeovers = _takeovers(results, replacing, last_read)
     kept = [name for name in last_read if name[0] is None and since >= 0]
     last_read |= dict.fromkeys([*results, *kept], len(steps))
 
-    fresh, free, fixed = count(), list[int](), set[int | None]()
-    slots = {name: next(fresh) for name in last_read if name[0] is None}
-    inputs = {name[1]: slot for name, slot in slots.items()}
+    slots, fixed = _Slots(last_read, takeovers), set[int | None]()
+    inputs = {name[1]: slot for name, slot in slots.of.items()}
     setup, loop = list[Call](), list[Call]()
     for place, (stage, words) in enumerate(steps):
         made: list[Name] = [(place, i) for i in range(stage.results)]
-        if once := all(name[0] in fixed for name in reads[place]):
+        varying = [name for name in dict.fromkeys(reads[place]) if name[0] not in fixed]
+        if varying:
+            spent = [name for name in varying if last_read[name] == place]
+            slots.lend(place, made, spent, is_loop=bool(stage.body))
+        else:
             fixed.add(place)
-        # A stage stores only after it has read, so it may write where its arguments were. That
-        # keeps the block small enough for the cache. A loop may not.
-        spent = (n for n in dict.fromkeys(reads[place]) if last_read[n] == place)
-        freed = [slots[name] for name in spent if name[0] not in fixed][::-1]
-        free += [] if stage.body else freed
-        for name in made:
-            if name in old and spent_at[old[name]] <= place and not (once or stage.body):
-                slots[name] = slots[old[name]]
-            else:
-                slots[name] = free.pop() if free and not once else next(fresh)
-        free += freed if stage.body else []
-        free += [slots[name] for name in made if name not in last_read and not once]
-        record = [LINE * slots[w] if isinstance(w, tuple) else w for w in (*made, *words)]
-        (setup if once else loop).append((stage, record))
-    return Built(_calls(setup), _calls(loop), inputs, [slots[n] for n in results], next(fresh))
+            slots.keep(made)
+        record = [LINE * slots.of[w] if isinstance(w, tuple) else w for w in (*made, *words)]
+        (loop if varying else setup).append((stage, record))
+    return Built(_calls(setup), _calls(loop), inputs, [slots.of[n] for n in results], slots.total())

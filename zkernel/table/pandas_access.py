@@ -5,11 +5,19 @@ Two of these use its private interfaces, while those last, and fall back on the 
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+
+
+def _holds(check: Callable[[], bool]) -> bool:
+    try:
+        return check()
+    except Exception:  # a private interface may change in any way
+        return False
 
 
 def _public_arrays(frame: pd.DataFrame) -> list[Any]:
@@ -23,16 +31,13 @@ def _private_arrays(frame: Any) -> list[Any]:
     return [held[block] if held[block].ndim == 1 else held[block][line] for block, line in places]
 
 
-def _are_private_arrays_sound() -> bool:
+def _arrays_agree() -> bool:
     trial = pd.DataFrame({"a": [1.0, 2.0], "b": ["x", "y"], "c": [3.0, 4.0], "d": [5, 6]})
-    try:
-        return list(map(list, _private_arrays(trial))) == list(map(list, _public_arrays(trial)))
-    except Exception:  # a private interface may change in any way
-        return False
+    return list(map(list, _private_arrays(trial))) == list(map(list, _public_arrays(trial)))
 
 
 # (frame) gives each column's own array.
-arrays = _private_arrays if _are_private_arrays_sound() else _public_arrays
+arrays = _private_arrays if _holds(_arrays_agree) else _public_arrays
 
 
 def labels(index: pd.Index) -> list[Any]:
@@ -56,14 +61,11 @@ def _private_series(values: NDArray[np.float64], index: pd.Index, name: str) -> 
     return made
 
 
-def _is_private_series_sound() -> bool:
+def _series_agree() -> bool:
     trial = np.arange(2.0), pd.Index([3, 4]), "z"
-    try:
-        made, usual = _private_series(*trial), _public_series(*trial)
-        return made.equals(usual) and made.name == "z" and vars(made).keys() == vars(usual).keys()
-    except Exception:  # a private interface may change in any way
-        return False
+    made, usual = _private_series(*trial), _public_series(*trial)
+    return made.equals(usual) and made.name == "z" and vars(made).keys() == vars(usual).keys()
 
 
 # (values, index, name) gives a Series on those very values.
-series = _private_series if _is_private_series_sound() else _public_series
+series = _private_series if _holds(_series_agree) else _public_series

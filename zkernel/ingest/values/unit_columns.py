@@ -79,15 +79,19 @@ def _distinct(column: Column) -> list[str]:
     return [cell for cell in found if not numerals.is_blank(cell)]
 
 
+def _by_window(name: str, peek: Peek) -> Iterator[list[str]]:
+    """A column's distinct cells, in each window of rows."""
+    return (_distinct(window[name]) for window in windows(peek, [name]))
+
+
 def is_blank(name: str, peek: Peek) -> bool:
     """Whether a column holds no text in any row."""
-    return not any(_distinct(window[name]) for window in windows(peek, [name]))
+    return not any(_by_window(name, peek))
 
 
 def says_mass(name: str, peek: Peek) -> bool:
     """Whether any cell of a column is a unit by mass."""
-    found = (cell for window in windows(peek, [name]) for cell in _distinct(window[name]))
-    return any(meaning(cell).by_mass == 1 for cell in found)
+    return any(meaning(cell).by_mass == 1 for found in _by_window(name, peek) for cell in found)
 
 
 def _is_in_codes(name: str, column: Column) -> bool:
@@ -202,8 +206,7 @@ class UnitColumns:
         if found or not is_plain:
             return found
         # It may be filled in only where a row differs from the rest.
-        later = (_distinct(window[name]) for window in windows(self._peek, [name]))
-        return next(filter(None, later), [])
+        return next(filter(None, _by_window(name, self._peek)), [])
 
     def _is_the_basis(self, name: str, known: Collection[str]) -> bool:
         """Whether a column of units is the analysis's. Another's would change every number."""
