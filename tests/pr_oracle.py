@@ -49,22 +49,22 @@ def rich_in(name, rows, seed):
     return table.assign(**{name: table[name] + share})
 
 
-def beside_critical(count, seed):
+def beside_critical(count, seed, **options):
     """Twenty states of each fluid, round where zkernel says that bubble points turn to dew."""
     rng, table = np.random.default_rng(seed), fluids(count, seed, ("volatile",))
     degf, width = np.full(count, 350.0), 350
     for _ in range(22):
-        kind, width = table.assign(t_degf=degf).gas.compute("saturation_kind").iloc[:, 0], width / 2
+        kind = table.assign(t_degf=degf).gas.compute("saturation_kind", **options).iloc[:, 0]
+        width /= 2
         degf += np.where(kind == "bubble", width, -width)
     table = table.assign(t_degf=degf).loc[table.index.repeat(20)].reset_index(drop=True)
     signs, sizes = rng.choice([-1, 1], (2, len(table))), 10 ** rng.uniform(-4, 0, (2, len(table)))
     table["t_degf"] += 10 * signs[0] * sizes[0]
-    edge = table.gas.compute("saturation_pressure").saturation_pressure_psia
+    edge = table.gas.compute("saturation_pressure", **options).saturation_pressure_psia
     return table.assign(p_psia=edge * (1 + 0.05 * signs[1] * sizes[1]))
 
 
-def _heptanes(mw, g):
-    tb = (4.5579 * mw**0.15178 * g**0.15427) ** 3
+def _kesler_lee(tb, g):
     tc = 341.7 + 811 * g + (0.4244 + 0.1174 * g) * tb + (0.4669 - 3.2623 * g) * 1e5 / tb
     pc = np.exp(
         8.3634
@@ -73,32 +73,81 @@ def _heptanes(mw, g):
         + (1.4685 + 3.648 / g + 0.47227 / g**2) * tb**2 / 1e7
         - (0.42019 + 1.6977 / g**2) * tb**3 / 1e10
     )
+    return tc, pc
+
+
+def _lump(mw, g):
+    tb = (4.5579 * mw**0.15178 * g**0.15427) ** 3
+    tc, pc = _kesler_lee(tb, g)
     return mw, tc, pc, 3 / 7 * np.log10(pc / 14.696) / (tc / tb - 1) - 1
 
 
-class Model:
-    """A table's fluids. Arrays have a row for each fluid and a column for each component."""
+def cut(mw, g):
+    """Its molar mass, Tc, pc and ω."""
+    exponent = -4.922e-3 * mw - 4.7685 * g + 3.462e-3 * mw * g
+    tb = 1928.3 - 1.695e5 * mw**-0.03522 * g**3.266 * np.exp(exponent)
+    tc, pc = _kesler_lee(tb, g)
+    r, kw = tb / tc, tb ** (1 / 3) / g
+    light = (
+        -np.log(pc / 14.696) - 5.92714 + 6.09648 / r + 1.28862 * np.log(r) - 0.169347 * r**6
+    ) / (15.2518 - 15.6875 / r - 13.4721 * np.log(r) + 0.43577 * r**6)
+    heavy = -7.904 + 0.1352 * kw - 0.007465 * kw**2 + 8.359 * r + (1.408 - 0.01063 * kw) / r
+    return mw, tc, pc, np.where(r < 0.8, light, heavy)
 
-    def __init__(self, table):
-        self.names = [name for name in table if name in oracle.CONSTANTS.index or name == "c7plus"]
-        self.z = table[self.names].to_numpy(float)
-        self.z = self.z / self.z.sum(axis=1, keepdims=True)
-        own = np.empty((4, *self.z.shape))
-        for i, name in enumerate(self.names):
-            if name == "c7plus":
-                own[:, :, i] = _heptanes(table.c7plus_mw.to_numpy(), table.c7plus_sg.to_numpy())
-            else:
-                pure = oracle.CONSTANTS.loc[name, ["molar_mass", "tc_degr", "pc_psia", "acentric"]]
-                own[:, :, i] = pure.to_numpy(float)[:, None]
+
+def three_parts(mw, g, least=90):
+    """A plus fraction's: the share, the molar mass and the gravity of each. Cf is by bisection."""
+    points, shares = np.polynomial.laguerre.laggauss(3)
+    masses = least + np.multiply.outer(points, np.asarray(mw, float) - least)
+    low, high = 0 * masses[0], 0 * masses[0] + 1
+    for _ in range(60):
+        factor = (low + high) / 2
+        gravities = 0.2855 + factor * (masses - 66) ** 0.13
+        too_light = shares @ (masses / gravities) > mw / g
+        low, high = np.where(too_light, factor, low), np.where(too_light, high, factor)
+    return list(zip(shares, masses, gravities, strict=True))
+
+
+def _heavy_end(table, split):
+    """The amount and the constants of each part of c7plus."""
+    if "c7plus" not in table:
+        return []
+    z, mw, g = (table[name].to_numpy(float) for name in ("c7plus", "c7plus_mw", "c7plus_sg"))
+    if not split:
+        return [(z, _lump(mw, g))]
+    return [(z * share, cut(*own)) for share, *own in three_parts(mw, g)]
+
+
+class Model:
+    """A table's fluids. Arrays have a row for each fluid and a column for each component.
+
+    `heavy` has more of them, as `_heavy_end` gives its own.
+    """
+
+    omega_a, omega_b, deltas = 0.4572355289, 0.0777960739, (1 + ROOT2, 1 - ROOT2)
+
+    def __init__(self, table, split=False, heavy=()):
+        pures = [name for name in table if name in oracle.CONSTANTS.index]
+        constants = oracle.CONSTANTS[["molar_mass", "tc_degr", "pc_psia", "acentric"]]
+        each = [(table[name].to_numpy(float), constants.loc[name]) for name in pures]
+        each += [*heavy, *_heavy_end(table, split)]
+        self.names = pures + ["c7plus"] * (len(each) - len(pures))
+        self.z, own = np.empty((len(table), len(each))), np.empty((4, len(table), len(each)))
+        for i, (amount, its_constants) in enumerate(each):
+            self.z[:, i] = amount
+            for place, constant in enumerate(its_constants):
+                own[place, :, i] = constant
+        self.z /= self.z.sum(axis=1, keepdims=True)
         self.mw, self.tc, self.pc, self.omega = own
         self.kij = np.zeros((*self.z.shape, len(self.names)))
+        factor = np.asarray(table.get("kij_factor", 1))
         for i, first in enumerate(self.names):
             for j, second in enumerate(self.names):
                 row = _KIJ.get("n2" if first in _INERTS else first)
                 if row and second in (*_COLUMNS, *_HEAVY):
                     self.kij[:, i, j] = row[_COLUMNS.index(second) if second in _COLUMNS else -1]
                 elif first == "c1" and second in _HEAVY:
-                    self.kij[:, i, j] = 0.03 + 0.04 * np.log(self.mw[:, j] / 100)
+                    self.kij[:, i, j] = factor * (0.03 + 0.04 * np.log(self.mw[:, j] / 100))
         self.kij += self.kij.transpose(0, 2, 1)
 
     @property
@@ -110,11 +159,12 @@ class Model:
     def state(self, x, p, t):
         """ln φ and Z of the root of least Gibbs energy, and each component's B."""
         pr, tr = np.asarray(p, float).reshape(-1, 1) / self.pc, np.reshape(t, (-1, 1)) / self.tc
-        root_a = np.sqrt(0.4572355289 * pr) / tr * abs(1 + self.m * (1 - np.sqrt(tr)))
-        bi = 0.0777960739 * pr / tr
+        root_a = np.sqrt(self.omega_a * pr) / tr * abs(1 + self.m * (1 - np.sqrt(tr)))
+        bi, (d1, d2) = self.omega_b * pr / tr, self.deltas
         s = root_a * np.einsum("rij,rj->ri", 1 - self.kij, x * root_a)
         a, b = (x * s).sum(1, keepdims=True), (x * bi).sum(1, keepdims=True)
-        c = np.hstack([b - 1, a - 3 * b**2 - 2 * b, b**3 + b**2 - a * b])
+        u, w = (d1 + d2) * b, d1 * d2 * b**2
+        c = np.hstack([u - b - 1, a + w - u * (b + 1), -a * b - w * (b + 1)])
         companion = np.zeros((len(x), 3, 3))
         companion[:, 0], companion[:, 1, 0], companion[:, 2, 1] = -c, 1, 1
         roots = np.linalg.eigvals(companion)
@@ -122,10 +172,27 @@ class Model:
         z -= (((z + c[:, :1]) * z + c[:, 1:2]) * z + c[:, 2:]) / (
             (3 * z + 2 * c[:, :1]) * z + c[:, 1:2]
         )
-        pull = np.log((z + (1 + ROOT2) * b) / (z + (1 - ROOT2) * b)) / (2 * ROOT2 * b)
+        pull = np.log((z + d1 * b) / (z + d2 * b)) / ((d1 - d2) * b)
         best = np.nanargmin(z - np.log(z - b) - a * pull, axis=1)[:, None]
         z, pull = (np.take_along_axis(array, best, 1) for array in (z, pull))
         return bi / b * (z - 1) - np.log(z - b) - (2 * s - a * bi / b) * pull, z[:, 0], bi
+
+    def split(self, p, t, rounds=400):
+        """V, x and y by plain substitution, for feeds that split well away from a critical point."""
+        wilson = np.exp(5.373 * (1 + self.omega) * (1 - self.tc / np.reshape(t, (-1, 1))))
+        k = self.pc / np.reshape(p, (-1, 1)) * wilson
+        for _ in range(rounds):
+            low, high = np.zeros((len(k), 1)), np.ones((len(k), 1))
+            for _ in range(52):
+                v = (low + high) / 2
+                x = self.z / (1 + v * (k - 1))
+                is_low = (x * (k - 1)).sum(axis=1, keepdims=True) > 0
+                low, high = np.where(is_low, v, low), np.where(is_low, high, v)
+            x, y = (w / w.sum(axis=1, keepdims=True) for w in (x, k * x))
+            k, last = np.exp(self.state(x, p, t)[0] - self.state(y, p, t)[0]), k
+            if abs(np.log(k / last)).max() < 1e-11:
+                return v[:, 0], x, y
+        raise AssertionError("The oracle's flash has not converged.")
 
     def gibbs(self, x, p, t):
         return (x * (np.log(np.where(x > 0, x, 1)) + self.state(x, p, t)[0])).sum(axis=1)

@@ -1,21 +1,24 @@
 """thermopack, given the same parameters."""
 
-import numpy as np
-from scipy.optimize import root
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 
-from tests.pr_oracle import Model
+import numpy as np
+import pandas as pd
+from scipy.optimize import root
 
 PA_PER_PSI = 6894.757293168361
 
 
-def equation(table):
-    """For fluids that have the first row's c7plus. It holds only until the next call."""
+def equation(model):
+    """For the constants of a model's first row. It holds only until the next call."""
     from thermopack.cubic import cubic
 
-    model = Model(table[:1])
-    # The acentric factor at which the older formula, which thermopack has, gives each one's m.
-    omega = (1.54226 - np.sqrt(1.54226**2 - 4 * 0.26992 * (model.m[0] - 0.37464))) / (2 * 0.26992)
-    found = cubic(",".join(["PSEUDO"] * len(model.names)), "PR")
+    is_soave = model.deltas == (1, 0)
+    c0, c1, c2 = (0.480, 1.574, -0.176) if is_soave else (0.37464, 1.54226, -0.26992)
+    # The acentric factor at which thermopack's formula gives each one's m.
+    omega = (np.sqrt(c1**2 - 4 * c2 * (c0 - model.m[0])) - c1) / (2 * c2)
+    found = cubic(",".join(["PSEUDO"] * len(model.names)), "SRK" if is_soave else "PR")
     names = ",".join(f"P{i}" for i in range(len(model.names)))
     found.init_pseudo(names, model.tc[0] / 1.8, model.pc[0] * PA_PER_PSI, omega, model.mw[0] / 1000)
     for (i, j), kij in np.ndenumerate(model.kij[0]):
@@ -24,13 +27,13 @@ def equation(table):
     return found
 
 
-def arguments(table):
+def arguments(table, model):
     """Those of `two_phase_tpflash`, for each row."""
     t, p = (table.t_degf + 459.67) / 1.8, table.p_psia * PA_PER_PSI
-    return list(zip(t, p, Model(table).z.tolist(), strict=True))
+    return list(zip(t, p, model.z.tolist(), strict=True))
 
 
-def _converged(peer, t, p, z, split):
+def converged(peer, t, p, z, split):
     """The share of the phase y, solved again with thermopack's own fugacities.
 
     Its flash stops at an imbalance near 1e-7, which beside a critical point is 2e-6 in the share.
@@ -56,14 +59,23 @@ def _converged(peer, t, p, z, split):
     return unknowns[-1]
 
 
-def vapor_fractions(table):
-    """NaN for one phase. Run it in a child, since thermopack may end its process."""
-    found = table.p_psia * np.nan
-    for _, rows in table.groupby(["c7plus_mw", "c7plus_sg"]):
-        peer, masses = equation(rows), Model(rows[:1]).mw[0]
-        for label, state in zip(rows.index, arguments(rows), strict=True):
-            split = peer.two_phase_tpflash(*state)
+def vapor_fractions(tables, model_of):
+    """NaN for one phase. The rows of each table share their constants.
+
+    Run it in a child, since thermopack may end its process.
+    """
+    found = {}
+    for rows in tables:
+        model = model_of(rows)
+        peer, masses = equation(model), model.mw[0]
+        for label, state in zip(rows.index, arguments(rows, model), strict=True):
+            split, found[label] = peer.two_phase_tpflash(*state), np.nan
             if split.phase == peer.TWOPH:
-                share = _converged(peer, *state, split)
+                share = converged(peer, *state, split)
                 found[label] = share if masses @ split.y < masses @ split.x else 1 - share
-    return found
+    return pd.Series(found).sort_index()
+
+
+def in_a_child(tables, model_of):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
+        return child.submit(vapor_fractions, tables, model_of).result()

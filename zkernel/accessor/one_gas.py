@@ -9,8 +9,11 @@ import pandas as pd
 
 from zkernel.accessor.methods import with_analyses
 from zkernel.errors import InputError, RowWarning, nearest, warn, warn_caller
+from zkernel.ingest.decks.reading import read_deck
 from zkernel.ingest.headers import hints
+from zkernel.ingest.headers.by_option import headers_by_option
 from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.lexicon import lexicon
 from zkernel.model import components, status
@@ -37,7 +40,10 @@ _USUAL = (
 def _check_names(headers: Iterable[str], chosen: Mapping[str, Any]) -> None:
     """In a table an unknown header is some other column. Here it can only be a slip."""
     mapped = chosen.get("columns") if isinstance(chosen.get("columns"), Mapping) else {}
-    named = [*(mapped or {}).values(), chosen.get("on")]
+    named = [*(mapped or {}).values(), chosen.get("on"), chosen.get("match")]
+    deck = read_deck(chosen["fluid"]) if chosen.get("fluid") else None
+    instructions = Instructions(deck=deck, recombine=bool(chosen.get("recombine")))
+    named += headers_by_option(headers, instructions)
     for name in headers:
         if not (dicts.input_in(name) or name in named or name == "basis"):
             known = [*_USUAL, *ON_REQUEST, *DEFAULTS, *lexicon("english").meanings("components")]

@@ -13,6 +13,7 @@ import pyarrow as pa
 from zkernel.bulk import sources
 from zkernel.errors import InputError
 from zkernel.ingest.conventions import usual_style
+from zkernel.ingest.decks.reading import read_deck
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.layout import choice
 from zkernel.ingest.layout.content import of_table
@@ -59,8 +60,9 @@ def file_and_sheet(given: str | os.PathLike[str]) -> tuple[str, str | None]:
 def _load(given: Any, options: Mapping[str, Any]) -> Gases:
     columns = options["columns"] if isinstance(options.get("columns"), Mapping) else {}
     mapped = {str(name): column_name(column) for name, column in columns.items() if column}
+    deck = read_deck(options["fluid"]) if options.get("fluid") else None
     reading = Request(
-        instructions=Instructions(tuple(mapped.items())),
+        instructions=Instructions(tuple(mapped.items()), deck=deck),
         keys=(column_name(options["on"]),) if options.get("on") else (),
         is_for_analyses=True,
     )

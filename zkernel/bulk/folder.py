@@ -100,13 +100,13 @@ class FolderRun:
                     job.planned.input.name, [job.planned.in_doubt(str(self._not_fractions))]
                 )
 
-    def _sum_up(self) -> None:
+    def _sum_up(self, jobs: Sequence[Job]) -> None:
         kept = {n: done for n, done in self.journal.finished.items() if self.journal.is_done(n)}
         for _, done in sorted(kept.items()):
             self.tally.add(done.tally)
         self.written = len(kept.keys() & self._new)
         self.resumed = len(kept) - self.written
-        self.notes += resume.about_versions(kept)
+        self.notes += resume.about_versions(kept) + resume.about_lumps(kept, jobs)
 
     def run(
         self,
@@ -153,4 +153,4 @@ class FolderRun:
                 finally:
                     if scheduler is None:
                         self._workers.executor.shutdown(cancel_futures=True)  # before the lock goes
-                self._sum_up()
+                self._sum_up(jobs)

@@ -26,7 +26,7 @@ from zkernel.bulk.sources import File, Input
 from zkernel.disk import writing
 from zkernel.errors import InputError
 from zkernel.io import parquet_out
-from zkernel.model.diagnostics import Diagnostic, problem, warning
+from zkernel.model.diagnostics import Diagnostic, Fix, problem, warning
 from zkernel.table.options import Options
 from zkernel.version import __version__
 
@@ -40,6 +40,12 @@ def _digest(record: Any) -> str:
 
 def digest_of_call(options: Options, outputs: Sequence[str], keep: Sequence[str] | None) -> str:
     return _digest([options.for_digest(), outputs, keep])
+
+
+def _comparable(plan: dict[str, Any]) -> dict[str, Any]:
+    """Up to 0.3.0 a plan had no `split_plus`. Its parts stay, so that is compared by itself."""
+    methods = {name: value for name, value in plan["methods"].items() if name != "split_plus"}
+    return plan | {"methods": methods}
 
 
 class Job:
@@ -57,7 +63,12 @@ class Job:
     @cached_property
     def plan(self) -> str:
         columns = [name for name in self.conversion.own if name != self.planned.index_column]
-        return _digest({"plan": describe(self.conversion.plan), "columns": columns})
+        return _digest({"plan": _comparable(describe(self.conversion.plan)), "columns": columns})
+
+    @cached_property
+    def split_plus(self) -> bool | None:
+        """None where that decides nothing."""
+        return describe(self.conversion.plan)["methods"].get("split_plus")
 
     @cached_property
     def made(self) -> dict[str, Any]:
@@ -77,7 +88,7 @@ class Job:
             "layout": _digest(layout),
             # What was only a default may be given later, to mend another input.
             "guesses": {"decimal": not plan.style.decimal, "inputs": plan.guesses_fractions},
-        }
+        } | ({} if self.split_plus is None else {"split_plus": self.split_plus})
 
 
 def refusal(target: object, cause: str) -> InputError:
@@ -92,10 +103,11 @@ def _had_other_options(journal: Journal, part: str, job: Job) -> bool:
     if before.get("call") == job.call:
         return False
     try:  # the part itself says how it was made
-        old = json.loads(pq.read_schema(journal.target / part).metadata[b"zkernel"])["plan"]
+        stored = json.loads(pq.read_schema(journal.target / part).metadata[b"zkernel"])
+        old = _comparable(stored["plan"])
     except (OSError, pa.ArrowException, KeyError, TypeError, ValueError):
         return True
-    new = json.loads(json.dumps(describe(job.conversion.plan)))
+    new = json.loads(json.dumps(_comparable(describe(job.conversion.plan))))
     changed = {key for key in new | old if old.get(key) != new.get(key)}  # none, if only --keep has
     if before:
         return not changed or not all(before["guesses"].get(key) for key in changed)
@@ -131,8 +143,11 @@ def _is_stale(journal: Journal, names: Sequence[str], job: Job) -> bool:
     if (part := next(filter(journal.is_done, names), None)) is None:
         return True
     other_sheet = done.made.get("sheet", job.planned.sheet) != job.planned.sheet
-    if other_sheet or (done.plan != job.plan and _had_other_options(journal, part, job)):
-        what = "options, or the table of analyses," if job.planned.plan.matching else "options"
+    other_model = done.made.get("split_plus", job.split_plus) != job.split_plus
+    other_plan = done.plan != job.plan and _had_other_options(journal, part, job)
+    if other_sheet or other_model or other_plan:
+        what = "options, or the deck," if job.planned.plan.options.fluid else "options"
+        what = "options, or the table of analyses," if job.planned.plan.matching else what
         raise refusal(journal.target, f"the {what} have changed since the first run")
     if done.plan != job.plan or not all(parts.is_of(name, job.stem) for name in names):
         return True
@@ -183,6 +198,14 @@ def drop_stale_parts(
             _check_refused(journal, journal.finished[names[0]], *failed[source], jobs[0].call)
         stale += names
     journal.drop(stale)
+
+
+def about_lumps(kept: dict[str, Finished], jobs: Sequence[Job]) -> list[Diagnostic]:
+    """For parts whose heavy end was one lump, beside a run that splits it."""
+    split = {job.source for job in jobs if job.split_plus}
+    names = sorted(n for n, p in kept.items() if p.source in split and "split_plus" not in p.made)
+    fix = Fix("split_plus", False)
+    return [warning("lumped_parts", fix=fix, count=len(names), parts=tuple(names))] if names else []
 
 
 def about_versions(kept: dict[str, Finished]) -> list[Diagnostic]:

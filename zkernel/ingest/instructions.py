@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from zkernel.model.deck import Deck
+
 
 class Instructions(NamedTuple):
     """The options of the same names, each as pairs of an input and what is said of it."""
@@ -11,3 +13,6 @@ class Instructions(NamedTuple):
     columns: tuple[tuple[str, str | None], ...] = ()  # None leaves the input out
     units: tuple[tuple[str, str], ...] = ()  # under "system": field, metric or si
     constants: tuple[tuple[str, str], ...] = ()
+    # These two change what some headers mean.
+    deck: Deck | None = None
+    recombine: bool = False

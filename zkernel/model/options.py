@@ -100,6 +100,32 @@ class SeparatorOptions(TypedDict, total=False):
     k_values: Annotated[
         KValuesName | None, Option("choice", "{choices}", "K", "standing", always_digested=True)
     ]
+    split_plus: Annotated[
+        bool | None,
+        Option(
+            "switch", "Peng-Robinson takes the heavy end as one lump, as 0.3.0 did", default=True
+        ),
+    ]
+    match: Annotated[
+        str | None,
+        Option(
+            "column",
+            "the measured saturation pressures, to which each row's kij_factor is turned",
+            "COL",
+        ),
+    ]
+    fluid: Annotated[
+        str | os.PathLike[str] | None,
+        Option("deck", "your own PR or SRK model, as an Eclipse 300 deck", "FILE"),
+    ]
+    recombine: Annotated[
+        bool | None,
+        Option(
+            "switch",
+            "the gravity is a separator gas's, and cgr and oil_api complete the wellstream",
+            default=False,
+        ),
+    ]
     output_units: Annotated[
         Units | None,
         Option(

@@ -25,6 +25,7 @@ class Quantity:
     # An input that belongs to the gas comes from the table of analyses, where there is one.
     belongs_to: Literal["row", "gas"] = "gas"
     known_as: str = ""  # its name in the equations, if its own stands for something else there
+    is_optional: bool = False  # whether an input's readers do without it, and judge it themselves
 
     @property
     def symbol(self) -> str:

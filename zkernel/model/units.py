@@ -11,6 +11,7 @@ PA_PER_PSI = 6894.757293168361
 PSI_PER_BAR = 1e5 / PA_PER_PSI
 KG_PER_LB, M_PER_FT, J_PER_BTU = 0.45359237, 0.3048, 1055.05585262
 FT3_PER_BBL = 42 * 231 / 1728
+WATER_LB_PER_BBL = 350.16
 R = 10.7316  # psia ft³/(lb-mol °R), as the correlations take it
 ATMOSPHERE = 14.696
 SYSTEMS = ("field", "metric", "si")
@@ -150,6 +151,13 @@ DIMENSIONS = {
         kernel="scf/STB",
         field="scf/STB",
         metric="sm3/sm3",
+    ),
+    "oil_gas_ratio": Dimension(
+        {"sm3/sm3": 1, "sm3/e3sm3": 1e-3, "sm3/MMsm3": 1e-6}
+        | {"STB/scf": FT3_PER_BBL, "STB/Mscf": FT3_PER_BBL / 1e3, "STB/MMscf": FT3_PER_BBL / 1e6},
+        kernel="STB/MMscf",
+        field="STB/MMscf",
+        metric="sm3/MMsm3",
     ),
     "compressibility": Dimension(
         {f"1/{name}": 1 / size for name, size in _PASCALS.items()},

@@ -61,5 +61,6 @@ def on_request(quantity: Quantity) -> None:
     symbol, status = quantity.symbol, f"{quantity.symbol}_status"
     enter(ON_REQUEST, quantity.name, quantity)
     reserve(symbol)
-    named(status, reads=[symbol])(lambda values: check_input(values[symbol], *quantity.valid))
-    has_status(symbol, status=status, is_of_input=True)
+    if not quantity.is_optional:
+        named(status, reads=[symbol])(lambda values: check_input(values[symbol], *quantity.valid))
+        has_status(symbol, status=status, is_of_input=True)

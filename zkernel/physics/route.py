@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from zkernel.model.quantities import all_inputs
-from zkernel.physics.caveats import STATUS_COLUMNS, STATUSES
+from zkernel.model.quantities import ON_REQUEST, Quantity, all_inputs
+from zkernel.physics.caveats import CAVEATS, STATUS_COLUMNS, STATUSES
 from zkernel.physics.definitions import DEFINITIONS, parameters, unknown
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.values import Values
@@ -37,6 +37,7 @@ class Route:
             if name not in DEFINITIONS:
                 raise unknown(name)
             found.add(name)
+            waiting += [one.late for one in CAVEATS.get(name, ()) if one.late]
             if definition := DEFINITIONS[name]:
                 waiting += parameters(definition.function)
                 waiting += self._settings.declared_reads(definition)
@@ -55,6 +56,11 @@ class Route:
         """The inputs that each row must give, beside its gas."""
         own = (one for one in all_inputs().values() if one.belongs_to == "row")
         return {one.name for one in own if one.symbol in self}
+
+    @property
+    def requested(self) -> list[Quantity]:
+        """The inputs on request that the outputs read."""
+        return [one for one in ON_REQUEST.values() if one.symbol in self]
 
     def status_column(self, output: str) -> str:
         """The column in which an output reports."""

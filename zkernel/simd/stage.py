@@ -51,6 +51,11 @@ def column(name: Hashable) -> Value:
     return Value(None, name)
 
 
+def is_plain(given: Any) -> bool:
+    """Whether it is a number that is known now, and so the same in every row."""
+    return type(given) is not Value
+
+
 def as_value(given: Any, kind: Line = DOUBLE) -> Value:
     """A plain number stands for itself in every row."""
     if type(given) is not Value and isinstance(given, Real):

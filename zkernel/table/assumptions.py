@@ -5,13 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from zkernel.ingest.analysis.scale import ASSUMED, SUMS
+from zkernel.ingest.headers.by_option import of_wellstream
+from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.headers.on_request import read_requested
 from zkernel.ingest.vocabulary.units import REAL_GRAVITY
 from zkernel.model.components import SPLITS
-from zkernel.model.diagnostics import Diagnostic, note
+from zkernel.model.deck import Deck
+from zkernel.model.diagnostics import Diagnostic, Fix, note
 from zkernel.model.species import POOL, Species
 from zkernel.model.subtotals import Overlap
 from zkernel.model.units import ATMOSPHERE
+from zkernel.physics.caveats import Z_STATUS
 from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.fluids.tuning import SAMPLE_TEMPERATURE
 from zkernel.physics.gas.listing import Listed
 from zkernel.physics.z.methods import METHODS
 from zkernel.table.plan import Plan
@@ -65,16 +71,26 @@ def _about_species(one: Species, is_pooled: bool) -> Iterator[Diagnostic]:
         yield note("counts_as", input=one.name, other=one.stands_as)
 
 
+def _lumps_for_some_output(plan: Plan) -> bool:
+    route = plan.route
+    by_cubic = set(route.readers("tuning")).difference(route.reporting_in(Z_STATUS))
+    return not plan.options.split_plus or by_cubic != set(plan.outputs)
+
+
 def _about_lumps(plan: Plan) -> Iterator[Diagnostic]:
     analysis = plan.analysis
     columns = {binding.input: binding.column or binding.input for binding in plan.bindings}
     for listed in analysis.listed:
         yield from _about_subtotal(listed, columns)
-        yield from _about_species(listed.species, listed.species in analysis.pooled)
+        if not plan.options.fluid:
+            yield from _about_species(listed.species, listed.species in analysis.pooled)
     if any(listed.by_mass or listed.by_row for listed in analysis.listed):
         yield note("converted_to_moles")
-    if analysis.pooled:
-        yield note("lumped", [columns[one.name] for one in analysis.pooled])
+    pooled = [columns[one.name] for one in analysis.pooled]
+    if pooled and plan.options.split_plus and "tuning" in plan.route:
+        yield note("cuts_kept", pooled)
+    if pooled and _lumps_for_some_output(plan):
+        yield note("lumped", pooled)
 
 
 def _about_the_gas(plan: Plan) -> Iterator[Diagnostic]:
@@ -90,10 +106,36 @@ def _about_the_gas(plan: Plan) -> Iterator[Diagnostic]:
         yield note("typical_composition")
     if {"tpc", "ppc"} <= inputs:
         yield note("own_pseudocriticals")
-    if "oil_api" in inputs:
+    if "oil_api" in inputs and not options.recombine:
         yield note("gravity_from_oil")
     if options.stages and options.stages[-1][0] > _HIGHEST_STOCK_TANK:
         yield note("high_stock_tank")
+
+
+def _about_the_deck(plan: Plan, deck: Deck) -> Iterator[Diagnostic]:
+    if deck.unread:
+        yield note("keywords_unread", deck=deck.file, keywords=deck.unread)
+    given = dict(plan.options.constants)
+    defaults = [b for b in plan.bindings if b.column is None and b.input not in given]
+    if any(binding.is_part for binding in defaults):
+        yield note("composition_of_deck", deck=deck.file)
+    if any(binding.input in ("temperature", SAMPLE_TEMPERATURE) for binding in defaults):
+        yield note("temperature_of_deck", deck=deck.file, temperature=deck.temperature)
+    if plan.route.reporting_in(Z_STATUS):
+        yield note("z_beside_deck", method=plan.options.method)
+
+
+def _about_unasked(plan: Plan) -> Iterator[Diagnostic]:
+    """Columns that would change the results, under an option that was not given."""
+    ignored = dict.fromkeys([*plan.ignored, *plan.of_gas.ignored])
+    requested = {header.input: name for name in ignored if (header := read_requested(name))}
+    if "kij_factor" in requested and "k_method" in plan.route and "tuning" not in plan.route:
+        fix = Fix("k_values", "peng_robinson")
+        yield note("kij_factor_unread", [requested["kij_factor"]], fix=fix)
+    if "cgr" in requested and plan.gas.weighed and not plan.gas.analysed:
+        headers = ((name, read_header(name) or of_wellstream(name)) for name in ignored)
+        if api := [name for name, header in headers if header and header.input == "oil_api"]:
+            yield note("may_recombine", [requested["cgr"], api[0]], fix=Fix("recombine", True))
 
 
 def assumptions(plan: Plan) -> Iterator[Diagnostic]:
@@ -101,3 +143,8 @@ def assumptions(plan: Plan) -> Iterator[Diagnostic]:
     yield from _about_the_source(plan)
     yield from _about_lumps(plan)
     yield from _about_the_gas(plan)
+    if plan.options.fluid:
+        yield from _about_the_deck(plan, plan.options.fluid)
+    if plan.options.recombine:
+        yield note("recombined")
+    yield from _about_unasked(plan)

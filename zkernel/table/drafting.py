@@ -65,7 +65,8 @@ class _Draft:
         bound = self.bound
         yield from list(dict.fromkeys(one for _, one in bound.problems))[:_PROBLEMS_SHOWN]
         yield from self.needs.problems
-        found = gas_of(bound.bindings).inputs | {name for name, _ in bound.problems}
+        found = gas_of(bound.bindings, self.options.fluid).inputs
+        found |= {name for name, _ in bound.problems}
         for name in sorted(self.needs.needed - found):
             yield needs.about_lacking(name, self.fields)
 
@@ -76,6 +77,8 @@ class _Draft:
             return str(options.output_units)
         needed = needs.needs_of(fields, self.outputs, options).needed
         telling = needed.intersection(PRESSURE_SOURCES) or frozenset(["pressure"])
+        if "saturation_pressure" in needed and "pressure" not in needed:
+            telling = frozenset(["saturation_pressure"])
         bound = bind(fields, options.instructions, telling)
         # A meter's pressure sets the units only of a run that reads it.
         pressure = [b for b in bound.bindings if b.input in needed or b.input not in bound.nearby]
@@ -83,7 +86,7 @@ class _Draft:
             is_field = options.stages_in_psi
         elif pressure and pressure[0].unit:
             is_field = pressure[0].unit.name.startswith(("psi", "lb"))
-        elif "fluid" in route_of(self.outputs, options) and (
+        elif "tuning" in route_of(self.outputs, options) and (
             found := bind(fields, options.instructions, frozenset(["temperature"])).bindings
         ):
             is_field = bool(found[0].unit and found[0].unit.scale == 1)  # °F or °R
@@ -97,7 +100,7 @@ _draft_of = lru_cache(maxsize=64)(_Draft)
 
 @lru_cache(maxsize=64)
 def _check_gas(draft: _Draft, bindings: tuple[Binding, ...]) -> None:
-    gas, options = gas_of(bindings), draft.options
+    gas, options = gas_of(bindings, draft.options.fluid), draft.options
     needs.check_gas(gas, draft.fields, route_of(draft.outputs, options, gas.inputs), options)
 
 
@@ -155,7 +158,8 @@ def _plan_of(
     draft: _Draft, found: _Findings, notes: tuple[Diagnostic, ...], taken: frozenset[str] | None
 ) -> Plan:
     """With its result columns, unless `taken` is None."""
-    by_headers, read = gas_of(draft.bound.bindings), {binding.column for binding in found.bindings}
+    by_headers = gas_of(draft.bound.bindings, draft.options.fluid)
+    read = {binding.column for binding in found.bindings}
     header_notes = draft.bound.notes if "c1" in draft.needs.wanted else ()
     plan = Plan(
         outputs=draft.outputs,
@@ -172,7 +176,7 @@ def _plan_of(
             *_about_two_pressures(found.bindings, draft.options),
         ),
         problems=(*draft.problems(), *found.problems),
-        gas=gas_of(found.bindings, by_headers.components),
+        gas=gas_of(found.bindings, draft.options.fluid, by_headers.components),
         approximate=found.approximate,
         strays=found.strays,
         watched=found.watched,

@@ -20,7 +20,7 @@ from zkernel.table.plan import Plan
 # The options that `_methods` has words for. Any other that an equation reads is given as it is.
 _DESCRIBED = (
     *("method", "mixing", "correction", "viscosity_method", "k_values", "check_phase", "stages"),
-    "combustion_temperature",
+    *("combustion_temperature", "split_plus", "fluid"),
 )
 
 
@@ -65,6 +65,8 @@ class Inspection:
 
 
 def _brief(name: str, value: Any) -> str:
+    if name == "fluid":
+        return f"{value['equation']} with {len(value['name'])} components"
     if isinstance(value, dict):
         return f"fitted {value['form']}"
     if isinstance(value, list):
@@ -103,8 +105,11 @@ def _methods(plan: Plan) -> dict[str, Any]:
         methods["viscosity_method"] = viscosity
     if "k_values" in route:
         methods["k_values"] = options.k_values
-    if options.check_phase:
-        methods["check_phase"] = True
+    methods |= {name: True for name in ("check_phase", "recombine") if getattr(options, name)}
+    if options.fluid:
+        methods["fluid"] = options.fluid.content()
+    elif "tuning" in route:
+        methods["split_plus"] = options.split_plus
     if options.stages:
         methods["stages"] = [list(stage) for stage in options.stages]
     standards = {n: plan.standard_conditions(n) for n in route.readers("standard")}

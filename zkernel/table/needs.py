@@ -43,13 +43,17 @@ class Needs(NamedTuple):
 
 
 def _on_route(route: Route, options: Options) -> Needs:
-    needed = route.row_inputs
-    wanted = {*components.NAMES, "c7plus_mw", "c7plus_sg", "basis"}
+    needed = route.row_inputs | {one.name for one in route.requested if not one.is_optional}
+    wanted = {*components.NAMES, "basis", *(one.name for one in route.requested)}
+    if not options.fluid:
+        wanted |= {"c7plus_mw", "c7plus_sg"}
     if route.reporting_in(Z_STATUS):
         wanted |= {"gravity", "molar_mass"}
         wanted |= {"tpc", "ppc"} if METHODS[options.method].takes_point else set()
         if options.estimate_gravity:
             needed |= {"oil_api", "temperature"}
+        if options.recombine:
+            needed |= {"oil_api", "cgr"}
     if "flash" in route and not K_METHODS[options.k_values].from_state:
         wanted |= {f"k_{name}" for name in components.NAMES}
     return Needs(frozenset(wanted | needed), frozenset(needed))
@@ -93,7 +97,8 @@ def needs_of(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Optio
         if problems := tuple(_about_sources(sources)):
             return Needs(found.wanted - {source}, found.needed - {source}, problems)
         return found
-    is_reduced = has.issuperset(REDUCED) and not has.issuperset(STATE) and options.gases is None
+    has_gas = options.gases is not None or options.fluid or options.recombine
+    is_reduced = has.issuperset(REDUCED) and not has.issuperset(STATE) and not has_gas
     if is_reduced and usual.row_inputs.issuperset(STATE):
         return Needs(frozenset(REDUCED), frozenset(REDUCED))
     return _on_route(usual, options)
@@ -102,7 +107,8 @@ def needs_of(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Optio
 def requested_inputs(outputs: tuple[str, ...], options: Options) -> frozenset[str]:
     """The inputs on request that the outputs may read, by any route."""
     routes = (route_of(outputs, options, frozenset(["pressure", one])) for one in PRESSURE_SOURCES)
-    return frozenset(name for route in routes for name in route.row_inputs if name in ON_REQUEST)
+    names = [one.name for route in routes for one in route.requested]
+    return frozenset([*names, "cgr"] if options.recombine else names)
 
 
 def _about_lacking_request(name: str, fields: Sequence[Field]) -> Diagnostic:
@@ -136,6 +142,11 @@ def _about_no_gas(fields: Sequence[Field]) -> Iterator[Diagnostic]:
 def check_gas(gas: Gas, fields: Sequence[Field], route: Route, options: Options) -> None:
     """Refuse a gas that is not described well enough for the outputs."""
     flashes, given = route.reporting_in(FLASH_STATUS), gas.inputs & {"tpc", "ppc"}
+    if options.recombine and (gas.analysed or given or not gas.inputs & {"gravity", "molar_mass"}):
+        raise InputError(problem("recombine_needs_gravity"))
+    if options.fluid and not gas.analysed:
+        deck = options.fluid
+        raise InputError(problem("no_column_of_deck", deck=deck.file, components=deck.names))
     if (flashes or options.check_phase) and not gas.analysed:
         what = "A flash or a saturation point" if flashes else "check_phase"
         raise InputError(problem("needs_composition", what=what))

@@ -7,9 +7,11 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from zkernel.errors import InputError, one_of
+from zkernel.ingest.decks.reading import read_deck
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, SUM, component_name, kind_of
+from zkernel.model.deck import OWN, Deck
 from zkernel.model.diagnostics import problem
 from zkernel.model.options import DEFAULTS, OPTIONS, choices_of
 from zkernel.model.quantities import all_inputs
@@ -18,6 +20,7 @@ from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.pseudocritical.choice import read_mixing
 from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.z.methods import METHODS, methods_with_point
+from zkernel.table import fluid_options
 from zkernel.table.gases import Gases
 
 # What reading an option shows beside its value: the units of single outputs, from `output_units`,
@@ -51,7 +54,7 @@ class Options:
 
     @property
     def instructions(self) -> Instructions:
-        return Instructions(self.columns, self.units, self.constants)
+        return Instructions(self.columns, self.units, self.constants, self.fluid, self.recombine)
 
     def for_digest(self) -> dict[str, Any]:
         """As JSON holds them. It must stay the same in every release, for the same call."""
@@ -66,7 +69,7 @@ _ALL_DEFAULTS = Options()
 
 
 def _as_json(value: Any) -> Any:
-    if isinstance(value, Gases):
+    if isinstance(value, Gases | Deck):
         return value.digest
     return asdict(value) if isinstance(value, FittedRule) else value
 
@@ -87,7 +90,11 @@ def _by_input(option: str, given: Any, *extra: str) -> dict[str, Any]:
 
 
 def _input(option: str, key: object, allowed: list[str]) -> str:
-    name = str(key) if key in all_inputs() else component_name(str(key)) or str(key)
+    name = (
+        str(key)
+        if key in all_inputs() or str(key).startswith(OWN)
+        else component_name(str(key)) or str(key)
+    )
     if kind_of(name) and name != SUM and not name.startswith(HEAVIEST_PLUS):
         return name
     return one_of(f"input in {option}", key, allowed)
@@ -198,6 +205,7 @@ _READERS: dict[str, Callable[[str, Any, float], Any]] = {
     "conditions": _conditions,
     "column": lambda name, given, atmosphere: column_name(given),
     "table": lambda name, given, atmosphere: given,  # which the door has read already
+    "deck": lambda name, given, atmosphere: given,  # and this is read before the rest
     "atmosphere": lambda name, given, atmosphere: atmosphere,
     "mixing": lambda name, given, atmosphere: read_mixing(given),
     "columns": _columns,
@@ -228,11 +236,14 @@ def read_options(given: Mapping[str, Any]) -> Options:
         return _ALL_DEFAULTS
     chosen = {one_of("option", name, DEFAULTS): v for name, v in given.items() if v is not None}
     atmosphere = _atmosphere(chosen.get("atmosphere", ATMOSPHERE))  # any gauge pressure needs it
+    if "fluid" in chosen:
+        chosen["fluid"] = read_deck(chosen["fluid"])
+    chosen = fluid_options.with_decks_inputs(chosen, chosen.get("fluid"))
     read: dict[str, Any] = {}
     for name, value in chosen.items():
         found = _READERS[OPTIONS[name].kind](name, value, atmosphere)
         read |= found if isinstance(found, dict) else {name: found}
-    options = Options(**read)
+    options = Options(**read | fluid_options.implied(read))
     _check_together(chosen, options)
     return options
 

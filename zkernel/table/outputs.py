@@ -88,6 +88,11 @@ def _check_together(outputs: tuple[str, ...], options: Options) -> None:
             "check_phase flags z, or a property at the row's pressure, and none was asked for. "
             "Add z to the outputs, or ask for phase with k_values='peng_robinson'."
         )
+    if options.match and "tuning" not in route:
+        raise InputError(
+            "match tunes Peng-Robinson, and no output uses that. Ask for kij_factor, a saturation "
+            "point, or a flash with k_values='peng_robinson'."
+        )
     if ("train" in route) != bool(options.stages):
         raise InputError(
             f"The outputs {', '.join(TRAIN)} go with stages, and stages with them. Give both: "

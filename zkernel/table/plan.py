@@ -19,6 +19,7 @@ from zkernel.ingest.headers.heating import Heating
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.inputs import species_of
+from zkernel.model.deck import Deck
 from zkernel.model.diagnostics import Diagnostic, note
 from zkernel.model.quantities import ON_REQUEST
 from zkernel.model.units import STANDARD_CONDITIONS, Form
@@ -26,6 +27,7 @@ from zkernel.physics import heating
 from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS
+from zkernel.physics.gas.deck_listing import DeckAnalysis
 from zkernel.physics.gas.listing import Analysis, Listed
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.outputs import OUTPUTS
@@ -123,7 +125,7 @@ class Plan:
 
     @property
     def analysis(self) -> Analysis:
-        return _analysis(self.bindings)
+        return _analysis(self.bindings, self.options.fluid)
 
     @property
     def route(self) -> Route:
@@ -155,7 +157,7 @@ class Plan:
             bindings=bindings,
             system=theirs.system if "pressure" in theirs.gas.inputs else self.system,
             ignored=tuple(name for name in self.ignored if name != matching.key),
-            gas=gas_of(bindings, theirs.gas.components),
+            gas=gas_of(bindings, options.fluid, theirs.gas.components),
             approximate=self.approximate + theirs.approximate,
             matching=matching,
         )
@@ -170,10 +172,11 @@ class Plan:
 
 
 @lru_cache(maxsize=64)
-def _analysis(bindings: tuple[Binding, ...]) -> Analysis:
+def _analysis(bindings: tuple[Binding, ...], deck: Deck | None) -> Analysis:
+    masses = {one.input: one.molar_mass for one in deck.components} if deck else {}
     listed = (
         Listed(
-            of,
+            of._replace(molar_mass=masses.get(b.input, of.molar_mass)),
             b.scale,
             by_mass=bool(b.unit and b.unit.basis == units.BY_MASS),
             by_row=b.by_row,
@@ -184,20 +187,27 @@ def _analysis(bindings: tuple[Binding, ...]) -> Analysis:
         for b in bindings
         if (of := species_of(b.input))
     )
-    return Analysis(tuple(listed), frozenset(binding.input for binding in bindings))
+    kind = DeckAnalysis if deck else Analysis
+    return kind(tuple(listed), frozenset(binding.input for binding in bindings))
 
 
 @lru_cache(maxsize=64)
-def gas_of(bindings: tuple[Binding, ...], named: tuple[str, ...] = ()) -> Gas:
+def gas_of(bindings: tuple[Binding, ...], deck: Deck | None, named: tuple[str, ...] = ()) -> Gas:
     """The kernels' gas. It keeps what the headers `named`, so no value removes a result column."""
-    analysis = _analysis(bindings)
+    analysis = _analysis(bindings, deck)
     return Gas(analysis.engine_inputs.union(named), is_analysis(analysis.inputs))
+
+
+def flashed_names(gas: Gas, options: Options) -> tuple[str, ...]:
+    """The components that have an x, a y and a K."""
+    deck: Deck | None = options.fluid
+    return deck.names if deck else feed_names(gas.components, K_METHODS[options.k_values])
 
 
 def _results(plan: Plan, gas: Gas) -> Iterator[Result]:
     for name in plan.outputs:
         if OUTPUTS[name].per_component:
-            flashed = feed_names(gas.components, K_METHODS[plan.options.k_values])
+            flashed = flashed_names(gas, plan.options)
             yield from (Result(f"{name}_{component}", name, component) for component in flashed)
         else:
             yield Result(name + plan.form(name).suffix, name, unit=plan.form(name).unit)

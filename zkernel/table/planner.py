@@ -11,7 +11,7 @@ from typing import Any
 import pyarrow.compute as pc
 
 from zkernel.errors import InputError
-from zkernel.ingest.headers import hints
+from zkernel.ingest.headers import hints, on_request
 from zkernel.ingest.headers.binding import bind, columns_named, find_column, offered
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.instructions import Instructions
@@ -19,6 +19,7 @@ from zkernel.ingest.values.sample import Peek
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.model.diagnostics import Diagnostic, Fix, Severity, columns_fix, only, problem, warning
 from zkernel.model.quantities import ON_REQUEST
+from zkernel.physics.fluids.tuning import SAMPLE_TEMPERATURE
 from zkernel.table import keys, row_checks
 from zkernel.table.drafting import plan_table
 from zkernel.table.gases import Gases
@@ -88,11 +89,14 @@ def _row_inputs(
     def is_own(name: str) -> bool:
         if column := mapped.get(name):
             return bool(columns_named(column, fields)) or not columns_named(column, listed)
+        if name in ON_REQUEST:
+            return bool(on_request.candidates(name, fields, by_headers))
         if name in own or name not in STATE:
             return name in own
         return name not in theirs or any(hints.measures(name, *field) for field in fields)
 
-    either = (name for name in wanted if name in STATE or name.startswith("k_"))
+    beside_gas = {*STATE, *ON_REQUEST, *(["oil_api"] if options.recombine else [])}
+    either = (name for name in wanted if name in beside_gas or name.startswith("k_"))
     own_only = (name for name, one in ON_REQUEST.items() if one.belongs_to == "row")
     return frozenset([*filter(is_own, either), *own_only])
 
@@ -104,7 +108,9 @@ def _about_both(
     options = match.plan.options
     used = {*rows.columns, match.key}
     idle = []
-    for b in bind(fields, Instructions(units=options.units), wanted - set(STATE)).bindings:
+    for b in bind(
+        fields, Instructions(units=options.units, deck=options.fluid), wanted - set(STATE)
+    ).bindings:
         may_be_no_gas = b.word and b.is_part  # as "Water" may
         if b.column not in used and not may_be_no_gas:
             idle.append(b.column or "")
@@ -132,6 +138,18 @@ def _plan_gases(gases: Gases, outputs: tuple[str, ...], options: Options, inputs
     return replace(plan, watched=())
 
 
+def _with_sample_temperature(theirs: Plan, options: Options, gases: Gases) -> Plan:
+    """A sample's saturation pressure was measured at its own temperature, and not at a row's."""
+    instructions = Instructions(units=options.units, deck=options.fluid)
+    bound = bind(fields_of(gases.table.schema), instructions, frozenset(["temperature"]))
+    if not bound.bindings:
+        lacking = problem("no_sample_temperature", [options.match], gases=gases.name)
+        return replace(theirs, problems=(*theirs.problems, lacking))
+    binding = bound.bindings[0]._replace(input=SAMPLE_TEMPERATURE)
+    ignored = tuple(name for name in theirs.ignored if name != binding.column)
+    return replace(theirs, bindings=(*theirs.bindings, binding), ignored=ignored)
+
+
 def make_plan(
     fields: tuple[Field, ...], peek: Peek, outputs: tuple[str, ...], options: Options, **facts: Any
 ) -> Plan:
@@ -143,6 +161,8 @@ def make_plan(
     of_rows, of_gas = needs.within(own), needs.within(needs.wanted - own)
     rows = plan_table(fields, peek, outputs, _for_inputs(options, own, True), only=of_rows, **facts)
     theirs = _plan_gases(gases, outputs, _for_inputs(options, own, False), of_gas)
+    if "saturation_pressure" in of_gas.wanted and "temperature" in own:
+        theirs = _with_sample_temperature(theirs, options, gases)
     said = [one.about(gases.name) for one in (*gases.notes, *theirs.notes, *theirs.doubts)]
     problems = [
         *needs.problems,

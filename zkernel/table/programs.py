@@ -11,10 +11,10 @@ from zkernel.model import status
 from zkernel.model.options import DEFAULTS
 from zkernel.physics.caveats import STATUS_COLUMNS, Z_STATUS
 from zkernel.physics.checks import NOTHING, Bound, flag_outside, published
-from zkernel.physics.flash.feed import feed_names
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.alkane_line import ideal_gravity
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
+from zkernel.physics.gas.wellstream import wellstream
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.physics.remarks import Remarked, as_bits
 from zkernel.physics.validity import Wanted, judge
@@ -24,7 +24,7 @@ from zkernel.simd.lanes import Lanes
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column, scaled
 from zkernel.table import row_checks
-from zkernel.table.plan import Plan
+from zkernel.table.plan import Plan, flashed_names
 
 STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray column
 REMARKED = ("remarks", "")  # the result that has a bit for each remark that a row calls for
@@ -57,6 +57,8 @@ def values_of(plan: Plan) -> Values:
     values = plan.analysis.values(plan.gas, inputs) | options
     if any(b.unit == units.REAL_GRAVITY for b in plan.bindings):
         values |= {"given_gravity": values.call(ideal_gravity)}
+    if plan.options.recombine:
+        values |= values.call(wellstream)
     return values
 
 
@@ -64,7 +66,7 @@ def _approximated(plan: Plan, values: Values, *also: Lanes) -> list[Bound]:
     """Bounds that mark a row `approximated` where it has any of what is only roughly known."""
     inputs: Mapping[str, Lanes] = values["inputs"]
     amounts = [inputs[name] for name in plan.approximate if name in inputs]
-    amounts += [values["stand_ins"], *also]
+    amounts += also
     if plan.of_gas.strays:
         amounts.append(column(STRAYS))
     return [Bound(amount, high=NOTHING, bit=status.APPROXIMATED) for amount in amounts]
@@ -73,7 +75,8 @@ def _approximated(plan: Plan, values: Values, *also: Lanes) -> list[Bound]:
 def _flag_for_z(plan: Plan, values: Values, bits: Lanes, read: Collection[str]) -> Lanes:
     """`bits`, with what the table's reading leaves in doubt. `read` are the values behind them."""
     nitrogen = (one.rows for one in row_checks.hidden_nitrogen(plan, values))
-    limits = _approximated(plan, values, *nitrogen) + row_checks.fraction_bounds(plan, values)
+    limits = _approximated(plan, values, values["stand_ins"], *nitrogen)
+    limits += row_checks.fraction_bounds(plan, values)
     is_gauge = any(b.input == "pressure" and b.unit and b.unit.gauge for b in plan.bindings)
     if is_gauge and "given_p" in read:
         limits.append(Bound(values["p"], low=_VACUUM))
@@ -84,7 +87,7 @@ def _flag_for_flash(plan: Plan, values: Values, bits: Lanes, read: Collection[st
     """Likewise, for a flash or a saturation point."""
     uses_k_of_whole_c7plus = "k_method" in read and K_METHODS[plan.options.k_values].whole_c7plus
     c7plus_is_only_a_part = plan.analysis.pooled and not plan.analysis.cuts
-    also = []
+    also = [] if plan.options.fluid else [values["stand_ins"]]  # a deck knows its own components
     if uses_k_of_whole_c7plus and c7plus_is_only_a_part:
         also.append(values["fractions"]["c7plus"])
     return flag_outside(bits, _approximated(plan, values, *also))
@@ -93,7 +96,7 @@ def _flag_for_flash(plan: Plan, values: Values, bits: Lanes, read: Collection[st
 def _published(plan: Plan, name: str, found: Wanted) -> Results:
     """An output in its user's unit, and blank in the rows where it is not valid."""
     output, form, validity = OUTPUTS[name], plan.form(name), found.status
-    flashed = feed_names(plan.gas.components, K_METHODS[plan.options.k_values])
+    flashed = flashed_names(plan.gas, plan.options)
     parts = zip(flashed, found.value, strict=True) if output.per_component else [("", found.value)]
     results = {}
     for component, part in parts:

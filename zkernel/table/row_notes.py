@@ -30,6 +30,8 @@ def _about_statuses(column: str, counts: Counter[str]) -> Iterator[Diagnostic]:
         yield note("null_as_no_solution", [column], count=count)
     if count := rows["no_saturation"]:
         yield note("null_as_no_saturation", count=count)
+    if count := rows["unmatched"]:
+        yield note("unmatched_rows", count=count)
     if count := rows["no_liquid"]:
         yield note("null_as_no_liquid", count=count)
     if count := rows["no_gas"]:

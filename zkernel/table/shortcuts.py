@@ -70,7 +70,7 @@ def _is_plain(plan: Plan, keywords: Mapping[str, Any]) -> bool:
         if type(value) not in (one_row.NUMBERS if name in plan.columns else one_row.SETTINGS):
             return False
     has_doubts = plan.doubts or plan.ignored or plan.strays or plan.approximate
-    reads_a_file = plan.matching or not isinstance(plan.options.mixing, str)
+    reads_a_file = plan.matching or plan.options.fluid or not isinstance(plan.options.mixing, str)
     return not (has_doubts or reads_a_file)
 
 

@@ -19,6 +19,7 @@ from zkernel.ingest.vocabulary.lexicon import lexicon, words
 from zkernel.ingest.vocabulary.limits import cached_by_table
 from zkernel.ingest.vocabulary.units import PLAIN, Unit
 from zkernel.model import components
+from zkernel.model.deck import OWN
 from zkernel.model.diagnostics import Diagnostic, columns_fix, note, problem
 from zkernel.model.quantities import ON_REQUEST, USUAL_INPUTS
 from zkernel.model.subtotals import Overlap
@@ -86,7 +87,7 @@ class _NoUnit(InputError):
 
 def is_analysis(names: Collection[str]) -> bool:
     """Whether the components among `names` can be a whole analysis, rather than impurities."""
-    if not _HYDROCARBONS.isdisjoint(names):
+    if any(name in _HYDROCARBONS or name.startswith(OWN) for name in names):
         return True
     # With nothing beside them they can only be one, of CO2 say.
     alone = {"gravity", "molar_mass", "oil_api", "tpc", "ppc"}.isdisjoint(names)
@@ -121,7 +122,7 @@ def find_column(column: str, role: str, fields: Collection[Field]) -> Field:
 def _mapped(name: str, column: str, fields: Collection[Field], read: Collection[str]) -> Candidate:
     """The column that the options name for an input. `read` are all the table's inputs."""
     field = find_column(column, name, fields)
-    if name in ON_REQUEST:
+    if name in ON_REQUEST and kind_of(name) not in STATE:
         return Candidate(field, on_request.read_named(name, field.name))
     own = read_header(field.name)
     parts = own.named.parts if own and name in own.named.parts else ()
@@ -148,6 +149,10 @@ def _checked(binding: Binding) -> Binding:
         if column is None:
             raise InputError(problem("constant_by_liquid_volume", input=name))
         raise InputError(problem("column_by_liquid_volume", [column]))
+    if math.isnan(binding.scale):
+        raise InputError(
+            f"{column or name!r} is a component of the deck. Give it by moles or mass."
+        )
     if binding.unit or binding.kind == "composition":
         return binding
     if not units.must_be_stated(binding.kind):
@@ -234,6 +239,31 @@ def _only_in_analyses(found: Mapping[str, list[Candidate]], present: Collection[
     return [name for name in found if species_of(name) and name not in USUAL_INPUTS]
 
 
+def _decks_defaults(
+    fields: Collection[Field], options: Instructions, present: Collection[str]
+) -> dict[str, str]:
+    """The deck's composition and temperature, for a table that shows no sign of its own."""
+    deck, defaults = options.deck, {}
+    if deck and not any(map(species_of, present)):
+        amounts = zip(deck.inputs, deck.composition, strict=False)
+        defaults = {name: f"{amount!r} fraction" for name, amount in amounts}
+    if deck and deck.temperature and "temperature" not in present:
+        is_unread = any(hints.measures("temperature", *field) for field in fields)
+        if not is_unread or "temperature" in dict(options.columns):
+            defaults["temperature"] = deck.temperature
+    return defaults
+
+
+def _on_one_basis(bindings: Sequence[Binding]) -> Iterator[Binding]:
+    """A title that says "by mass" reaches only the known components, but holds for a deck's too."""
+    methane = next((binding for binding in bindings if binding.input == "c1"), None)
+    for binding in bindings:
+        is_open = binding.input.startswith(OWN) and binding.unit is None
+        if is_open and methane and methane.unit and methane.unit.basis == units.BY_MASS:
+            binding = binding._replace(unit=methane.unit, origin=methane.origin)
+        yield binding
+
+
 def _bind_each(
     names: Sequence[str],
     found: Mapping[str, list[Candidate]],
@@ -283,6 +313,9 @@ def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str
     present = {*found, *given_inputs(options)}
     if dict(options.columns).get("other"):  # a column that is accepted, but feeds nothing
         present.discard("other")
+    if defaults := _decks_defaults(fields, options, present):
+        options = options._replace(constants=(*options.constants, *defaults.items()))
+        present.update(defaults)
     notes = candidates.notes
     if uncounted := _only_in_analyses(candidates.best, present):
         columns = [candidates.best[name][0].field.name for name in uncounted]
@@ -292,7 +325,7 @@ def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str
     bindings, without_unit, others = _bind_each(names, found, fields, options, present)
     unclear = [("c1", one) for one in candidates.problems] if "c1" in wanted else []
     return Bound(
-        bindings=tuple(_less_only_bound(bindings)),
+        bindings=tuple(_less_only_bound(list(_on_one_basis(bindings)))),
         notes=notes,
         problems=(*without_unit, *unclear, *others, *_used_twice(bindings)),
         nearby=candidates.nearby,

@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from zkernel.ingest.analysis.basis import Basis, basis_of
 from zkernel.ingest.headers import hints, neighbours
+from zkernel.ingest.headers.by_option import headers_by_option
 from zkernel.ingest.headers.names import Header, read_header
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
@@ -228,6 +229,10 @@ def _headers(
 ) -> tuple[dict[str, Header], list[neighbours.Group]]:
     """What each header names, and the gases to choose among if a row holds several."""
     found = {field.name: header for field in fields if (header := _read_alone(field))}
+    if meant := headers_by_option((field.name for field in fields), options):
+        # Beside a separator gas's gravity, a plain one is likely to be the wellstream's.
+        outdone = {"gravity"} & {header.input for header in meant.values()}
+        found = {name: one for name, one in found.items() if one.input not in outdone} | meant
     present = {*(header.input for header in found.values()), *dict(options.constants)}
     if present.issuperset((*STATE, "c1")):
         return found, []

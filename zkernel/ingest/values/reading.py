@@ -18,6 +18,7 @@ from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.values import (
     basis_column,
     cell_text,
+    deck_columns,
     meanings,
     overlaps,
     plus_fractions,
@@ -130,6 +131,8 @@ class Reading:
         if is_assumed:
             self.said += scales.about_assumed_fractions(amounts, self._gravity())
         self.said += self._about_overruled_units()
+        if deck := self.options.deck:
+            self.said += deck_columns.about_components(deck, self.bindings, self.sample)
 
     def check_state(self) -> None:
         """Warn if the pressure or the temperature may be read from the wrong column."""
@@ -145,6 +148,8 @@ class Reading:
 
     def check_plus_fractions(self) -> None:
         """Warn of columns that seem to describe a plus fraction, and yet have no effect."""
+        if self.options.deck:
+            return
         inputs, idle = self._outline.inputs, self._outline.idle_descriptions
         if idle:
             self.said.append(warning("description_without_fraction", idle))
@@ -161,7 +166,7 @@ class Reading:
         inputs = self._outline.inputs
         by_gravity = inputs & {"gravity", "molar_mass"} and "tpc" not in inputs
         is_settled = "n2" in dict(self.options.columns) or "n2" in dict(self.options.constants)
-        if not by_gravity or is_settled or self._outline.is_analysed:
+        if not by_gravity or is_settled or self._outline.is_analysed or self.options.recombine:
             return None
         return next(iter(heating_columns(self._outline.unread)), None)
 

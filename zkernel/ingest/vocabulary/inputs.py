@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from zkernel.ingest.vocabulary import hydrocarbons, screening
 from zkernel.ingest.vocabulary.lexicon import any_of, is_distinct, lexicon, splits, squash
 from zkernel.ingest.vocabulary.limits import cached_by_text
 from zkernel.model import components
+from zkernel.model.deck import OWN
 from zkernel.model.quantities import ON_REQUEST, USUAL_INPUTS
 from zkernel.model.species import BUILTIN, Species
 
@@ -205,7 +207,9 @@ def names(language: str) -> Names:
 
 @cached_by_text
 def species_of(name: str) -> Species | None:
-    """The species whose input is called exactly `name`."""
+    """The species whose input is called exactly `name`. A deck's own has no properties here."""
+    if name.startswith(OWN):
+        return Species(name, math.nan)
     found = BUILTIN.get(name) or names("*").species(squash(name))
     return found if found and found.name == name else None
 

@@ -11,7 +11,12 @@ from typing import NamedTuple
 
 from zkernel.errors import InputError
 from zkernel.ingest.vocabulary.lexicon import Spellings, any_of, lexicon, squash
-from zkernel.ingest.vocabulary.limits import LONGEST_NAME, SYMBOL_LETTERS, cached_by_text
+from zkernel.ingest.vocabulary.limits import (
+    ABBREVIATION_LETTERS,
+    LONGEST_NAME,
+    SYMBOL_LETTERS,
+    cached_by_text,
+)
 from zkernel.model.units import ATMOSPHERE, DIMENSIONS, TIMES
 
 _EXAMPLES = {
@@ -185,7 +190,8 @@ def _parts(text: str) -> set[str]:
 def _amount(text: str) -> Unit | None:
     """A unit such as "wt %". One that gives only the basis has the scale 0."""
     parts = _parts(text)
-    if not parts:
+    is_ordinary_word = "by" in parts and len(text) <= ABBREVIATION_LETTERS  # "dew" is no "de w"
+    if not parts or is_ordinary_word:
         return None
     unit = next((unit for unit in _SCALES if unit.name in parts), _BARE)
     if "liquid" in parts:

@@ -13,6 +13,7 @@ from zkernel.model.status import APPROXIMATED
 from zkernel.physics.caveats import FLASH_STATUS, has_status
 from zkernel.physics.checks import NOTHING, Bound, bounds, check_state, fail_above, flag_outside
 from zkernel.physics.definitions import named, one_of_several
+from zkernel.physics.flash.columns import Members, fraction_of, k_of
 from zkernel.physics.flash.k_values import KMethod
 from zkernel.physics.flash.rachford_rice import LIQUID, PHASES, TWO_PHASE, VAPOR, Split, split
 from zkernel.physics.gas.sums import weighted_sum
@@ -46,7 +47,28 @@ def _dry_feed(fractions: Mapping[str, Lanes]) -> Mapping[str, Lanes]:
 @one_of_several("feed")
 def _way_to_feed(k_method: KMethod) -> str:
     """A table's own K-values are for its lumps and its water, as they are."""
+    if k_method.flash:
+        return "fluid_feed"
     return "dry_feed" if k_method.from_state else "fractions"
+
+
+@named("own_columns")
+def _own_columns(feed: Mapping[str, Lanes]) -> dict[str, Members]:
+    return {name: [(place, 1.0)] for place, name in enumerate(feed)}
+
+
+@one_of_several("flash_columns")
+def _way_to_columns(k_method: KMethod) -> str:
+    return "fluid_columns" if k_method.flash else "own_columns"
+
+
+def check_water(status: Lanes, fractions: Mapping[str, Lanes]) -> Lanes:
+    """Water is left out. With much of it, what is flashed is not much of the feed."""
+    if "h2o" not in fractions:
+        return status
+    water = fractions["h2o"]
+    limits = [Bound(water, high=NOTHING, bit=APPROXIMATED), Bound(water, high=0.10)]
+    return flag_outside(fail_above(status, water, 0.5), limits)
 
 
 def check_feed(values: Values, method: KMethod, reads_heptanes: bool) -> Lanes:
@@ -56,17 +78,19 @@ def check_feed(values: Values, method: KMethod, reads_heptanes: bool) -> Lanes:
     approximate = [fractions.get(name, 0.0) for name in method.stand_ins]
     approximate += [values["assumed"]] if reads_heptanes else []
     limits = [Bound(amount, high=NOTHING, bit=APPROXIMATED) for amount in approximate]
-    if method.from_state and "h2o" in fractions:
-        # With much water, what is flashed is not much of the feed.
-        water = fractions["h2o"]
-        limits += [Bound(water, high=NOTHING, bit=APPROXIMATED), Bound(water, high=0.10)]
-        status = fail_above(status, water, 0.5)
+    if method.from_state:
+        status = check_water(status, fractions)
     return flag_outside(status, limits + bounds(values, method.feed_limits))
 
 
-@named("feed_status")
-def _feed_status(values: Values, k_method: KMethod) -> Lanes:
+@named("lumped_feed_status")
+def _lumped_feed_status(values: Values, k_method: KMethod) -> Lanes:
     return check_feed(values, k_method, k_method.reads_heptanes)
+
+
+@one_of_several("feed_status")
+def _way_to_feed_status(k_method: KMethod) -> str:
+    return "fluid_status" if k_method.flash else "lumped_feed_status"
 
 
 class Flash(NamedTuple):
@@ -100,9 +124,21 @@ named("flash_status")(lambda flash: flash.split.status)
 has_status("flash", status="flash_status", column=FLASH_STATUS)
 output(Quantity("vapor_fraction"))(lambda flash: flash.split.vapor)
 output(Quantity("phase"), words=Words(lambda: PHASES))(lambda flash: flash.split.phase)
-output(Quantity("k"), per_component=True)(lambda flash: flash.k)
-output(Quantity("x"), per_component=True)(lambda flash: flash.split.x)
-output(Quantity("y"), per_component=True)(lambda flash: flash.split.y)
+
+
+@output(Quantity("k"), per_component=True)
+def _k(flash: Flash, flash_columns: Mapping[str, Members]) -> list[Lanes]:
+    return [k_of(one, flash.k, flash.split.x, flash.split.y) for one in flash_columns.values()]
+
+
+@output(Quantity("x"), per_component=True)
+def _x(flash: Flash, flash_columns: Mapping[str, Members]) -> list[Lanes]:
+    return [fraction_of(members, flash.split.x) for members in flash_columns.values()]
+
+
+@output(Quantity("y"), per_component=True)
+def _y(flash: Flash, flash_columns: Mapping[str, Members]) -> list[Lanes]:
+    return [fraction_of(members, flash.split.y) for members in flash_columns.values()]
 
 
 @stage
@@ -134,8 +170,8 @@ def _one_phase(flash: Flash, k_method: KMethod) -> Lanes:
 
 
 @remark(note("water_has_no_k"), "k")
-def _has_water(feed: Mapping[str, Lanes], k_method: KMethod) -> Lanes:
-    return float(k_method.from_state and "h2o" in feed)
+def _has_water(flash_columns: Mapping[str, Members], k_method: KMethod) -> Lanes:
+    return float(k_method.from_state and ("h2o" in flash_columns or [] in flash_columns.values()))
 
 
 @remark(note("blank_k"), "k")

@@ -8,22 +8,22 @@ from typing import NamedTuple
 from zkernel.model.components import AIR_MOLAR_MASS, COMPONENTS
 from zkernel.model.quantities import Quantity
 from zkernel.model.status import NO_GAS, NO_LIQUID
-from zkernel.model.units import R
+from zkernel.model.units import WATER_LB_PER_BBL, R
 from zkernel.physics.caveats import FLASH_STATUS, has_status
 from zkernel.physics.checks import flag
-from zkernel.physics.definitions import named
+from zkernel.physics.definitions import named, one_of_several
 from zkernel.physics.flash.feed import check_feed
 from zkernel.physics.flash.k_values import KMethod
+from zkernel.physics.fluids.characterisation import Characterisation
 from zkernel.physics.gas.heptanes import Heptanes
 from zkernel.physics.outputs import output
+from zkernel.physics.peng_robinson.fluid import Fluid
 from zkernel.physics.properties import Conditions
 from zkernel.physics.values import Values
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, lanes, where
 from zkernel.simd.loops import scan
 from zkernel.simd.stage import stage
-
-WATER_LB_PER_BBL = 350.16
 
 
 class Train(NamedTuple):
@@ -55,22 +55,27 @@ class Separator(NamedTuple):
     k: list[Lanes]  # none, if they depend on the phases
 
 
-@named("train")
+@named("train", reads=lambda k_method: ["surface_fluid"] if k_method.flash else [])
 def _train(
     values: Values,
     feed: Mapping[str, Lanes],
     stages: Sequence[tuple[float, float]],
     k_method: KMethod,
 ) -> Train:
+    if k_method.flash:  # the sample's tuning holds at every separator's temperature
+        status, model = values["fluid_status"], {"tuned_fluid": values["surface_fluid"]}
+    else:
+        status, model = check_feed(values, k_method, reads_heptanes=True), {}
+
     def separate(train: Train, separator: Separator) -> tuple[Train, tuple[()]]:
         here = {
             "p": separator.p,
             "t": separator.t,
             "correlated_k": separator.k,
-            "dry_feed": dict(zip(feed, train.x, strict=True)),
+            "feed": dict(zip(feed, train.x, strict=True)),
             "feed_status": train.status,
         }
-        split = (values | here)["flash"].split
+        split = (values | model | here)["flash"].split
         vapor, liquid = _moles(train.liquid, split.vapor, split.liquid)
         parts = zip(split.z, split.x, split.y, train.gas, strict=True)
         x, gas = zip(*[_carry(*part, vapor, liquid) for part in parts], strict=True)
@@ -78,7 +83,6 @@ def _train(
 
     # Outside the scan, a K that is the same in every row is worked out only once.
     separators = [Separator(p, t, (values | {"p": p, "t": t})["correlated_k"]) for p, t in stages]
-    status = check_feed(values, k_method, reads_heptanes=True)
     start = Train(1.0, list(feed.values()), [0.0] * len(feed), status)
     return scan(separate, start, separators)[0]
 
@@ -119,11 +123,31 @@ def _stock_tank(products: Sequence[Product], liquid: Lanes, status: Lanes) -> Su
     )
 
 
+Properties = list[tuple[Lanes, Lanes]]  # each component's molar mass and liquid gravity
+
+
+@named("lumped_tank_properties")
+def _lumped_tank_properties(feed: Mapping[str, Lanes], heptanes: Heptanes) -> Properties:
+    return [(of.molar_mass, of.liquid_sg) for of in (COMPONENTS.get(n, heptanes) for n in feed)]
+
+
+@named("fluid_tank_properties")
+def _fluid_tank_properties(
+    train: Train, surface_fluid: Fluid, characterisation: Characterisation
+) -> Properties:
+    masses = (one.molar_mass for one in surface_fluid.components)
+    return list(zip(masses, characterisation.liquid_gravities(surface_fluid, train.x), strict=True))
+
+
+@one_of_several("tank_properties")
+def _way_to_tank_properties(k_method: KMethod) -> str:
+    return "fluid_tank_properties" if k_method.flash else "lumped_tank_properties"
+
+
 @named("surface")
-def _surface(train: Train, feed: Mapping[str, Lanes], heptanes: Heptanes) -> Surface:
-    parts = zip(train.x, train.gas, (COMPONENTS.get(name, heptanes) for name in feed), strict=True)
-    products = [Product(x, gas, of.molar_mass, of.liquid_sg) for x, gas, of in parts]
-    return _stock_tank(products, train.liquid, train.status)
+def _surface(train: Train, tank_properties: Properties) -> Surface:
+    parts = zip(train.x, train.gas, tank_properties, strict=True)
+    return _stock_tank([Product(x, gas, *own) for x, gas, own in parts], train.liquid, train.status)
 
 
 named("surface_status")(lambda surface: surface.status)

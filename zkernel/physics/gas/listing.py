@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from math import nan
@@ -35,6 +35,25 @@ class Listed(NamedTuple):
     less: tuple[str, ...] = ()  # the columns that it includes
     pure: bool = False  # n-heptane, not the whole C7 cut
     overlap: Overlap = Overlap.LESS
+
+
+class Pooled(NamedTuple):
+    """One column's part in c7plus."""
+
+    species: Species
+    moles: Lanes
+    fraction: Fraction
+    # For c7 to c10: its moles if it is the pure alkane, and the inputs that may say it is not.
+    as_alkane: Lanes = nan
+    descriptions: Sequence[Lanes] = ()
+
+
+class Pooling(NamedTuple):
+    """How c7plus was made, for an equation that keeps its parts."""
+
+    pool: Pool
+    parts: list[Pooled]
+    is_described: bool  # whether the table has the molar mass or the gravity of them all together
 
 
 @dataclass(frozen=True)
@@ -107,17 +126,19 @@ class Analysis:
             return gas.values(now) | {"stand_ins": 0.0}
         self._count_once(now)
         fractions = self._fractions(now)
+        as_alkanes = {name: now[name] for name in HEAVY if name in fractions}
         if any(c.by_mass or c.by_row for c in self.listed):
-            self._to_moles(now, fractions, gas)
+            as_alkanes = self._to_moles(now, fractions, gas)
         approximate = [
             (now[one.name], 1.0)
             for one in (c.species for c in self.listed)
             if _is_light(one) or (one.is_approximate and one.stands_as != POOL)
         ]
-        guess = self._pool(now, fractions) if self.pooled else 0.0
+        guess, pooling = self._pool(now, fractions, as_alkanes) if self.pooled else (0.0, None)
         # After the pool, or a C7 cut would take n-heptane there with it.
         self._join_isomers(now)
-        return gas.values(now) | {"stand_ins": weighted_sum(approximate), "pool_guess": guess}
+        found = {"stand_ins": weighted_sum(approximate), "pool_guess": guess, "pooling": pooling}
+        return gas.values(now) | found
 
     def _count_once(self, now: dict[str, Lanes]) -> None:
         """Bring the amounts to one scale, and settle each subtotal with its parts."""
@@ -145,7 +166,10 @@ class Analysis:
             )
         return found
 
-    def _to_moles(self, now: dict[str, Lanes], fractions: Mapping[str, Fraction], gas: Gas) -> None:
+    def _to_moles(
+        self, now: dict[str, Lanes], fractions: Mapping[str, Fraction], gas: Gas
+    ) -> dict[str, Lanes]:
+        """It also returns the moles that c7 to c10 would have as pure alkanes."""
         masses = {POOL: now.get(f"{POOL}_mw", nan)}
         masses |= {name: fraction.molar_mass for name, fraction in fractions.items()}
         amounts = {
@@ -161,9 +185,24 @@ class Analysis:
         given = now.get("gravity", nan), now.get("molar_mass", nan)
         whole = lumping.molar_mass_of(list(amounts.values()), *given, gas.analysed)
         now |= {name: lumping.to_moles(amount, whole) for name, amount in amounts.items()}
+        alkanes = (name for name in HEAVY if name in fractions)
+        return {
+            name: lumping.to_moles(amounts[name]._replace(own_mw=nan), whole) for name in alkanes
+        }
 
-    def _pool(self, now: dict[str, Lanes], fractions: Mapping[str, Fraction]) -> Lanes:
-        """Make c7plus and its properties from what is pooled, and return their guess."""
+    def _descriptions(self, now: Mapping[str, Lanes], name: str) -> list[Lanes]:
+        """The inputs that describe a cut: its own, and those of all the cuts together."""
+        subjects = (name, POOL) if self.describes_pool else (name,)
+        every = (f"{subject}_{suffix}" for subject in subjects for suffix in _PROPERTIES)
+        return [now[one] for one in every if one in self.inputs]
+
+    def _pool(
+        self,
+        now: dict[str, Lanes],
+        fractions: Mapping[str, Fraction],
+        as_alkanes: Mapping[str, Lanes],
+    ) -> tuple[Lanes, Pooling]:
+        """Make c7plus and its properties from what is pooled. Return their guess, and its parts."""
         fixed = [(now[one.name], one) for one in self.pooled if one.name not in fractions]
         pool = Pool(
             weighted_sum([(y, 1.0) for y, _ in fixed]),
@@ -172,6 +211,7 @@ class Analysis:
             weighted_sum([(y, 1.0) for y, one in fixed if one.is_approximate]),
             0.0,
         )
+        parts = [Pooled(one, y, Fraction(one.molar_mass, one.liquid_sg, 0, 1)) for y, one in fixed]
         for one in self._varying:
             name, fraction = one.name, fractions[one.name]
             if _is_light(one):
@@ -179,11 +219,13 @@ class Analysis:
                 now[name], now[first.name], now["c6"] = lumping.share_out(
                     now[name], fraction.molar_mass, now[first.name], now["c6"], first.molar_mass
                 )
-            pool, now[name] = lumping.join_pool(pool, now[name], fraction)
+            pool, moles, now[name] = lumping.join_pool(pool, now[name], fraction)
+            descriptions = self._descriptions(now, name)
+            parts.append(Pooled(one, moles, fraction, as_alkanes.get(name, nan), descriptions))
         whole = _description(now, POOL) if self.describes_pool else (nan, nan)
         now[f"{POOL}_mw"], now[f"{POOL}_sg"], guess = lumping.describe_pool(pool, *whole)
         now[POOL] = pool.moles
-        return guess
+        return guess, Pooling(pool, parts, self.describes_pool)
 
     def _join_isomers(self, now: dict[str, Lanes]) -> None:
         """Isomers and olefins join their alkanes."""

@@ -155,8 +155,8 @@ class Pool(NamedTuple):
 
 
 @stage
-def join_pool(pool: Pool, amount: Lanes, fraction: Fraction) -> tuple[Pool, Lanes]:
-    """The pool with this fraction in it, and what is left of the fraction."""
+def join_pool(pool: Pool, amount: Lanes, fraction: Fraction) -> tuple[Pool, Lanes, Lanes]:
+    """The pool with this fraction in it, the moles that it has gained, and those that are left."""
     mw, sg, guess, pooled = fraction
     rows, y = (amount > 0) & (pooled > 0), where(is_liquid(mw, sg), amount, INF)
     grown = Pool(
@@ -166,7 +166,7 @@ def join_pool(pool: Pool, amount: Lanes, fraction: Fraction) -> tuple[Pool, Lane
         pool.no_mw + where(rows & (guess == GUESSED_MW), y, 0),
         pool.no_sg + where(rows & (guess == GUESSED_SG), y, 0),
     )
-    return grown, where(rows, 0, amount)
+    return grown, where(rows, amount, 0), where(rows, 0, amount)
 
 
 @stage

@@ -17,7 +17,7 @@ from zkernel.simd.lanes import Lanes
 _OF_THE_ANALYSIS = frozenset(components.NAMES)  # these are read from `inputs`, all together
 
 reserve(*(one.symbol for name, one in USUAL_INPUTS.items() if name not in _OF_THE_ANALYSIS))
-reserve("gas", "given", "inputs", "blank", "pool_guess", "stand_ins")
+reserve("gas", "given", "inputs", "blank", "pool_guess", "pooling", "stand_ins", "listed_moles")
 
 
 @dataclass(frozen=True)
@@ -43,4 +43,4 @@ class Gas:
         single = (one for name, one in all_inputs().items() if name not in _OF_THE_ANALYSIS)
         given = {one.symbol: inputs.get(one.name, nan) for one in single}
         given |= {"gas": self, "given": self.inputs, "inputs": inputs, "blank": blank}
-        return Values(DEFAULTS | given | {"pool_guess": 0.0})
+        return Values(DEFAULTS | given | {"pool_guess": 0.0, "pooling": None})

@@ -1,4 +1,4 @@
-"""The search for the upper edge of the two-phase region, along x = ln p or ln T.
+"""The search for the upper edge of the two-phase region, along x: ln p, ln T or a kij.
 
 It follows a trial phase to where its distance from the tangent plane rises through zero. If that
 distance has its least value above zero, the feed never splits. An edge counts only if the full
@@ -13,17 +13,17 @@ from typing import NamedTuple
 from zkernel.model.status import NO_SATURATION, NOT_CONVERGED
 from zkernel.physics.checks import sound
 from zkernel.physics.peng_robinson import stability
-from zkernel.physics.peng_robinson.cubic import CRITICAL_RATIO
+from zkernel.physics.peng_robinson.cubic import Cubic, has_loop
 from zkernel.physics.peng_robinson.descent import Walk, next_point
-from zkernel.physics.peng_robinson.fluid import Fluid, parts_at
-from zkernel.physics.peng_robinson.fugacity import mix, phase
-from zkernel.physics.peng_robinson.stability import UNSTABLE, Feed, composition, distance, feed_at
+from zkernel.physics.peng_robinson.fluid import parts_at
+from zkernel.physics.peng_robinson.fugacity import phase
+from zkernel.physics.peng_robinson.stability import UNSTABLE, Feed, composition, distance
 from zkernel.simd.arithmetic import each_either, product
-from zkernel.simd.elementary import INF, NAN, exp, log
+from zkernel.simd.elementary import INF, NAN, log
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, Mask, at_least, at_most, bit_or, is_nan, lanes, where
 from zkernel.simd.loops import repeat
-from zkernel.simd.stage import stage
+from zkernel.simd.stage import scaled, stage
 
 # What a round does: follow its trial phase, test afresh, or test just above an edge that it found.
 _FOLLOW, _TEST, _CONFIRM = 1, 2, 3
@@ -41,7 +41,7 @@ class Axis(NamedTuple):
 
 
 class Range(NamedTuple):
-    boiling: Lanes  # x of the feed's boiling line, as if it were one pure fluid
+    boiling: Lanes  # x of the feed's boiling line, as if it were one pure fluid; or NaN
     first: Lanes
     lowest: Lanes
     highest: Lanes
@@ -160,15 +160,12 @@ def _shortcuts(s: Search, hot: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @stage
-def _exp(x: Lanes, offset: float = 0.0) -> Lanes:
-    return exp(x + offset)
-
-
-@stage
-def _begin(status: Lanes, possible: Lanes, a: Lanes, b: Lanes, limits: Range) -> Search:
+def _begin(
+    status: Lanes, possible: Lanes, cubic: Cubic, a: Lanes, b: Lanes, limits: Range
+) -> Search:
     """A feed that would boil if it were one pure fluid is sure to split there, or to be pure."""
     going, unknown = sound(status) & (possible > 0), lanes(NAN)
-    boils = going & (a > CRITICAL_RATIO * b)
+    boils = going & has_loop(cubic, a, b)
     return Search(
         where(boils, _CONFIRM, where(going, _TEST, 0)),
         where(boils, limits.boiling + _JUST_ABOVE, limits.first),
@@ -183,50 +180,48 @@ def _begin(status: Lanes, possible: Lanes, a: Lanes, b: Lanes, limits: Range) ->
 @stage
 def _end(mode: Lanes, found: Lanes, status: Lanes) -> tuple[Lanes, Lanes]:
     fault = where(mode > 0, NOT_CONVERGED, where(is_nan(found), NO_SATURATION, 0))
-    return where(fault == 0, exp(found), NAN), bit_or(status, where(sound(status), fault, 0))
+    return where(fault == 0, found, NAN), bit_or(status, where(sound(status), fault, 0))
 
 
 def upper_edge(
-    fluid: Fluid,
-    state_at: Callable[[Lanes], tuple[Lanes, Lanes]],
+    feed_at: Callable[[Lanes], Feed],
     status: Lanes,
     possible: Lanes,
     limits: Range,
     axis: Axis,
     side: Lanes,
 ) -> tuple[Lanes, list[Lanes], Lanes]:
-    """e^x there or NaN, the phase that appears, and the status.
+    """x there or NaN, the phase that appears, and the status.
 
-    `state_at` gives p and T from e^x. `side` says which trial phase is the likelier.
+    Only the rows where `possible` is above 0 are searched. `side` says which trial phase is the
+    likelier.
     """
 
-    def feed_of(search: Search, nudge: float = 0.0) -> Feed:
-        return feed_at(fluid, *state_at(_exp(search.x, nudge)))
-
     def after(state: Tracking, feed: Feed, walk: Walk, ratios: Sequence[Lanes]) -> Tracking:
-        w, ratios = composition(fluid, ratios)
+        w, ratios = composition(feed.fluid, ratios)
         # A trial phase at its least distance need not move for the slope.
         here, nudged = (
-            distance(w, ratios, phase(fluid, parts_at(*one[:3]), w), one.phase)[0]
-            for one in (feed, feed_of(state.search, _NUDGE))
+            distance(w, ratios, phase(one.fluid, parts_at(*one[:3]), w), one.phase)[0]
+            for one in (feed, feed_at(scaled(state.search.x, 1, _NUDGE)))
         )
         search, keep = _next(state.search, walk[:2], here, nudged, limits, axis)
         return Tracking(_follows(search.mode), search, each_either(keep, ratios, state.ratios))
 
     def follow(state: Tracking) -> Tracking:
-        walk = stability.follow(feed := feed_of(state.search), state.ratios)
+        walk = stability.follow(feed := feed_at(state.search.x), state.ratios)
         return after(state, feed, walk, next_point(walk))
 
     def test_and_follow(state: Tracking) -> Tracking:
         # The rows wait for each other between the two, so that both fill their packs.
-        feed, (at_edge, both) = feed_of(state.search), _shortcuts(state.search, limits.hot)
+        feed, (at_edge, both) = feed_at(state.search.x), _shortcuts(state.search, limits.hot)
         known = [product(at_edge, ratio) for ratio in state.ratios]
         walk = stability.test(feed, (1.0, both), side, _DEEP, known)
         state = repeat(follow, after(state, feed, walk, walk.at), 100)
         return state._replace(going=state.search.mode)
 
-    pure = mix(fluid, parts_at(fluid, *state_at(_exp(limits.boiling))), fluid.z)
-    search = _begin(status, possible, pure.a, pure.b, limits)
+    boiling = feed_at(limits.boiling)
+    fluid, pure = boiling.fluid, boiling.phase.mix
+    search = _begin(status, possible, fluid.cubic, pure.a, pure.b, limits)
     _, search, ratios = repeat(
         test_and_follow, Tracking(search.mode, search, [0.0] * len(fluid.z)), 200
     )

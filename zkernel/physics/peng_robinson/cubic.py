@@ -1,6 +1,7 @@
-"""The equation itself, in its dimensionless A and B.
+"""The equation itself, p = RT/(v − b) − a/(v² + u b v + w b²), in its dimensionless A and B.
 
-The unknown is the free volume y = Z − B, which keeps its digits in a liquid at low pressure:
+The unknown is the free volume y = Z − B, which keeps its digits in a liquid at low pressure. For
+Peng and Robinson's u and w:
 
     y³ + (4B − 1) y² + (A − 4B + 2B²) y − 2B² = 0
 """
@@ -8,26 +9,72 @@ The unknown is the free volume y = Z − B, which keeps its digits in a liquid a
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 from zkernel.simd.elementary import bare_log, decay, log
 from zkernel.simd.jit import inline
-from zkernel.simd.lanes import Lanes, any_of, at_least, double, single, sqrt, where
+from zkernel.simd.lanes import Lanes, Mask, any_of, at_least, double, lanes, single, sqrt, where
 from zkernel.simd.stage import stage
 
-OMEGA_A, OMEGA_B = 0.4572355289, 0.0777960739
-CRITICAL_RATIO = OMEGA_A / OMEGA_B  # A/B. Above it, the isotherm has a loop.
-CRITICAL_VOLUME = 3.9513730356  # Z/B
+
+class Cubic(NamedTuple):
+    """The numbers that tell one cubic from another. They reach the stages as data."""
+
+    u: float
+    w: float
+    high: float  # the attraction's denominator is (y + high B)(y + low B)
+    low: float
+    per_gap: float  # 1/(high − low)
+    omega_a: float
+    omega_b: float
+    critical_volume: float  # Z/B
+    # A first guess at a pure fluid's boiling point has ln B fall with A/B and rise with ln(A/B).
+    boiling_fall: float
+    boiling_rise: float
+
+
 _ROOT2 = math.sqrt(2)
+PENG_ROBINSON = Cubic(
+    u=2,
+    w=-1,
+    high=2 + _ROOT2,
+    low=2 - _ROOT2,
+    per_gap=0.25 * _ROOT2,
+    omega_a=0.4572355289,
+    omega_b=0.0777960739,
+    critical_volume=3.9513730356,
+    boiling_fall=0.62323,
+    boiling_rise=0.3076,
+)
+SOAVE = Cubic(
+    u=1,
+    w=0,
+    high=2,
+    low=1,
+    per_gap=1,
+    omega_a=0.4274802335,
+    omega_b=0.0866403500,
+    critical_volume=3.8473221019,
+    boiling_fall=0.69315,
+    boiling_rise=0.3663,
+)
 
 
 @inline
-def roots(a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
+def has_loop(cubic: Cubic, a: Lanes, b: Lanes) -> Mask:
+    """Whether one pure fluid with this A and B would be below its critical temperature."""
+    return a > (cubic.omega_a / cubic.omega_b) * b
+
+
+@inline
+def roots(cubic: Cubic, a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
     """The least and the greatest y above zero.
 
     The root that lies alone on its side of the inflection is never a double one, so Halley's method
     finds it quickly. The other two solve a quadratic.
     """
-    c2, c1, c0 = 4 * b - 1, a + b * (2 * b - 4), -2 * b * b
+    by_b, by_square = 2 + cubic.u, 1 + cubic.u + cubic.w
+    c2, c1, c0 = by_b * b - 1, a + b * (by_square * b - by_b), -by_square * b * b
     middle = c2 * (-1 / 3)
     p, signed = c1 + c2 * middle, c0 + middle * (c1 - 2 * middle * middle)
     q, right = abs(signed), signed <= 0
@@ -52,43 +99,44 @@ def roots(a: Lanes, b: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @inline
-def attraction(y: Lanes, b: Lanes) -> Lanes:
-    """ln((Z + (1 + √2) B)/(Z + (1 − √2) B))/(2√2)."""
-    return bare_log((y + (2 + _ROOT2) * b) / (y + (2 - _ROOT2) * b)) * (0.25 * _ROOT2)
+def attraction(cubic: Cubic, y: Lanes, b: Lanes) -> Lanes:
+    """For Peng–Robinson, ln((Z + (1 + √2) B)/(Z + (1 − √2) B))/(2√2)."""
+    return bare_log((y + cubic.high * b) / (y + cubic.low * b)) * cubic.per_gap
 
 
 @inline
-def gain_of_liquid(ratio: Lanes, b: Lanes, liquid: Lanes, vapor: Lanes) -> Lanes:
+def gain_of_liquid(cubic: Cubic, ratio: Lanes, b: Lanes, liquid: Lanes, vapor: Lanes) -> Lanes:
     """How far the liquid root's Gibbs energy lies below the vapour root's, over RT."""
-    pull = attraction(liquid, b) - attraction(vapor, b)
+    pull = attraction(cubic, liquid, b) - attraction(cubic, vapor, b)
     return vapor - liquid + bare_log(liquid / vapor) + ratio * pull
 
 
 @inline
-def root(a: Lanes, b: Lanes, side: Lanes) -> Lanes:
+def root(cubic: Cubic, a: Lanes, b: Lanes, side: Lanes) -> Lanes:
     """y of the vapour root where `side` is 1, the liquid at −1, and that of least energy at 0."""
-    liquid, vapor = roots(a, b)
+    liquid, vapor = roots(cubic, a, b)
     if any_of((liquid != vapor) & (side == 0)):
-        side = where(side == 0, -gain_of_liquid(a / b, b, liquid, vapor), side)
+        side = where(side == 0, -gain_of_liquid(cubic, a / b, b, liquid, vapor), side)
     return where(side < 0, liquid, vapor)
 
 
 @stage
-def boiling_gap(a: Lanes, b: Lanes) -> Lanes:
+def boiling_gap(cubic: Cubic, a: Lanes, b: Lanes) -> Lanes:
     """ln of the factor on the pressure that would bring one pure fluid to its boiling point.
 
     Above its critical temperature, the line of the critical density carries on from there.
     """
-    ratio, v = a / b, CRITICAL_VOLUME
-    looped = ratio > CRITICAL_RATIO
-    ln_b = log(1 / (v - 1) - ratio * (1 / (v * v + 2 * v - 1)))
+    ratio, critical, v = a / b, cubic.omega_a / cubic.omega_b, cubic.critical_volume
+    looped = ratio > critical
+    ln_b = log(1 / (v - 1) - ratio * (1 / (v * v + cubic.u * v + cubic.w)))
     if any_of(looped):
-        excess = ratio - CRITICAL_RATIO
-        guess = math.log(OMEGA_B) - 0.62323 * excess + 0.3076 * log(ratio * (1 / CRITICAL_RATIO))
+        excess = ratio - critical
+        guess = log(lanes(cubic.omega_b)) - cubic.boiling_fall * excess
+        guess += cubic.boiling_rise * log(ratio * (1 / critical))
         for _ in range(5):
             its_b = decay(guess)
-            liquid, vapor = roots(ratio * its_b, its_b)
-            step = gain_of_liquid(ratio, its_b, liquid, vapor) / (vapor - liquid)
+            liquid, vapor = roots(cubic, ratio * its_b, its_b)
+            step = gain_of_liquid(cubic, ratio, its_b, liquid, vapor) / (vapor - liquid)
             guess -= where((vapor > liquid) & (excess > 1e-6) & (abs(step) < 9), step, 0)
         ln_b = where(looped, guess, ln_b)
     return ln_b - log(b)

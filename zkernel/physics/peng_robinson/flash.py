@@ -7,21 +7,23 @@ the walk is a true split of the feed. Which phase is the vapour is settled at th
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from math import nan
+from typing import NamedTuple
 
 from zkernel.model import status as bits
+from zkernel.model.deck import Deck
 from zkernel.model.quantities import Quantity
 from zkernel.physics.caveats import caveat
 from zkernel.physics.checks import check_state, fail, flag, sound
 from zkernel.physics.definitions import named
-from zkernel.physics.flash.feed import Flash, check_feed
-from zkernel.physics.flash.k_values import K_METHODS, LIKE_NITROGEN, k_method
+from zkernel.physics.flash.feed import Flash
+from zkernel.physics.flash.k_values import LIKE_NITROGEN, k_method
 from zkernel.physics.flash.rachford_rice import TWO_PHASE, Split, split
 from zkernel.physics.outputs import output
 from zkernel.physics.peng_robinson import stability
 from zkernel.physics.peng_robinson.descent import Progress, Walk, moved, next_point
 from zkernel.physics.peng_robinson.fluid import Fluid, critical_temperatures, parts_at
 from zkernel.physics.peng_robinson.fugacity import density, phase
+from zkernel.physics.peng_robinson.naming import side_by_kind
 from zkernel.physics.peng_robinson.newton import newton_solve
 from zkernel.physics.peng_robinson.stability import UNSTABLE, Feed
 from zkernel.physics.values import Values
@@ -160,14 +162,18 @@ def _first_side(status: Lanes, y: Lanes, b: Lanes, t: Lanes, tc: Lanes) -> tuple
     return where(sound(status), 1, 0), where((t < tc) & (y + b < 3.95 * b), 1, -1)
 
 
-def tested_feed(
-    fluid: Fluid, p: Lanes, t: Lanes, status: Lanes, enough: float
-) -> tuple[Feed, Lanes, Walk]:
-    """The feed, 1 where it is a liquid and −1 where it is a vapour, and its stability test."""
+class Tested(NamedTuple):
+    feed: Feed
+    rows: Lanes  # 1 in those that were tested
+    side: Lanes  # 1 where it is like a liquid, and −1 where it is like a vapour
+    walk: Walk
+
+
+def tested_feed(fluid: Fluid, p: Lanes, t: Lanes, status: Lanes, enough: float) -> Tested:
     feed = stability.feed_at(fluid, p, t)
     tc, _ = critical_temperatures(fluid)
     going, side = _first_side(status, feed.phase.root.y, feed.phase.mix.b, t, tc)
-    return feed, side, stability.test(feed, (going, going), side, enough)
+    return Tested(feed, going, side, stability.test(feed, (going, going), side, enough))
 
 
 @stage
@@ -210,22 +216,17 @@ def _shown_k(k: Lanes, reverse: Lanes, phase: Lanes) -> Lanes:
     return where(phase == TWO_PHASE, where(reverse > 0, 1 / k, k), NAN)
 
 
-def flash(fluid: Fluid, feed: Mapping[str, Lanes], p: Lanes, t: Lanes, status: Lanes) -> Flash:
-    whole, side, tested = tested_feed(fluid, p, t, status, _GOOD_START)
+def flash(fluid: Fluid, p: Lanes, t: Lanes, status: Lanes, names_by_kind: bool) -> Flash:
+    """With `names_by_kind`, a single phase is named as its saturation point would have it."""
+    whole, rows, side, tested = tested_feed(fluid, p, t, status, _GOOD_START)
+    if names_by_kind:
+        side = side_by_kind(whole, side, rows, tested)
     splits = _splits(tested.energy)
     going, ln_k = _two_phases(whole, splits, tested)
     status = _check(status, tested.going, going, splits, list(zip(fluid.z, ln_k, strict=True)))
-    found = {
-        pure.name: _final_k(_k(k), splits, side) for pure, k in zip(fluid.pures, ln_k, strict=True)
-    }
-    k = [found.get(name, nan) for name in feed]
-    one = split(list(feed.values()), k, status, blank_k_is_fine=True)
-
-    def density_of(x: Sequence[Lanes]) -> Lanes:
-        amounts = dict(zip(feed, x, strict=True))
-        return density(fluid, [amounts.get(name, nan) for name in found], p, t)
-
-    densities = density_of(one.y), density_of(one.x)
+    k = [_final_k(_k(one), splits, side) for one in ln_k]
+    one = split(fluid.z, k, status, blank_k_is_fine=True)
+    densities = density(fluid, one.y, p, t), density(fluid, one.x, p, t)
     reverse = _is_reversed(one.phase, *densities)
     y, x = zip(*[_in_order(reverse, *pair) for pair in zip(one.y, one.x, strict=True)], strict=True)
     vapor, liquid = _in_order(reverse, one.vapor, one.liquid)
@@ -236,30 +237,40 @@ def flash(fluid: Fluid, feed: Mapping[str, Lanes], p: Lanes, t: Lanes, status: L
     )
 
 
-k_method("peng_robinson", None, flash=flash, reads_heptanes=True, stand_ins=LIKE_NITROGEN)
+def _flash_of_row(
+    tuned_fluid: Fluid,
+    feed: Mapping[str, Lanes],
+    p: Lanes,
+    t: Lanes,
+    status: Lanes,
+    split_plus: bool,
+    fluid: Deck | None,
+) -> Flash:
+    """The lumped model stays as it was released, with its names for a single phase."""
+    holding = tuned_fluid.holding(list(feed.values()))
+    return flash(holding, p, t, status, names_by_kind=split_plus or bool(fluid))
+
+
+k_method("peng_robinson", None, flash=_flash_of_row, reads_heptanes=True, stand_ins=LIKE_NITROGEN)
 named("phase_densities")(lambda flash: (flash.vapor_density, flash.liquid_density))
 output(Quantity("vapor_density", "density"))(lambda phase_densities: phase_densities[0])
 output(Quantity("liquid_density", "density"))(lambda phase_densities: phase_densities[1])
 
 
-@named("fluid_status")
-def _fluid_status(values: Values) -> Lanes:
-    """That of the analysis as this equation's feed, whichever K-values were chosen."""
-    return check_feed(values, K_METHODS["peng_robinson"], reads_heptanes=True)
-
-
 @stage
 def _flag_phase(status: Lanes, energy: Lanes, failed: Lanes) -> Lanes:
-    is_in_doubt = (bit_and(status, bits.APPROXIMATED) != 0) | ~sound(status) | (failed > 0)
-    return flag(where(energy < UNSTABLE, bits.TWO_PHASE, 0), is_in_doubt, bits.APPROXIMATED)
+    is_rough = bit_and(status, bits.APPROXIMATED | bits.OUT_OF_RANGE) != 0
+    found = where(energy < UNSTABLE, bits.TWO_PHASE, 0) + bit_and(status, bits.UNMATCHED)
+    return flag(found, is_rough | ~sound(status) | (failed > 0), bits.APPROXIMATED)
 
 
-def _flag_two_phases(fluid: Fluid, p: Lanes, t: Lanes, fluid_status: Lanes) -> Lanes:
-    tested = tested_feed(fluid, p, t, check_state(fluid_status, p, t, False), UNSTABLE)[2]
+def _flag_two_phases(tuned_fluid: Fluid, p: Lanes, t: Lanes, fluid_status: Lanes) -> Lanes:
+    status = check_state(fluid_status, p, t, False)
+    tested = tested_feed(tuned_fluid, p, t, status, UNSTABLE).walk
     return _flag_phase(fluid_status, tested.energy, tested.going)
 
 
-@named("phase_check")
+@named("phase_check", reads=lambda check_phase: ["tuned_fluid"] if check_phase else [])
 def _phase_check(values: Values, check_phase: bool) -> Lanes:
     """The flags of the rows that would split, and of those whose test is in doubt."""
     return values.call(_flag_two_phases) if check_phase else 0.0

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from zkernel.physics.peng_robinson.fluid import ROW_OF, Fluid, Part
+from zkernel.physics.peng_robinson.fluid import Fluid
 from zkernel.physics.peng_robinson.fugacity import Line, Phase, curvature
+from zkernel.physics.peng_robinson.mixing import Part
 from zkernel.simd.arithmetic import Pairs, dot, product
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, at_least, lanes, sqrt
-from zkernel.simd.stage import stage
+from zkernel.simd.stage import is_plain, stage
 
 
 @inline
@@ -42,6 +43,14 @@ def _eliminate(start: Pairs, weight: float, pairs: Pairs, scale: Lanes, is_pivot
     return left * scale
 
 
+def _interactions(fluid: Fluid, a: Sequence[Lanes]) -> dict[tuple[int, int], tuple[Pairs, float]]:
+    """ai aj kij for each pair that has a kij, as the `start` and the `weight` of its entry."""
+    return {
+        (i, j): ([(a[i], a[j])], kij) if is_plain(kij) else ([(product(a[i], kij), a[j])], 1.0)
+        for (i, j), kij in fluid.kij.pairs().items()
+    }
+
+
 def newton_solve(
     fluid: Fluid,
     parts: Sequence[Part],
@@ -55,11 +64,13 @@ def newton_solve(
     `phases` come with their moles, and `also` is a product of two columns. A pivot below zero
     counts by its size, so the step leads downhill even where the energy is not convex.
     """
-    curves = [curvature(one.mix.a, one.mix.b, one.root, moles) for one, moles in phases]
+    curves = [
+        curvature(fluid.cubic, one.mix.a, one.mix.b, one.root, moles) for one, moles in phases
+    ]
     pull, rows = _root_of_sum([curve.pull_squared for curve in curves]), range(len(parts))
     a = [product(product(scale, pull), p.root_a) for scale, p in zip(scales, parts, strict=True)]
     b = [product(scale, part.b) for scale, part in zip(scales, parts, strict=True)]
-    heavy = {i: product(a[i], parts[i].with_methane) for i in rows if parts[i].with_methane != 0}
+    interactions = _interactions(fluid, a)
     both = [(curve, one.s) for curve, (one, _) in zip(curves, phases, strict=True)]
     w = [_scaled_line(scales[i], parts[i].b, [(c.w, s[i]) for c, s in both]) for i in rows]
     ps = [[_scaled_line(scales[i], parts[i].b, [(c.p, s[i])]) for c, s in both] for i in rows]
@@ -70,14 +81,11 @@ def newton_solve(
     lower: list[list[Lanes]] = [[] for _ in rows]
     pivots, forward = list[Lanes](), list[Lanes]()
     for j in rows:
-        row = ROW_OF.get(fluid.pures[j].name)
         for i in rows[j:]:
             pairs = [*zip(left[i] + lower[i], up[j] + lower[j], strict=True)]
-            weight, start = _interaction(fluid, parts, i, j), [(a[i], a[j])]
-            if row == 3 and i in heavy:
-                weight, start = 1.0, [(heavy[i], a[j])]
+            start, weight = interactions.get((i, j), ([], 0.0))
             scale = pivots[j] if i > j else 1.0
-            entry = _eliminate(start * bool(weight), weight, pairs, scale, i == j)
+            entry = _eliminate(start, weight, pairs, scale, i == j)
             (lower[i] if i > j else pivots).append(entry)
         pairs = [*zip(lower[j], forward, strict=True)]
         forward.append(_eliminate([(right[j], 1.0)], 1.0, pairs, pivots[j], False))
@@ -86,9 +94,3 @@ def newton_solve(
         pairs = [(lower[i][j], known) for i, known in solution.items()]
         solution[j] = _eliminate([(forward[j], 1.0)], 1.0, pairs, pivots[j], False)
     return [solution[i] for i in rows]
-
-
-def _interaction(fluid: Fluid, parts: Sequence[Part], i: int, j: int) -> float:
-    """kij, but for methane's row."""
-    rows = (ROW_OF.get(fluid.pures[k].name, 3) for k in (j, i))
-    return sum(parts[k].kij[row] for k, row in zip((i, j), rows, strict=True) if row < 3)

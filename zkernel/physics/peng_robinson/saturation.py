@@ -3,25 +3,31 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from zkernel.model.diagnostics import note
 from zkernel.model.quantities import Quantity
+from zkernel.model.status import APPROXIMATED
 from zkernel.physics.caveats import FLASH_STATUS, has_status
-from zkernel.physics.checks import check_state
+from zkernel.physics.checks import check_state, flag
 from zkernel.physics.definitions import named
 from zkernel.physics.outputs import Words, output
 from zkernel.physics.peng_robinson.boundary import Axis, Range, upper_edge
 from zkernel.physics.peng_robinson.cubic import boiling_gap
 from zkernel.physics.peng_robinson.fluid import Fluid, critical_temperatures, parts_at
-from zkernel.physics.peng_robinson.fugacity import density, mix
+from zkernel.physics.peng_robinson.naming import KINDS, kind_of_point
+from zkernel.physics.peng_robinson.stability import Feed, feed_at, likelier_side
 from zkernel.physics.remarks import remark
-from zkernel.simd.elementary import NAN, log
+from zkernel.simd.arithmetic import each_either
+from zkernel.simd.elementary import NAN, exp, log
 from zkernel.simd.lanes import Lanes, at_least, at_most, is_nan, lanes, where
 from zkernel.simd.loops import repeat
 from zkernel.simd.stage import stage
 
-KINDS = ("bubble", "dew")
+if TYPE_CHECKING:
+    from zkernel.physics.fluids.characterisation import Characterisation
+    from zkernel.physics.fluids.tuning import Tuning
+
 _HIGHEST_P, _FIRST_P, _LOWEST_T = 100_000, 1500, 300
 _ALONG_P = Axis(1.0, (-0.6, -1.3, -2.2, -0.4, -0.25, -0.1, 0.1, 0.3, 0.7), thorough=False)
 # From the top down, and closely beside the boiling line, where an envelope may be narrow.
@@ -31,39 +37,73 @@ _ALONG_T = Axis(0.1, sorted(_PROBES, reverse=True), thorough=True)
 
 
 def _gap(fluid: Fluid, p: Lanes, t: Lanes) -> Lanes:
-    pure = mix(fluid, parts_at(fluid, p, t), fluid.z)
-    return boiling_gap(pure.a, pure.b)
+    pure = fluid.kij.mix(parts_at(fluid, p, t), fluid.z)
+    return boiling_gap(fluid.cubic, pure.a, pure.b)
+
+
+@stage
+def _exp(x: Lanes) -> Lanes:
+    return exp(x)
 
 
 @stage
 def _pressures(
-    boiling: Lanes, t: Lanes, mean_tc: Lanes, hottest: Lanes
-) -> tuple[Lanes, Range, Lanes]:
-    """1 where some component can be a liquid, the range, and 1 where a bubble point is likelier."""
+    rows: Lanes, boiling: Lanes, t: Lanes, mean_tc: Lanes, hottest: Lanes
+) -> tuple[Lanes, Range]:
+    """1 in those of the `rows` where some component can be a liquid, and the range."""
     first, hot = at_most(boiling, math.log(_FIRST_P)), where(t > 1.25 * mean_tc, 1, 0)
     limits = Range(boiling, first, first - 5, lanes(math.log(_HIGHEST_P)), hot)
-    return where(t < hottest, 1, 0), limits, where(t < mean_tc, 1, -1)
+    return where(t < hottest, rows, 0), limits
+
+
+class Saturation(NamedTuple):
+    p: Lanes  # NaN where there is none
+    kind: Lanes
+    status: Lanes
+
+
+def saturation(fluid: Fluid, t: Lanes, status: Lanes, rows: Lanes = 1.0) -> Saturation:
+    """The highest pressure at which the feed splits, in the `rows` that are above 0."""
+
+    def at_pressure(ln_p: Lanes) -> Feed:
+        return feed_at(fluid, _exp(ln_p), t)
+
+    possible, limits = _pressures(rows, _gap(fluid, 1.0, t), t, *critical_temperatures(fluid))
+    side = likelier_side(fluid, t)
+    ln_p, w, status = upper_edge(at_pressure, status, possible, limits, _ALONG_P, side)
+    feed = at_pressure(ln_p)
+    return Saturation(feed.p, kind_of_point(feed, w), status)
 
 
 @stage
-def _kind(p: Lanes, feeds_density: Lanes, new_density: Lanes) -> Lanes:
-    """A dew point is one whose new phase is the denser. It is an index into KINDS, or −1."""
-    return where(is_nan(p), -1, where(new_density > (1 + 1e-12) * feeds_density, 1, 0))
+def _is_blank(value: Lanes) -> Lanes:
+    return where(is_nan(value), 1, 0)
+
+
+@stage
+def _flag_untuned(status: Lanes, point: Lanes, plus: Lanes, factor: Lanes) -> Lanes:
+    """A saturation point turns on the heaviest of a plus fraction, of which no analysis tells."""
+    return flag(status, (point > 0) & (plus > 0) & (factor == 1), APPROXIMATED)
 
 
 @named("bubble_or_dew", "pressure_search_status")
-def _saturation(fluid: Fluid, t: Lanes, fluid_status: Lanes) -> tuple[tuple[Lanes, Lanes], Lanes]:
-    status = check_state(fluid_status, 1.0, t, False)
-    possible, limits, side = _pressures(_gap(fluid, 1.0, t), t, *critical_temperatures(fluid))
-    p, w, status = upper_edge(fluid, lambda p: (p, t), status, possible, limits, _ALONG_P, side)
-    densities = (density(fluid, x, p, t) for x in (fluid.z, w))
-    return (p, _kind(p, *densities)), status
+def _bubble_or_dew(
+    tuned_fluid: Fluid, t: Lanes, tuning: Tuning, characterisation: Characterisation
+) -> tuple[Saturation, Lanes]:
+    status = check_state(tuning.status, 1.0, t, False)
+    if tuning.known:
+        rest = _is_blank(tuning.known.p)
+        others = saturation(tuned_fluid, t, status, rest)
+        found = Saturation(*each_either(rest, others, tuning.known))
+    else:
+        found = saturation(tuned_fluid, t, status)
+    return found, _flag_untuned(found.status, found.p, characterisation.plus, tuning.factor)
 
 
 has_status("bubble_or_dew", status="pressure_search_status", column=FLASH_STATUS)
-output(Quantity("saturation_pressure", "pressure"))(lambda bubble_or_dew: bubble_or_dew[0])
+output(Quantity("saturation_pressure", "pressure"))(lambda bubble_or_dew: bubble_or_dew.p)
 output(Quantity("saturation_kind"), words=Words(lambda: KINDS))(
-    lambda bubble_or_dew: bubble_or_dew[1]
+    lambda bubble_or_dew: bubble_or_dew.kind
 )
 
 
@@ -90,14 +130,21 @@ def _temperatures(boiling: Lanes, mean_tc: Lanes, hottest: Lanes) -> Range:
 
 
 @named("dew_point", "temperature_search_status")
-def _dew_point(fluid: Fluid, p: Lanes, fluid_status: Lanes) -> tuple[Lanes, Lanes]:
-    status = check_state(fluid_status, p, 1.0, False)
+def _dew_point(
+    tuned_fluid: Fluid, p: Lanes, tuning: Tuning, characterisation: Characterisation
+) -> tuple[Lanes, Lanes]:
+    fluid, status = tuned_fluid, check_state(tuning.status, p, 1.0, False)
+
+    def at_temperature(ln_t: Lanes) -> Feed:
+        return feed_at(fluid, p, _exp(ln_t))
+
     mean_tc, hottest = critical_temperatures(fluid)
     start = Secant(1.0, mean_tc, NAN, NAN)
     boiling = repeat(lambda s: _towards_boiling(s, _gap(fluid, p, s.t), hottest), start, 40).t
     limits = _temperatures(boiling, mean_tc, hottest)
-    t, _, status = upper_edge(fluid, lambda t: (p, t), status, 1.0, limits, _ALONG_T, -1.0)
-    return t, status
+    ln_t, _, status = upper_edge(at_temperature, status, 1.0, limits, _ALONG_T, -1.0)
+    t = _exp(ln_t)
+    return t, _flag_untuned(status, t, characterisation.plus, tuning.factor)
 
 
 has_status("dew_point", status="temperature_search_status", column=FLASH_STATUS)

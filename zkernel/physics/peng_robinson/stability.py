@@ -11,7 +11,12 @@ from typing import NamedTuple
 
 from zkernel.physics.gas.sums import weighted_sum
 from zkernel.physics.peng_robinson.descent import Progress, Walk, moved, next_point
-from zkernel.physics.peng_robinson.fluid import Fluid, parts_at, wilson_start
+from zkernel.physics.peng_robinson.fluid import (
+    Fluid,
+    critical_temperatures,
+    parts_at,
+    wilson_start,
+)
 from zkernel.physics.peng_robinson.fugacity import Phase, phase
 from zkernel.physics.peng_robinson.newton import newton_solve
 from zkernel.simd.arithmetic import difference, each_either, product, quotient, sum_of_products
@@ -46,6 +51,16 @@ class Feed(NamedTuple):
 
 def feed_at(fluid: Fluid, p: Lanes, t: Lanes) -> Feed:
     return Feed(fluid, p, t, phase(fluid, parts_at(fluid, p, t), fluid.z))
+
+
+@stage
+def _side_at(t: Lanes, tc: Lanes) -> Lanes:
+    return where(t < tc, 1, -1)
+
+
+def likelier_side(fluid: Fluid, t: Lanes) -> Lanes:
+    """1 where a bubble point is likelier, so that a vapour is tried first, and else −1."""
+    return _side_at(t, critical_temperatures(fluid)[0])
 
 
 @stage
@@ -208,7 +223,7 @@ def test(
         first, from_wilson(_unless_below(going[1], first.energy, enough), scaled(side, -1))
     )
     # Much CO2 or H2S can form a second liquid, which neither of those starts leads to.
-    is_acid = [pure.name in ("co2", "h2s") for pure in feed.fluid.pures]
+    is_acid = [one.is_acid for one in feed.fluid.components]
     if not any(is_acid):
         return found
     acid = weighted_sum([(z, 1.0) for z in compress(feed.fluid.z, is_acid)])

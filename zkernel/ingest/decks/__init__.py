@@ -1,0 +1,1 @@
+"""A user's own fluid model: reading its deck, and finding its components in a table."""
