@@ -84,7 +84,12 @@ TARGETS = (
         "≥ 20, then 40",
     ),
     Target("match", "saturation_pressure-split", "A match against a saturation pressure", "≤ 3"),
-    Target("saturation_pressure", "peng_robinson", "Saturation pressure against the flash, with the lump", "≤ 5"),
+    Target(
+        "saturation_pressure",
+        "peng_robinson",
+        "Saturation pressure against the flash, with the lump",
+        "≤ 5",
+    ),
     Target("check_phase", "peng_robinson", "z with `check_phase`, likewise", "≤ 1"),
     Target("z_hall_yarborough", "z_dak", "Hall–Yarborough against DAK", "≤ 3"),
     Target("compute-five-properties", "compute-z", "z and four properties against z", "≤ 2"),

@@ -15,7 +15,9 @@ class _DeckModel(pr_oracle.Model):
         self.names, self.deck = deck.names, deck
         z = table[deck.names].to_numpy(float)
         self.z = z / z.sum(axis=1, keepdims=True)
-        self.mw, self.tc, self.pc, self.omega = (np.tile(one, (len(z), 1)) for one in deck.constants)
+        self.mw, self.tc, self.pc, self.omega = (
+            np.tile(one, (len(z), 1)) for one in deck.constants
+        )
         self.kij = np.broadcast_to(deck.kij, (len(z), *deck.kij.shape))
         if deck.equation == "SRK":
             third = 2 ** (1 / 3) - 1

@@ -31,6 +31,8 @@ def names_assigned_in(module):
 
 def find_thresholds():
     for found in pkgutil.walk_packages(zkernel.ingest.__path__, "zkernel.ingest."):
+        if ".decks" in found.name:  # no table. test_decks.py has a case on each side of its limits.
+            continue
         module = importlib.import_module(found.name)
         for name in names_assigned_in(module):
             is_number = type(getattr(module, name)) in (int, float)

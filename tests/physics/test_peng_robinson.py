@@ -1,9 +1,8 @@
 """The Peng–Robinson flash, and the phase check."""
 
-import multiprocessing
 import sqlite3
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import dask.dataframe
 import numpy as np
@@ -17,6 +16,7 @@ from tests.pr_oracle import NAMES, Model, beside_critical, fluids, odd_fluids, r
 from tests.support import OIL, close, command, environment, one_row, public, reference, same
 
 PR = {"k_values": "peng_robinson"}
+LUMP = PR | {"split_plus": False}  # whose every component has a column
 EVERYTHING = "vapor_fraction,phase,k,x,y,vapor_density,liquid_density"
 
 
@@ -26,20 +26,21 @@ def per_component(found, output, names=NAMES):
 
 def test_the_reference_results():
     table = reference("peng_robinson")
-    found = table.iloc[:, :-2].gas.compute("vapor_fraction,phase", **PR)
+    found = table.iloc[:, :-2].gas.compute("vapor_fraction,phase", **LUMP)
     two = table.expected_vapor_fraction.notna()
     same(found.phase == "two_phase", two)
     close(found.vapor_fraction[two], table.expected_vapor_fraction[two], 0, 1e-6)
     assert found.phase[~two].tolist() == ["liquid"] * 5 + ["vapor"]
 
 
-def test_twenty_thousand_states_beside_thermopack(monkeypatch):
+@pytest.mark.parametrize("split", [False, True], ids=["lump", "split"])
+def test_twenty_thousand_states_beside_thermopack(monkeypatch, split):
     pytest.importorskip("thermopack")
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     table = fluids(20_000, 1)
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
-        expected = child.submit(pr_peer.vapor_fractions, table).result()
-    found, two = table.gas.compute("vapor_fraction,phase", **PR), expected.notna()
+    alike = [rows for _, rows in table.groupby(["c7plus_mw", "c7plus_sg"])]
+    expected = pr_peer.in_a_child(alike, partial(Model, split=split))
+    found, two = table.gas.compute("vapor_fraction,phase", **PR, split_plus=split), expected.notna()
     assert set(found.flash_status) == {"ok"}
     same(found.phase == "two_phase", two)
     close(found.vapor_fraction[two], expected[two], 0, 1e-7)
@@ -52,13 +53,13 @@ def test_twenty_thousand_states_beside_thermopack(monkeypatch):
         lambda: odd_fluids(1500, 3),
         lambda: rich_in("co2", 1000, 4),
         lambda: rich_in("n2", 1000, 5),
-        lambda: beside_critical(40, 6),
+        lambda: beside_critical(40, 6, split_plus=False),
     ],
     ids=["usual", "odd", "co2", "n2", "critical"],
 )
 def test_splits_are_equilibria_and_the_rest_are_stable(make):
     table = make()
-    found = table.gas.compute(EVERYTHING, **PR)
+    found = table.gas.compute(EVERYTHING, **LUMP)
     assert set(found.flash_status) == {"ok"}
     two = (found.phase == "two_phase").to_numpy()
     p, t = table.p_psia.to_numpy(), table.t_degf.to_numpy() + 459.67
@@ -99,7 +100,7 @@ def test_every_pure_component():
 def test_a_second_liquid_that_is_rich_in_h2s():
     table = one_row(h2s=0.784, c1=0.045, c7plus=0.171, c7plus_mw=170, c7plus_sg=0.826)
     table = table.assign(p_psia=6748, t_degf=35)
-    found, model = table.gas.flash(**PR), Model(table)
+    found, model = table.gas.flash(**LUMP), Model(table)
     energies = [model.gibbs(per_component(found, p, model.names), 6748, 494.67) for p in "yx"]
     v = found.vapor_fraction[0]
     assert v * energies[0] + (1 - v) * energies[1] < model.gibbs(model.z, 6748, 494.67) - 1e-7
@@ -115,7 +116,9 @@ def test_densities():
     assert found.liquid_density_lb_ft3.isna()[0] and found.vapor_density_lb_ft3.isna()[1]
     close(expected[1], 31.3, 0.03)  # as measured
     oil = one_row(c7plus=1, c7plus_mw=200, c7plus_sg=0.84).assign(p_psia=14.696, t_degf=60)
-    close(oil.gas.compute("liquid_density", **PR).iloc[0, 0], 0.84 * 62.366, 1e-5)
+    close(oil.gas.compute("liquid_density", **LUMP).iloc[0, 0], 0.84 * 62.366, 1e-5)
+    # Its three parts each have their own gravity, and mix all but ideally.
+    close(oil.gas.compute("liquid_density", **PR).iloc[0, 0], 0.84 * 62.366, 5e-3)
 
 
 def test_absent_components_water_and_lumps_change_nothing():
@@ -159,14 +162,14 @@ def test_a_train_is_one_flash_after_another():
     oils, stages = pd.read_csv(OIL), [(1500, 120), (14.7, 60)]
     feed, gas, left = oils.drop(columns=["p_psia", "t_degf"]), 0, 1
     for psia, degf in stages:
-        found = feed.assign(p_psia=psia, t_degf=degf).gas.flash(**PR)
+        found = feed.assign(p_psia=psia, t_degf=degf).gas.flash(**LUMP)
         gas, left = gas + left * found.vapor_fraction, left * (1 - found.vapor_fraction)
         x = found.filter(regex="^x_").rename(columns=lambda name: name[2:])
         feed = x.join(oils[["c7plus_mw", "c7plus_sg"]])
     pure = reference("components").set_index("name").loc[x.columns[:-1]]
     volume = x[pure.index] @ (pure.molar_mass / pure.liquid_sg)
     barrels = left * (volume + x.c7plus * oils.c7plus_mw / oils.c7plus_sg) / 350.16
-    train = oils.gas.separate([(f"{p} psia", f"{t} degF") for p, t in stages], **PR)
+    train = oils.gas.separate([(f"{p} psia", f"{t} degF") for p, t in stages], **LUMP)
     close(train.gor_scf_stb, gas * 10.7316 * 519.67 / 14.696 / barrels, 1e-10)
     assert set(train.flash_status) == {"ok"}
 

@@ -10,45 +10,49 @@ from tests.support import close, public, reference, same
 
 AXES = {"saturation_pressure": ("p_psia", 0), "dew_temperature": ("t_degf", 459.67)}
 
+each_model = pytest.mark.parametrize("split", [False, True], ids=["lump", "split"])
 
-def splits(table):
-    found = table.gas.compute("phase", k_values="peng_robinson")
+
+def splits(table, split):
+    found = table.gas.compute("phase", k_values="peng_robinson", split_plus=split)
     assert found.phase.notna().all()
     return (found.phase == "two_phase").to_numpy()
 
 
 def test_the_reference_results():
     table = reference("peng_robinson")
-    found = table.iloc[:, :-2].gas.compute("saturation_pressure,saturation_kind")
+    found = table.iloc[:, :-2].gas.compute("saturation_pressure,saturation_kind", split_plus=False)
     close(found.saturation_pressure_psia, table.expected_saturation_psia, 0, 0.2)
     assert found.saturation_kind.tolist() == ["bubble"] * 20 + ["dew"] * 4
 
 
+@each_model
 @pytest.mark.parametrize("output", AXES)
 @pytest.mark.parametrize(
     "make",
     [
-        lambda: fluids(2000, 1),
-        lambda: rich_in("co2", 500, 2).assign(p_psia=lambda rows: rows.p_psia / 10),
-        lambda: rich_in("n2", 500, 3),
-        lambda: beside_critical(30, 4),
+        lambda split: fluids(2000, 1),
+        lambda split: rich_in("co2", 500, 2).assign(p_psia=lambda rows: rows.p_psia / 10),
+        lambda split: rich_in("n2", 500, 3),
+        lambda split: beside_critical(30, 4, split_plus=split),
     ],
     ids=["usual", "co2", "n2", "critical"],
 )
-def test_a_feed_splits_just_below_and_not_just_above(output, make):
-    table, (column, zero) = make(), AXES[output]
-    found = table.gas.compute(output)
-    same(found.flash_status, np.where(found.iloc[:, 0].isna(), "no_saturation", "ok"))
+def test_a_feed_splits_just_below_and_not_just_above(output, make, split):
+    table, (column, zero) = make(split), AXES[output]
+    found = table.gas.compute(output, split_plus=split)
+    same(found.flash_status, np.where(found.iloc[:, 0].isna(), "no_saturation", "approximated"))
     edge = found.iloc[:, 0].dropna() + zero
     assert len(edge) > 0.4 * len(table)
     table = table.loc[edge.index]
-    assert splits(table.assign(**{column: edge * (1 - 3e-5) - zero})).all()
+    assert splits(table.assign(**{column: edge * (1 - 3e-5) - zero}), split).all()
     above = table.assign(**{column: edge * (1 + 3e-5) - zero})
-    assert not splits(above).any()
+    assert not splits(above, split).any()
     state = above.p_psia.to_numpy()[:200], above.t_degf.to_numpy()[:200] + 459.67
-    assert Model(above[:200]).least_distance(*state).min() > -1e-10
+    assert Model(above[:200], split).least_distance(*state).min() > -1e-10
 
 
+@each_model
 @pytest.mark.parametrize(
     ("output", "grid"),
     [
@@ -56,16 +60,17 @@ def test_a_feed_splits_just_below_and_not_just_above(output, make):
         ("dew_temperature", np.linspace(-100, 900, 60)),
     ],
 )
-def test_nothing_higher_splits(output, grid):
+def test_nothing_higher_splits(output, grid, split):
     table = fluids(1500, 5)
-    split = np.array([splits(table.assign(**{AXES[output][0]: x})) for x in grid])
-    edge = table.gas.compute(output).iloc[:, 0].fillna(-np.inf).to_numpy()
-    assert not (split & (grid[:, None] > edge)).any()
+    two = np.array([splits(table.assign(**{AXES[output][0]: x}), split) for x in grid])
+    edge = table.gas.compute(output, split_plus=split).iloc[:, 0].fillna(-np.inf).to_numpy()
+    assert not (two & (grid[:, None] > edge)).any()
 
 
-def test_odd_feeds_get_a_point_or_have_none():
-    found = odd_fluids(3000, 6).gas.compute("saturation_pressure")
-    assert set(found.flash_status) == {"ok", "no_saturation"}
+@each_model
+def test_odd_feeds_get_a_point_or_have_none(split):
+    found = odd_fluids(3000, 6).gas.compute("saturation_pressure", split_plus=split)
+    assert set(found.flash_status) == {"ok", "approximated", "no_saturation"}
 
 
 @pytest.mark.parametrize("row", range(6))
@@ -76,7 +81,7 @@ def test_beside_the_cricondentherm(row):
     hottest = curve.dew_temperature_degf.max()
     near = fluid[:4].assign(t_degf=hottest + np.array([-1, -0.001, 0.02, 1]))
     found = near.gas.compute("saturation_pressure,saturation_kind")
-    assert found.flash_status.tolist() == ["ok", "ok", "no_saturation", "no_saturation"]
+    assert found.flash_status.tolist() == ["approximated"] * 2 + ["no_saturation"] * 2
     assert found.saturation_kind.tolist()[:2] == ["dew", "dew"]
     assert found.saturation_kind[2:].isna().all()
     upper = found.saturation_pressure_psia[:2]
@@ -134,6 +139,6 @@ def test_a_row_with_no_point_keeps_its_flash_by_other_k_values():
 
 def test_measured_saturation_pressures():
     table = pd.read_csv(public("reservoir_psat.csv"))
-    found = table.loc[:, "t_degf":"c7plus_sg"].gas.compute("saturation_pressure")
+    found = table.loc[:, "t_degf":"c7plus_sg"].gas.compute("saturation_pressure", split_plus=False)
     error = 100 * (found.saturation_pressure_psia / table.measured_psat_psia - 1)
     assert round(error.abs().mean(), 1) == 6.1

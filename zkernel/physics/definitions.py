@@ -53,7 +53,7 @@ def one_of_several(name: str) -> Callable[[Function], Function]:
 
     def define(choose: Function) -> Function:
         def reads(values: Any) -> list[str]:
-            return [values.call(choose)]
+            return [*parameters(choose), values.call(choose)]
 
         named(name, reads=reads)(lambda values: values[values.call(choose)])
         return choose

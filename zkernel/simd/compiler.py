@@ -81,6 +81,10 @@ class Kernel:
 
     @property
     def compiled(self) -> Any:
+        return self._compiled or self.load()
+
+    def load(self) -> Any:
+        """Compile it, unless the cache has it."""
         if self._compiled is None:
             if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
                 raise InputError("zkernel's kernels run only compiled. Unset NUMBA_DISABLE_JIT.")

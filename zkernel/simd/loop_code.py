@@ -143,6 +143,10 @@ class _Loop:
     def __init__(self, kernel: Kernel, body: Program, results: int) -> None:
         self.kernel, self.body, self.results = kernel, body, results
 
+    @property
+    def address(self) -> int:
+        return int(self.kernel.compiled.address)
+
 
 class Body:
     """The steps `since` a time on the clock that give `results`, of which the first are a state.

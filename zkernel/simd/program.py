@@ -104,7 +104,7 @@ class Program:
         table = [len(self.built.setup), len(self._calls), self.built.results[-1]]
         records: list[int] = []
         for stage, own in self._calls:
-            table += [stage.kernel.compiled.address, len(records)]
+            table += [stage.address, len(records)]
             if stage.body:
                 records += [stage.body.table.ctypes.data, LINE * self.built.slots, stage.results]
             records += own

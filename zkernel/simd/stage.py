@@ -8,11 +8,12 @@ from __future__ import annotations
 
 import inspect
 import struct
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, update_wrapper
 from itertools import count
 from numbers import Real
+from types import ModuleType
 from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar, cast, get_type_hints
 
 from zkernel.simd.lanes import Lanes
@@ -69,6 +70,7 @@ def as_value(given: Any, kind: Line = DOUBLE) -> Value:
 class Stage:
     __name__: str
     body: Any = None  # only a loop has one
+    companions: Sequence[Stage] = ()  # see `compile_with`
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
@@ -93,6 +95,14 @@ class Stage:
         from zkernel.simd.block import over_packs  # which imports Numba
 
         return over_packs(self.function, *self._declared[1:])
+
+    @cached_property
+    def address(self) -> int:
+        """Of its kernel. Asking for it compiles that, or loads it."""
+        compiled = self.kernel.compiled
+        for other in self.companions if not compiled.cache_hits else ():
+            other.kernel.load()
+        return int(compiled.address)
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         signature, takes, gives = self._declared
@@ -129,6 +139,12 @@ def stage(function: Function, name: str | None = None, **annotations: Any) -> Fu
     function.__annotations__ = function.__annotations__ | annotations
     function.__name__ = function.__qualname__ = name or function.__name__
     return cast(Function, Stage(function))
+
+
+def compile_with(first: Any, *modules: ModuleType) -> None:
+    """Whenever the stage `first` must be compiled, have every stage in `modules` compiled too."""
+    members = (member for module in modules for member in vars(module).values())
+    first.companions = [member for member in members if isinstance(member, Stage)]
 
 
 @stage

@@ -125,7 +125,8 @@ def _characterised_analysis(
     entries = entries or [_pure("c1", math.nan)]  # a table of nothing but water
     kij = FourRows([one.row for one in entries], [one.column for one in entries])
     amounts = [one.amount for one in entries]
-    fluid = Fluid([one.component for one in entries], kij, PENG_ROBINSON, []).holding(amounts)
+    components = [one.component for one in entries]
+    fluid = Fluid(components, kij, PENG_ROBINSON, [], split_plus).holding(amounts)
     status = check_feed(values, K_METHODS["peng_robinson"], reads_heptanes=True)
     if split_plus and heavy.fractions:
         status = heavy_end.checked(status, heavy, pures)

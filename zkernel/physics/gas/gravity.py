@@ -58,12 +58,8 @@ def _take_gravity(
     )
 
 
-@named(
-    "gravity", "molar_mass", "estimate_status"
-)
-def _mass(
-    values: Values, gas: Gas, z_method: Method
-) -> tuple[Lanes, Lanes, Lanes]:
+@named("gravity", "molar_mass", "estimate_status")
+def _mass(values: Values, gas: Gas, z_method: Method) -> tuple[Lanes, Lanes, Lanes]:
     """A reference equation has molar masses of its own."""
     analysis_mass = values["analysed_mass" if z_method.reference else "sum_mass"]
     gravity, molar_mass = values.call(_take_gravity, analysis_mass=analysis_mass)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from zkernel.simd.elementary import bare_log, decay, log
 from zkernel.simd.jit import inline
-from zkernel.simd.lanes import Lanes, Mask, any_of, at_least, double, lanes, single, sqrt, where
+from zkernel.simd.lanes import Lanes, Mask, any_of, at_least, double, single, sqrt, where
 from zkernel.simd.stage import stage
 
 
@@ -27,37 +27,37 @@ class Cubic(NamedTuple):
     per_gap: float  # 1/(high − low)
     omega_a: float
     omega_b: float
-    critical_volume: float  # Z/B
-    # A first guess at a pure fluid's boiling point has ln B fall with A/B and rise with ln(A/B).
+    # At a pure fluid's critical point: ln B, v = Z/B, and 1/(v² + u v + w).
+    critical_ln_b: float
+    critical_volume: float
+    per_critical_q: float
+    # From there, a first guess at its boiling point has ln B fall with A/B, and rise with ln(A/B).
     boiling_fall: float
     boiling_rise: float
 
 
-_ROOT2 = math.sqrt(2)
-PENG_ROBINSON = Cubic(
-    u=2,
-    w=-1,
-    high=2 + _ROOT2,
-    low=2 - _ROOT2,
-    per_gap=0.25 * _ROOT2,
-    omega_a=0.4572355289,
-    omega_b=0.0777960739,
-    critical_volume=3.9513730356,
-    boiling_fall=0.62323,
-    boiling_rise=0.3076,
-)
-SOAVE = Cubic(
-    u=1,
-    w=0,
-    high=2,
-    low=1,
-    per_gap=1,
-    omega_a=0.4274802335,
-    omega_b=0.0866403500,
-    critical_volume=3.8473221019,
-    boiling_fall=0.69315,
-    boiling_rise=0.3663,
-)
+def _cubic(
+    u: float, w: float, omegas: tuple[float, float], v: float, boiling: tuple[float, float]
+) -> Cubic:
+    half_gap = math.sqrt(u * u / 4 - w)
+    return Cubic(
+        u=u,
+        w=w,
+        high=1 + u / 2 + half_gap,
+        low=1 + u / 2 - half_gap,
+        per_gap=half_gap / (u * u / 2 - 2 * w),
+        omega_a=omegas[0],
+        omega_b=omegas[1],
+        critical_ln_b=math.log(omegas[1]),
+        critical_volume=v,
+        per_critical_q=1 / (v * v + u * v + w),
+        boiling_fall=boiling[0],
+        boiling_rise=boiling[1],
+    )
+
+
+PENG_ROBINSON = _cubic(2, -1, (0.4572355289, 0.0777960739), 3.9513730356, (0.62323, 0.3076))
+SOAVE = _cubic(1, 0, (0.4274802335, 0.0866403500), 3.8473221019, (0.69315, 0.3663))
 
 
 @inline
@@ -128,10 +128,10 @@ def boiling_gap(cubic: Cubic, a: Lanes, b: Lanes) -> Lanes:
     """
     ratio, critical, v = a / b, cubic.omega_a / cubic.omega_b, cubic.critical_volume
     looped = ratio > critical
-    ln_b = log(1 / (v - 1) - ratio * (1 / (v * v + cubic.u * v + cubic.w)))
+    ln_b = log(1 / (v - 1) - ratio * cubic.per_critical_q)
     if any_of(looped):
         excess = ratio - critical
-        guess = log(lanes(cubic.omega_b)) - cubic.boiling_fall * excess
+        guess = cubic.critical_ln_b - cubic.boiling_fall * excess
         guess += cubic.boiling_rise * log(ratio * (1 / critical))
         for _ in range(5):
             its_b = decay(guess)

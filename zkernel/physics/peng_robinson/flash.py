@@ -10,7 +10,6 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from zkernel.model import status as bits
-from zkernel.model.deck import Deck
 from zkernel.model.quantities import Quantity
 from zkernel.physics.caveats import caveat
 from zkernel.physics.checks import check_state, fail, flag, sound
@@ -216,16 +215,17 @@ def _shown_k(k: Lanes, reverse: Lanes, phase: Lanes) -> Lanes:
     return where(phase == TWO_PHASE, where(reverse > 0, 1 / k, k), NAN)
 
 
-def flash(fluid: Fluid, p: Lanes, t: Lanes, status: Lanes, names_by_kind: bool) -> Flash:
-    """With `names_by_kind`, a single phase is named as its saturation point would have it."""
+def flash(model: Fluid, amounts: Sequence[Lanes], p: Lanes, t: Lanes, status: Lanes) -> Flash:
+    """That of these amounts of the model's components."""
+    fluid = model.holding(amounts)
     whole, rows, side, tested = tested_feed(fluid, p, t, status, _GOOD_START)
-    if names_by_kind:
+    if fluid.is_named_by_spinodal:
         side = side_by_kind(whole, side, rows, tested)
     splits = _splits(tested.energy)
     going, ln_k = _two_phases(whole, splits, tested)
     status = _check(status, tested.going, going, splits, list(zip(fluid.z, ln_k, strict=True)))
     k = [_final_k(_k(one), splits, side) for one in ln_k]
-    one = split(fluid.z, k, status, blank_k_is_fine=True)
+    one = split(amounts, k, status, blank_k_is_fine=True)
     densities = density(fluid, one.y, p, t), density(fluid, one.x, p, t)
     reverse = _is_reversed(one.phase, *densities)
     y, x = zip(*[_in_order(reverse, *pair) for pair in zip(one.y, one.x, strict=True)], strict=True)
@@ -238,17 +238,9 @@ def flash(fluid: Fluid, p: Lanes, t: Lanes, status: Lanes, names_by_kind: bool) 
 
 
 def _flash_of_row(
-    tuned_fluid: Fluid,
-    feed: Mapping[str, Lanes],
-    p: Lanes,
-    t: Lanes,
-    status: Lanes,
-    split_plus: bool,
-    fluid: Deck | None,
+    tuned_fluid: Fluid, feed: Mapping[str, Lanes], p: Lanes, t: Lanes, status: Lanes
 ) -> Flash:
-    """The lumped model stays as it was released, with its names for a single phase."""
-    holding = tuned_fluid.holding(list(feed.values()))
-    return flash(holding, p, t, status, names_by_kind=split_plus or bool(fluid))
+    return flash(tuned_fluid, list(feed.values()), p, t, status)
 
 
 k_method("peng_robinson", None, flash=_flash_of_row, reads_heptanes=True, stand_ins=LIKE_NITROGEN)

@@ -38,6 +38,8 @@ class Fluid(NamedTuple):
     kij: Kij
     cubic: Cubic
     z: list[Lanes]  # these sum to 1
+    # Whether its phases are named by its spinodal. The lumped model keeps its released names.
+    is_named_by_spinodal: bool = True
 
     def holding(self, amounts: Sequence[Lanes]) -> Fluid:
         """The same components, in these proportions."""

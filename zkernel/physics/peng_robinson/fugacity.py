@@ -59,9 +59,10 @@ def curvature(cubic: Cubic, a: Lanes, b: Lanes, root: Root, moles: Lanes) -> Cur
     y, f = root.y, -0.5 * root.by_s
     z, per_y, per_b, per_moles = y + b, 1 / y, 1 / b, 1 / moles
     per_q = 1 / (z * z + b * (cubic.u * z + cubic.w * b))
-    f_b, f_bz = (z * per_q - f) * per_b, (cubic.u * z + 2 * cubic.w * b) * per_q * per_q
+    q_b = cubic.u * y + (cubic.u + 2 * cubic.w) * b
+    f_b, f_bz = (z * per_q - f) * per_b, q_b * per_q * per_q
     f_bb = -(2 * f_b + z * f_bz) * per_b
-    stiffness = per_y * per_y - a * (2 * z + cubic.u * b) * per_q * per_q
+    stiffness = per_y * per_y - 2 * a * (z + 0.5 * cubic.u * b) * per_q * per_q
     scale = sqrt(per_moles / at_least(stiffness, 1e-12))
     p = Line(per_y * scale, (per_y * per_y + a * f_bz) * scale, -2 * per_q * scale)
     bend = 0.5 * (a * f_bb - per_y * per_y)

@@ -11,7 +11,7 @@ from typing import Annotated, Any, NamedTuple, Protocol
 
 from zkernel.simd.arithmetic import Pairs, dot, product, sum_of_products
 from zkernel.simd.lanes import Lanes, lanes
-from zkernel.simd.stage import is_plain, stage
+from zkernel.simd.stage import as_value, is_plain, stage
 
 Four = tuple[Lanes, Lanes, Lanes, Lanes]
 METHANES_ROW = 3
@@ -68,7 +68,7 @@ class _RowSums(NamedTuple):
 
 
 @stage
-def _mix_by_rows(
+def mix_by_rows(
     parts: Sequence[tuple[Lanes, Part, Column]],
     rows: Annotated[tuple[Pairs, ...], 4],
     heavy: Sequence[tuple[Lanes, Part, Column]],
@@ -111,7 +111,7 @@ class FourRows(NamedTuple):
             if row is not None:
                 members[row].append((fraction, part.root_a))
         heavy = [one for one in every if one[2].with_methane != 0]
-        return Mix(*_mix_by_rows(every, tuple(members), heavy))
+        return Mix(*mix_by_rows(every, tuple(members), heavy))
 
     def coefficients(
         self, parts: Sequence[Part], mixed: Mix, root: Root
@@ -123,11 +123,14 @@ class FourRows(NamedTuple):
 
     def pairs(self) -> Mapping[tuple[int, int], Lanes]:
         found = {}
-        for member, row in enumerate(self.rows):
-            for other, column in enumerate(self.columns if row is not None else ()):
-                kij = column.with_methane if row == METHANES_ROW else column.fixed[row or 0]
-                if kij != 0:
-                    found[max(member, other), min(member, other)] = kij
+        members = [(place, row) for place, row in enumerate(self.rows) if row is not None]
+        for member, row in members:
+            for other, column in enumerate(self.columns):
+                pair = max(member, other), min(member, other)
+                if row == METHANES_ROW and column.with_methane != 0:
+                    found[pair] = as_value(column.with_methane)
+                elif row != METHANES_ROW and column.fixed[row]:
+                    found[pair] = column.fixed[row]
         return found
 
     def tuned(self, factor: Lanes) -> Kij:
@@ -147,7 +150,7 @@ def _totals(terms: Sequence[tuple[Lanes, Lanes, Lanes]]) -> tuple[Lanes, Lanes]:
 
 
 @stage
-def _attraction_sum(
+def attraction_sum(
     root_a: Lanes, total: Lanes, fixed: Sequence[tuple[Lanes, float]], varying: Pairs
 ) -> Lanes:
     """One component's S. The lists have each partner's x √A and the kij with it."""
@@ -176,9 +179,7 @@ class AnyPair(NamedTuple):
             partners = fixed if is_plain(kij) else varying
             partners[i].append((terms[j], kij))
             partners[j].append((terms[i], kij))
-        s = [
-            _attraction_sum(one.root_a, total, fixed[i], varying[i]) for i, one in enumerate(parts)
-        ]
+        s = [attraction_sum(one.root_a, total, fixed[i], varying[i]) for i, one in enumerate(parts)]
         return Mix(sum_of_products(list(zip(x, s, strict=True))), b, s)
 
     def coefficients(

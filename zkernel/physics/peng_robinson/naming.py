@@ -47,6 +47,8 @@ def kind_of_point(feed: Feed, appearing: Sequence[Lanes]) -> Lanes:
     """An index into KINDS, or −1. A dew point is one whose new phase is the denser."""
     fluid, p, t, whole = feed
     densities = density_of(fluid, fluid.z, whole, p, t), density(fluid, appearing, p, t)
+    if not fluid.is_named_by_spinodal:
+        return _kind(p, *densities, 0.0)
     is_alike = _is_alike(p, list(zip(appearing, fluid.z, strict=True)), *densities)
     return _kind(p, *densities, spinodal(feed, is_alike).leaning)
 

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 _HIGHEST_P, _FIRST_P, _LOWEST_T = 100_000, 1500, 300
 _ALONG_P = Axis(1.0, (-0.6, -1.3, -2.2, -0.4, -0.25, -0.1, 0.1, 0.3, 0.7), thorough=False)
 # From the top down, and closely beside the boiling line, where an envelope may be narrow.
-_COARSE = [0.04 * n for n in range(3, 40)]
+_COARSE = [0.04 * n for n in range(3, 50)]
 _PROBES = [*_COARSE[:10], *(0.012 * n for n in range(-9, 10) if n), *(-x for x in _COARSE)]
 _ALONG_T = Axis(0.1, sorted(_PROBES, reverse=True), thorough=True)
 
