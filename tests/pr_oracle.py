@@ -178,7 +178,7 @@ class Model:
         return bi / b * (z - 1) - np.log(z - b) - (2 * s - a * bi / b) * pull, z[:, 0], bi
 
     def split(self, p, t, rounds=400):
-        """V, x and y by plain substitution, for feeds that split well away from a critical point."""
+        """V, x and y by plain substitution, for feeds that split far from a critical point."""
         wilson = np.exp(5.373 * (1 + self.omega) * (1 - self.tc / np.reshape(t, (-1, 1))))
         k = self.pc / np.reshape(p, (-1, 1)) * wilson
         for _ in range(rounds):

@@ -52,6 +52,8 @@ def converged(peer, t, p, z, split):
         y = x * np.exp(log_k)
         return np.append(log_k - log_ratios(x, y), (y - x).sum())
 
+    if min(split.betaV, split.betaL) < 1e-7:  # a share so near 1 has too few digits to improve
+        return split.betaV
     unknowns = np.append(log_ratios(split.x, split.y), split.betaV)
     if abs(imbalance(unknowns)).max() > 1e-10:
         unknowns = root(imbalance, unknowns, tol=1e-13).x

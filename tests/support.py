@@ -23,6 +23,7 @@ INPUTS = DATA / "inputs"
 TABLES = DATA / "tables"
 HAMADA = ROOT / "data" / "hamada.csv"
 OIL = ROOT / "data" / "oil.csv"
+DECK = ROOT / "data" / "condensate.e300"
 ZKERNEL = (sys.executable, "-m", "zkernel")
 
 STATE = {"pressure": "2000 psia", "temperature": "150 degF"}

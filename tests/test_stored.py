@@ -102,3 +102,29 @@ def test_a_part_of_a_report_is_made_again_once_reports_are_read_otherwise(monkey
     summary = zk.process("in/", "results/", resume=True)
     assert (summary.parts_resumed, summary.parts_written) == (1, 1)
     assert zk.process("in/", "results/", resume=True).parts_written == 0
+
+
+FLASHED = {"outputs": ["vapor_fraction", "saturation_pressure"], "k_values": "peng_robinson"}
+
+
+@pytest.fixture
+def half_flashed():
+    """A folder that 0.3.0 began, with the heavy end as one lump."""
+    stored = DATA / "stored" / "v1_0.3.0"
+    Path("oils").mkdir()
+    for name in ("a.csv", "b.csv"):
+        os.utime(shutil.copyfile(stored / "oils" / "a.csv", Path("oils", name)), (1.7e9, 1.7e9))
+    shutil.copytree(stored / "flashed", "flashed")
+    Path("flashed/b.parquet").unlink()
+
+
+@pytest.mark.parametrize("split", [True, False])
+def test_lumped_parts_stay_and_are_said_to_differ_from_split_ones(half_flashed, split):
+    with pytest.warns(UserWarning) as caught:
+        summary = zk.process("oils/", "flashed/", **FLASHED, resume=True, split_plus=split)
+    assert (summary.parts_resumed, summary.parts_written) == (1, 1)
+    old, new = (pd.read_parquet(f"flashed/{n}.parquet").saturation_pressure_psia for n in "ab")
+    differ = any("parts differ in their model" in str(one.message) for one in caught)
+    assert differ == split == (abs(new / old - 1).max() > 1e-12)
+    with pytest.raises(zk.InputError, match="options have changed"):
+        zk.process("oils/", "flashed/", **FLASHED, resume=True, split_plus=not split)

@@ -16,13 +16,16 @@ from zkernel.physics.peng_robinson import boundary, stability
 from zkernel.physics.peng_robinson.fluid import Fluid
 from zkernel.physics.peng_robinson.saturation import Saturation, saturation
 from zkernel.simd.elementary import NAN, positive
-from zkernel.simd.lanes import Lanes, is_nan, where
+from zkernel.simd.lanes import Lanes, at_least, at_most, is_nan, where
+from zkernel.simd.loops import repeat
 from zkernel.simd.stage import scaled, stage
 
 LEAST_FACTOR, GREATEST_FACTOR = -1.0, 3.0
 # Where the analyses have the measured pressure and the rows a temperature, this is the analyses'.
 SAMPLE_TEMPERATURE = "sample_temperature"
-_MATCHED = 1e-5  # of the measured pressure
+_MATCHED, _NEAR = 1e-5, 1e-3  # as shares of the measured pressure
+_FLATTEST, _STEEPEST = 0.3, 5.0  # d ln p/d factor, near a critical point
+_CHECKS = 5
 
 on_request(
     Quantity(
@@ -84,6 +87,25 @@ def _within_bounds(x: Lanes) -> tuple[Lanes, Lanes]:
     return where(is_inside, factor, 1), where(is_inside, 1, 0)
 
 
+class _Check(NamedTuple):
+    going: Lanes
+    next_factor: Lanes
+    factor: Lanes  # that was tried last
+    point: Saturation  # with it
+
+
+@stage
+def _adjust(
+    factor: Lanes, found: Lanes, last_factor: Lanes, last: Lanes, measured: Lanes
+) -> tuple[Lanes, Lanes]:
+    """1 after a near miss, as beside a critical point; and the secant's next factor."""
+    miss = found / measured - 1
+    slope = (found - last) / ((factor - last_factor) * measured)
+    slope = at_least(at_most(where(is_nan(slope), 1, slope), _STEEPEST), _FLATTEST)
+    following = at_least(at_most(factor - miss / slope, GREATEST_FACTOR), LEAST_FACTOR)
+    return where((abs(found - measured) > _MATCHED * found) & (abs(miss) < _NEAR), 1, 0), following
+
+
 @stage
 def _settle(
     factor: Lanes, found: Lanes, measured: Lanes, status: Lanes
@@ -114,10 +136,17 @@ def _matched_tuning(
     def feed_at(x: Lanes) -> stability.Feed:
         return stability.feed_at(fluid.tuned(scaled(x, _PER_X)), measured_pressure, its_t)
 
+    def check(last: _Check) -> _Check:
+        factor = last.next_factor
+        point = saturation(fluid.tuned(factor), its_t, status)
+        going, following = _adjust(factor, point.p, last.factor, last.point.p, measured_pressure)
+        return _Check(going, following, factor, point)
+
     measured, side = _is_positive(measured_pressure), stability.likelier_side(fluid, its_t)
     edge, _, _ = boundary.upper_edge(feed_at, status, measured, _LIMITS, _ALONG_FACTOR, side)
     factor, is_found = _within_bounds(edge)
-    point = saturation(fluid.tuned(factor), its_t, status, rows=is_found)
+    start = _Check(is_found, factor, NAN, Saturation(NAN, NAN, status))
+    _, _, factor, point = repeat(check, start, _CHECKS)
     factor, shown, status, p = _settle(factor, point.p, measured_pressure, characterisation.status)
     return Tuning(factor, shown, status, point._replace(p=p) if its_t is t else None)
 
