@@ -155,6 +155,26 @@ def test_a_trace_of_c11_does_not_move_a_pipeline_gas():
     assert set(found.flash_status) == {"ok"}
 
 
+def test_nor_does_it_where_the_cuts_are_described_together():
+    table = pd.DataFrame(PIPELINE | {"c7plus_mw": 110, "c11": [0, 1e-9]})
+    found = quiet(table, "dew_temperature").dew_temperature_degc
+    close(found[0], found[1], 0, 1e-3)
+    assert found[0] > 10
+
+
+@pytest.mark.filterwarnings("ignore:The analysis is whole without")
+@pytest.mark.parametrize("more", [{"toluene": 0.2}, {"c12": 0.002, "c7plus": 0}])
+def test_a_cut_does_not_include_what_is_more_than_itself(more):
+    """The sums alone would say that it does, since they are whole without it."""
+    counted = {name: amount for name, amount in more.items() if amount}
+    whole = PIPELINE | counted | {"c1": 90 - 0.001 - sum(more.values())}
+    found, expected = (
+        pd.DataFrame([row]).gas.compute("dew_temperature") for row in (PIPELINE | more, whole)
+    )
+    close(found.iloc[0, 0], expected.iloc[0, 0], 0, 0.1)
+    assert found.iloc[0, 0] > 15
+
+
 def analyses(seed):
     """Tables with one heavy end each, of every kind."""
     light, heavy = light_ends(30, seed)

@@ -10,7 +10,7 @@ import pytest
 
 import zkernel as zk
 from tests.pr_oracle import Model, beside_critical, fluids
-from tests.support import DECK, OIL, close, public, quiet, reference, same
+from tests.support import DECK, OIL, close, public, quiet, reference, said, same
 
 PR = {"k_values": "peng_robinson"}
 STAGES = ["514.696 psia, 100 degF", "14.696 psia, 60 degF"]
@@ -161,6 +161,36 @@ def test_a_sample_is_matched_at_its_own_temperature_and_not_at_a_rows():
         rows.gas.flash(**options | {"gases": samples().drop(columns="t_degf")})
 
 
+def test_a_unit_for_the_rows_temperature_leaves_the_samples_own():
+    rows = pd.DataFrame({"fluid": ["ns_1"], "p_psia": 900, "Temp": 60})
+    options = {"gases": samples(), "on": "fluid", "units": {"temperature": "degC"}}
+    close(quiet(rows, "kij_factor", **options, **MATCH).kij_factor, 1.0895818, 1e-6)
+
+
+def test_a_factor_in_both_tables_gets_a_warning():
+    rows = pd.DataFrame({"fluid": ["ns_1"], "p_psia": 900, "t_degf": 100, "kij_factor": 1.2})
+    options = {"gases": samples().assign(kij_factor=0.9), "on": "fluid"}
+    found, (message,) = said(rows, "kij_factor", **options)
+    assert found.iloc[0, 0] == 1.2 and "Both the rows and gases give kij_factor" in message
+    quiet(rows, "kij_factor", **options, columns={"kij_factor": "kij_factor"})
+
+
+@pytest.mark.parametrize(
+    ("measured", "temperature", "is_doubted"),
+    [
+        ("Psat at 220 F (psia)", "t_degf", True),
+        ("Psat (psia)", "Separator temperature (degF)", True),
+        ("Separator bubble point (psia)", "Separator temperature (degF)", False),
+        ("Psat (psia)", "Reservoir temperature (degF)", False),
+    ],
+)
+def test_a_temperature_that_may_not_be_that_of_the_measurement(measured, temperature, is_doubted):
+    table = samples().rename(columns={"measured_psat_psia": measured, "t_degf": temperature})
+    messages = said(table, "kij_factor", match=measured)[1]
+    assert ["may not go together" in message for message in messages] == [True] * is_doubted
+    quiet(table, "kij_factor", match=measured, columns={"temperature": temperature})
+
+
 def test_a_deck_is_matched_by_its_own_methane_and_heavy_components():
     table = pd.DataFrame({"psat_psia": [5760.5796, 6200]})
     found = table.gas.compute("kij_factor", match="psat_psia", fluid=DECK)
@@ -176,6 +206,7 @@ def test_a_deck_is_matched_by_its_own_methane_and_heavy_components():
 @pytest.mark.parametrize(
     ("outputs", "options", "message"),
     [
+        ("kij_factor", {"columns": {"saturation_pressure": "measured_psat_psia"}}, "with match"),
         ("z", MATCH, "no output uses that"),
         ("x", MATCH | {"k_values": "wilson"}, "no output uses that"),
         ("kij_factor", {"match": "measured_psat"}, "Did you mean 'measured_psat_psia'"),

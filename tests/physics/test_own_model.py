@@ -111,6 +111,7 @@ BY_MASS = 100 * np.multiply(ZI, MW) / np.dot(ZI, MW)
     [
         ([f"{name.lower()} (mol %)" for name in NAMES], np.multiply(ZI, 100)),
         ([f"z_{name}" for name in NAMES], ZI),
+        ([f"feed_{name}" for name in NAMES], ZI),
         (["Nitrogen", "Kohlendioxid", "Methane", *NAMES[3:]], np.multiply(ZI, 100)),
         ([f"{name} wt%" for name in NAMES], BY_MASS),
     ],
@@ -191,10 +192,41 @@ def test_the_decks_defaults_are_named_and_give_way():
     with pytest.raises(zk.InputError, match="It may be 'Sample temp at test"):
         unread.gas.flash(fluid=DECK)
     text = DECK.read_text()
-    with pytest.raises(zk.InputError, match="has no ZI either"):
+    with pytest.raises(zk.InputError, match="gives no whole composition"):
         STATES.gas.flash(fluid=written(text.replace("ZI", "UNREAD")))
     with pytest.raises(zk.InputError, match="takes no k_values 'wilson'"):
         STATES.gas.flash(fluid=DECK, k_values="wilson")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame({"Component": NAMES, "Mol %": ZI}),
+        STATES.assign(depth=3000, **{f"ZMF{n}": z for n, z in enumerate(ZI, 1)}, rate=7),
+        STATES.assign(**{f"Comp{n}": 100 * z for n, z in enumerate(ZI)}),
+        STATES.assign(composition=[{"C1": 90, "F1": 10}] * 4),
+    ],
+    ids=["down the rows", "fractions", "percent", "nested"],
+)
+def test_zi_does_not_stand_in_for_a_composition_that_was_not_understood(table):
+    with pytest.raises(zk.InputError, match="may be a composition"):
+        zk.compute(pa.table(table), "saturation_pressure", fluid=DECK)
+
+
+def test_zi_serves_for_a_log_but_never_for_a_table_of_analyses():
+    log = STATES.assign(well=["C1", "A", "B", "A"], rate=[50, 60, 70, 80], choke=50, open=1)
+    close(quiet(log, "vapor_fraction", fluid=DECK).vapor_fraction, EXPECTED, 1e-6)
+    with pytest.raises(zk.InputError, match="gives no whole composition"):
+        STATES.gas.flash(fluid=DECK, gases={"ZMF1": 0.4, "ZMF2": 0.7})
+    found = quiet(STATES, "vapor_fraction", fluid=DECK, gases=TABLE[NAMES][:1])
+    close(found.vapor_fraction, EXPECTED, 1e-6)
+
+
+def test_nested_json():
+    Path("in.json").write_text(
+        json.dumps([{"p_psia": 4000, "composition": TABLE[NAMES].iloc[0].to_dict()}])
+    )
+    close(quiet("in.json", "vapor_fraction", fluid=DECK).vapor_fraction, EXPECTED[:1], 1e-6)
 
 
 def test_z_takes_the_decks_heavy_components_as_one_fraction():

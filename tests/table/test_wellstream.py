@@ -87,6 +87,19 @@ def test_the_yield_may_be_in_either_table_and_through_any_door(cli):
     assert ratio.gas.inspect("pressure", recombine=True).methods["recombine"] is True
 
 
+def test_a_yield_that_is_given_must_be_recombined():
+    with pytest.raises(zk.InputError, match="Add recombine=True"):
+        wells(3).gas.z(columns={"cgr": "cgr_stb_mmscf"})
+
+
+def test_an_audit_recombines_too(cli):
+    wells(20).assign(measured=by_hand(wells(20)).gas.z()).to_csv("lab.csv", index=False)
+    scores = pd.read_csv("lab.csv").gas.audit("measured", recombine=True)
+    plain = pd.read_csv("lab.csv").gas.audit("measured")
+    assert scores.mean_abs_error_pct.min() < 1e-6 < 0.1 < plain.mean_abs_error_pct.min()
+    assert cli("audit", "lab.csv", "--measured", "measured", "--recombine").code == 0
+
+
 def test_a_table_that_does_not_ask_gets_a_note(cli):
     table = wells(3)
     same(table.gas.z(), table.drop(columns=["cgr_stb_mmscf", "oil_api"]).gas.z())
@@ -104,7 +117,7 @@ def test_a_table_that_does_not_ask_gets_a_note(cli):
         (lambda t: t.drop(columns="oil_api"), {}, "No column holds oil_api"),
         (lambda t: t.rename(columns={"cgr_stb_mmscf": "CGR"}), {}, "'CGR' has no unit"),
         (lambda t: t.drop(columns="gravity"), {}, "needs the gravity"),
-        (lambda t: t.assign(c1=1 - t.co2 - t.h2s - t.n2), {}, "no whole composition"),
+        (lambda t: t.assign(c1=1 - t.co2 - t.h2s - t.n2), {}, "has hydrocarbons"),
         (lambda t: t, {"estimate_gravity": True}, "cannot go with estimate_gravity"),
         (lambda t: t, {"fluid": DECK}, "cannot go with fluid"),
     ],

@@ -158,12 +158,14 @@ def build() -> argparse.ArgumentParser:
     )
     audit.add_argument("--mixing", metavar="RULE.json", help="also score this fitted rule")
     add_flag(audit.add_argument, "correction")
+    add_flag(audit.add_argument, "recombine")
 
     fit = command("fit", "fit a mixing rule to measured z")
     fit.add_argument("target", metavar="RULE.json", help="where to save the rule")
     _add_analysis(
         fit, "the column that says which gas a row is (default: rows with one composition)"
     )
+    add_flag(fit.add_argument, "recombine")
     fit.add_argument(
         "--form", help="piper or piper_gravity (default: piper if there is a composition)"
     )

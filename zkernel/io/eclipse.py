@@ -12,6 +12,8 @@ from zkernel.io.decoding import marked_encoding
 
 _TOKEN = re.compile(r"""--.*|/|(?:\d+\*)?(?:'[^']*'|"[^"]*")|(?:(?!--)[^\s/])+""")
 _KEYWORD = re.compile(r"[A-Za-z][A-Za-z0-9_+-]*")
+_END = "\x1a\r\n"  # DOS ends a file with Ctrl-Z
+_SKIPS = ("SKIP", "SKIP300")
 _REPEATED = re.compile(r"(\d{1,9})\*(.*)")
 
 
@@ -42,7 +44,7 @@ class Keyword:
 def text_of(path: Path) -> str:
     """Only comments hold more than ASCII, so their code page does not matter."""
     content = path.read_bytes()
-    return content.decode(marked_encoding(content, None) or "utf-8", errors="replace")
+    return content.decode(marked_encoding(content, None) or "utf-8", errors="replace").rstrip(_END)
 
 
 def _tokens(line: str) -> Iterator[str]:
@@ -54,6 +56,18 @@ def _tokens(line: str) -> Iterator[str]:
             yield token
         if token == "/":
             return
+
+
+def _lines(text: str) -> Iterator[tuple[int, list[str]]]:
+    """The number and the tokens of each line that has any, but for those that are skipped."""
+    is_skipping = False
+    for number, line in enumerate(re.split(r"\r\n|\r|\n", text), 1):
+        tokens = list(_tokens(line))
+        first = tokens[0].upper() if tokens else ""
+        if first in (*_SKIPS, "SKIP100", "ENDSKIP"):
+            is_skipping = first in _SKIPS
+        elif tokens and not is_skipping:
+            yield number, tokens
 
 
 def _item(token: str, line: int) -> Item:
@@ -75,17 +89,16 @@ def _starts_keyword(
 def keywords(text: str, with_data: Collection[str], known: Collection[str]) -> list[Keyword]:
     """Those before any END. The keywords `with_data` are some of the `known` ones."""
     found: list[Keyword] = []
-    lines = enumerate(re.split(r"\r\n|\r|\n", text), 1)
-    for number, line in lines:
-        tokens, last = list(_tokens(line)), found[-1] if found else None
-        if tokens and _starts_keyword(tokens[0], last, with_data, known):
+    lines = _lines(text)
+    for number, tokens in lines:
+        last = found[-1] if found else None
+        if _starts_keyword(tokens[0], last, with_data, known):
             last = Keyword(tokens.pop(0).upper(), number)
             if last.name == "END":
                 break
             found.append(last)
-            if last.name == "TITLE":  # its one line is free text
+            if last.name == "TITLE" and not tokens:  # its one line is free text
                 next(lines, None)
-                continue
         if last:
             last.take(tokens, number)
     return found

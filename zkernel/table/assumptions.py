@@ -132,7 +132,8 @@ def _about_unasked(plan: Plan) -> Iterator[Diagnostic]:
     if "kij_factor" in requested and "k_method" in plan.route and "tuning" not in plan.route:
         fix = Fix("k_values", "peng_robinson")
         yield note("kij_factor_unread", [requested["kij_factor"]], fix=fix)
-    if "cgr" in requested and plan.gas.weighed and not plan.gas.analysed:
+    is_by_gravity = plan.gas.weighed and not plan.gas.analysed
+    if "cgr" in requested and is_by_gravity and not plan.options.recombine:
         headers = ((name, read_header(name) or of_wellstream(name)) for name in ignored)
         if api := [name for name, header in headers if header and header.input == "oil_api"]:
             yield note("may_recombine", [requested["cgr"], api[0]], fix=Fix("recombine", True))

@@ -40,6 +40,10 @@ def _check(read: Mapping[str, Any]) -> None:
             "that out, or fluid."
         )
     given = {name for option in ("columns", "constants") for name, to in read.get(option, ()) if to}
+    if "saturation_pressure" in given:
+        raise InputError("Name the column of measured saturation pressures with match (--match).")
+    if "cgr" in given and not read.get("recombine"):
+        raise InputError("cgr is read only to make a wellstream. Add recombine=True (--recombine).")
     if "match" in read and "kij_factor" in given:
         raise InputError("match finds each row's kij_factor, so none can be given too. Keep one.")
     if read.get("recombine") and (
@@ -58,6 +62,5 @@ def implied(read: Mapping[str, Any]) -> dict[str, Any]:
     if read.keys() & {"match", "fluid"} and "k_values" not in read:
         found["k_values"] = _CUBIC
     if "match" in read:
-        columns = dict(read.get("columns", ())) | {"saturation_pressure": read["match"]}
-        found["columns"] = tuple(columns.items())
+        found["columns"] = (*read.get("columns", ()), ("saturation_pressure", read["match"]))
     return found

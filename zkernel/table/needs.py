@@ -142,7 +142,9 @@ def _about_no_gas(fields: Sequence[Field]) -> Iterator[Diagnostic]:
 def check_gas(gas: Gas, fields: Sequence[Field], route: Route, options: Options) -> None:
     """Refuse a gas that is not described well enough for the outputs."""
     flashes, given = route.reporting_in(FLASH_STATUS), gas.inputs & {"tpc", "ppc"}
-    if options.recombine and (gas.analysed or given or not gas.inputs & {"gravity", "molar_mass"}):
+    if options.recombine and (gas.analysed or given):
+        raise InputError(problem("recombine_beside_analysis"))
+    if options.recombine and gas.inputs.isdisjoint(("gravity", "molar_mass")):
         raise InputError(problem("recombine_needs_gravity"))
     if options.fluid and not gas.analysed:
         deck = options.fluid

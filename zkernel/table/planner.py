@@ -27,6 +27,8 @@ from zkernel.table.needs import Needs, needs_of
 from zkernel.table.options import Options
 from zkernel.table.plan import Matching, Plan
 
+_IN_EITHER_TABLE = ("kij_factor", "cgr", "oil_api")
+
 
 def _for_inputs(options: Options, names: Collection[str], inside: bool) -> Options:
     """`options` for the table that gives the inputs `inside` these names, or those outside."""
@@ -112,10 +114,19 @@ def _about_both(
         fields, Instructions(units=options.units, deck=options.fluid), wanted - set(STATE)
     ).bindings:
         may_be_no_gas = b.word and b.is_part  # as "Water" may
-        if b.column not in used and not may_be_no_gas:
-            idle.append(b.column or "")
+        if b.column and b.column not in used and not may_be_no_gas:
+            idle.append(b.column)
     if idle:
         yield warning("gas_columns_unread", idle, gases=match.gases.name)
+    either = frozenset(b.input for b in rows.bindings if b.input in _IN_EITHER_TABLE)
+    in_analyses = bind(fields_of(match.gases.table.schema), options.instructions, either).bindings
+    for b in rows.bindings:
+        is_in_both = any(other.input == b.input and other.column for other in in_analyses)
+        if is_in_both and b.column and b.input not in dict(rows.options.columns):
+            fix = columns_fix({b.input: b.column})
+            yield warning(
+                "in_both_tables", [b.column], fix=fix, input=b.input, gases=match.gases.name
+            )
     for b in match.plan.bindings:
         if b.input in STATE and b.column and b.input not in dict(options.columns):
             fix = columns_fix({b.input: b.column})
@@ -140,8 +151,11 @@ def _plan_gases(gases: Gases, outputs: tuple[str, ...], options: Options, inputs
 
 def _with_sample_temperature(theirs: Plan, options: Options, gases: Gases) -> Plan:
     """A sample's saturation pressure was measured at its own temperature, and not at a row's."""
-    instructions = Instructions(units=options.units, deck=options.fluid)
-    bound = bind(fields_of(gases.table.schema), instructions, frozenset(["temperature"]))
+    fields, wanted = fields_of(gases.table.schema), frozenset(["temperature"])
+    # A unit in the options is for the rows, unless the analyses have none of their own.
+    bound = bind(fields, Instructions(deck=options.fluid), wanted)
+    if not bound.bindings:
+        bound = bind(fields, Instructions(units=options.units, deck=options.fluid), wanted)
     if not bound.bindings:
         lacking = problem("no_sample_temperature", [options.match], gases=gases.name)
         return replace(theirs, problems=(*theirs.problems, lacking))
@@ -160,7 +174,10 @@ def make_plan(
     own = _row_inputs(fields, options, needs.wanted, gases)
     of_rows, of_gas = needs.within(own), needs.within(needs.wanted - own)
     rows = plan_table(fields, peek, outputs, _for_inputs(options, own, True), only=of_rows, **facts)
-    theirs = _plan_gases(gases, outputs, _for_inputs(options, own, False), of_gas)
+    their_options = _for_inputs(options, own, False)
+    if deck := options.fluid:  # its ZI must not stand in for analyses that were not understood
+        their_options = their_options.replace(fluid=replace(deck, composition=()))
+    theirs = _plan_gases(gases, outputs, their_options, of_gas)
     if "saturation_pressure" in of_gas.wanted and "temperature" in own:
         theirs = _with_sample_temperature(theirs, options, gases)
     said = [one.about(gases.name) for one in (*gases.notes, *theirs.notes, *theirs.doubts)]

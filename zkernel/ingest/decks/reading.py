@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from zkernel.errors import InputError
+from zkernel.errors import InputError, nearest
 from zkernel.ingest.decks.keywords import Keywords
 from zkernel.ingest.vocabulary.inputs import component_name
 from zkernel.io import eclipse
@@ -54,6 +54,10 @@ _REFUSED = (
     *("CO2STORE", "CO2SOL", "H2STORE", "H2SOL", "GASSOL", "GASWAT", "SOLUBILI", "SOLID"),
 )
 _READ = {*_WITH_DATA, *_SYSTEMS, "PRCORR", "FILEUNIT"}
+_EQUATIONS = ("PR", "SRK", "RK", "ZJ")
+# If one of these were misspelt, the model would run without it.
+_OPTIONAL = ("PRCORR", "OMEGAA", "OMEGAB", "SSHIFT", "SSHIFTS", "BIC", "BICS")
+_SLIP_LIKENESS = 0.8
 _TUNED = 1.3  # a light component's constants are within this factor of its true ones
 _LIGHT = ("c1", "c2", "c3", "n2", "co2")
 
@@ -83,6 +87,20 @@ def _refuse_other_models(found: Sequence[eclipse.Keyword], deck: Keywords) -> No
         if one.name in _REFUSED or one.name.startswith("KVTAB"):
             cause = "would change the equilibrium, and is not supported. Take it out if it may go."
             raise deck.refusal(one.name, cause)
+
+
+def _refuse_slips(found: Sequence[eclipse.Keyword], deck: Keywords) -> None:
+    """Those that would lose a part of the model without a word."""
+    lacking = [name for name in _OPTIONAL if name not in deck]
+    for one in found:
+        if one.name in _EQUATIONS:
+            cause = "has a second equation, as for another region. Keep only one."
+            raise deck.refusal("EOS", cause, one.line)
+        if one.name in (*_SYSTEMS, "PRCORR") and one.unended:
+            cause = f"has {one.unended[0].text!r} after it. Start each keyword on its own line."
+            raise deck.refusal(one.name, cause, one.line)
+        if one.name not in _READ and (slip := nearest(one.name, lacking, _SLIP_LIKENESS)):
+            raise deck.refusal(one.name, f"is not known. Write {slip.meant}, or take it out.")
 
 
 def _equation(deck: Keywords, name: str, default: str) -> str:
@@ -233,6 +251,7 @@ def read_deck(given: object) -> Deck:
     found = eclipse.keywords(text, _WITH_DATA, known={*_READ, *_REFUSED, "INCLUDE"})
     deck = Keywords(file, found)
     _refuse_other_models(found, deck)
+    _refuse_slips(found, deck)
     names = _names(deck)
     units, equation, count = _units(found, deck), _equation(deck, "EOS", "PR"), len(names)
     components = _components(deck, names, units)

@@ -2,59 +2,77 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Iterable, Sequence
 
+from zkernel.ingest.headers import neighbours
 from zkernel.ingest.headers.names import Header, read_header
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import Named, kind_of
-from zkernel.ingest.vocabulary.lexicon import lexicon, squash, words
+from zkernel.ingest.vocabulary.lexicon import lexicon, words
 from zkernel.ingest.vocabulary.limits import LONGEST_NAME
-from zkernel.model.deck import OWN, Deck
+from zkernel.model.deck import OWN, Deck, DeckComponent
+from zkernel.model.species import HEAVIEST
 
-_PHASES = ("x", "y", "z")
+_ALIASES = [f"nc{n}" for n in range(HEAVIEST - 1, 10, -1)]
 
 
-def _name_and_unit(tokens: list[str], input_of: Callable[[str], str | None]) -> Header | None:
-    """The longest name that starts these words, if all that follows it is a unit."""
+def _with_alias(text: str, own: Sequence[DeckComponent]) -> tuple[str, DeckComponent, str] | None:
+    """The header with an alkane's name in place of the deck's; that component; and the alkane."""
+    for place, one in sorted(enumerate(own), key=lambda pair: -len(pair[1].name)):
+        pieces = map(re.escape, re.findall(r"[^\W_]+|\+", one.name))
+        pattern = rf"(?<![^\W_]){'[-_ .]?'.join(pieces)}(?![^\W_]|\+)"
+        alias = _ALIASES[place % len(_ALIASES)]
+        changed, count = re.subn(pattern, alias, text[:LONGEST_NAME], count=1, flags=re.IGNORECASE)
+        if count:
+            return changed, one, alias
+    return None
+
+
+def _as_own(header: Header, one: DeckComponent) -> Header:
+    named = Named(one.input, phase=header.named.phase)
+    return header._replace(input=one.input, named=named, word="")
+
+
+def of_deck(texts: Sequence[str], deck: Deck) -> dict[str, Header]:
+    """The headers of the deck's own components.
+
+    Each is read with an alkane's name in place of its own, so that it may have any unit or prefix
+    that a known component's may. Another spelling counts too, as C7-10 does for C7-C10.
+    """
+    own = [one for one in deck.components if one.input.startswith(OWN)]
+    aliased = {text: alias for text in texts if (alias := _with_alias(text, own))}
+    spelt = [aliased[text][0] if text in aliased else text for text in texts]
+    read = {text: header for text in spelt if (header := read_header(text))}
+    present = {header.input for header in read.values()}
+    read |= neighbours.read_together([text for text in spelt if text not in read], present, {})[0]
+    by_species, found = {one.species: one for one in own}, {}
+    for text, as_spelt in zip(texts, spelt, strict=True):
+        header, usual = read.get(as_spelt), read_header(text) or read.get(text)
+        if header and text in aliased and header.input == aliased[text][2]:
+            found[text] = _as_own(header, aliased[text][1])
+        elif usual and usual.input in by_species:
+            found[text] = _as_own(usual, by_species[usual.input])
+    exact = {one.name.lower(): one for one in own}
+    named = ((text, exact.get(text.strip().lower())) for text in texts)
+    return found | {text: _as_own(Header(one.input), one) for text, one in named if one}
+
+
+def of_wellstream(text: str) -> Header | None:
+    """A separator gas's gravity, or the API gravity of its condensate, with any unit."""
+    tokens, names = words(text[:LONGEST_NAME]), lexicon().meanings("wellstream")
     for cut in range(len(tokens), 0, -1):
-        if name := input_of("".join(tokens[:cut])):
-            rest = "".join(tokens[cut:])
-            unit = units.find(kind_of(name) or "", rest) if rest else None
-            if unit or not rest:
+        if name := names.get("".join(tokens[:cut])):
+            unit = units.find(kind_of(name) or "", "".join(tokens[cut:])) if tokens[cut:] else None
+            if unit or not tokens[cut:]:
                 return Header(name, unit, named=Named(name))
     return None
 
 
-def of_deck(text: str, deck: Deck) -> Header | None:
-    """One of the deck's own components, by its name or another spelling: C7-10 for C7-C10."""
-    own = [one for one in deck.components if one.input.startswith(OWN)]
-    if exact := [one.input for one in own if one.name.lower() == text.strip().lower()]:
-        return Header(exact[0], named=Named(exact[0]))
-
-    def input_of(squashed: str) -> str | None:
-        alike = [one.input for one in own if squash(one.name) == squashed]
-        return alike[0] if len(alike) == 1 else None
-
-    tokens = words(text[:LONGEST_NAME])
-    if header := _name_and_unit(tokens, input_of):
-        return header
-    if tokens and tokens[0] in _PHASES and (header := _name_and_unit(tokens[1:], input_of)):
-        return header._replace(named=header.named._replace(phase=tokens[0]))
-    usual = read_header(text)
-    same = [one.input for one in own if usual and usual.input == one.species]
-    return usual._replace(input=same[0], named=Named(same[0])) if usual and same else None
-
-
-def of_wellstream(text: str) -> Header | None:
-    """A separator gas's gravity, or the API gravity of its condensate."""
-    return _name_and_unit(words(text[:LONGEST_NAME]), lexicon().meanings("wellstream").get)
-
-
 def headers_by_option(texts: Iterable[str], options: Instructions) -> dict[str, Header]:
-    found = {}
-    for text in texts if options.deck or options.recombine else ():
-        header = of_deck(text, options.deck) if options.deck else of_wellstream(text)
-        if header:
-            found[text] = header
-    return found
+    if options.deck:
+        return of_deck(list(texts), options.deck)
+    if options.recombine:
+        return {text: header for text in texts if (header := of_wellstream(text))}
+    return {}

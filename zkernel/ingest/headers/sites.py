@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Sequence
 
 from zkernel.ingest.headers import hints
@@ -11,6 +12,8 @@ from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.ingest.vocabulary.lexicon import lexicon, splits
 from zkernel.ingest.vocabulary.limits import cached_by_text
 from zkernel.model.diagnostics import Diagnostic, columns_fix, warning
+
+_AT_A_TEMPERATURE = re.compile(r"(?:@|(?<![a-z])at)[\s_]*\d", re.I)  # as in "Psat at 220 F"
 
 
 @cached_by_text
@@ -36,4 +39,18 @@ def about_sites(bindings: Sequence[Binding], named: Collection[str]) -> Diagnost
         first, second = (_sites(kind, column, section) for kind, column in columns.items())
         if first and second and first.isdisjoint(second):
             return warning("state_of_two_places", columns.values(), fix=columns_fix(columns))
+    return None
+
+
+def about_match(bindings: Sequence[Binding], named: Collection[str]) -> Diagnostic | None:
+    """A warning, if a saturation pressure seems not to be measured at the row's temperature."""
+    columns = {b.input: b.column for b in bindings}
+    measured, temperature = columns.get("saturation_pressure"), columns.get("temperature")
+    if not (measured and temperature) or "temperature" in named:
+        return None
+    its_sites = _sites("pressure", measured, "sites") or {"reservoir"}
+    sites = _sites("temperature", temperature, "sites")
+    if _AT_A_TEMPERATURE.search(measured) or (sites and sites.isdisjoint(its_sites)):
+        fix = columns_fix({"temperature": temperature})
+        return warning("match_at_other_temperature", [measured, temperature], fix=fix)
     return None

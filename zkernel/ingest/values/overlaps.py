@@ -135,6 +135,8 @@ class _Resolver:
         name = total.exactly or total.input
         # Such as benzene or C12, which a lab may report besides the C7+ that holds them.
         details = [part for part in inside if part not in BUILTIN]
+        if details and self._are_more_than(total, details):
+            inside, details = [part for part in inside if part in BUILTIN], []
         gain, included = self._best_left_out(inside, details)
         if name not in BUILTIN and self._gain(self._without([total.input])) > max(
             gain, _CLEAR_GAIN
@@ -150,7 +152,15 @@ class _Resolver:
 
     def _best_left_out(self, *choices: list[str]) -> tuple[float, list[str]]:
         """The greatest gain from leaving out one of these lists of parts, and that list."""
-        return max((self._gain(self._without(names)), names) for names in choices if names)
+        gains = ((self._gain(self._without(names)), names) for names in choices if names)
+        return max(gains, default=(0, []))
+
+    def _are_more_than(self, total: Binding, names: list[str]) -> bool:
+        """Whether `total` is too small to include these parts, in most rows that have any."""
+        shares = self._shares(self.parts)
+        own, added = shares[total.input], np.sum([shares[name] for name in names], axis=0)
+        is_more = (added > own) & ((own == 0) | ~is_copy(own, added))
+        return bool(is_more.any()) and over_half(is_more[added > 0])
 
     def _include(self, total: Binding, included: list[str], details: list[str]) -> None:
         """Count once the parts that `total` is shown to include."""

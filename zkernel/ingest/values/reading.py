@@ -34,6 +34,7 @@ from zkernel.ingest.vocabulary.inputs import IMPURITIES, STATE
 from zkernel.ingest.vocabulary.limits import cached_by_table
 from zkernel.ingest.vocabulary.units import FRACTION, PERCENT, Unit
 from zkernel.model.components import AIR_MOLAR_MASS
+from zkernel.model.deck import Deck
 from zkernel.model.diagnostics import Diagnostic, Severity, columns_fix, only, units_fix, warning
 
 
@@ -53,6 +54,7 @@ class _Outline:
         self.constant_parts = [b for b in bindings if b.is_part and b.column is None]
         self.order = [one.name for one in fields]
         self.about_sites = sites.about_sites(bindings, dict(options.columns))
+        self.about_match = sites.about_match(bindings, dict(options.columns))
         self.idle_descriptions = plus_fractions.descriptions_of_nothing(fields, self.inputs)
         read = {binding.column for binding in bindings}
         self.other_columns = [one for one in fields if one.name not in read]
@@ -131,8 +133,15 @@ class Reading:
         if is_assumed:
             self.said += scales.about_assumed_fractions(amounts, self._gravity())
         self.said += self._about_overruled_units()
-        if deck := self.options.deck:
-            self.said += deck_columns.about_components(deck, self.bindings, self.sample)
+        if self.options.deck:
+            self._check_deck(self.options.deck, amounts.parts)
+
+    def _check_deck(self, deck: Deck, parts: Sequence[Binding]) -> None:
+        given = dict(self.options.constants)
+        if parts and not any(part.column or part.input in given for part in parts):
+            unread = [one.name for one in self._outline.other_columns]
+            deck_columns.refuse_unread_composition(deck, unread, self.sample)
+        self.said += deck_columns.about_components(deck, self.bindings, self.sample)
 
     def check_state(self) -> None:
         """Warn if the pressure or the temperature may be read from the wrong column."""
@@ -142,6 +151,8 @@ class Reading:
             self.said += state.about_other_columns(outline.state, unread, self.sample, named)
         if outline.about_sites:
             self.said.append(outline.about_sites)
+        if outline.about_match:
+            self.said.append(outline.about_match)
         if found := state.about_time(outline.state, self.fields, self.sample):
             self.said.append(found)
             self.approximate.append("temperature")

@@ -105,10 +105,13 @@ def _together(own: Lanes, pooled: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     return total, 1 - share, share
 
 
-@named("characterised_analysis")
+@named("characterised_analysis", reads=["dry_feed"])
 def _characterised_analysis(
-    values: Values, dry_feed: Mapping[str, Lanes], fractions: Mapping[str, Lanes], split_plus: bool
+    values: Values, described_together: Values | None, split_plus: bool
 ) -> Characterisation:
+    if split_plus and described_together:
+        values = described_together
+    dry_feed, fractions = values["dry_feed"], values["fractions"]
     heavy = _heavy_end(values, dry_feed, split_plus)
     pures = {name: z for name, z in dry_feed.items() if name not in ("h2o", POOL)}
     columns: dict[str, Members] = {name: [] for name in dry_feed}

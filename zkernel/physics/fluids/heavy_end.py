@@ -13,7 +13,7 @@ from zkernel.physics.fluids import cuts
 from zkernel.physics.fluids.cuts import Cut
 from zkernel.physics.gas.heptanes import GUESSED_MW, Heptanes
 from zkernel.physics.gas.listing import Pooled, Pooling
-from zkernel.physics.gas.lumping import Pool
+from zkernel.physics.gas.lumping import Pool, any_above_zero
 from zkernel.physics.gas.sums import weighted_sum
 from zkernel.simd.arithmetic import product
 from zkernel.simd.lanes import Lanes, at_least, lanes, where
@@ -59,13 +59,9 @@ def _scales(
 
 
 @stage
-def _cut_or_alkane(
-    moles: Lanes, as_alkane: Lanes, descriptions: Sequence[Lanes]
-) -> tuple[Lanes, Lanes]:
+def _cut_or_alkane(moles: Lanes, as_alkane: Lanes, described: Lanes) -> tuple[Lanes, Lanes]:
     """One of c7 to c10 is a cut only in the rows that describe it."""
-    is_described = lanes(False)
-    for description in descriptions:
-        is_described |= description > 0
+    is_described = described > 0
     return where(is_described, moles, 0), where(is_described | (moles == 0), 0, as_alkane)
 
 
@@ -86,7 +82,9 @@ def _listed(
         if part.species.name not in HEAVY:
             listed.append(as_cut(part, part.moles))
             continue
-        moles, alkane = _cut_or_alkane(part.moles, part.as_alkane, part.descriptions)
+        moles, alkane = _cut_or_alkane(
+            part.moles, part.as_alkane, any_above_zero(part.descriptions)
+        )
         alkanes[part.species.name] = product(alkane, on_moles)
         if part.descriptions:
             listed.append(as_cut(part, moles))

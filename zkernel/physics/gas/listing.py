@@ -116,7 +116,19 @@ class Analysis:
     def values(self, gas: Gas, inputs: Mapping[str, Lanes]) -> Values:
         """The gas that these columns make. Its `stand_ins` are the moles taken as something else.
 
-        Each step below replaces some of the amounts in one dict of the inputs.
+        In a row with nothing heavier, the lump takes c7 to c10 as alkanes, whatever c7plus_mw says.
+        That makes a jump at the first trace of c11. `described_together` is the gas without it.
+        """
+        values = self._values(gas, inputs, [])
+        if not self.describes_pool:
+            return values
+        whole = self._descriptions(inputs, POOL)
+        return values | {"described_together": self._values(gas, inputs, whole)}
+
+    def _values(self, gas: Gas, inputs: Mapping[str, Lanes], whole: Sequence[Lanes]) -> Values:
+        """Each step replaces some of the amounts in one dict of the inputs.
+
+        c7 to c10 are cuts in the rows that have any of the descriptions `whole`, too.
         """
         now = dict.fromkeys(gas.components, 0.0) | dict(inputs)
         plain = all(
@@ -125,7 +137,7 @@ class Analysis:
         if plain and not self.pooled:
             return gas.values(now) | {"stand_ins": 0.0}
         self._count_once(now)
-        fractions = self._fractions(now)
+        fractions = self._fractions(now, whole)
         as_alkanes = {name: now[name] for name in HEAVY if name in fractions}
         if any(c.by_mass or c.by_row for c in self.listed):
             as_alkanes = self._to_moles(now, fractions, gas)
@@ -154,9 +166,11 @@ class Analysis:
                 how = (c.overlap is not Overlap.LESS, c.overlap is not Overlap.COPY)
                 now[c.species.name] = lumping.subtract(total, [now[n] for n in c.less], *how)
 
-    def _fractions(self, now: Mapping[str, Lanes]) -> dict[str, Fraction]:
+    def _fractions(self, now: Mapping[str, Lanes], whole: Sequence[Lanes]) -> dict[str, Fraction]:
         """The properties of each varying fraction."""
         heavier, found = weighted_sum([(now[one.name], 1) for one in self.heavier]), {}
+        if whole:
+            heavier = lumping.any_above_zero([heavier, *whole])
         for one in self._varying:
             gate = 1.0 if one.stands_as == POOL else heavier if one.name in self.cuts else 0.0
             like = species.cut(one.first) if one.name in self.cuts else one
@@ -192,7 +206,7 @@ class Analysis:
 
     def _descriptions(self, now: Mapping[str, Lanes], name: str) -> list[Lanes]:
         """The inputs that describe a cut: its own, and those of all the cuts together."""
-        subjects = (name, POOL) if self.describes_pool else (name,)
+        subjects = dict.fromkeys((name, POOL) if self.describes_pool else (name,))
         every = (f"{subject}_{suffix}" for subject in subjects for suffix in _PROPERTIES)
         return [now[one] for one in every if one in self.inputs]
 

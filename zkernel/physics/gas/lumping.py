@@ -50,6 +50,15 @@ def cover(part: Lanes, total: Lanes) -> Lanes:
     return where(total > 0, 0, part)
 
 
+@stage
+def any_above_zero(values: Sequence[Lanes]) -> Lanes:
+    """1 or 0."""
+    found = lanes(False)
+    for value in values:
+        found |= value > 0
+    return where(found, 1, 0)
+
+
 class Fraction(NamedTuple):
     molar_mass: Lanes
     liquid_sg: Lanes

@@ -18,6 +18,7 @@ _OF_THE_ANALYSIS = frozenset(components.NAMES)  # these are read from `inputs`, 
 
 reserve(*(one.symbol for name, one in USUAL_INPUTS.items() if name not in _OF_THE_ANALYSIS))
 reserve("gas", "given", "inputs", "blank", "pool_guess", "pooling", "stand_ins", "listed_moles")
+reserve("described_together")
 
 
 @dataclass(frozen=True)
@@ -43,4 +44,6 @@ class Gas:
         single = (one for name, one in all_inputs().items() if name not in _OF_THE_ANALYSIS)
         given = {one.symbol: inputs.get(one.name, nan) for one in single}
         given |= {"gas": self, "given": self.inputs, "inputs": inputs, "blank": blank}
-        return Values(DEFAULTS | given | {"pool_guess": 0.0, "pooling": None})
+        return Values(
+            DEFAULTS | given | {"pool_guess": 0.0, "pooling": None, "described_together": None}
+        )

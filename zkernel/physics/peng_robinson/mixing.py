@@ -122,7 +122,7 @@ class FourRows(NamedTuple):
             yield _coefficient_by_rows(part, column, own_row, root_a, members, root)
 
     def pairs(self) -> Mapping[tuple[int, int], Lanes]:
-        found = {}
+        found: dict[tuple[int, int], Lanes] = {}
         members = [(place, row) for place, row in enumerate(self.rows) if row is not None]
         for member, row in members:
             for other, column in enumerate(self.columns):
