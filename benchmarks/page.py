@@ -52,7 +52,10 @@ _BARS = {
         "peer-pyrestoolbox-rows": "pyResToolbox, a call per row",
     },
     "GERG-2008, 12 components": {"gerg2008": "zkernel", "peer-gerg2008": "pyaga8"},
-    "Peng–Robinson flash": {"peng_robinson": "zkernel", "peer-thermopack": "thermopack"},
+    "Peng–Robinson flash, 14 components": {
+        "peng_robinson-split": "zkernel",
+        "peer-thermopack-split": "thermopack",
+    },
     "K-value flash, 12 components": {
         "compute-vapor_fraction": "zkernel K-values and V",
         "rachford_rice": "zkernel V, x and y",

@@ -103,7 +103,9 @@ class SeparatorOptions(TypedDict, total=False):
     split_plus: Annotated[
         bool | None,
         Option(
-            "switch", "Peng-Robinson takes the heavy end as one lump, as 0.3.0 did", default=True
+            "switch",
+            "Peng-Robinson takes the heavy end as one lump, and does not split it",
+            default=True,
         ),
     ]
     match: Annotated[

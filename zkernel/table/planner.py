@@ -103,32 +103,35 @@ def _row_inputs(
     return frozenset([*filter(is_own, either), *own_only])
 
 
-def _about_both(
+def _about_idle_gas(
     fields: tuple[Field, ...], rows: Plan, match: Matching, wanted: frozenset[str]
 ) -> Iterator[Diagnostic]:
-    """Warnings for a gas among the rows, and for a state that is taken from the analyses."""
-    options = match.plan.options
-    used = {*rows.columns, match.key}
+    """A warning for a gas among the rows."""
+    options, used = match.plan.options, {*rows.columns, match.key}
+    instructions = Instructions(units=options.units, deck=options.fluid)
     idle = []
-    for b in bind(
-        fields, Instructions(units=options.units, deck=options.fluid), wanted - set(STATE)
-    ).bindings:
+    for b in bind(fields, instructions, wanted - set(STATE)).bindings:
         may_be_no_gas = b.word and b.is_part  # as "Water" may
         if b.column and b.column not in used and not may_be_no_gas:
             idle.append(b.column)
     if idle:
         yield warning("gas_columns_unread", idle, gases=match.gases.name)
-    either = frozenset(b.input for b in rows.bindings if b.input in _IN_EITHER_TABLE)
-    in_analyses = bind(fields_of(match.gases.table.schema), options.instructions, either).bindings
+
+
+def _about_inputs_in_both(rows: Plan, match: Matching) -> Iterator[Diagnostic]:
+    fields, instructions = fields_of(match.gases.table.schema), match.plan.options.instructions
     for b in rows.bindings:
-        is_in_both = any(other.input == b.input and other.column for other in in_analyses)
-        if is_in_both and b.column and b.input not in dict(rows.options.columns):
-            fix = columns_fix({b.input: b.column})
-            yield warning(
-                "in_both_tables", [b.column], fix=fix, input=b.input, gases=match.gases.name
-            )
-    for b in match.plan.bindings:
-        if b.input in STATE and b.column and b.input not in dict(options.columns):
+        is_chosen = b.input in dict(rows.options.columns)
+        if b.input not in _IN_EITHER_TABLE or not b.column or is_chosen:
+            continue
+        if bind(fields, instructions, frozenset([b.input])).bindings:
+            fix, gases = columns_fix({b.input: b.column}), match.gases.name
+            yield warning("in_both_tables", [b.column], fix=fix, input=b.input, gases=gases)
+
+
+def _about_state_from_analyses(theirs: Plan) -> Iterator[Diagnostic]:
+    for b in theirs.bindings:
+        if b.input in STATE and b.column and b.input not in dict(theirs.options.columns):
             fix = columns_fix({b.input: b.column})
             yield warning("state_from_analyses", [b.column], fix=fix, input=b.input)
 
@@ -191,7 +194,11 @@ def make_plan(
     except InputError as error:
         match = Matching(gases, theirs, key=None, keys=None)
         problems = [*error.diagnostics, *problems]
-    both_ways = _about_both(fields, rows, match, of_gas.wanted)
+    both_ways = (
+        *_about_idle_gas(fields, rows, match, of_gas.wanted),
+        *_about_inputs_in_both(rows, match),
+        *_about_state_from_analyses(theirs),
+    )
     both = replace(
         rows,
         notes=(*rows.notes, *only(Severity.NOTE, said)),

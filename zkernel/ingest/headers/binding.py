@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from zkernel.errors import InputError, nearest
+from zkernel.ingest.decks.defaults import defaults_of_deck
 from zkernel.ingest.headers import hints, on_request, unit_choice
 from zkernel.ingest.headers.candidates import Candidate, Field, find_candidates, given_inputs
 from zkernel.ingest.headers.names import Header, read_as, read_header
@@ -239,21 +240,6 @@ def _only_in_analyses(found: Mapping[str, list[Candidate]], present: Collection[
     return [name for name in found if species_of(name) and name not in USUAL_INPUTS]
 
 
-def _decks_defaults(
-    fields: Collection[Field], options: Instructions, present: Collection[str]
-) -> dict[str, str]:
-    """The deck's composition and temperature, for a table that shows no sign of its own."""
-    deck, defaults = options.deck, {}
-    if deck and not any(map(species_of, present)):
-        amounts = zip(deck.inputs, deck.composition, strict=False)
-        defaults = {name: f"{amount!r} fraction" for name, amount in amounts}
-    if deck and deck.temperature and "temperature" not in present:
-        is_unread = any(hints.measures("temperature", *field) for field in fields)
-        if not is_unread or "temperature" in dict(options.columns):
-            defaults["temperature"] = deck.temperature
-    return defaults
-
-
 def _on_one_basis(bindings: Sequence[Binding]) -> Iterator[Binding]:
     """A title that says "by mass" reaches only the known components, but holds for a deck's too."""
     methane = next((binding for binding in bindings if binding.input == "c1"), None)
@@ -313,7 +299,7 @@ def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str
     present = {*found, *given_inputs(options)}
     if dict(options.columns).get("other"):  # a column that is accepted, but feeds nothing
         present.discard("other")
-    if defaults := _decks_defaults(fields, options, present):
+    if defaults := defaults_of_deck(fields, options, present):
         options = options._replace(constants=(*options.constants, *defaults.items()))
         present.update(defaults)
     notes = candidates.notes
