@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from zkernel import ufuncs
     from zkernel.accessor.one_gas import z
     from zkernel.accessor.prepared import prepare
-    from zkernel.accessor.tables import compute
+    from zkernel.accessor.tables import compute, experiment
     from zkernel.analysis.calls import fit
     from zkernel.arrays.elementwise import (
         associated_gas_gravity,
@@ -39,6 +39,7 @@ __all__ = [
     "__version__",
     "associated_gas_gravity",
     "compute",
+    "experiment",
     "fit",
     "k_standing",
     "k_wilson",
@@ -61,7 +62,7 @@ __all__ = [
 _HOMES = {
     "accessor.one_gas": "z",
     "accessor.prepared": "prepare",
-    "accessor.tables": "compute",
+    "accessor.tables": "compute experiment",
     "analysis.calls": "fit",
     "arrays.elementwise": (
         "associated_gas_gravity pressure_from_p_over_z z_coker z_dak z_hall_yarborough"

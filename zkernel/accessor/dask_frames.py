@@ -31,18 +31,30 @@ class _Later:
 
 
 def _plan(
-    first: pd.DataFrame, later: _Later, outputs: tuple[str, ...], options: Mapping[str, Any]
+    first: pd.DataFrame,
+    later: _Later,
+    outputs: tuple[str, ...],
+    options: Mapping[str, Any],
+    keys: pd.DataFrame | None,
 ) -> Plan:
-    from zkernel.table.frames import plan_partitions
+    """`keys` are those of all the samples, where each has its own steps."""
+    from zkernel.table.experiments import warn_of_unused_steps
+    from zkernel.table.frames import Frame, plan_partitions
 
-    return plan_partitions(first, later.partitions, outputs, options).checked()
+    plan = plan_partitions(first, later.partitions, outputs, options).checked()
+    if keys is not None:
+        warn_of_unused_steps(plan, Frame(keys))
+    return plan
 
 
 def _partition(part: pd.DataFrame, plan: Plan, z_alone: bool) -> Any:
     from zkernel.simd.threads import single_threaded
+    from zkernel.table import experiments
     from zkernel.table.frames import Frame
 
     with single_threaded():  # Dask already has a task on every core
+        if plan.options.experiment:
+            return experiments.on_frame(plan, Frame(part), is_whole=False)
         return Frame(part).results(plan, z_alone)
 
 
@@ -56,17 +68,21 @@ class DaskGasAccessor(GasMethods):
         from dask.delayed import delayed
 
         from zkernel.table.frames import Frame, with_key
+        from zkernel.table.options import column_name
 
         options, whole = with_analyses(options), self._frame
         if (on := options.get("on")) is not None:
             whole = whole.map_partitions(with_key, on, meta=with_key(whole._meta, on))
-        empty = Frame(whole._meta)
-        draft = empty.plan(outputs, options).checked()
+        draft = Frame(whole._meta).plan(outputs, options).checked()
         if options.get("mixing"):  # workers need not see a rule's file
             options = {**options, "mixing": draft.options.mixing}
-        meta = clear_known_categories(empty.results(draft, z_alone))
+        meta = clear_known_categories(_partition(whole._meta, draft, z_alone))
         first = whole.partitions[0].to_delayed()[0]
-        plan = delayed(_plan)(first, _Later(whole), draft.outputs, options)
+        keys = None
+        if draft.steps_key is not None:
+            labels = [one for one in whole.columns if column_name(one) == draft.steps_key]
+            keys = whole[labels].repartition(npartitions=1).to_delayed()[0]
+        plan = delayed(_plan)(first, _Later(whole), draft.outputs, options, keys)
         return whole.map_partitions(_partition, plan, z_alone, meta=meta)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
-from zkernel.model.options import Conditions, SeparatorOptions, TableOptions
+from zkernel.model.options import Conditions, ExperimentKind, SeparatorOptions, Steps, TableOptions
 
 
 def with_analyses(options: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -99,3 +99,34 @@ class GasMethods:
         from zkernel.table.outputs import TRAIN
 
         return self._run(TRAIN, {**options, "stages": stages})
+
+    def experiment(
+        self,
+        kind: ExperimentKind,
+        steps: Steps,
+        *,
+        outputs: str | Iterable[str] = (),
+        **options: Unpack[TableOptions],
+    ) -> Any:
+        """A laboratory's `cce`, `cvd`, `dle` or `black_oil`, with a row for each sample and step.
+
+        `steps` is a list of pressures, a number of steps down from each sample's saturation
+        pressure, or a table of each sample's own pressures, which are found by the column `on`.
+        `outputs` may add `x`, `y` and `kij_factor`. The frame's index repeats.
+
+        Units: each result's is in its column's name. They are field units if the steps are in psi.
+
+        Range: samples with a bubble or a dew point. The others get their rows, with a status.
+
+        Source: Peng–Robinson with a split plus fraction, as docs/laboratory.md describes.
+
+        >>> oil = pd.DataFrame({"c1": [0.4], "c7+": 0.6, "c7+ mw": 190, "t_degf": 200})
+        >>> cce = oil.gas.experiment("cce", ["3000 psia", "1000 psia"])
+        >>> cce[["pressure_psia", "relative_volume"]].round(2)
+           pressure_psia  relative_volume
+        0         3000.0             0.99
+        0         1000.0             1.51
+        """
+        from zkernel.bulk.experiments import read_call
+
+        return self._run(*read_call(kind, steps, outputs, options))

@@ -21,10 +21,13 @@ class GasAccessor(GasMethods):
     def _run(
         self, outputs: str | Iterable[str], options: Mapping[str, Any], z_alone: bool = False
     ) -> Any:
-        from zkernel.table import frames
+        from zkernel.table import experiments, frames
 
         frame = frames.Frame(frames.with_key(self._frame, options.get("on")))
-        return frame.results(frame.plan(outputs, with_analyses(options)).checked(), z_alone)
+        plan = frame.plan(outputs, with_analyses(options)).checked()
+        if plan.options.experiment:
+            return experiments.on_frame(plan, frame)
+        return frame.results(plan, z_alone)
 
     def inspect(
         self, outputs: str | Iterable[str] = ("z",), **options: Unpack[TableOptions]

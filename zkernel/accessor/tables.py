@@ -1,7 +1,8 @@
-"""`zk.compute`, on any table in memory."""
+"""`zk.compute` and `zk.experiment`, on any table in memory."""
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any, Unpack
 
@@ -9,8 +10,8 @@ import pandas as pd
 import pyarrow as pa
 
 from zkernel.accessor.methods import with_analyses
-from zkernel.model.options import TableOptions
-from zkernel.table import arrow, dicts
+from zkernel.model.options import ExperimentKind, SourceOptions, Steps, TableOptions
+from zkernel.table import arrow, dicts, experiments
 from zkernel.table.frames import Frame, with_key
 
 
@@ -41,3 +42,37 @@ def compute(
     """
     rows = in_memory(table, options.get("on"))
     return arrow.results(rows.plan(outputs, with_analyses(options)).checked(), rows)
+
+
+def experiment(
+    table: Any,
+    /,
+    kind: ExperimentKind,
+    steps: Steps,
+    *,
+    outputs: str | Iterable[str] = (),
+    **options: Unpack[SourceOptions],
+) -> pa.Table:
+    """A laboratory's `cce`, `cvd`, `dle` or `black_oil`, with a row for each sample and step.
+
+    `table` is whatever `zk.compute` takes. It may also be a lab report, or any other source that
+    `zk.process` reads, and the result then has its columns too. The rest is as for
+    `df.gas.experiment`.
+
+    Units: each result's is in its column's name, and in its field's `unit` metadata.
+
+    Range: samples with a bubble or a dew point. The others get their rows, with a status.
+
+    Source: Peng–Robinson with a split plus fraction, as docs/laboratory.md describes.
+
+    >>> gas = {"c1": [0.9], "c7+": 0.1, "c7+ mw": 130, "t_degf": 250}
+    >>> zk.experiment(gas, "cvd", 3)["produced_pct"].to_numpy().round(1).tolist()
+    [0.0, 23.6, 58.2]
+    """
+    from zkernel.bulk.experiments import of_source, read_call
+
+    wanted, chosen = read_call(kind, steps, outputs, options)
+    if isinstance(table, str | os.PathLike):
+        return of_source(table, wanted, chosen)
+    rows = in_memory(table, options.get("on"))
+    return experiments.on_table(rows.plan(wanted, chosen).checked(), rows)

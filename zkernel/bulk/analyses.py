@@ -27,7 +27,7 @@ from zkernel.table.gases import Gases
 from zkernel.table.options import column_name
 
 
-def _in_memory(given: Any, on: object) -> pa.Table:
+def _in_memory(option: str, given: Any, on: object) -> pa.Table:
     if isinstance(given, pd.Series):
         given = given.to_dict()
     if isinstance(given, Mapping):
@@ -36,7 +36,7 @@ def _in_memory(given: Any, on: object) -> pa.Table:
         return Frame(with_key(given, on)).table()
     if not hasattr(given, "__arrow_c_stream__"):
         raise InputError(
-            f"gases must be a table or a file of analyses, and this is a {type(given).__name__}. "
+            f"{option} must be a table or a file, and this is a {type(given).__name__}. "
             "Pass a path, a dict, or a pandas, Polars or pyarrow table."
         )
     stream = Stream(given)
@@ -57,6 +57,21 @@ def file_and_sheet(given: str | os.PathLike[str]) -> tuple[str, str | None]:
     return (book, sheet) if has_sheet else (os.fspath(given), None)
 
 
+def load_table(option: str, given: Any, reading: Request, on: object) -> Gases:
+    """The whole of the table that was `given` for an option, in memory or as a file."""
+    if not isinstance(given, str | os.PathLike):
+        reader = MemoryReader(option, _in_memory(option, given, on), Dialect())
+        return _of(option, choice.read(of_table(reader), reading))
+    file, sheet = file_and_sheet(given)
+    with sources.opened(file, replace(reading, sheet=sheet)) as source:
+        if len(source.inputs) > 1:
+            raise InputError(
+                f"{option} takes one file, and {source.name} holds {len(source.inputs)}. Join "
+                "them first, or name one."
+            )
+        return _of(source.name, source.inputs[0].open())
+
+
 def _load(given: Any, options: Mapping[str, Any]) -> Gases:
     columns = options["columns"] if isinstance(options.get("columns"), Mapping) else {}
     mapped = {str(name): column_name(column) for name, column in columns.items() if column}
@@ -66,18 +81,7 @@ def _load(given: Any, options: Mapping[str, Any]) -> Gases:
         keys=(column_name(options["on"]),) if options.get("on") else (),
         is_for_analyses=True,
     )
-    if not isinstance(given, str | os.PathLike):
-        reader = MemoryReader("gases", _in_memory(given, options.get("on")), Dialect())
-        return _of("gases", choice.read(of_table(reader), reading))
-    file, sheet = file_and_sheet(given)
-    reading = replace(reading, sheet=sheet)
-    with sources.opened(file, reading) as source:
-        if len(source.inputs) > 1:
-            raise InputError(
-                f"gases takes one file, and {source.name} holds {len(source.inputs)}. Join them "
-                "first, or name one."
-            )
-        return _of(source.name, source.inputs[0].open())
+    return load_table("gases", given, reading, options.get("on"))
 
 
 def with_analyses(options: Mapping[str, Any]) -> Mapping[str, Any]:

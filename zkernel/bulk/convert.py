@@ -21,9 +21,9 @@ from zkernel.io import footers, formats
 from zkernel.io.base import LINES, Dialect, Quick, Reader
 from zkernel.io.texts import TEXT, as_text
 from zkernel.model.diagnostics import Diagnostic, note
-from zkernel.table import engine, inspection
-from zkernel.table.arrow import columns_of, result_arrays, result_schema
-from zkernel.table.engine import Tally
+from zkernel.table import by_step, engine, inspection
+from zkernel.table.arrow import columns_of, in_slices, result_arrays, result_schema
+from zkernel.table.engine import Computed, Tally
 from zkernel.table.plan import Plan
 from zkernel.version import __version__
 
@@ -33,14 +33,19 @@ FORMAT_VERSION = 1
 @lru_cache(maxsize=64)
 def describe(plan: Plan) -> dict[str, Any]:
     """What decides the numbers. Resuming compares it, so it must read the same in every release."""
-    seen, match = inspection.inspect(plan), plan.matching
-    return {
+    seen, match, experiment = inspection.inspect(plan), plan.matching, plan.options.experiment
+    described = {
         "inputs": seen.inputs,
         "methods": seen.methods,
         "outputs": seen.outputs,
         "atmosphere_psia": plan.options.atmosphere,
         "decimal": plan.style.decimal or ".",
-    } | ({"gases": {"digest": match.gases.digest, "on": match.key}} if match else {})
+    }
+    if match:
+        described["gases"] = {"digest": match.gases.digest, "on": match.key}
+    if experiment:
+        described["steps"] = {"digest": experiment.digest, "on": plan.steps_key}
+    return described
 
 
 @dataclass(frozen=True)
@@ -58,11 +63,11 @@ class Conversion:
     quick: Quick | None = None
 
     def batches(self, reader: Reader) -> Iterator[pa.Table]:
-        return (
-            reader.quick_batches(self.reads, self.quick)
-            if self.quick
-            else reader.batches(self.reads)
-        )
+        if self.plan.options.experiment:
+            return in_slices(reader.batches(self.reads), self.plan)
+        if self.quick:
+            return reader.quick_batches(self.reads, self.quick)
+        return reader.batches(self.reads)
 
     def _carried(self, name: str, column: Any, parsed: Any) -> Any:
         """`parsed` is the column as numbers, if it is an input that came as text."""
@@ -77,18 +82,34 @@ class Conversion:
             pc.replace_substring(numbers, ".", self.dialect.decimal), as_text(column)
         )
 
+    def _own_columns(self, table: pa.Table, computed: Computed) -> dict[Key, Any]:
+        columns = zip(schemas.keys(table.column_names), table.columns, strict=True)
+        return {key: self._carried(key[0], c, computed.parsed.get(key[0])) for key, c in columns}
+
+    def _joined(self, columns: dict[Key, Any], computed: Computed) -> pa.Table:
+        columns |= zip(schemas.keys(computed.columns), result_arrays(computed), strict=True)
+        wanted = zip(schemas.keys(self.schema.names), self.schema.types, strict=True)
+        rows = computed.tally.rows
+        arrays = [schemas.conformed(columns.get(key), kind, rows) for key, kind in wanted]
+        return pa.Table.from_arrays(arrays, schema=self.schema)
+
+    def _apply_by_step(self, table: pa.Table, tally: Tally) -> pa.Table:
+        batch = columns_of(table, self.plan.reads)
+        computed, samples, of_steps = by_step.apply(self.plan, batch, len(table))
+        tally.add(computed.tally)
+        own = self._own_columns(table, computed)
+        columns = {key: by_step.taken_column(column, samples) for key, column in own.items()}
+        columns |= zip(schemas.keys(of_steps.column_names), of_steps.columns, strict=True)
+        return self._joined(columns, computed)
+
     def apply(self, table: pa.Table, tally: Tally) -> pa.Table:
+        if self.plan.options.experiment:
+            return self._apply_by_step(table, tally)
         computed = engine.apply(self.plan, columns_of(table, self.plan.reads), len(table))
         tally.add(computed.tally)
         if table.column_names[:1] == [LINES]:
             return pa.table([table[0], *result_arrays(computed)], [LINES, *computed.columns])
-        columns = dict(zip(schemas.keys(table.column_names), table.columns, strict=True))
-        for key, column in columns.items():
-            columns[key] = self._carried(key[0], column, computed.parsed.get(key[0]))
-        columns |= zip(schemas.keys(computed.columns), result_arrays(computed), strict=True)
-        wanted = zip(schemas.keys(self.schema.names), self.schema.types, strict=True)
-        arrays = [schemas.conformed(columns.get(key), kind, len(table)) for key, kind in wanted]
-        return pa.Table.from_arrays(arrays, schema=self.schema)
+        return self._joined(self._own_columns(table, computed), computed)
 
 
 def _finite(values: Any) -> Any:
@@ -282,14 +303,15 @@ def conversions(
         _refuse_two_units(found, owns)
     merged = schemas.merge(owns, partial(_scan, found, owns), target or "parquet", notes)
     plans = dict.fromkeys(planned.plan for planned in found)
-    results = {field.name: field for plan in plans for field in result_schema(plan)}
+    added = ([*by_step.of_steps(plan).schema, *result_schema(plan)] for plan in plans)
+    results = {field.name: field for fields in added for field in fields}
     notes += _about_case([name for name, _ in merged], results) if typed else []
     notes += _about_lost_types(found, merged)
     footer = footers.carried(
         [planned.schema for planned in found],
         pa.schema(merged.values()),
         results.values(),
-        len(found) == 1 and bool(target),
+        len(found) == 1 and bool(target) and not found[0].plan.options.experiment,
     )
     made: dict[Any, Conversion] = {}  # thousands of files share a few
     each = []

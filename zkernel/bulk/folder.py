@@ -43,7 +43,7 @@ class FolderRun:
                     tally, size, planned.notes[len(planned.notes) :] = future.result()
                     self.journal.finish(record, size, tally)
                     self._new.add(record["finished"])
-                    self.progress(tally.rows)
+                    self.progress(tally.rows_read)
 
     @contextmanager
     def _blaming(self, planned: Planned) -> Iterator[None]:
@@ -143,7 +143,7 @@ class FolderRun:
                 journal.clear_unfinished()
                 self.progress(
                     sum(
-                        done.tally.rows
+                        done.tally.rows_read
                         for n, done in journal.finished.items()
                         if journal.is_done(n)
                     )

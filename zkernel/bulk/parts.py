@@ -88,8 +88,8 @@ def is_of(part: str, stem: str) -> bool:
 
 
 def is_streamed(planned: Planned) -> bool:
-    """Whether it is too large for one part and can only be read from its start."""
-    if not isinstance(planned.input, File):
+    """Whether it may be too large for one part, and can only be cut as it is read."""
+    if not isinstance(planned.input, File) or planned.plan.options.experiment:
         return True
     if planned.group_rows:
         return max(planned.group_rows) > _LARGEST_GROUP
@@ -108,13 +108,13 @@ def _ranges(planned: Planned) -> list[tuple[int, ...]]:
     return ranges
 
 
-def _slices(tables: Iterable[pa.Table]) -> Iterator[pa.Table]:
+def _slices(tables: Iterable[pa.Table], rows: int) -> Iterator[pa.Table]:
     waiting = None
     for table in tables:
         waiting = table if waiting is None else pa.concat_tables([waiting, table])
-        while len(waiting) >= PART_ROWS:
-            yield waiting.slice(0, PART_ROWS)
-            waiting = waiting.slice(PART_ROWS)
+        while len(waiting) >= rows:
+            yield waiting.slice(0, rows)
+            waiting = waiting.slice(rows)
     if waiting is not None and len(waiting):
         yield waiting
 
@@ -130,7 +130,9 @@ def cut(planned: Planned, stem: str, conversion: Conversion) -> Iterator[Part]:
             yield Part(part_name(stem), conversion, planned.input)
         return
     reader, number = planned.open(), -1
-    for number, table in enumerate(_slices(reader.batches(conversion.reads))):
+    experiment = conversion.plan.options.experiment
+    rows = experiment.samples_in(PART_ROWS) if experiment else PART_ROWS
+    for number, table in enumerate(_slices(reader.batches(conversion.reads), rows)):
         yield Part(part_name(stem, number), conversion, table)
     if number < 0:
         yield Part(part_name(stem, 0), conversion, planned.schema.empty_table())

@@ -148,6 +148,7 @@ def _is_stale(journal: Journal, names: Sequence[str], job: Job) -> bool:
     if other_sheet or other_model or other_plan:
         what = "options, or the deck," if job.planned.plan.options.fluid else "options"
         what = "options, or the table of analyses," if job.planned.plan.matching else what
+        what = "options, or the steps," if job.planned.plan.options.experiment else what
         raise refusal(journal.target, f"the {what} have changed since the first run")
     if done.plan != job.plan or not all(parts.is_of(name, job.stem) for name in names):
         return True

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-from zkernel.bulk import planning, single, sources, table_formats
+from zkernel.bulk import keywords, planning, single, sources, table_formats
 from zkernel.bulk.analyses import file_and_sheet
 from zkernel.bulk.convert import check_keep, describe
 from zkernel.bulk.folder import FolderRun
@@ -24,13 +24,14 @@ from zkernel.model.diagnostics import Diagnostic, Severity, note, only
 from zkernel.model.options import SourceOptions
 from zkernel.model.wording import as_stored, in_words
 from zkernel.table import inspection
+from zkernel.table.by_step import about_unused_steps
 from zkernel.table.engine import Tally, about_unmatched
 from zkernel.table.row_notes import about_rows
 
 Place = str | os.PathLike[str]
 
 
-def _target(target: Place) -> tuple[Path | None, bool]:
+def _target(target: Place, for_simulator: bool) -> tuple[Path | None, bool]:
     """Its path (None for standard output), and whether it is a folder."""
     if not isinstance(target, str | os.PathLike) or not (text := os.fspath(target)):
         raise InputError(
@@ -50,7 +51,7 @@ def _target(target: Place) -> tuple[Path | None, bool]:
     path = Path(text).expanduser()
     if path.is_dir() or (not path.exists() and (text.endswith(("/", os.sep)) or not path.suffix)):
         return path, True
-    if formats.suffix_of(path) not in formats.WRITTEN:
+    if formats.suffix_of(path) not in formats.WRITTEN and not for_simulator:
         raise InputError(
             f"Cannot tell what to write to {text}. End it with one of "
             f"{', '.join(formats.WRITTEN)}, or with / for a folder."
@@ -104,6 +105,7 @@ def _differences(found: Sequence[Planned]) -> Iterator[Diagnostic]:
 def _notes(found: Sequence[Planned], tally: Tally, of_target: list[Diagnostic]) -> list[Diagnostic]:
     """What a summary says besides the first input's plan, with the warnings first."""
     notes = [*tally.doubts.values(), *about_unmatched(found[0].plan, tally), *of_target]
+    notes += about_unused_steps(found[0].plan, tally)
     said = set(found[0].plan.doubts)
     for planned in found:
         notes += [one.about(planned.input.name) for one in planned.plan.doubts if one not in said]
@@ -144,12 +146,14 @@ def run(
     resume: bool = False,
     scheduler: str | None = None,
     on_start: Callable[[int | None], Progress] = lambda rows: lambda done: None,
-    also_writes: Place | None = None,
+    also_writes: Sequence[Place | None] = (),
+    on_planned: Callable[[Sequence[Planned]], None] = lambda found: None,
 ) -> Summary:
-    """`process`, with a hook that is told the rows to expect and returns a progress callback."""
+    """`process`, with hooks. `on_start` is told the rows to expect, and gives a `Progress`."""
     started = time.perf_counter()
     read_options, chosen, wanted = planning.read_call(outputs, options)
-    path, is_folder = _target(target)
+    for_simulator = bool(chosen.experiment and chosen.experiment.procedure.for_simulator)
+    path, is_folder = _target(target, for_simulator)
     kept = _kept_columns(keep)
     if (resume or scheduler) and not is_folder:
         raise InputError(
@@ -157,17 +161,20 @@ def run(
         )
     notes = list(table_formats.about_target(path)) if path else []
     with sources.opened(source, read_options, _earlier_output(path)) as opened:
-        for place in filter(None, (path, also_writes)):
+        for place in filter(None, (path, *also_writes)):
             refuse_overwrite(opened, place, options.get("gases"))
         found, failed = planning.plan_source(opened, wanted, chosen)
         found = planning.runnable(found, failed, all_or_none=not is_folder)
         check_keep(kept, found)
+        on_planned(found)
         progress = on_start(_rows_to_expect(found))
         if path and is_folder:
             folder = FolderRun(path, failed, notes, progress)
             call = digest_of_call(chosen, wanted, kept)
             folder.run(found, opened.inputs, kept, call, resume, scheduler)
             tally, parts = folder.tally, (folder.written, folder.resumed)
+        elif path and for_simulator:
+            tally, parts = keywords.run(found, path, notes, progress), (0, 0)
         else:
             tally, parts = single.run(found, path, kept, notes, progress), (0, 0)
     counts = {name: dict(words.most_common()) for name, words in tally.counts.items()}

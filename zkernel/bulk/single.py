@@ -57,7 +57,8 @@ def run(
     def compute(batches: Iterator[tuple[Planned, Conversion, pa.Table]]) -> Iterator[pa.Table]:
         for planned, each, table in batches:
             try:
-                with single_threaded():  # the physics is a small share; the other cores are busy
+                # But for an experiment, the physics is a small share, and the other cores are busy.
+                with nullcontext() if each.plan.options.experiment else single_threaded():
                     result = each.apply(table, tally)
             except InputError as error:
                 name = planned.input.name if len(found) > 1 else ""

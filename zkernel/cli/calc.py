@@ -3,10 +3,8 @@
 from __future__ import annotations
 
 import math
-import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,17 +13,13 @@ from numpy.typing import NDArray
 
 from zkernel.accessor.one_gas import plan_keywords
 from zkernel.errors import InputError
+from zkernel.ingest.vocabulary.ranges import check_rows, read_typed
 from zkernel.io import text_out
 from zkernel.io.base import Dialect
 from zkernel.model.options import DEFAULTS
 from zkernel.table.arrow import result_arrays, result_schema
 from zkernel.table.engine import Tally
 from zkernel.table.plan import Plan
-
-MAX_ROWS = 10_000_000
-_NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?+)\s*"
-_UNIT = r"(?![eE][-+]?\d|(?i:inf|nan))((?:[^\W\d_]|[°%℃℉(\[])[^:]*)"
-_VALUE = re.compile(rf"{_NUMBER}(?::{_NUMBER}:{_NUMBER})?{_UNIT}?")
 
 
 class Given(NamedTuple):
@@ -46,38 +40,13 @@ class Calculated(NamedTuple):
     tally: Tally
 
 
-def _range(item: str, start: Decimal, stop: Decimal, step: Decimal) -> NDArray[np.float64]:
-    """Counted in decimals, so that 0.6:0.9:0.1 holds 0.7 and not 0.7000000000000001."""
-    if not step or (step < 0 < stop - start):
-        raise InputError(
-            f"In {item} the step does not lead from the start to the stop. Write "
-            "start:stop:step, as in 50:300:50."
-        )
-    step = step.copy_sign(stop - start)
-    count = math.ceil((stop - start) / step)
-    _check_rows(count + 1)
-    places = max(-min(int(start.as_tuple().exponent), int(step.as_tuple().exponent)), 0)
-    return np.append((float(start) + float(step) * np.arange(count)).round(places), float(stop))
-
-
-def _check_rows(rows: int) -> None:
-    if rows > MAX_ROWS:
-        raise InputError(
-            f"The ranges make {rows:,} rows; the limit is {MAX_ROWS:,}. Take longer steps."
-        )
-
-
 def _given(keyword: str, text: str) -> Given:
-    if not (match := _VALUE.fullmatch(text)):
+    if not (typed := read_typed(text, f"{keyword}={text}")):
         raise InputError(
             f"Cannot read {keyword}={text}. Write a number with a decimal point, such as 200 or "
             "'200 barg', or a range as start:stop:step, such as 50:300:50."
         )
-    start, stop, step, unit = match.groups()
-    values = (
-        _range(f"{keyword}={text}", *map(Decimal, (start, stop, step))) if step else float(start)
-    )
-    return Given(keyword, np.asarray(values), (unit or "").strip())
+    return Given(keyword, *typed)
 
 
 def calculate(items: Sequence[str], outputs: Iterable[str], flags: Mapping[str, Any]) -> Calculated:
@@ -96,7 +65,7 @@ def calculate(items: Sequence[str], outputs: Iterable[str], flags: Mapping[str, 
     outputs = pairs.pop("outputs", outputs)
     given = [_given(keyword, text) for keyword, text in pairs.items() if keyword not in chosen]
     ranges = [one for one in given if one.values.ndim]
-    _check_rows(rows := math.prod(len(one.values) for one in ranges))
+    check_rows(rows := math.prod(len(one.values) for one in ranges))
     grid = dict(
         zip((one.keyword for one in ranges), np.ix_(*(r.values for r in ranges)), strict=True)
     )

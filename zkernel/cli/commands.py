@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import json
+import os
 import sys
 import warnings
 from argparse import Namespace
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from zkernel.bulk import planning, sources
+from zkernel.bulk.analyses import file_and_sheet
 from zkernel.bulk.run import refuse_overwrite
 from zkernel.bulk.run import run as run_job
 from zkernel.bulk.summary import Incomplete, Progress, Summary, rows_without_value
@@ -112,7 +114,7 @@ def calc(args: Namespace, options: dict[str, Any]) -> int:
     if args.plot:
         from zkernel.cli import plot
 
-        plot.save(found, args.plot)
+        plot.save(plot.draw(found), args.plot)
     calc.show(found.table)
     if args.plot:
         _tell(args, f"Wrote {args.plot}")
@@ -122,7 +124,7 @@ def calc(args: Namespace, options: dict[str, Any]) -> int:
     return _exit_status(args, found.tally.rows, found.tally.counts)
 
 
-def run(args: Namespace, options: dict[str, Any]) -> int:
+def _run(args: Namespace, outputs: Any, options: dict[str, Any], **hooks: Any) -> int:
     _failing(args)  # a slip in it must not cost the run
     _check_side_file(args.summary, args.target, args.mixing or "")
     try:
@@ -132,13 +134,14 @@ def run(args: Namespace, options: dict[str, Any]) -> int:
             summary = run_job(
                 args.source,
                 args.target,
-                _outputs(args),
+                outputs,
                 options,
                 args.keep,
                 args.resume,
                 args.scheduler,
                 start,
-                args.summary,
+                (args.summary, getattr(args, "plot", None)),
+                **hooks,
             )
     except Incomplete as error:
         _report(error.summary, args)
@@ -147,7 +150,39 @@ def run(args: Namespace, options: dict[str, Any]) -> int:
     return _exit_status(args, summary.rows, summary.counts)
 
 
+def run(args: Namespace, options: dict[str, Any]) -> int:
+    return _run(args, _outputs(args), options)
+
+
 flash = run
+
+
+def experiment(args: Namespace, options: dict[str, Any]) -> int:
+    from zkernel.bulk import experiments, keywords, samples
+
+    steps_file = file_and_sheet(args.steps)[0]
+    for written in filter(None, (args.target, args.summary, args.plot)):
+        if os.path.exists(steps_file) and writing.same_file(steps_file, written):
+            raise InputError(f"The output {written} is the table of steps. Choose another name.")
+    _check_side_file(args.plot, args.target, args.summary or "")
+    for_simulator = keywords.is_target(args.target)
+    call = experiments.read_call(args.kind, args.steps, args.outputs, options, for_simulator)
+    if not args.plot:
+        return _run(args, *call)
+
+    require("matplotlib", "analysis")
+    from zkernel.cli import experiment_plot, plot
+
+    plot.format_of(args.plot)
+    first: list[samples.Labelled] = []
+
+    def take_first(found: Sequence[planning.Planned]) -> None:
+        first.extend(samples.first_samples(found, experiment_plot.MOST_SAMPLES))
+
+    exit_status = _run(args, *call, on_planned=take_first)
+    plot.save(experiment_plot.draw(first), args.plot)
+    _tell(args, f"Wrote {args.plot}")
+    return exit_status
 
 
 def inspect(args: Namespace, options: dict[str, Any]) -> int:

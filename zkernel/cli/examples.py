@@ -15,6 +15,10 @@ EXAMPLES = {
         "flash gases.csv phases.csv --k-values peng_robinson",
         "flash oil.csv - --stage '500 psia, 90 degF' --stage '14.7 psia, 60 degF'",
     ),
+    "experiment": (
+        "experiment cce oil.csv cce.csv --steps '3000:500:500 psia' --set temperature='200 degF'",
+        "experiment dle oil.csv - --steps 10 --set temperature='200 degF' --plot dle.png",
+    ),
     "inspect": (
         "inspect gases.csv",
         "inspect log.csv --gases analyses.csv --on Well --outputs z,bg",

@@ -12,6 +12,7 @@ from zkernel.cli.flags import add_flag, add_flags
 from zkernel.errors import InputError, nearest
 from zkernel.io.secrets import redact
 from zkernel.model.diagnostics import problem
+from zkernel.physics.experiments.kinds import FURTHER_OUTPUTS, KINDS
 from zkernel.physics.outputs import OUTPUTS
 from zkernel.version import __version__
 
@@ -22,6 +23,11 @@ _SOURCE = (
 _EXITS = (
     "Exit status: 0 done, even with flagged rows; 1 no row got a value, or a row\n"
     "failed --strict or --fail-on; 2 a bad call or unreadable input.\n\n"
+)
+# The methods for z and viscosity serve for a dry gas's table.
+_FOR_EXPERIMENTS = (
+    *("match", "fluid", "split_plus", "stages", "output_units", "standard_conditions", "k_values"),
+    *("method", "mixing", "correction", "viscosity_method"),
 )
 
 
@@ -81,12 +87,12 @@ def _add_methods(parser: argparse.ArgumentParser, outputs: str) -> None:
     add_flags(add, "results")
 
 
-def _add_writing(parser: argparse.ArgumentParser) -> None:
+def _add_writing(parser: argparse.ArgumentParser, more_targets: str = "") -> None:
     parser.add_argument(
         "target",
         metavar="OUT",
         help=".parquet, .arrow, .csv, .tsv or .xlsx; a folder/ of parts; - for CSV on standard "
-        "output",
+        f"output{more_targets}",
     )
     add = parser.add_argument_group("writing the output").add_argument
     add("--keep", metavar="COL,COL", help="the input columns to carry over (default: all)")
@@ -121,6 +127,28 @@ def _add_calc(parser: argparse.ArgumentParser) -> None:
     _add_methods(parser, "z")
 
 
+def _add_experiment(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("kind", metavar="KIND", help=", ".join(KINDS))
+    _add_reading(parser)
+    add = parser.add_argument_group("what to compute").add_argument
+    add(
+        "--steps",
+        required=True,
+        help='pressures, such as "5000:500:500 psia" or "300, 200, 100 bara"; a number of steps '
+        "down from each sample's saturation pressure; or a file of pressures, with --on if each "
+        "sample has its own",
+    )
+    add("--outputs", metavar="A,B", help=f"further results: {', '.join(FURTHER_OUTPUTS)}")
+    for name in _FOR_EXPERIMENTS:
+        add_flag(add, name)
+    _add_writing(parser, "; .inc for a simulator's black-oil tables")
+    parser.add_argument(
+        "--plot",
+        metavar="FILE.png",
+        help="draw the first six samples, with any measurements in the file of steps",
+    )
+
+
 def build() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="zkernel",
@@ -146,6 +174,8 @@ def build() -> argparse.ArgumentParser:
     flash = command("flash", "flash each row's feed, or take it through separators")
     _add_methods(flash, "vapor_fraction,phase,x,y, or with --stage the train's three")
     _add_writing(flash)
+    purpose = "simulate a laboratory's experiment on each sample, or make its black-oil table"
+    _add_experiment(command("experiment", purpose, reads=False))
     _add_methods(command("inspect", "show how a table's columns and units would be read"), "z")
 
     audit = command("audit", "score every mixing rule against measured z")

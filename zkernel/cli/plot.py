@@ -55,7 +55,7 @@ def _name(name: str) -> str:
     return _NAMES.get(name) or name.replace("_", " ").capitalize()
 
 
-def _unit(name: str, unit: str) -> str:
+def unit_text(name: str, unit: str) -> str:
     unit = unit or _UNITS.get(name, "")
     for plain, sign in _SIGNS.items():
         unit = unit.replace(plain, sign)
@@ -67,11 +67,16 @@ def _described(plan: Plan, keyword: str) -> tuple[str, str]:
     binding = next((b for b in plan.bindings if b.column == keyword), None)
     if binding is None:
         return keyword, ""
-    return _name(binding.input), _unit(binding.input, binding.unit.name if binding.unit else "")
+    return _name(binding.input), unit_text(binding.input, binding.unit.name if binding.unit else "")
 
 
-def _label(name: str, unit: str) -> str:
+def label(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
+
+
+def tidy(axes: Any) -> None:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#e8e8e8")
 
 
 def _title(found: Calculated) -> str:
@@ -112,10 +117,9 @@ def _draw(axes: Any, found: Calculated, result: Result, colours: Any) -> tuple[s
         else _name(result.output)
     )
     unit = "mole fraction" if result.output in ("x", "y", "vapor_fraction") else result.unit
-    axes.set_xlabel(_label(*_described(found.plan, found.ranges[0].keyword)))
-    axes.set_ylabel(_label(name, _unit(result.output, unit)))
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.grid(color="#e8e8e8")
+    axes.set_xlabel(label(*_described(found.plan, found.ranges[0].keyword)))
+    axes.set_ylabel(label(name, unit_text(result.output, unit)))
+    tidy(axes)
     return set(words[flagged]), set(words[blank])
 
 
@@ -124,11 +128,11 @@ def _add_key(
 ) -> None:
     if second and len(second.values) > _MOST_IN_LEGEND:
         scale = ScalarMappable(Normalize(second.values.min(), second.values.max()), _shades())
-        figure.colorbar(scale, ax=figure.axes, label=_label(*_described(plan, second.keyword)))
+        figure.colorbar(scale, ax=figure.axes, label=label(*_described(plan, second.keyword)))
     elif second:
         pairs = zip(second.values, colours, strict=True)
         lines = [Line2D([], [], color=colour, label=f"{value:g}") for value, colour in pairs]
-        title = _label(*_described(plan, second.keyword))
+        title = label(*_described(plan, second.keyword))
         figure.legend(handles=lines, title=title, loc="outside right center", frameon=False)
     if marks:
         figure.legend(handles=marks, loc="outside lower center", frameon=False)
@@ -167,9 +171,13 @@ def draw(found: Calculated) -> Figure:
     return figure
 
 
-def save(found: Calculated, path: str) -> None:
+def format_of(path: str) -> str:
     if (kind := Path(path).suffix[1:].lower()) not in FORMATS:
         raise InputError(f"Cannot tell what to draw in {path}. End it with .png, .svg or .pdf.")
-    draw(found).savefig(image := io.BytesIO(), format=kind)
+    return kind
+
+
+def save(figure: Figure, path: str) -> None:
+    figure.savefig(image := io.BytesIO(), format=format_of(path))
     with writing.replacing(Path(path)) as draft:
         draft.write_bytes(image.getvalue())

@@ -55,6 +55,8 @@ CorrectionName: TypeAlias = Literal["wichert_aziz", "n2_h2o", "none"] | str
 KValuesName: TypeAlias = Literal["standing", "wilson", "columns", "peng_robinson"] | str
 ViscosityName: TypeAlias = Literal["lee", "lucas"] | str
 Conditions: TypeAlias = str | Sequence[Any]  # "500 psia, 90 degF", or the two apart
+ExperimentKind: TypeAlias = Literal["cce", "cvd", "dle", "black_oil"] | str
+Steps: TypeAlias = Any  # a count, some pressures, or a table or a file of them
 Units: TypeAlias = Literal["field", "metric", "si"] | Mapping[str, str]
 
 
@@ -206,7 +208,7 @@ class SeparatorOptions(TypedDict, total=False):
         str | None,
         Option(
             "column",
-            "the column by which each row finds its analysis in --gases",
+            "the column by which each row finds its analysis in --gases, or its rows in --steps",
             "COL",
             about="table",
         ),

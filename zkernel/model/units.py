@@ -146,6 +146,9 @@ DIMENSIONS = {
         field="rcf/scf",
         metric="rm3/sm3",
     ),
+    "oil_volume_factor": Dimension(
+        {"rm3/sm3": 1, "rb/STB": 1}, kernel="rb/STB", field="rb/STB", metric="rm3/sm3"
+    ),
     "gas_oil_ratio": Dimension(
         {"sm3/sm3": 1, "scf/STB": 1 / FT3_PER_BBL, "Mscf/STB": 1e3 / FT3_PER_BBL},
         kernel="scf/STB",

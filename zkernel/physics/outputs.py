@@ -32,6 +32,12 @@ class Output(NamedTuple):
 
 
 OUTPUTS: dict[str, Output] = {}
+STEP_OUTPUTS: dict[str, Output] = {}  # an experiment's, by symbol. Each has a value at every step.
+
+
+def output_named(key: str) -> Output:
+    """From either table."""
+    return OUTPUTS.get(key) or STEP_OUTPUTS[key]
 
 
 def output(
@@ -50,6 +56,15 @@ def output(
     """
     enter(OUTPUTS, quantity.name, Output(quantity, words, per_component, heeds))
     caveat(quantity.symbol, *limits)
+    return named(quantity.symbol, reads=reads)
+
+
+def step_output(
+    name: str, dimension: str = "number", *, per_component: bool = False, reads: Reads = ()
+) -> Callable[[Function], Function]:
+    """Define a result of an experiment at one `step`. Its symbol is its name after "step_"."""
+    quantity = Quantity(name, dimension, known_as=f"step_{name}")
+    enter(STEP_OUTPUTS, quantity.symbol, Output(quantity, None, per_component, None))
     return named(quantity.symbol, reads=reads)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from zkernel.model.quantities import Quantity
+from zkernel.model.units import R
 from zkernel.physics.definitions import reserve
 from zkernel.physics.outputs import output
 from zkernel.simd.lanes import Lanes
@@ -14,6 +15,11 @@ from zkernel.simd.stage import stage
 class Conditions(NamedTuple):
     p: float
     t: float
+
+    @property
+    def molar_volume(self) -> float:
+        """ft³ of a lb-mol of ideal gas."""
+        return R * self.t / self.p
 
 
 reserve("standard")  # the standard conditions of the output that reads them

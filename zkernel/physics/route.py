@@ -11,7 +11,7 @@ from typing import Any
 from zkernel.model.quantities import ON_REQUEST, Quantity, all_inputs
 from zkernel.physics.caveats import CAVEATS, STATUS_COLUMNS, STATUSES
 from zkernel.physics.definitions import DEFINITIONS, parameters, unknown
-from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.outputs import output_named
 from zkernel.physics.values import Values
 
 
@@ -26,7 +26,7 @@ class Route:
         self, outputs: Iterable[str], options: Mapping[str, Any], given: frozenset[str]
     ) -> None:
         self._settings = Values({**options, "given": given})
-        self._reads = {name: self._behind(OUTPUTS[name].symbols) for name in outputs}
+        self._reads = {name: self._behind(output_named(name).symbols) for name in outputs}
         self._all = frozenset[str]().union(*self._reads.values())
 
     def _behind(self, names: Iterable[str]) -> frozenset[str]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from zkernel.simd.jit import inline
-from zkernel.simd.lanes import Lanes, lanes, where
+from zkernel.simd.lanes import Lanes, is_nan, lanes, where
 from zkernel.simd.stage import stage
 
 Pairs = Sequence[tuple[Lanes, Lanes]]
@@ -37,6 +37,18 @@ def dot(pairs: Pairs) -> Lanes:
 @stage
 def sum_of_products(pairs: Pairs) -> Lanes:
     return dot(pairs)
+
+
+@stage
+def is_blank(value: Lanes) -> Lanes:
+    """1 where it is NaN, and else 0."""
+    return where(is_nan(value), 1, 0)
+
+
+@stage
+def is_equal(value: Lanes, code: float) -> Lanes:
+    """1 or 0."""
+    return where(value == code, 1, 0)
 
 
 @stage

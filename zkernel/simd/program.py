@@ -78,6 +78,7 @@ class Program:
 
     `counted` is a value that is a whole number. A run counts the rows that have each.
     `since` and `replacing` are for the body of a loop, as `build` takes them.
+    `weight` is how many ordinary rows one of its rows counts for, when they are shared out.
     """
 
     def __init__(
@@ -86,8 +87,9 @@ class Program:
         counted: Lanes = None,
         since: int = -1,
         replacing: Sequence[Lanes] = (),
+        weight: int = 1,
     ) -> None:
-        self._counts = counted is not None
+        self._counts, self._weight = counted is not None, weight
         wanted = [*results.values(), *([counted] if self._counts else [])]
         self.built = build(list(map(as_value, wanted)), since, replacing)
         self.inputs = self.built.inputs
@@ -146,7 +148,7 @@ class Program:
                 places *= 16
             return found
 
-        totals, *more = spread_over_threads(work, _tasks(rows, read, written))
+        totals, *more = spread_over_threads(work, _tasks(rows, read, written, self._weight))
         for counts in more:
             for code, count in counts.items():
                 totals[code] = totals.get(code, 0) + count
@@ -182,13 +184,17 @@ def _check_lengths(rows: int, lengths: Sequence[int]) -> None:
 
 
 def _tasks(
-    rows: int, inputs: Mapping[int, Sequence[Chunk]], outputs: Sequence[tuple[int, Chunk]]
+    rows: int,
+    inputs: Mapping[int, Sequence[Chunk]],
+    outputs: Sequence[tuple[int, Chunk]],
+    weight: int,
 ) -> list[_Task]:
     """Cut the runs again, to share them among threads."""
     _check_lengths(rows, [piece.rows for _, piece in outputs])
-    threads = thread_count() if rows > SMALLEST_TASK else 1
+    smallest, largest = SMALLEST_TASK // weight, LARGEST_TASK // weight
+    threads = thread_count() if rows > smallest else 1
     # Many tasks to a thread, so that a slow core does not hold up the end.
-    size = min(max(rows // (16 * threads) if threads > 1 else rows, SMALLEST_TASK), LARGEST_TASK)
+    size = min(max(rows // (16 * threads) if threads > 1 else rows, smallest), largest)
     tasks = []
     for first, last, read in _runs(rows, inputs):
         written = [_describe(slot, piece, first) for slot, piece in outputs]

@@ -12,7 +12,7 @@ from zkernel.errors import InputError, warn
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.values.cells import Column
 from zkernel.ingest.values.sample import Peek
-from zkernel.io.base import gathered
+from zkernel.io.base import BATCH_ROWS, gathered
 from zkernel.table import engine
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.frames import Frame
@@ -30,6 +30,12 @@ def columns_of(
 ) -> dict[str, Column]:
     pairs = zip(batch.schema.names, batch.columns, strict=True)
     return {name: column for name, column in pairs if names is None or name in names}
+
+
+def in_slices(tables: Iterable[pa.Table], plan: Plan) -> Iterator[pa.Table]:
+    """Samples, so few at a time that their steps make one batch."""
+    size = plan.options.experiment.samples_in(BATCH_ROWS)
+    return (table.slice(at, size) for table in tables for at in range(0, len(table), size))
 
 
 def result_schema(plan: Plan) -> pa.Schema:

@@ -25,7 +25,7 @@ from zkernel.table.plan import Plan
 _HIGHEST_STOCK_TANK = 1.5 * ATMOSPHERE  # a tank is vented, or held only a little above that
 
 
-def _about_units(plan: Plan) -> Iterator[Diagnostic]:
+def about_units(plan: Plan) -> Iterator[Diagnostic]:
     for binding in plan.bindings:
         unit = binding.unit
         if unit and unit.unmarked:
@@ -140,7 +140,7 @@ def _about_unasked(plan: Plan) -> Iterator[Diagnostic]:
 
 
 def assumptions(plan: Plan) -> Iterator[Diagnostic]:
-    yield from _about_units(plan)
+    yield from about_units(plan)
     yield from _about_the_source(plan)
     yield from _about_lumps(plan)
     yield from _about_the_gas(plan)

@@ -82,6 +82,8 @@ class _Draft:
         bound = bind(fields, options.instructions, telling)
         # A meter's pressure sets the units only of a run that reads it.
         pressure = [b for b in bound.bindings if b.input in needed or b.input not in bound.nearby]
+        if options.experiment and options.experiment.system:
+            return str(options.experiment.system)
         if options.stages:
             is_field = options.stages_in_psi
         elif pressure and pressure[0].unit:

@@ -21,7 +21,7 @@ from zkernel.model import status
 from zkernel.model.diagnostics import Diagnostic, warning
 from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
-from zkernel.physics.outputs import OUTPUTS, Words
+from zkernel.physics.outputs import Words, output_named
 from zkernel.simd.program import Chunk, Program, chunk
 from zkernel.table import row_checks
 from zkernel.table.chunks import chunks, filled
@@ -54,9 +54,17 @@ class Tally:
     doubts: dict[str, Diagnostic] = field(default_factory=dict)  # that rows raised, by subject
     unmatched: list[str] = field(default_factory=list)  # the first few keys with no analysis
     remarks: set[str] = field(default_factory=set)  # the codes of those that rows called for
+    samples: int = 0  # in an experiment, which has several rows for each
+    lists_used: int = 0  # a bit for each list of steps that some sample has taken
+
+    @property
+    def rows_read(self) -> int:
+        return self.samples or self.rows
 
     def add(self, other: Tally) -> None:
         self.rows += other.rows
+        self.samples += other.samples
+        self.lists_used |= other.lists_used
         self.remarks |= other.remarks
         self.doubts = other.doubts | self.doubts
         self.unmatched = _first_keys([*self.unmatched, *other.unmatched])
@@ -68,7 +76,7 @@ class Tally:
 
 
 class Loaded(NamedTuple):
-    inputs: dict[str, list[Chunk]]
+    inputs: dict[Any, list[Chunk]]
     parsed: dict[str, Column]  # the text columns, as numbers
     unreadable: dict[str, Unreadable]
     places: NDArray[np.int32] | None = None  # the place of each row's analysis
@@ -190,13 +198,20 @@ def _run(
     arrays: dict[tuple[str, str], NDArray[Any]] = {
         key: np.empty(rows, np.int32 if key == REMARKED or is_worded(key[0]) else np.float64)
         for key in one.program.results
-        if statuses or key[0] != one.status
+        if len(key) == 2 and (statuses or key[0] != one.status)
     }
+    outputs: dict[Any, NDArray[Any]] = dict(arrays)
+    for key in one.program.results if one.steps else ():
+        if key[2:] == (0,):  # such a result has a line for each row, and a column for each step
+            arrays[key[:2]] = np.empty((rows, one.steps))
+            outputs |= {
+                (*key[:2], place): of_step for place, of_step in enumerate(arrays[key[:2]].T)
+            }
     inputs: dict[Any, list[Chunk]] = dict(loaded.inputs)
     if one.per_gas and plan.matching:
         for key, values in _of_each_gas(one.per_gas, plan.matching).items():
             inputs[key] = [Chunk(values, places=loaded.places)]
-    return arrays, one.program.run(rows, inputs, arrays)
+    return arrays, one.program.run(rows, inputs, outputs)
 
 
 @lru_cache(maxsize=64)
@@ -215,7 +230,7 @@ def _count_by_word(counts: Mapping[int, int], words: Mapping[int, str]) -> Count
 def _as_column(output: str, array: NDArray[Any], status_words: Mapping[int, str]) -> Any:
     if output in STATUS_COLUMNS:
         return _relabel(array, status_words)
-    words = OUTPUTS[output].words
+    words = output_named(output).words
     return _labels(words, array) if words else array
 
 
@@ -227,20 +242,25 @@ def _take_remarks(one: Pass, plan: Plan, bits: NDArray[np.int32], tally: Tally) 
     tally.remarks |= codes - {row_checks.NITROGEN}
 
 
-def _apply_with_strays(
-    plan: Plan, found: Diagnostic, batch: Mapping[str, Column], rows: int, statuses: bool
-) -> Computed:
-    """Run a batch again, now that it has shown more strays."""
+def _apply_with_strays(plan: Plan, found: Diagnostic, *call: Any) -> Computed:
+    """Run a batch again, now that it has shown more strays. `call` is the rest of `apply`'s."""
     with_strays = replace(plan, strays=plan.strays + found.columns, watched=())
-    computed = apply(with_strays, batch, rows, statuses)
+    computed = apply(with_strays, *call)
     if not plan.accepts_strays:
         computed.tally.doubts[repr(found.columns)] = found
     return computed
 
 
-def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = True) -> Computed:
+def apply(
+    plan: Plan,
+    batch: Mapping[str, Column],
+    rows: int,
+    statuses: bool = True,
+    more_inputs: Mapping[Any, list[Chunk]] | None = None,
+) -> Computed:
     """Run `plan` over `rows` rows. Without `statuses` they are counted but not stored."""
     loaded = load(plan, batch, rows)
+    loaded.inputs.update(more_inputs or ())
     tally = Tally(rows, unreadable=loaded.unreadable, unmatched=list(loaded.unmatched))
     names, columns = plan.names, {}
     for one in passes_of(plan):
@@ -250,7 +270,7 @@ def apply(plan: Plan, batch: Mapping[str, Column], rows: int, statuses: bool = T
             row_checks.check_fractions(plan, counts, batch)
         sums_are_off = seen & (status.OFF_WHOLE | status.BAD_SUM)
         if sums_are_off and (found := row_checks.later_strays(plan, batch)):
-            return _apply_with_strays(plan, found, batch, rows, statuses)
+            return _apply_with_strays(plan, found, batch, rows, statuses, more_inputs)
         if seen & status.DISAGREES:
             tally.doubts["masses"] = row_checks.disagreement(plan)
         if one.remarks:

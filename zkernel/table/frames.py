@@ -100,6 +100,14 @@ class Frame:
     def __len__(self) -> int:
         return self._rows
 
+    @property
+    def index(self) -> pd.Index:
+        return self._frame.index
+
+    def cells(self, name: str) -> Any:
+        """A column as pandas holds it."""
+        return self._arrays[self._places[name]]
+
     def columns(self, names: Sequence[str] | None) -> dict[str, Column]:
         arrays, read, found = self._arrays, self._read, {}
         for name in self._places if names is None else names:
@@ -136,9 +144,9 @@ class Frame:
         return computed
 
     def results(self, plan: Plan, z_alone: bool) -> pd.DataFrame | pd.Series:
-        computed, index = self.apply(plan, statuses=not z_alone), self._frame.index
+        computed, index = self.apply(plan, statuses=not z_alone), self.index
         if not z_alone:
-            return _to_frame(computed, index)
+            return to_frame(computed, index)
         warn_of_rows(plan, computed.tally, "df.gas.compute(['z'])")
         values: Any = computed.columns["z"]
         return pandas_access.series(values, index, "z")
@@ -178,7 +186,7 @@ def plan_partitions(
     return frame.plan(outputs, options, peek)
 
 
-def _to_frame(computed: Computed, index: pd.Index) -> pd.DataFrame:
+def to_frame(computed: Computed, index: pd.Index) -> pd.DataFrame:
     columns: dict[str, Any] = {
         name: pd.Categorical.from_codes(
             column.codes, pd.Index(column.words, dtype="str"), validate=False

@@ -20,7 +20,7 @@ from zkernel.table.plan import Plan
 # The options that `_methods` has words for. Any other that an equation reads is given as it is.
 _DESCRIBED = (
     *("method", "mixing", "correction", "viscosity_method", "k_values", "check_phase", "stages"),
-    *("combustion_temperature", "split_plus", "fluid"),
+    *("combustion_temperature", "split_plus", "fluid", "columns", "constants"),
 )
 
 
@@ -90,6 +90,8 @@ def _source(binding: Binding) -> dict[str, Any]:
 def _methods(plan: Plan) -> dict[str, Any]:
     options, route = plan.options, plan.route
     methods: dict[str, Any] = {}
+    if options.experiment:
+        methods["experiment"] = options.experiment.procedure.kind
     if "method" in route:
         methods["method"] = options.method
         if METHODS[options.method].takes_point and "ppr" not in plan.analysis.inputs:
@@ -124,13 +126,19 @@ def _methods(plan: Plan) -> dict[str, Any]:
     return methods | {"output_units": plan.system}
 
 
+def _outputs(plan: Plan) -> list[str]:
+    if plan.options.experiment and plan.options.experiment.procedure.for_simulator:
+        return ["a simulator's tables"]
+    return [result.name for result in plan.results]
+
+
 def inspect(plan: Plan, of_reader: Iterable[Diagnostic] = ()) -> Inspection:
     """`of_reader` is what opening the table's file showed."""
     said = tuple(dict.fromkeys([*of_reader, *plan.doubts, *plan.notes, *assumptions(plan)]))
     return Inspection(
         inputs={binding.input: _source(binding) for binding in plan.bindings},
         methods=_methods(plan),
-        outputs=[result.name for result in plan.results],
+        outputs=_outputs(plan),
         assumed=list(map(as_stored, said)),
         ignored=list(plan.ignored),
         missing=list(map(in_words, plan.problems)),

@@ -14,19 +14,22 @@ from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, SUM, component_name,
 from zkernel.model.deck import OWN, Deck
 from zkernel.model.diagnostics import problem
 from zkernel.model.options import DEFAULTS, OPTIONS, choices_of
-from zkernel.model.quantities import all_inputs
+from zkernel.model.quantities import Quantity, all_inputs
 from zkernel.model.units import ATMOSPHERE, SYSTEMS
-from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.experiments.kinds import KINDS
+from zkernel.physics.outputs import OUTPUTS, STEP_OUTPUTS
 from zkernel.physics.pseudocritical.choice import read_mixing
 from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.z.methods import METHODS, methods_with_point
 from zkernel.table import fluid_options
 from zkernel.table.gases import Gases
+from zkernel.table.steps import Experiment
 
 # What reading an option shows beside its value: the units of single outputs, from `output_units`,
 # and whether the `stages` were in psi, which settles the units of a table with no pressure.
 _FINDINGS = {"own_units": None, "stages_in_psi": False}
-_UNSET = DEFAULTS | _FINDINGS
+EXPERIMENT = "experiment"  # which a door puts among the options. It is none that a user gives.
+_UNSET = DEFAULTS | _FINDINGS | {EXPERIMENT: None}
 _ALWAYS_DIGESTED = {"stages_in_psi", *(n for n in DEFAULTS if OPTIONS[n].always_digested)}
 
 
@@ -56,6 +59,11 @@ class Options:
     def instructions(self) -> Instructions:
         return Instructions(self.columns, self.units, self.constants, self.fluid, self.recombine)
 
+    def for_equations(self) -> dict[str, Any]:
+        """As the named values that a definition may read."""
+        procedure = self.experiment.procedure if self.experiment else None
+        return {name: getattr(self, name) for name in DEFAULTS} | {"procedure": procedure}
+
     def for_digest(self) -> dict[str, Any]:
         """As JSON holds them. It must stay the same in every release, for the same call."""
         return {
@@ -69,7 +77,7 @@ _ALL_DEFAULTS = Options()
 
 
 def _as_json(value: Any) -> Any:
-    if isinstance(value, Gases | Deck):
+    if isinstance(value, Gases | Deck | Experiment):
         return value.digest
     return asdict(value) if isinstance(value, FittedRule) else value
 
@@ -162,8 +170,14 @@ def _atmosphere(given: Any) -> float:
     return psia
 
 
+def _quantities() -> dict[str, Quantity]:
+    """Those of all the outputs that a user can name."""
+    of_steps = (STEP_OUTPUTS[key] for keys in KINDS.values() for key in keys if key not in OUTPUTS)
+    return {one.quantity.name: one.quantity for one in (*OUTPUTS.values(), *of_steps)}
+
+
 def _own_unit(output: str, text: object) -> str:
-    quantity = OUTPUTS[output].quantity
+    quantity = _quantities()[output]
     names = list(quantity.units.sizes)
     if len(names) == 1:
         raise InputError(
@@ -179,7 +193,8 @@ def _output_units(name: str, given: Any, atmosphere: float) -> dict[str, Any]:
     if not isinstance(given, Mapping):
         items = (item.rpartition("=") for item in str(given).split(","))
         given = {key or "system": text for key, _, text in items}
-    chosen = {one_of(f"output in {name}", n, [*OUTPUTS, "system"]): u for n, u in given.items()}
+    known = [*_quantities(), "system"]
+    chosen = {one_of(f"output in {name}", key, known): unit for key, unit in given.items()}
     system = chosen.pop("system", None)
     return {
         name: None if system is None else one_of(name, system, SYSTEMS),
@@ -223,10 +238,12 @@ def _check_together(chosen: Mapping[str, Any], options: Options) -> None:
             f"method {options.method!r} works from the composition itself, so it takes no "
             f"{' or '.join(idle)}. Leave that out, or use method {methods_with_point()}."
         )
-    if "on" in chosen and ("gases" not in chosen or isinstance(chosen["on"], list)):
+    has_second_table = "gases" in chosen or (options.experiment and options.experiment.on)
+    if "on" in chosen and (not has_second_table or isinstance(chosen["on"], list)):
         raise InputError(
-            "on names the one column by which each row finds its analysis in gases. Give both, "
-            "as with gases='analyses.csv', on='Well' or --gases analyses.csv --on Well."
+            "on names the one column by which each row finds its analysis in gases, or its rows in "
+            "a table of steps. Give both, as with gases='analyses.csv', on='Well' or --gases "
+            "analyses.csv --on Well."
         )
 
 
@@ -234,12 +251,15 @@ def read_options(given: Mapping[str, Any]) -> Options:
     """Check what a user passed. None means the default."""
     if not given:
         return _ALL_DEFAULTS
+    read: dict[str, Any] = {}
+    if isinstance(given.get(EXPERIMENT), Experiment):
+        given = dict(given)
+        read[EXPERIMENT] = given.pop(EXPERIMENT)
     chosen = {one_of("option", name, DEFAULTS): v for name, v in given.items() if v is not None}
     atmosphere = _atmosphere(chosen.get("atmosphere", ATMOSPHERE))  # any gauge pressure needs it
     if "fluid" in chosen:
         chosen["fluid"] = read_deck(chosen["fluid"])
     chosen = fluid_options.with_decks_inputs(chosen, chosen.get("fluid"))
-    read: dict[str, Any] = {}
     for name, value in chosen.items():
         found = _READERS[OPTIONS[name].kind](name, value, atmosphere)
         read |= found if isinstance(found, dict) else {name: found}

@@ -11,7 +11,7 @@ from zkernel.model.options import DEFAULTS
 from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
 from zkernel.physics.helmholtz.solver import THERMAL
-from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.outputs import OUTPUTS, output_named
 from zkernel.physics.pseudocritical.choice import rule_of
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
 from zkernel.physics.route import Route
@@ -27,12 +27,12 @@ def route_of(
     outputs: tuple[str, ...], options: Options, given: frozenset[str] = frozenset()
 ) -> Route:
     """`given` are the table's inputs, once they are known."""
-    return Route(outputs, {name: getattr(options, name) for name in DEFAULTS}, given)
+    return Route(outputs, options.for_equations(), given)
 
 
 def is_worded(output: str) -> bool:
     """Whether a result column holds words rather than numbers."""
-    return output in STATUS_COLUMNS or OUTPUTS[output].words is not None
+    return output in STATUS_COLUMNS or output_named(output).words is not None
 
 
 def _check_without_point(route: Route, options: Options) -> None:
@@ -93,7 +93,7 @@ def _check_together(outputs: tuple[str, ...], options: Options) -> None:
             "match tunes Peng-Robinson, and no output uses that. Ask for kij_factor, a saturation "
             "point, or a flash with k_values='peng_robinson'."
         )
-    if ("train" in route) != bool(options.stages):
+    if ("stages" in route) != bool(options.stages):
         raise InputError(
             f"The outputs {', '.join(TRAIN)} go with stages, and stages with them. Give both: "
             "stages=[('500 psia', '90 degF'), ('14.7 psia', '60 degF')], or --stage '500 psia, 90 "
@@ -112,7 +112,8 @@ def read_outputs(given: str | Iterable[str], options: Options) -> tuple[str, ...
             f"outputs must be a list of names, such as ['z', 'density'], not {given!r}."
         )
     names = given.split(",") if isinstance(given, str) else given
-    outputs = tuple(dict.fromkeys(map(_known_output, names)))
+    # An experiment's were checked with its kind.
+    outputs = tuple(names if options.experiment else dict.fromkeys(map(_known_output, names)))
     if not outputs:
         raise InputError(f"No outputs were asked for. Choose from: {', '.join(sorted(OUTPUTS))}.")
     _check_together(outputs, options)

@@ -30,7 +30,7 @@ from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.deck_listing import DeckAnalysis
 from zkernel.physics.gas.listing import Analysis, Listed
 from zkernel.physics.gas.supplied import Gas
-from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.outputs import output_named
 from zkernel.physics.route import Route
 from zkernel.table import needs
 from zkernel.table.gases import Gases
@@ -43,7 +43,7 @@ class Result(NamedTuple):
     """One column of the results."""
 
     name: str
-    output: str  # a key of OUTPUTS, z_status or flash_status
+    output: str  # a key of OUTPUTS or STEP_OUTPUTS, z_status or flash_status
     component: str = ""
     unit: str = ""
 
@@ -79,6 +79,9 @@ class Plan:
     over_one: tuple[str, ...]  # inputs that are taken as fractions, though a first row is above 1
     matching: Matching | None = None
     heating: Heating | None = None  # a column that each row's gravity is checked against
+    steps_key: str | None = None  # the column by which each sample finds its steps
+    # The columns that are carried from a table of steps: each one's place there, and name here.
+    step_columns: tuple[tuple[int, str], ...] = ()
 
     def __getstate__(self) -> dict[str, Any]:
         """Without what it has cached: a hash holds only in the process that made it."""
@@ -119,7 +122,8 @@ class Plan:
     @cached_property
     def reads(self) -> list[str]:
         """All the columns that a run needs: the inputs, and those only checked or matched."""
-        key = [self.matching.key] if self.matching and self.matching.key is not None else []
+        keys = (self.matching.key if self.matching else None, self.steps_key)
+        key = [name for name in keys if name is not None]
         heating = [self.heating.column] if self.heating else []
         return list(dict.fromkeys([*self.columns, *self.strays, *self.watched, *heating, *key]))
 
@@ -133,8 +137,9 @@ class Plan:
 
     def form(self, output: str) -> Form:
         """An amount that comes from a rate is a rate too, with the same unit of time."""
-        dimension, own = OUTPUTS[output].quantity.units, dict(self.options.own_units or ())
-        form = dimension.form(own.get(output) or dimension.usual(self.system))
+        quantity, own = output_named(output).quantity, dict(self.options.own_units or ())
+        dimension = quantity.units
+        form = dimension.form(own.get(quantity.name) or dimension.usual(self.system))
         for name, time in ((b.input, b.unit.per) for b in self.bindings if b.unit and b.unit.per):
             if dimension.has_rates and output in self.route.readers(ON_REQUEST[name].symbol):
                 return form.per(time)
@@ -205,24 +210,39 @@ def flashed_names(gas: Gas, options: Options) -> tuple[str, ...]:
 
 
 def _results(plan: Plan, gas: Gas) -> Iterator[Result]:
-    for name in plan.outputs:
-        if OUTPUTS[name].per_component:
+    for key in plan.outputs:
+        output = output_named(key)
+        name = output.quantity.name
+        if output.per_component:
             flashed = flashed_names(gas, plan.options)
-            yield from (Result(f"{name}_{component}", name, component) for component in flashed)
+            yield from (Result(f"{name}_{component}", key, component) for component in flashed)
         else:
-            yield Result(name + plan.form(name).suffix, name, unit=plan.form(name).unit)
+            yield Result(name + plan.form(key).suffix, key, unit=plan.form(key).unit)
     yield from (Result(name, name) for name in STATUS_COLUMNS if plan.route.reporting_in(name))
 
 
-def _free_name(name: str, taken: Collection[str]) -> str:
-    others = chain([name, f"{name}_calc"], (f"{name}_calc{n}" for n in count(2)))
+def _free_name(name: str, taken: Collection[str], ending: str = "_calc") -> str:
+    others = chain([name, name + ending], (f"{name}{ending}{n}" for n in count(2)))
     return next(other for other in others if other not in taken)
+
+
+def _step_columns(plan: Plan, taken: Collection[str]) -> tuple[tuple[int, str], ...]:
+    """Pressures that are in the results' own unit are there already."""
+    experiment, found = plan.options.experiment, dict[int, str]()
+    shown = "pressure" + plan.form("step_pressure").suffix
+    for place, name in enumerate(experiment.carried_names):
+        if not name == shown == experiment.pressure_column:
+            found[place] = _free_name(name, {*taken, *found.values()}, "_step")
+    return tuple(found.items())
 
 
 def with_results(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
     """`plan` with its result columns, which are those of `gas`. None gets a `taken` name."""
     for name in plan.route.readers("heat"):
         heating.temperatures(plan.standard_conditions(name), plan.options.combustion_temperature)
+    if plan.options.experiment:
+        plan = replace(plan, step_columns=_step_columns(plan, taken))
+        taken = {*taken, *(name for _, name in plan.step_columns)}
     results, notes = list(_results(plan, gas)), list(plan.notes)
     for i, result in enumerate(results):
         if result.name in taken:

@@ -1,4 +1,4 @@
-"""The plan for a table, and for one whose rows take their gas from a table of analyses."""
+"""The plan for a table, and for one whose rows take their gas, or their steps, from another."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from zkernel.errors import InputError
@@ -15,6 +16,7 @@ from zkernel.ingest.headers import hints, on_request
 from zkernel.ingest.headers.binding import bind, columns_named, find_column, offered
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.instructions import Instructions
+from zkernel.ingest.values.cells import text_of
 from zkernel.ingest.values.sample import Peek
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.model.diagnostics import Diagnostic, Fix, Severity, columns_fix, only, problem, warning
@@ -26,6 +28,7 @@ from zkernel.table.gases import Gases
 from zkernel.table.needs import Needs, needs_of
 from zkernel.table.options import Options
 from zkernel.table.plan import Matching, Plan
+from zkernel.table.steps import Experiment
 
 _IN_EITHER_TABLE = ("kij_factor", "cgr", "oil_api")
 
@@ -137,8 +140,8 @@ def _about_state_from_analyses(theirs: Plan) -> Iterator[Diagnostic]:
 
 
 @lru_cache(maxsize=16)
-def _plan_gases(gases: Gases, outputs: tuple[str, ...], options: Options, inputs: Needs) -> Plan:
-    """Plan the analyses. All their rows are at hand, so even a late stray is found now."""
+def plan_beside(gases: Gases, outputs: tuple[str, ...], options: Options, inputs: Needs) -> Plan:
+    """Plan a second table. All its rows are at hand, so even a late stray is found now."""
     fields = fields_of(gases.table.schema)
     facts: dict[str, Any] = {"style": gases.style, "rows": len(gases), "only": inputs}
     # The decimal option is for the rows, unless the analyses do not settle their own mark.
@@ -167,12 +170,10 @@ def _with_sample_temperature(theirs: Plan, options: Options, gases: Gases) -> Pl
     return replace(theirs, bindings=(*theirs.bindings, binding), ignored=ignored)
 
 
-def make_plan(
+def _plan_with_gases(
     fields: tuple[Field, ...], peek: Peek, outputs: tuple[str, ...], options: Options, **facts: Any
 ) -> Plan:
-    """Plan a table. Call `checked` before running it. `facts` are as `plan_table` takes them."""
-    if (gases := options.gases) is None:
-        return plan_table(fields, peek, outputs, options, **facts)
+    gases = options.gases
     needs = needs_of(fields, outputs, options)
     own = _row_inputs(fields, options, needs.wanted, gases)
     of_rows, of_gas = needs.within(own), needs.within(needs.wanted - own)
@@ -180,7 +181,7 @@ def make_plan(
     their_options = _for_inputs(options, own, False)
     if deck := options.fluid:  # its ZI must not stand in for analyses that were not understood
         their_options = their_options.replace(fluid=replace(deck, composition=()))
-    theirs = _plan_gases(gases, outputs, their_options, of_gas)
+    theirs = plan_beside(gases, outputs, their_options, of_gas)
     if "saturation_pressure" in of_gas.wanted and "temperature" in own:
         theirs = _with_sample_temperature(theirs, options, gases)
     said = [one.about(gases.name) for one in (*gases.notes, *theirs.notes, *theirs.doubts)]
@@ -206,3 +207,42 @@ def make_plan(
         problems=tuple(problems),
     )
     return both.with_gases(match, options, facts.get("taken", ()))
+
+
+def _about_unkeyed_steps(fields: Sequence[Field], experiment: Experiment) -> Iterator[Diagnostic]:
+    """One list would give every sample the steps, and the measurements, of all the others."""
+    carried = experiment.lists.carried if experiment.lists else pa.table({})
+    for name, column in zip(carried.column_names, carried.columns, strict=True):
+        is_shared = name != experiment.pressure_column and columns_named(name, fields)
+        may_be_key = text_of(column) is not None or pa.types.is_integer(column.type)
+        if is_shared and may_be_key and len(keys.spelt(column, name).drop_null().unique()) > 1:
+            yield problem("likely_steps_key", [name], fix=Fix("on", name), steps=experiment.name)
+            return
+
+
+def _with_steps(plan: Plan, fields: Sequence[Field], experiment: Experiment) -> Plan:
+    key, problems = None, list[Diagnostic]()
+    if experiment.on is None:
+        problems += _about_unkeyed_steps(fields, experiment)
+    else:
+        try:
+            key = find_column(experiment.on, "on", fields).name
+        except InputError as error:
+            problems += error.diagnostics
+    return replace(
+        plan,
+        steps_key=key,
+        ignored=tuple(name for name in plan.ignored if name != key),
+        notes=(*plan.notes, *only(Severity.NOTE, experiment.said)),
+        doubts=(*plan.doubts, *only(Severity.WARNING, experiment.said)),
+        problems=tuple(dict.fromkeys([*problems, *plan.problems])),
+    )
+
+
+def make_plan(
+    fields: tuple[Field, ...], peek: Peek, outputs: tuple[str, ...], options: Options, **facts: Any
+) -> Plan:
+    """Plan a table. Call `checked` before running it. `facts` are as `plan_table` takes them."""
+    make = plan_table if options.gases is None else _plan_with_gases
+    plan = make(fields, peek, outputs, options, **facts)
+    return _with_steps(plan, fields, options.experiment) if options.experiment else plan

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from functools import lru_cache, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from zkernel.ingest.vocabulary import units
 from zkernel.model import status
-from zkernel.model.options import DEFAULTS
 from zkernel.physics.caveats import STATUS_COLUMNS, Z_STATUS
 from zkernel.physics.checks import NOTHING, Bound, flag_outside, published
 from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.gas.alkane_line import ideal_gravity
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
 from zkernel.physics.gas.wellstream import wellstream
-from zkernel.physics.outputs import OUTPUTS
+from zkernel.physics.outputs import STEP_OUTPUTS, output_named
+from zkernel.physics.properties import Conditions
 from zkernel.physics.remarks import Remarked, as_bits
 from zkernel.physics.validity import Wanted, judge
 from zkernel.physics.values import Values
@@ -30,8 +30,12 @@ STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray col
 REMARKED = ("remarks", "")  # the result that has a bit for each remark that a row calls for
 _NO_WORD = -1  # the code of a row that has no value in a column of words
 _VACUUM = 0.01  # psia. Less is what rounding leaves of a gauge's −1.013 bar.
+LISTED_STEP = "listed step"  # with a step's place, the input that holds its pressure
+STEP_PRESSURE = "step_pressure"
+_EXPERIMENT_WEIGHT = 64  # so that a task is at least two blocks of samples
 
-Results = dict[tuple[str, str], Lanes]  # by output and component; the status column's too
+# By output and component; the status column's too. A step's results have its place after those.
+Results = dict[tuple[Any, ...], Lanes]
 
 
 class Pass(NamedTuple):
@@ -41,6 +45,7 @@ class Pass(NamedTuple):
     program: Program
     per_gas: Program | None  # the steps that need only a row's analysis, and run once for each
     remarks: tuple[str, ...]  # their codes, from the lowest bit up
+    steps: int  # how many places an experiment has for them
 
 
 def values_of(plan: Plan) -> Values:
@@ -53,8 +58,14 @@ def values_of(plan: Plan) -> Values:
     }
     if ROW_MASS in inputs:
         inputs[ROW_SCALE] = column(ROW_SCALE)
-    options = {name: getattr(plan.options, name) for name in DEFAULTS}
-    values = plan.analysis.values(plan.gas, inputs) | options
+    values = plan.analysis.values(plan.gas, inputs) | plan.options.for_equations()
+    if experiment := plan.options.experiment:
+        places = range(experiment.procedure.steps if experiment.lists else 0)
+        values |= {
+            "listed_steps": [column((LISTED_STEP, place)) for place in places],
+            "last_pressure": plan.standard_conditions()[0],
+            "step": 0,
+        }
     if any(b.unit == units.REAL_GRAVITY for b in plan.bindings):
         values |= {"given_gravity": values.call(ideal_gravity)}
     if plan.options.recombine:
@@ -93,18 +104,29 @@ def _flag_for_flash(plan: Plan, values: Values, bits: Lanes, read: Collection[st
     return flag_outside(bits, _approximated(plan, values, *also))
 
 
+def _each_step(name: str, found: Wanted) -> Iterator[tuple[tuple[int, ...], Any]]:
+    """An output's value, or its value at each step with the place of that."""
+    if name not in STEP_OUTPUTS:
+        yield (), found.value
+        return
+    for place in range(len(found.values["cells"])):
+        yield (place,), (found.values | {"step": place})[name]
+
+
 def _published(plan: Plan, name: str, found: Wanted) -> Results:
     """An output in its user's unit, and blank in the rows where it is not valid."""
-    output, form, validity = OUTPUTS[name], plan.form(name), found.status
+    output, form = output_named(name), plan.form(name)
+    validity = 0.0 if name == STEP_PRESSURE else found.status  # a failed step keeps its pressure
     flashed = flashed_names(plan.gas, plan.options)
-    parts = zip(flashed, found.value, strict=True) if output.per_component else [("", found.value)]
-    results = {}
-    for component, part in parts:
-        if output.words:
-            shown = published(part, validity, 1, _NO_WORD)
-        else:
-            shown = published(part, validity, form.scale)
-        results[name, component] = scaled(shown, 1, form.offset)
+    results: Results = {}
+    for step, value in _each_step(name, found):
+        parts = zip(flashed, value, strict=True) if output.per_component else [("", value)]
+        for component, part in parts:
+            if output.words:
+                shown = published(part, validity, 1, _NO_WORD)
+            else:
+                shown = published(part, validity, form.scale)
+            results[name, component, *step] = scaled(shown, 1, form.offset)
     return results
 
 
@@ -113,7 +135,8 @@ def results_of(plan: Plan, status_column: str) -> tuple[Results, list[Remarked]]
     values, results = values_of(plan), Results()
     wanted, heeded = [], []
     for name in plan.route.reporting_in(status_column):
-        output, own = OUTPUTS[name], values | {"standard": plan.standard_conditions(name)}
+        output = output_named(name)
+        own = values | {"standard": Conditions(*plan.standard_conditions(name))}
         wanted.append(Wanted(own, output.quantity.symbol))
         heeded += [Wanted(own, output.heeds)] if output.heeds else []
         results |= _published(plan, name, wanted[-1])
@@ -134,7 +157,10 @@ def _pass_for(plan: Plan, status_column: str) -> Pass:
         names |= {binding.input for binding in plan.bindings if binding.matched}
         results, ahead = hoisted(results, names)
         per_gas = Program(ahead) if ahead else None
-    return Pass(status_column, Program(results, results[status_column, ""]), per_gas, codes)
+    weight = _EXPERIMENT_WEIGHT if plan.options.experiment else 1
+    program = Program(results, results[status_column, ""], weight=weight)
+    steps = sum(key[0] == STEP_PRESSURE for key in results)
+    return Pass(status_column, program, per_gas, codes, steps)
 
 
 @lru_cache(maxsize=64)

@@ -20,6 +20,7 @@ from zkernel.physics.gas.sums import weighted_sum
 from zkernel.physics.outputs import Words, output
 from zkernel.physics.remarks import remark
 from zkernel.physics.values import Values
+from zkernel.simd.arithmetic import is_equal
 from zkernel.simd.lanes import Lanes, is_nan, lanes, where
 from zkernel.simd.stage import scaled, stage
 
@@ -142,11 +143,6 @@ def _y(flash: Flash, flash_columns: Mapping[str, Members]) -> list[Lanes]:
 
 
 @stage
-def _is(phase: Lanes, code: float) -> Lanes:
-    return where(phase == code, 1, 0)
-
-
-@stage
 def _any_blank(k: Sequence[Lanes]) -> Lanes:
     blank = lanes(False)
     for ratio in k:
@@ -156,17 +152,17 @@ def _any_blank(k: Sequence[Lanes]) -> Lanes:
 
 @remark(note("no_liquid_phase"), "x", "liquid_density")
 def _all_vapor(flash: Flash) -> Lanes:
-    return _is(flash.split.phase, VAPOR)
+    return is_equal(flash.split.phase, VAPOR)
 
 
 @remark(note("no_vapor_phase"), "y", "vapor_density")
 def _all_liquid(flash: Flash) -> Lanes:
-    return _is(flash.split.phase, LIQUID)
+    return is_equal(flash.split.phase, LIQUID)
 
 
 @remark(note("one_phase_has_no_k"), "k")
 def _one_phase(flash: Flash, k_method: KMethod) -> Lanes:
-    return scaled(_is(flash.split.phase, TWO_PHASE), -1, 1) if k_method.flash else 0.0
+    return scaled(is_equal(flash.split.phase, TWO_PHASE), -1, 1) if k_method.flash else 0.0
 
 
 @remark(note("water_has_no_k"), "k")

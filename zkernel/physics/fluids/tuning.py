@@ -145,7 +145,7 @@ def _matched_tuning(
     measured, side = _is_positive(measured_pressure), stability.likelier_side(fluid, its_t)
     edge, _, _ = boundary.upper_edge(feed_at, status, measured, _LIMITS, _ALONG_FACTOR, side)
     factor, is_found = _within_bounds(edge)
-    start = _Check(is_found, factor, NAN, Saturation(NAN, NAN, status))
+    start = _Check(is_found, factor, NAN, Saturation(NAN, NAN, status, [0.0] * len(fluid.z)))
     _, _, factor, point = repeat(check, start, _CHECKS)
     factor, shown, status, p = _settle(factor, point.p, measured_pressure, characterisation.status)
     return Tuning(factor, shown, status, point._replace(p=p) if its_t is t else None)

@@ -191,7 +191,7 @@ def upper_edge(
     axis: Axis,
     side: Lanes,
 ) -> tuple[Lanes, list[Lanes], Lanes]:
-    """x there or NaN, the phase that appears, and the status.
+    """x there or NaN, ln(w/z) of the phase w that appears, and the status.
 
     Only the rows where `possible` is above 0 are searched. `side` says which trial phase is the
     likelier.
@@ -226,4 +226,4 @@ def upper_edge(
         test_and_follow, Tracking(search.mode, search, [0.0] * len(fluid.z)), 200
     )
     edge, status = _end(search.mode, search.found, status)
-    return edge, composition(fluid, ratios)[0], status
+    return edge, ratios, status

@@ -19,6 +19,7 @@ from zkernel.simd.lanes import Lanes, is_nan, lanes, where
 from zkernel.simd.stage import stage
 
 KINDS = ("bubble", "dew")
+BUBBLE, DEW = range(2)
 _NEAR_EDGE = 0.02  # a trial phase this close to the tangent plane is about to appear
 # Phases that differ less than this, in density and in Σ |w − z|, are too near a critical point for
 # a search to tell them apart.
@@ -40,7 +41,7 @@ def _is_alike(p: Lanes, pairs: Pairs, feeds: Lanes, trials: Lanes) -> Lanes:
 @stage
 def _kind(p: Lanes, feeds: Lanes, trials: Lanes, leaning: Lanes) -> Lanes:
     is_dew = (leaning < 0) | (~(leaning > 0) & (trials > (1 + 1e-12) * feeds))
-    return where(is_nan(p), -1, where(is_dew, 1, 0))
+    return where(is_nan(p), -1, where(is_dew, DEW, BUBBLE))
 
 
 def kind_of_point(feed: Feed, appearing: Sequence[Lanes]) -> Lanes:

@@ -16,9 +16,9 @@ from zkernel.physics.peng_robinson.boundary import Axis, Range, upper_edge
 from zkernel.physics.peng_robinson.cubic import boiling_gap
 from zkernel.physics.peng_robinson.fluid import Fluid, critical_temperatures, parts_at
 from zkernel.physics.peng_robinson.naming import KINDS, kind_of_point
-from zkernel.physics.peng_robinson.stability import Feed, feed_at, likelier_side
+from zkernel.physics.peng_robinson.stability import Feed, composition, feed_at, likelier_side
 from zkernel.physics.remarks import remark
-from zkernel.simd.arithmetic import each_either
+from zkernel.simd.arithmetic import each_either, is_blank
 from zkernel.simd.elementary import NAN, exp, log
 from zkernel.simd.lanes import Lanes, at_least, at_most, is_nan, lanes, where
 from zkernel.simd.loops import repeat
@@ -60,6 +60,7 @@ class Saturation(NamedTuple):
     p: Lanes  # NaN where there is none
     kind: Lanes
     status: Lanes
+    ratios: list[Lanes]  # ln(w/z) of the phase w that appears, to about five digits
 
 
 def saturation(fluid: Fluid, t: Lanes, status: Lanes, rows: Lanes = 1.0) -> Saturation:
@@ -70,14 +71,10 @@ def saturation(fluid: Fluid, t: Lanes, status: Lanes, rows: Lanes = 1.0) -> Satu
 
     possible, limits = _pressures(rows, _gap(fluid, 1.0, t), t, *critical_temperatures(fluid))
     side = likelier_side(fluid, t)
-    ln_p, w, status = upper_edge(at_pressure, status, possible, limits, _ALONG_P, side)
+    ln_p, ratios, status = upper_edge(at_pressure, status, possible, limits, _ALONG_P, side)
     feed = at_pressure(ln_p)
-    return Saturation(feed.p, kind_of_point(feed, w), status)
-
-
-@stage
-def _is_blank(value: Lanes) -> Lanes:
-    return where(is_nan(value), 1, 0)
+    kind = kind_of_point(feed, composition(fluid, ratios)[0])
+    return Saturation(feed.p, kind, status, ratios)
 
 
 @stage
@@ -92,9 +89,10 @@ def _bubble_or_dew(
 ) -> tuple[Saturation, Lanes]:
     status = check_state(tuning.status, 1.0, t, False)
     if tuning.known:
-        rest = _is_blank(tuning.known.p)
+        rest = is_blank(tuning.known.p)
         others = saturation(tuned_fluid, t, status, rest)
-        found = Saturation(*each_either(rest, others, tuning.known))
+        p, kind, status = each_either(rest, others[:3], tuning.known[:3])
+        found = Saturation(p, kind, status, each_either(rest, others.ratios, tuning.known.ratios))
     else:
         found = saturation(tuned_fluid, t, status)
     return found, _flag_untuned(found.status, found.p, characterisation.plus, tuning.factor)

@@ -1,0 +1,167 @@
+"""One sample's black-oil results, as the lines of a simulator's tables for one PVT region."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+from math import isnan
+from typing import Any, NamedTuple, TypeVar
+
+from zkernel.errors import InputError
+from zkernel.model import status
+from zkernel.physics.experiments.simulator import BRANCH_POINTS
+
+Row = Mapping[str, Any]  # one step's results by name, in the simulator's units. A null is NaN.
+Item = TypeVar("Item")
+
+DIGITS = 8
+_APART = 2e-6  # numbers that differ by a smaller share are one state
+
+
+class Line(NamedTuple):
+    """A state in an undersaturated branch, or in PVDG."""
+
+    x: float  # a pressure, or in PVTG an rv
+    volume_factor: float
+    viscosity: float
+
+
+class Record(NamedTuple):
+    """The saturated state at `head`, which is an rs or a pressure, and then its branch."""
+
+    head: float
+    lines: list[Line]
+
+
+class Region(NamedTuple):
+    name: str
+    remarks: list[str]
+    gas_density: float
+    oil_density: float | None = None  # None for a dry gas
+    pvto: Sequence[Record] = ()
+    pvtg: Sequence[Record] = ()
+    pvdg: Sequence[Line] = ()
+
+
+def _is_above(high: float, low: float) -> bool:
+    return high > low * (1 + _APART)
+
+
+def _in_order(items: Sequence[Item], follows: Callable[[Item, Item], bool]) -> list[Item]:
+    """From the last item back, those which the next one that is kept `follows`."""
+    kept = list(items[-1:])
+    for item in reversed(items[:-1]):
+        if follows(kept[0], item):
+            kept.insert(0, item)
+    return kept
+
+
+def _listed(pressures: Sequence[float]) -> str:
+    return ", ".join(f"{p:.6g}" for p in pressures)
+
+
+def _by_pressure(rows: Sequence[Row]) -> list[Row]:
+    """Rising, with each pressure once. The first row is at saturation, and stands for any other."""
+    first, rest = rows[0], rows[1:]
+    if isnan(saturation := first["pressure"]):
+        return sorted(rest, key=lambda row: row["pressure"])
+    others = (row for row in rest if abs(row["pressure"] / saturation - 1) > _APART)
+    return sorted([first, *others], key=lambda row: row["pressure"])
+
+
+def _oil_line(row: Row) -> Line:
+    return Line(row["pressure"], row["bo"], row["oil_viscosity"])
+
+
+def _oil_record(row: Row, own_steps: Sequence[Row] = ()) -> Record:
+    """`own_steps` are those at which this same oil is undersaturated."""
+    lines = [_oil_line(one) for one in (row, *own_steps)]
+    for point in range(BRANCH_POINTS):
+        line = Line(*(row[f"branch_{point}_{name}"] for name in ("pressure", "bo", "viscosity")))
+        if _is_above(line.x, lines[-1].x):
+            lines.append(line)
+    return Record(row["rs"], lines)
+
+
+def _pvto(rows: Sequence[Row], remarks: list[str]) -> list[Record]:
+    oils = [row for row in rows if not isnan(row["bo"] + row["oil_viscosity"])]
+    above = [row for row in oils if _is_above(row["pressure"], row["saturation_pressure"])]
+    saturated = oils[: len(oils) - len(above)]
+    records = [_oil_record(row, above if row is saturated[-1] else ()) for row in saturated]
+    kept = _in_order(records, lambda higher, lower: _is_above(higher.head, lower.head))
+    if dropped := [record.lines[0].x for record in records if record not in kept]:
+        remarks.append(f"Rs must rise with pressure, so PVTO leaves out {_listed(dropped)}.")
+    return kept
+
+
+def _gas_record(row: Row) -> Record:
+    lines = [Line(row["rv"], row["bg"], row["gas_viscosity"])]
+    if row["rv"] > 0:
+        lines.append(Line(0.0, row["stripped_bg"], row["stripped_viscosity"]))
+    return Record(row["pressure"], lines)
+
+
+def _pvtg(rows: Sequence[Row], remarks: list[str]) -> list[Record]:
+    records = [_gas_record(row) for row in rows if not isnan(row["bg"])]
+    return records
+
+
+def _wet(name: str, rows: Sequence[Row]) -> Region:
+    first, remarks = rows[0], list[str]()
+    kind, p = first["saturation_kind"], first["saturation_pressure"]
+    remarks.append(f"Its {kind} point is {p:.6g}, and its status is {first['flash_status']}.")
+    rows = _by_pressure(rows)
+    pvto, pvtg = _pvto(rows, remarks), _pvtg(rows, remarks)
+    if min(len(pvto), len(pvtg)) < 2:
+        raise InputError(
+            f"{name} has no step with both oil and gas below its saturation pressure of {p:.6g}, "
+            "and a simulator's table needs one. Give lower pressures, or a number of steps."
+        )
+    return Region(name, remarks, first["tank_gas_density"], first["tank_oil_density"], pvto, pvtg)
+
+
+def _dry(name: str, rows: Sequence[Row]) -> Region:
+    first = rows[0]
+    has_dew_point = not isnan(first["saturation_pressure"])
+    rows = [row for row in _by_pressure(rows) if not isnan(row["pressure"])]
+    if len(rows) < 2:
+        raise InputError(
+            f"{name} is a dry gas, and its table needs two pressures or more. A number of steps "
+            "starts from a saturation pressure, so give pressures, such as '5000:500:500 psia'."
+        )
+    bits = 0
+    for row in rows:
+        bits |= int(row["dry_status"])
+    if bits & status.NO_VALUE or (bits & status.TWO_PHASE and not has_dew_point):
+        raise InputError(
+            f"{name} has no saturation point, and as a dry gas its z_status is "
+            f"{status.label(bits)} at some steps. Check its analysis and its temperature."
+        )
+    cause = "leaves no oil in the stock tank" if has_dew_point else "has no saturation point"
+    remarks = [f"It {cause}, so it is a dry gas, whose z_status is {status.label(bits)}."]
+    lines = [Line(row["pressure"], row["dry_bg"], row["dry_viscosity"]) for row in rows]
+    if not all(_is_above(low.volume_factor, high.volume_factor) for low, high in pairwise(lines)):
+        raise InputError(f"The Bg of {name} does not fall at every step. Take longer steps.")
+    thicker = _in_order(lines, lambda higher, lower: higher.viscosity >= lower.viscosity)
+    if dropped := [line.x for line in lines if line not in thicker]:
+        remarks.append(
+            f"Viscosity must not fall with pressure, so PVDG leaves out {_listed(dropped)}."
+        )
+    return Region(name, remarks, first["dry_density"], pvdg=thicker)
+
+
+def region_of(name: str, rows: Sequence[Row]) -> Region:
+    """A sample that cannot have one is refused, since the later regions' numbers would move."""
+    first = rows[0]
+    if not status.has_value(first["flash_status"]):
+        raise InputError(
+            f"{name} is {first['flash_status']}, so it has no table. Mend it, or take it out: "
+            "each sample is one PVT region. A .csv target shows every sample's status."
+        )
+    has_oil = not isnan(first["saturation_pressure"] + first["tank_oil_density"])
+    if not has_oil and first["saturation_kind"] == "bubble":
+        raise InputError(
+            f"{name} is a liquid that leaves no oil in the stock tank, so it has no black-oil "
+            "table. Take it out, or check the stages."
+        )
+    return _wet(name, rows) if has_oil else _dry(name, rows)

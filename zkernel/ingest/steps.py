@@ -1,0 +1,57 @@
+"""An experiment's pressures as a user lists them, and the kind of point that a header states."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from zkernel.errors import InputError
+from zkernel.ingest.vocabulary.ranges import read_typed
+
+_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3},\d{3}(?!\d)")
+_KINDS = {
+    "dew": re.compile(r"dew|(?<![a-z])p_?d(?![a-z])"),
+    "bubble": re.compile(r"bub|(?<![a-z])p_?b(?![a-z])"),
+}
+
+Step = tuple[float, str]  # a number and its unit, which may be blank
+
+
+def stated_kind(header: str) -> str:
+    """`bubble` or `dew`, if the header of a saturation pressure names just one of them."""
+    named = [kind for kind, words in _KINDS.items() if words.search(header.lower())]
+    return named[0] if len(named) == 1 else ""
+
+
+def of_text(text: str) -> list[Step] | None:
+    """Those in "5000:500:500 psia" or "300, 250, 100 bara". None if it is no such text."""
+    items = [read_typed(item, f"steps={text!r}") for item in text.split(",")]
+    typed = [item for item in items if item]
+    if len(typed) < len(items):
+        return None
+    if _THOUSANDS.search(text):
+        raise InputError(
+            f"In steps={text!r} a comma may part two steps, or mark thousands. Put a space after "
+            "each comma between steps, and write no thousands separator."
+        )
+    # A unit at the end is for the whole list.
+    shared = typed[-1].unit if not any(item.unit for item in typed[:-1]) else ""
+    return [(float(n), item.unit or shared) for item in typed for n in item.values.reshape(-1)]
+
+
+def _of_item(item: Any) -> list[Step]:
+    if hasattr(item, "magnitude") and item.check("[pressure]"):  # a pint quantity
+        return [(float(item.to("psi").magnitude), "psia")]
+    text = " ".join(map(str, item)) if isinstance(item, tuple | list) else str(item)
+    if "," in text or (steps := of_text(text)) is None:
+        raise InputError(
+            f"The step {item!r} is not a pressure. Write a number with a decimal point and no "
+            "thousands separator, and then its unit, such as '5000 psia'."
+        )
+    return steps
+
+
+def of_items(items: Iterable[Any]) -> list[Step]:
+    """Each is a text such as "5000 psia", a pair such as (5000, "psia"), or a number."""
+    return [step for item in items for step in _of_item(item)]
