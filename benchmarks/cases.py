@@ -3,6 +3,7 @@
 from benchmarks import (  # noqa: F401
     array_cases,
     copy_cases,
+    experiment_cases,
     file_cases,
     flash_cases,
     helmholtz_cases,

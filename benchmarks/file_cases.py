@@ -50,7 +50,7 @@ def size_of(target: Path) -> dict[str, float]:
     return {"bytes": sum(p.stat().st_size for p in (target, *target.glob("*.parquet")))}
 
 
-def _child(*args: object, **variables: object) -> bytes:
+def child(*args: object, **variables: object) -> bytes:
     """It imports the zkernel that this process has, which under `compare` is not the checkout's."""
     tree = Path(zk.__file__).parent.parent
     ran = command(*args, env=environment(PYTHONPATH=tree, **variables), cwd=tempfile.gettempdir())
@@ -97,7 +97,7 @@ def memory(rows: int, source: str, target: str, one_group: bool = False) -> Iter
             pq.write_table(pq.read_table(given), given, row_group_size=rows)
             assert pq.read_metadata(given).num_row_groups == 1
         yield Work(
-            lambda: _child(sys.executable, "-c", _PEAK, given, out),
+            lambda: child(sys.executable, "-c", _PEAK, given, out),
             lambda _: check_written(out, rows),
             lambda: remove(out),
             lambda kib: {"peak_mb": int(kib) * 1024 / 1e6},
@@ -158,7 +158,7 @@ def start(rows: int, cold: bool) -> Iterator[Work]:
         cache, out = Path(folder, "cache"), Path(folder, "z.csv")
         variables: dict[str, Any] = {"NUMBA_CACHE_DIR": cache} if cold else {}
         yield Work(
-            lambda: _child(*ZKERNEL, "run", HAMADA, out, **variables),
+            lambda: child(*ZKERNEL, "run", HAMADA, out, **variables),
             lambda _: close(pd.read_csv(out).z, expected, 1e-10),
             lambda: remove(cache),
         )
@@ -167,4 +167,4 @@ def start(rows: int, cold: bool) -> Iterator[Work]:
 @case("peer-imports", 6, rounds=7)
 def imports(rows: int) -> Iterator[Work]:
     script = "import numba, pandas, pyarrow.parquet; print(len(pandas.Series([1])))"
-    yield Work(lambda: _child(sys.executable, "-c", script), lambda out: close(int(out), 1, 0))
+    yield Work(lambda: child(sys.executable, "-c", script), lambda out: close(int(out), 1, 0))

@@ -158,6 +158,11 @@ def sections(native: Run, narrow: Run | None) -> Iterator[str]:
         f" In njit code, `z_dak` on one row takes"
         f" {_time('z_dak-njit-rows', [cases['z_dak-njit-rows']['seconds']])}."
     )
+    if cvd := cases.get("memory-cvd"):
+        yield (
+            f"A CVD of {CASES['memory-cvd'].rows:,} samples in 20 steps, from Parquet to Parquet,"
+            f" takes {cvd['seconds']:.1f} s with start-up, and {cvd['peak_mb']:.0f} MB at most."
+        )
     runs = {
         words: [cases[f"memory-{kind}-{millions}M"] for millions in (5, 50)]
         for kind, (words, _) in MEMORY.items()

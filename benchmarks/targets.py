@@ -26,6 +26,7 @@ class Target(NamedTuple):
 
 
 _BATCH, _JITTED = "peer-pyrestoolbox-batch", "peer-chemicals-jitted"
+_FLASHES = "saturation-and-flashes"  # with half as many flashes again, it takes 1.3 times as long
 TARGETS = (
     Target("z_dak", _BATCH, "`z_dak` against pyResToolbox's Rust batch", "≥ 32, then 40"),
     Target("z_dak", "peer-numba-vectorize", "`z_dak` against Newton in `numba.vectorize`", "≥ 15"),
@@ -90,6 +91,11 @@ TARGETS = (
         "Saturation pressure against the flash, with the lump",
         "≤ 5",
     ),
+    Target("cvd", "peer-thermopack-cvd", "A ten-step CVD against thermopack", "≥ 40, then 70"),
+    Target("cvd", _FLASHES, "The same against a saturation pressure and ten flashes", "≤ 1.3"),
+    Target("cce", _FLASHES, "A CCE, likewise", "≤ 1.3"),
+    Target("dle", f"{_FLASHES}-oils", "A DLE of oils, likewise", "≤ 1.3"),
+    Target("black_oil", _FLASHES, "A black-oil table with two separators, likewise", "≤ 1.3"),
     Target("check_phase", "peng_robinson", "z with `check_phase`, likewise", "≤ 1"),
     Target("z_hall_yarborough", "z_dak", "Hall–Yarborough against DAK", "≤ 3"),
     Target("compute-five-properties", "compute-z", "z and four properties against z", "≤ 2"),

@@ -10,7 +10,7 @@ from operator import itemgetter
 from pathlib import Path
 
 from zkernel.bulk.planning import Planned
-from zkernel.bulk.regions import DIGITS, Record, Region, Row, region_of
+from zkernel.bulk.regions import DIGITS, TRACE_RV, Record, Region, Row, region_of, without_oil
 from zkernel.bulk.samples import Labelled, each_batch
 from zkernel.bulk.summary import Progress
 from zkernel.disk import writing
@@ -92,12 +92,12 @@ def _with_oil(regions: Sequence[Region]) -> list[Region]:
     if lender is None:
         return list(regions)
     remark = (
-        "A deck cannot mix PVDG and PVTG, so it is in PVTG with an Rv of 0. Its PVTO and its oil's "
-        f"density are only copies of those of region {number}."
+        f"A deck cannot mix PVDG and PVTG, so it is in PVTG with an Rv of {TRACE_RV:g}. Its PVTO "
+        f"and its oil's density are only copies of those of region {number}."
     )
 
     def as_wet(dry: Region) -> Region:
-        pvtg = [Record(line.x, [line._replace(x=0.0)]) for line in dry.pvdg]
+        pvtg = [without_oil(*line) for line in dry.pvdg]
         remarks = [*dry.remarks, remark]
         return Region(dry.name, remarks, dry.gas_density, lender.oil_density, lender.pvto, pvtg)
 

@@ -15,6 +15,7 @@ Row = Mapping[str, Any]  # one step's results by name, in the simulator's units.
 Item = TypeVar("Item")
 
 DIGITS = 8
+TRACE_RV = 1e-12
 _APART = 2e-6  # numbers that differ by a smaller share are one state
 
 
@@ -94,15 +95,29 @@ def _pvto(rows: Sequence[Row], remarks: list[str]) -> list[Record]:
     return kept
 
 
+def without_oil(p: float, bg: float, viscosity: float) -> Record:
+    """A gas that leaves no oil, in PVTG. OPM Flow needs it to have an undersaturated line."""
+    return Record(p, [Line(TRACE_RV, bg, viscosity), Line(0.0, bg, viscosity)])
+
+
 def _gas_record(row: Row) -> Record:
-    lines = [Line(row["rv"], row["bg"], row["gas_viscosity"])]
-    if row["rv"] > 0:
-        lines.append(Line(0.0, row["stripped_bg"], row["stripped_viscosity"]))
-    return Record(row["pressure"], lines)
+    p, saturated = row["pressure"], Line(row["rv"], row["bg"], row["gas_viscosity"])
+    if saturated.x <= TRACE_RV:
+        return without_oil(p, saturated.volume_factor, saturated.viscosity)
+    return Record(p, [saturated, Line(0.0, row["stripped_bg"], row["stripped_viscosity"])])
 
 
 def _pvtg(rows: Sequence[Row], remarks: list[str]) -> list[Record]:
-    records = [_gas_record(row) for row in rows if not isnan(row["bg"])]
+    every = [_gas_record(row) for row in rows if not isnan(row["bg"])]
+    records = _in_order(every, lambda higher, lower: _is_above(higher.head, lower.head))
+    saturated = [record.lines[0] for record in records]
+    if any(line.x == TRACE_RV for line in saturated):
+        remarks.append(f"Where its gas leaves no oil, Rv is {TRACE_RV:g}, so as to be above 0.")
+    if any(_is_above(lower.x, higher.x) for lower, higher in pairwise(saturated)):
+        remarks.append(
+            "Its saturated Rv does not rise with pressure throughout. That is as it was computed, "
+            "and OPM Flow accepts it."
+        )
     return records
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from zkernel.errors import InputError
+from zkernel.ingest.headers.names import read_as
 from zkernel.ingest.vocabulary.ranges import read_typed
 
 _THOUSANDS = re.compile(r"(?<![\d.])\d{1,3},\d{3}(?!\d)")
@@ -42,7 +43,8 @@ def of_text(text: str) -> list[Step] | None:
 
 def _of_item(item: Any) -> list[Step]:
     if hasattr(item, "magnitude") and item.check("[pressure]"):  # a pint quantity
-        return [(float(item.to("psi").magnitude), "psia")]
+        unit = "psi" if "psi" in f"{item.units:~}" else "bar"
+        return [(float(item.to(unit).magnitude), unit)]
     text = " ".join(map(str, item)) if isinstance(item, tuple | list) else str(item)
     if "," in text or (steps := of_text(text)) is None:
         raise InputError(
@@ -53,5 +55,11 @@ def _of_item(item: Any) -> list[Step]:
 
 
 def of_items(items: Iterable[Any]) -> list[Step]:
-    """Each is a text such as "5000 psia", a pair such as (5000, "psia"), or a number."""
-    return [step for item in items for step in _of_item(item)]
+    """Each is a text such as "5000 psia", a pair such as (5000, "psia"), or a number.
+
+    The numbers in a Series have the unit that its name states.
+    """
+    name = getattr(items, "name", None)
+    stated = read_as("pressure", name).unit if isinstance(name, str) else None
+    steps = (step for item in items for step in _of_item(item))
+    return [(number, unit or (stated.name if stated else "")) for number, unit in steps]

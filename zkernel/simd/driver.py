@@ -25,7 +25,7 @@ from zkernel.simd.registers import WIDTH
 from zkernel.simd.tally import count
 
 # A program's table starts with these. The addresses of each call's stage and records follow.
-SETUP_CALLS, ALL_CALLS, TALLY_SLOT, FIRST_CALL = range(4)
+SETUP_CALLS, ALL_CALLS, TALLY_SLOT, HAS_LOOPS, FIRST_CALL = range(5)
 # A column is described by FIELDS integers. STRIDE is in elements; BITMAP is Arrow's, or 0.
 SLOT, ADDRESS, STRIDE, KIND, BITMAP, FIRST_BIT = range(6)
 FIELDS = 6
@@ -177,8 +177,9 @@ def _run(
     n_setup, n_calls = table[SETUP_CALLS], table[ALL_CALLS]
     _mark_quads(columns, 0, n_inputs)
     _mark_quads(columns, n_inputs, n_columns)
-    # A whole block of very many columns would not stay in the first-level cache.
-    size = BLOCK if n_columns <= 32 else BLOCK // 4
+    # A whole block of very many columns would not stay in the first-level cache. But a loop needs
+    # a whole block, to fill its packs with the rows that go on.
+    size = BLOCK if n_columns <= 32 or table[HAS_LOOPS] else BLOCK // 4
     for first in range(start, stop, size):
         rows, fetched = min(size, stop - first), 0
         for i in range(n_inputs):

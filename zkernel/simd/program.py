@@ -103,7 +103,8 @@ class Program:
     @cached_property
     def table(self) -> NDArray[np.int64]:
         """What the driver runs. Asking for it compiles the stages."""
-        table = [len(self.built.setup), len(self._calls), self.built.results[-1]]
+        has_loops = any(stage.body for stage, _ in self._calls)
+        table = [len(self.built.setup), len(self._calls), self.built.results[-1], int(has_loops)]
         records: list[int] = []
         for stage, own in self._calls:
             table += [stage.address, len(records)]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from zkernel.model.status import MISSING, NO_LIQUID
+from zkernel.model.status import MISSING, NO_GAS, NO_LIQUID
 from zkernel.model.units import FT3_PER_BBL
 from zkernel.physics.caveats import FLASH_STATUS, has_status
 from zkernel.physics.checks import flag, sound
@@ -15,7 +15,6 @@ from zkernel.physics.experiments.kinds import Procedure
 from zkernel.physics.outputs import step_output
 from zkernel.physics.properties import Conditions
 from zkernel.physics.values import Values
-from zkernel.simd.arithmetic import quotient
 from zkernel.simd.elementary import NAN
 from zkernel.simd.lanes import Lanes, is_nan, where
 from zkernel.simd.loops import scan
@@ -64,9 +63,10 @@ def separated(
 
 
 @stage
-def _flag_boiled_away(status: Lanes, barrels: Sequence[Lanes]) -> Lanes:
-    for of_one_oil in barrels:
-        status = flag(status, of_one_oil == 0, NO_LIQUID)
+def _flag_lacking(status: Lanes, yields: Sequence[tuple[Yield, Yield]]) -> Lanes:
+    """An oil may all boil away in the separators, and a gas may all condense."""
+    for oil, gas in yields:
+        status = flag(flag(status, oil.barrels == 0, NO_LIQUID), gas.gas_moles == 0, NO_GAS)
     return status
 
 
@@ -77,9 +77,8 @@ def _yields(
     """Those of each step's oil and gas."""
     phases = [phase.fractions for cell in cells for phase in (cell.oil, cell.gas)]
     status, found = separated(values, phases, cells_status)
-    oils, gases = found[::2], found[1::2]
-    status = _flag_boiled_away(status, [oil.barrels for oil in oils])
-    return list(zip(oils, gases, strict=True)), status
+    yields = list(zip(found[::2], found[1::2], strict=True))
+    return yields, _flag_lacking(status, yields)
 
 
 has_status("yields", status="yields_status", column=FLASH_STATUS)
@@ -87,18 +86,19 @@ named("oil_yield", "gas_yield")(lambda yields, step: yields[step])
 
 
 @stage
-def per_barrel(amount: Lanes, barrels: Lanes) -> Lanes:
-    return where(barrels > 0, amount / barrels, NAN)
+def per(amount: Lanes, product: Lanes) -> Lanes:
+    """For each barrel or mole of a product. It is NaN if there is none of that."""
+    return where(product > 0, amount / product, NAN)
 
 
 def volume_factor(molar_volume: Lanes, oil_yield: Yield) -> Lanes:
     """Reservoir barrels for each barrel in the stock tank."""
-    return scaled(per_barrel(molar_volume, oil_yield.barrels), 1 / FT3_PER_BBL)
+    return scaled(per(molar_volume, oil_yield.barrels), 1 / FT3_PER_BBL)
 
 
 @named("separated_rs")
 def _rs(oil_yield: Yield, standard: Conditions) -> Lanes:
-    return scaled(per_barrel(*oil_yield), standard.molar_volume)
+    return scaled(per(*oil_yield), standard.molar_volume)
 
 
 named("separated_bo")(lambda cell, oil_yield: volume_factor(cell.oil.volume, oil_yield))
@@ -107,12 +107,12 @@ named("separated_bo")(lambda cell, oil_yield: volume_factor(cell.oil.volume, oil
 @named("separated_bg")
 def _bg(cell: Cell, gas_yield: Yield, standard: Conditions) -> Lanes:
     """For each scf of separator gas: the "dry" Bg."""
-    return scaled(quotient(cell.gas.volume, gas_yield.gas_moles), 1 / standard.molar_volume)
+    return scaled(per(cell.gas.volume, gas_yield.gas_moles), 1 / standard.molar_volume)
 
 
 @step_output("rv", "oil_gas_ratio")
 def _rv(gas_yield: Yield, standard: Conditions) -> Lanes:
-    return scaled(quotient(gas_yield.barrels, gas_yield.gas_moles), 1e6 / standard.molar_volume)
+    return scaled(per(gas_yield.barrels, gas_yield.gas_moles), 1e6 / standard.molar_volume)
 
 
 def _by_either_route(name: str, dimension: str) -> None:

@@ -11,14 +11,14 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from zkernel.model.diagnostics import note
-from zkernel.model.status import MISSING, NO_VALUE, NOT_CONVERGED
+from zkernel.model.status import NO_LIQUID, NO_VALUE, NOT_CONVERGED
 from zkernel.physics.caveats import FLASH_STATUS, has_status
-from zkernel.physics.checks import fail, sound
+from zkernel.physics.checks import fail, flag, sound
 from zkernel.physics.definitions import named
 from zkernel.physics.experiments.kinds import Procedure
+from zkernel.physics.experiments.path import Path, flash_along, path_from
 from zkernel.physics.experiments.start import Phase, phase_at, root_at_saturation
 from zkernel.physics.flash.rachford_rice import TWO_PHASE
-from zkernel.physics.peng_robinson.flash import flash
 from zkernel.physics.peng_robinson.fluid import Fluid
 from zkernel.physics.peng_robinson.naming import DEW
 from zkernel.physics.peng_robinson.saturation import Saturation
@@ -46,6 +46,7 @@ class Contents(NamedTuple):
     fractions: list[Lanes]
     moles: Lanes
     status: Lanes
+    path: Path
 
 
 @stage
@@ -62,12 +63,11 @@ def _room(procedure: Procedure, saturated_feed: Phase, bubble_or_dew: Saturation
 
 
 class Position(NamedTuple):
-    """Where a step lies. The first three are 1 or 0, and are all 0 where there is no step."""
+    """Where a step lies. Each is 1 or 0, and all are 0 where there is no step."""
 
     is_below: Lanes
     is_at: Lanes
     is_above: Lanes
-    status: Lanes  # for the flash, which passes over a row that has a fault
 
 
 @stage
@@ -78,7 +78,6 @@ def _position(p: Lanes, saturation_p: Lanes, moles: Lanes, status: Lanes) -> Pos
         where(is_below, 1, 0),
         where(abs(excess) <= _AT_SATURATION, 1, 0),
         where(excess > _AT_SATURATION, 1, 0),
-        where(is_below, 0, MISSING),
     )
 
 
@@ -146,6 +145,12 @@ def with_failure(status: Lanes, tried: Lanes, of_flash: Lanes) -> Lanes:
     return fail(status, (tried > 0) & (bit_and(of_flash, NO_VALUE) != 0), NOT_CONVERGED)
 
 
+@stage
+def _flag_if_empty(status: Lanes, moles: Lanes) -> Lanes:
+    """A liberation of a light liquid can boil it all away."""
+    return flag(status, moles == 0, NO_LIQUID)
+
+
 @named("cells", "cells_status")
 def _cells(
     procedure: Procedure,
@@ -165,7 +170,8 @@ def _cells(
 
     def step(held: Contents, p: Lanes) -> tuple[Contents, Cell]:
         at = _position(p, bubble_or_dew.p, held.moles, held.status)
-        split = flash(tuned_fluid, held.fractions, p, t, at.status).split
+        fluid = tuned_fluid._replace(z=held.fractions)
+        path, (_, split, *_) = flash_along(held.path, fluid, p, t, at.is_below)
         shares = _shares(at, split[:3], p, bubble_or_dew[:2])
 
         def phase(share: Lanes, flashed: Sequence[Lanes], root: Lanes) -> Phase:
@@ -180,12 +186,13 @@ def _cells(
         each = zip(held.fractions, oil.fractions, gas.fractions, strict=True)
         fractions = [_left_behind(*one, oil_moles, gas_moles, has_left) for one in each]
         status = with_failure(held.status, at.is_below, split.status)
-        return Contents(fractions, moles, status), Cell(p, oil, gas, oil_moles, gas_moles)
+        return Contents(fractions, moles, status, path), Cell(p, oil, gas, oil_moles, gas_moles)
 
-    last, cells = scan(step, Contents(tuned_fluid.z, 1.0, start_status), step_pressures)
-    return cells, last.status
+    feed = Contents(tuned_fluid.z, 1.0, start_status, path_from(bubble_or_dew))
+    last, cells = scan(step, feed, step_pressures)
+    return cells, _flag_if_empty(last.status, last.moles)
 
 
 named("cell")(lambda cells, step: cells[step])
 has_status("cell", "cells", status="cells_status", column=FLASH_STATUS)
-remark(note("absent_phase"), "cell")(lambda: 1.0)
+remark(note("absent_phase"), "cell")(lambda procedure: float(not procedure.for_simulator))

@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from zkernel.model.status import NO_LIQUID
 from zkernel.model.units import FT3_PER_BBL, WATER_LB_PER_BBL
-from zkernel.physics.caveats import FLASH_STATUS, has_status
-from zkernel.physics.checks import flag
 from zkernel.physics.definitions import named
 from zkernel.physics.experiments.cell import Cell
 from zkernel.physics.fluids.characterisation import Characterisation
@@ -26,35 +23,25 @@ class Residual(NamedTuple):
 
 
 @stage
-def _barrels(
-    moles: Lanes, oil: Sequence[tuple[Lanes, Lanes, Lanes]], status: Lanes
-) -> tuple[Lanes, Lanes]:
+def _barrels(moles: Lanes, oil: Sequence[tuple[Lanes, Lanes, Lanes]]) -> Lanes:
     """The components' volumes add, as in the stock tank of a separator train."""
     volume = lanes(0.0)
     for x, molar_mass, liquid_sg in oil:
         volume += where(x > 0, x * molar_mass / liquid_sg, 0)
-    barrels = where(moles > 0, moles * volume / WATER_LB_PER_BBL, NAN)
-    return barrels, flag(status, moles == 0, NO_LIQUID)
+    return where(moles > 0, moles * volume / WATER_LB_PER_BBL, NAN)
 
 
-@named("residual", "residual_status")
+@named("residual")
 def _residual(
-    cells: Sequence[Cell],
-    cells_status: Lanes,
-    surface_fluid: Fluid,
-    characterisation: Characterisation,
-) -> tuple[Residual, Lanes]:
+    cells: Sequence[Cell], surface_fluid: Fluid, characterisation: Characterisation
+) -> Residual:
     last = [cells[0].oil_moles, *cells[0].oil.fractions]
     for cell in cells[1:]:  # each sample has its own last step
         last = each_either(cell.p, [cell.oil_moles, *cell.oil.fractions], last)
     moles, *x = last
     masses = (one.molar_mass for one in surface_fluid.components)
     oil = zip(x, masses, characterisation.liquid_gravities(surface_fluid, x), strict=True)
-    barrels, status = _barrels(moles, list(oil), cells_status)
-    return Residual(moles, barrels), status
-
-
-has_status("residual", status="residual_status", column=FLASH_STATUS)
+    return Residual(moles, _barrels(moles, list(oil)))
 
 
 @stage

@@ -17,7 +17,7 @@ from zkernel.physics.peng_robinson.fugacity import density
 from zkernel.physics.peng_robinson.naming import BUBBLE, DEW, KINDS
 from zkernel.physics.peng_robinson.saturation import Saturation
 from zkernel.physics.remarks import remark
-from zkernel.simd.arithmetic import is_blank, is_equal, quotient, sum_of_products
+from zkernel.simd.arithmetic import is_blank, is_equal, product, quotient, sum_of_products
 from zkernel.simd.elementary import INF, NAN
 from zkernel.simd.lanes import Lanes, at_most, is_nan, lanes, where
 from zkernel.simd.stage import scaled, stage
@@ -56,14 +56,37 @@ def _saturated_feed(tuned_fluid: Fluid, bubble_or_dew: Saturation, t: Lanes) -> 
     return phase_at(tuned_fluid, tuned_fluid.z, bubble_or_dew.p, t, side)
 
 
+@stage
+def _density_ratio(other: tuple[Lanes, Lanes], feed: tuple[Lanes, Lanes]) -> Lanes:
+    """Each phase is its molar mass and its volume."""
+    return other[0] * feed[1] / (other[1] * feed[0])
+
+
+@stage
+def _sign(kind: Lanes, density_ratio: Lanes) -> Lanes:
+    """−1 where a bubble would be denser than its oil, or a drop lighter than its gas."""
+    return where(where(kind == DEW, 1 - density_ratio, density_ratio - 1) > 0, -1, 1)
+
+
 @named("appearing_phase")
-def _appearing_phase(tuned_fluid: Fluid, bubble_or_dew: Saturation, t: Lanes) -> Phase:
-    """The search stops once it has the pressure, which is before this phase has settled."""
-    feed = stability.feed_at(tuned_fluid, bubble_or_dew.p, t)
-    walk = stability.follow(feed, bubble_or_dew.ratios)
-    fractions, _ = stability.composition(tuned_fluid, next_point(walk))
-    side = scaled(root_at_saturation(bubble_or_dew.kind), -1)
-    return phase_at(tuned_fluid, fractions, bubble_or_dew.p, t, side)
+def _appearing_phase(
+    tuned_fluid: Fluid, bubble_or_dew: Saturation, saturated_feed: Phase, t: Lanes
+) -> Phase:
+    """The search stops once it has the pressure, which is before this phase has settled.
+
+    Within a few hundredths of a degree of a critical point, it may settle on the wrong side of the
+    feed. The true phase is then its mirror image.
+    """
+    p, kind = bubble_or_dew.p, bubble_or_dew.kind
+
+    def phase(ratios: Sequence[Lanes]) -> Phase:
+        fractions, _ = stability.composition(tuned_fluid, ratios)
+        return phase_at(tuned_fluid, fractions, p, t, scaled(root_at_saturation(kind), -1))
+
+    walk = stability.follow(stability.feed_at(tuned_fluid, p, t), bubble_or_dew.ratios)
+    ratios = next_point(walk)
+    sign = _sign(kind, _density_ratio(phase(ratios)[1:], saturated_feed[1:]))
+    return phase([product(sign, ratio) for ratio in ratios])
 
 
 @stage
@@ -118,12 +141,8 @@ def _check(status: Lanes, lacks_steps: Lanes, is_wrong_fluid: Lanes) -> Lanes:
 
 
 @stage
-def _flag_if_alike(
-    status: Lanes, rows: Lanes, feed: tuple[Lanes, Lanes], other: tuple[Lanes, Lanes]
-) -> Lanes:
-    """Each phase is its molar mass and its volume."""
-    ratio = other[0] * feed[1] / (other[1] * feed[0])
-    return flag(status, (rows > 0) & (abs(ratio - 1) < _ALIKE), NEAR_CRITICAL)
+def _flag_if_alike(status: Lanes, rows: Lanes, density_ratio: Lanes) -> Lanes:
+    return flag(status, (rows > 0) & (abs(density_ratio - 1) < _ALIKE), NEAR_CRITICAL)
 
 
 @named("start_status")
@@ -140,4 +159,5 @@ def _start_status(
     status = _check(pressure_search_status, lacks_steps, is_wrong_fluid)
     if not procedure.stated_kind:
         return status
-    return _flag_if_alike(status, is_other_kind, saturated_feed[1:], appearing_phase[1:])
+    ratio = _density_ratio(appearing_phase[1:], saturated_feed[1:])
+    return _flag_if_alike(status, is_other_kind, ratio)

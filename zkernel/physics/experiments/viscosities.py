@@ -11,7 +11,7 @@ from zkernel.model.units import STANDARD_CONDITIONS
 from zkernel.physics.caveats import FLASH_STATUS, caveat, has_status
 from zkernel.physics.checks import Limit, fail
 from zkernel.physics.definitions import named, one_of_several
-from zkernel.physics.experiments.black_oil import Yield, per_barrel, separated
+from zkernel.physics.experiments.black_oil import Yield, per, separated
 from zkernel.physics.experiments.cell import Cell
 from zkernel.physics.experiments.start import Phase
 from zkernel.physics.flash.separator import Surface
@@ -66,7 +66,7 @@ def _live_oil(dead_oil: Lanes, gas_moles: Lanes, p: Lanes, bubble_point: Lanes) 
 
 def oil_viscosity(dead_oil: Lanes, oil: Yield, p: Lanes, bubble_point: Lanes) -> Lanes:
     """cP, before any scale to a measured one."""
-    return _live_oil(dead_oil, per_barrel(*oil), p, bubble_point)
+    return _live_oil(dead_oil, per(*oil), p, bubble_point)
 
 
 @stage

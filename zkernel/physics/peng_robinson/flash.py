@@ -27,12 +27,14 @@ from zkernel.physics.peng_robinson.newton import newton_solve
 from zkernel.physics.peng_robinson.stability import UNSTABLE, Feed
 from zkernel.physics.values import Values
 from zkernel.simd.arithmetic import difference, product, quotient, sum_of_products
-from zkernel.simd.elementary import NAN, bare_log, decay
+from zkernel.simd.elementary import INF, NAN, bare_log, decay
 from zkernel.simd.lanes import Lanes, at_least, at_most, bit_and, lanes, sqrt, where
 from zkernel.simd.loops import repeat
 from zkernel.simd.stage import stage
 
 _SUBSTITUTIONS = 2
+_ROUNDS_FROM_GUESS = (0, 8)  # a guess that needs more is no help
+_SURE_SPLIT = -1e-9  # an energy that is clearly below the feed's
 _GOOD_START = -1e-3  # a trial phase so far below the tangent plane need not be improved
 
 
@@ -138,6 +140,18 @@ def _start(ratio: Lanes, ln_k: Lanes, offset: Lanes) -> tuple[Lanes, Lanes]:
     return at, ln_k + offset - at
 
 
+def _walk(feed: Feed, walk: Walk, rounds: tuple[int, int]) -> tuple[Walk, list[Lanes]]:
+    """Its end, and ln K there. `rounds` are the most of substitution, and of Newton's method."""
+    z = feed.fluid.z
+    feeds = sum_of_products(list(zip(z, feed.phase.ln_phi, strict=True)))
+    if rounds[0]:
+        walk = repeat(lambda w: _round(feed, feeds, w, False), walk, rounds[0])
+    walk = repeat(lambda w: _round(feed, feeds, w, True), walk, rounds[1])
+    ratios = next_point(walk)
+    offset = _totals([_moles(*pair)[:2] for pair in zip(z, ratios, strict=True)])[4]
+    return walk, [difference(ratio, offset) for ratio in ratios]
+
+
 def _two_phases(feed: Feed, going: Lanes, tested: Walk) -> tuple[Lanes, list[Lanes]]:
     """1 where the walk did not end, and ln K."""
     fluid = feed.fluid
@@ -146,13 +160,29 @@ def _two_phases(feed: Feed, going: Lanes, tested: Walk) -> tuple[Lanes, list[Lan
     at, step = zip(
         *[_start(*pair, offset) for pair in zip(tested.at, ln_k, strict=True)], strict=True
     )
-    feeds = sum_of_products(list(zip(fluid.z, feed.phase.ln_phi, strict=True)))
-    walk = Walk(going, 0.0, 1.0, list(at), list(step))
-    walk = repeat(lambda w: _round(feed, feeds, w, False), walk, _SUBSTITUTIONS)
-    walk = repeat(lambda w: _round(feed, feeds, w, True), walk, 200)
-    ratios = next_point(walk)
-    offset = _totals([_moles(*pair)[:2] for pair in zip(fluid.z, ratios, strict=True)])[4]
-    return walk.going, [difference(ratio, offset) for ratio in ratios]
+    walk, ln_k = _walk(feed, Walk(going, 0.0, 1.0, list(at), list(step)), (_SUBSTITUTIONS, 200))
+    return walk.going, ln_k
+
+
+@stage
+def _plus(ln_k: Lanes, offset: Lanes) -> Lanes:
+    return ln_k + offset
+
+
+@stage
+def _has_split(rows: Lanes, going: Lanes, energy: Lanes) -> Lanes:
+    return where((rows > 0) & (going <= 0) & (energy < _SURE_SPLIT), 1, 0)
+
+
+def split_from(feed: Feed, rows: Lanes, ln_k: Sequence[Lanes]) -> tuple[Lanes, list[Lanes]]:
+    """1 in those of the `rows` where a guess at ln K leads to two phases; and their own ln K.
+
+    Two phases whose energy is below the feed's prove that it splits, so no test is needed.
+    """
+    offset = _substituted(feed.fluid, ln_k, 0.0)
+    start = Walk(rows, INF, 1.0, [_plus(one, offset) for one in ln_k], [0.0] * len(ln_k))
+    walk, found = _walk(feed, start, _ROUNDS_FROM_GUESS)
+    return _has_split(rows, walk.going, walk.energy), found
 
 
 @stage
@@ -215,17 +245,29 @@ def _shown_k(k: Lanes, reverse: Lanes, phase: Lanes) -> Lanes:
     return where(phase == TWO_PHASE, where(reverse > 0, 1 / k, k), NAN)
 
 
-def flash(model: Fluid, amounts: Sequence[Lanes], p: Lanes, t: Lanes, status: Lanes) -> Flash:
-    """That of these amounts of the model's components."""
-    fluid = model.holding(amounts)
+class Equilibrium(NamedTuple):
+    splits: Lanes  # 1 or 0
+    side: Lanes  # where it does not: 1 for a liquid, and −1 for a vapour
+    status: Lanes
+    ln_k: list[Lanes]  # where it does. Either phase may be on top.
+
+
+def equilibrium(fluid: Fluid, p: Lanes, t: Lanes, status: Lanes) -> Equilibrium:
     whole, rows, side, tested = tested_feed(fluid, p, t, status, _GOOD_START)
     if fluid.is_named_by_spinodal:
         side = side_by_kind(whole, side, rows, tested)
     splits = _splits(tested.energy)
     going, ln_k = _two_phases(whole, splits, tested)
     status = _check(status, tested.going, going, splits, list(zip(fluid.z, ln_k, strict=True)))
-    k = [_final_k(_k(one), splits, side) for one in ln_k]
-    one = split(amounts, k, status, blank_k_is_fine=True)
+    return Equilibrium(splits, side, status, ln_k)
+
+
+def phases_of(
+    fluid: Fluid, amounts: Sequence[Lanes], p: Lanes, t: Lanes, found: Equilibrium
+) -> Flash:
+    """The vapour is the less dense."""
+    k = [_final_k(_k(one), found.splits, found.side) for one in found.ln_k]
+    one = split(amounts, k, found.status, blank_k_is_fine=True)
     densities = density(fluid, one.y, p, t), density(fluid, one.x, p, t)
     reverse = _is_reversed(one.phase, *densities)
     y, x = zip(*[_in_order(reverse, *pair) for pair in zip(one.y, one.x, strict=True)], strict=True)
@@ -240,7 +282,9 @@ def flash(model: Fluid, amounts: Sequence[Lanes], p: Lanes, t: Lanes, status: La
 def _flash_of_row(
     tuned_fluid: Fluid, feed: Mapping[str, Lanes], p: Lanes, t: Lanes, status: Lanes
 ) -> Flash:
-    return flash(tuned_fluid, list(feed.values()), p, t, status)
+    amounts = list(feed.values())
+    fluid = tuned_fluid.holding(amounts)
+    return phases_of(fluid, amounts, p, t, equilibrium(fluid, p, t, status))
 
 
 k_method("peng_robinson", None, flash=_flash_of_row, reads_heptanes=True, stand_ins=LIKE_NITROGEN)
