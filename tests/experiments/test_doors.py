@@ -59,7 +59,7 @@ def experiment(*words):
 
 def test_tables_in_memory(table, steps, wanted, monkeypatch):
     polars = pytest.importorskip("polars")
-    monkeypatch.setattr(arrow, "BATCH_ROWS", 32)
+    monkeypatch.setattr(arrow, "_STEP_ROWS", 32)
     for convert in (pa.table, polars.DataFrame, pd.DataFrame, lambda one: one.to_dict("list")):
         found = zk.experiment(convert(table), "cvd", convert(steps), on="id")
         check(found.to_pandas(), wanted)
@@ -73,7 +73,7 @@ def test_no_samples(table):
 
 @pytest.mark.parametrize("target", ["out.csv", "out.parquet", "out.xlsx", "out.arrow", "out"])
 def test_files(target, table, wanted, monkeypatch):
-    monkeypatch.setattr(arrow, "BATCH_ROWS", 32)
+    monkeypatch.setattr(arrow, "_STEP_ROWS", 32)
     assert experiment("cvd", "in.csv", target, *CALL, "--summary", "summary.json") == 0
     readers = {
         ".csv": pd.read_csv,

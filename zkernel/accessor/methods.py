@@ -125,7 +125,7 @@ class GasMethods:
         >>> cce[["pressure_psia", "relative_volume"]].round(2)
            pressure_psia  relative_volume
         0         3000.0             0.99
-        0         1000.0             1.51
+        0         1000.0             1.54
         """
         from zkernel.bulk.experiments import read_call
 

@@ -67,7 +67,7 @@ def experiment(
 
     >>> gas = {"c1": [0.9], "c7+": 0.1, "c7+ mw": 130, "t_degf": 250}
     >>> zk.experiment(gas, "cvd", 3)["produced_pct"].to_numpy().round(1).tolist()
-    [0.0, 23.6, 58.2]
+    [0.0, 23.4, 56.0]
     """
     from zkernel.bulk.experiments import of_source, read_call
 

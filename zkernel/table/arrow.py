@@ -12,7 +12,7 @@ from zkernel.errors import InputError, warn
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.values.cells import Column
 from zkernel.ingest.values.sample import Peek
-from zkernel.io.base import BATCH_ROWS, gathered
+from zkernel.io.base import gathered
 from zkernel.table import engine
 from zkernel.table.engine import Computed, Labels
 from zkernel.table.frames import Frame
@@ -23,6 +23,7 @@ from zkernel.table.planner import make_plan
 
 _WORDS = pa.dictionary(pa.int8(), pa.string())
 _BATCH_ROWS = 1 << 18
+_STEP_ROWS = 1 << 16  # fewer, since each repeats all of its sample's columns
 
 
 def columns_of(
@@ -34,7 +35,7 @@ def columns_of(
 
 def in_slices(tables: Iterable[pa.Table], plan: Plan) -> Iterator[pa.Table]:
     """Samples, so few at a time that their steps make one batch."""
-    size = plan.options.experiment.samples_in(BATCH_ROWS)
+    size = plan.options.experiment.samples_in(_STEP_ROWS)
     return (table.slice(at, size) for table in tables for at in range(0, len(table), size))
 
 

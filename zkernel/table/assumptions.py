@@ -8,7 +8,7 @@ from zkernel.ingest.analysis.scale import ASSUMED, SUMS
 from zkernel.ingest.headers.by_option import of_wellstream
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.headers.on_request import read_requested
-from zkernel.ingest.vocabulary.units import REAL_GRAVITY
+from zkernel.ingest.vocabulary.units import REAL_GRAVITY, Unit
 from zkernel.model.components import SPLITS
 from zkernel.model.deck import Deck
 from zkernel.model.diagnostics import Diagnostic, Fix, note
@@ -25,13 +25,19 @@ from zkernel.table.plan import Plan
 _HIGHEST_STOCK_TANK = 1.5 * ATMOSPHERE  # a tank is vented, or held only a little above that
 
 
-def about_units(plan: Plan) -> Iterator[Diagnostic]:
+def about_unit(name: str, unit: Unit, atmosphere: float) -> Iterator[Diagnostic]:
+    """For a pressure that is gauge, or does not say whether it is."""
+    if unit.unmarked:
+        yield note("taken_as_absolute", input=name, unit=unit.name)
+    elif unit.gauge:
+        yield note("gauge", input=name, atmosphere=atmosphere)
+
+
+def _about_units(plan: Plan) -> Iterator[Diagnostic]:
     for binding in plan.bindings:
         unit = binding.unit
-        if unit and unit.unmarked:
-            yield note("taken_as_absolute", input=binding.input, unit=unit.name)
-        elif unit and unit.gauge:
-            yield note("gauge", input=binding.input, atmosphere=plan.options.atmosphere)
+        if unit and (unit.unmarked or unit.gauge):
+            yield from about_unit(binding.input, unit, plan.options.atmosphere)
         elif unit == REAL_GRAVITY:
             yield note("real_gravity", [binding.column or binding.input])
         elif unit and binding.origin == SUMS:
@@ -140,7 +146,7 @@ def _about_unasked(plan: Plan) -> Iterator[Diagnostic]:
 
 
 def assumptions(plan: Plan) -> Iterator[Diagnostic]:
-    yield from about_units(plan)
+    yield from _about_units(plan)
     yield from _about_the_source(plan)
     yield from _about_lumps(plan)
     yield from _about_the_gas(plan)

@@ -134,5 +134,7 @@ def about_unused_steps(plan: Plan, tally: Tally) -> Iterator[Diagnostic]:
     if len(unused):
         keys = [repr(names[place]) if names[place] else "a blank" for place in unused[:_KEYS_SHOWN]]
         keys += [f"{len(unused) - len(keys):,} more"] * (len(unused) > len(keys))
-        facts = {"count": int(sizes[unused].sum()), "steps": experiment.name, "keys": tuple(keys)}
-        yield warning("steps_without_sample", [experiment.on], **facts)
+        count, table = int(sizes[unused].sum()), experiment.name
+        yield warning(
+            "steps_without_sample", [experiment.on], count=count, steps=table, keys=tuple(keys)
+        )

@@ -20,7 +20,7 @@ from zkernel.model.units import DIMENSIONS
 from zkernel.physics.experiments.kinds import KINDS, Procedure
 from zkernel.physics.outputs import output_named
 from zkernel.table import engine, keys
-from zkernel.table.assumptions import about_units
+from zkernel.table.assumptions import about_unit
 from zkernel.table.by_step import taken
 from zkernel.table.chunks import filled
 from zkernel.table.gases import Gases
@@ -77,11 +77,14 @@ def listed(procedure: Procedure, steps: Sequence[Step], options: Options) -> Exp
     if len(twice := np.flatnonzero(_is_repeat(psia := given[order]))):
         number, unit = texts[order[twice[0]]]
         raise InputError(f"The step at {number:g} {unit} comes twice. Give each pressure once.")
+    used = [units.parse("pressure", unit, "a step") for _, unit in texts]
+    said = (one for unit in used for one in about_unit("pressure", unit, options.atmosphere))
     return Experiment(
         procedure._replace(steps=len(psia)),
         hashlib.sha256(psia.tobytes()).hexdigest()[:32],
         Lists(psia, np.array([0, len(psia)]), pa.table({})),
-        system=_system(units.parse("pressure", texts[0][1], "a step")),
+        system=_system(used[0]),
+        said=tuple(dict.fromkeys(said)),
     )
 
 
@@ -172,7 +175,7 @@ def of_table(procedure: Procedure, table: Gases, options: Options) -> Experiment
     starts = np.append(0, np.bincount(owners).cumsum())
     lists = Lists(psia[rows], starts, taken(carried, rows), names, found)
     _check_lists(table, lists, rows)
-    said = (*table.notes, *plan.notes, *plan.doubts, *about_units(plan))
+    said = (*table.notes, *plan.notes, *plan.doubts, *about_unit("pressure", unit, own.atmosphere))
     return Experiment(
         procedure._replace(steps=min(int(np.diff(starts).max()), MOST_STEPS)),
         hashlib.sha256(table.digest.encode() + lists.psia.tobytes()).hexdigest()[:32],
