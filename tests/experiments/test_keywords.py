@@ -160,12 +160,14 @@ def test_seeded_fluids_give_tables_that_a_simulator_takes():
     near = pr_oracle.beside_critical(1, 8)
     table = pd.concat([pr_oracle.fluids(130, 8), near], ignore_index=True).drop(columns="p_psia")
     assert write(table.assign(t_degf=table.t_degf.clip(80)), "8000:200:200 psia") == 0
+    assert "PVTO leaves out" in comments()
     deck = parsed(150)
     for keyword in ("PVTO", "PVTG"):
         regions = tables(deck, keyword)
         assert len(regions) == 150
         for region in regions:
             assert (np.diff([head for head, _ in region]) > 0).all()
+            assert keyword == "PVTG" or (np.diff([lines[0, 1] for _, lines in region]) > 0).all()
             assert all(len(lines) > 1 and np.isfinite(lines).all() for _, lines in region)
 
 

@@ -48,13 +48,15 @@ def _is_above(high: float, low: float) -> bool:
     return high > low * (1 + _APART)
 
 
-def _in_order(items: Sequence[Item], follows: Callable[[Item, Item], bool]) -> list[Item]:
-    """From the last item back, those which the next one that is kept `follows`."""
-    kept = list(items[-1:])
-    for item in reversed(items[:-1]):
-        if follows(kept[0], item):
-            kept.insert(0, item)
-    return kept
+def _rising(
+    items: Sequence[Item], rises: Callable[[Item, Item], bool], keep_last: bool = True
+) -> list[Item]:
+    """Without those that break the rise from one to the next. Either end can be the one to stay."""
+    ordered, kept = reversed(items) if keep_last else iter(items), list[Item]()
+    for item in ordered:
+        if not kept or (rises(item, kept[-1]) if keep_last else rises(kept[-1], item)):
+            kept.append(item)
+    return kept[::-1] if keep_last else kept
 
 
 def _listed(pressures: Sequence[float]) -> str:
@@ -84,14 +86,20 @@ def _oil_record(row: Row, own_steps: Sequence[Row] = ()) -> Record:
     return Record(row["rs"], lines)
 
 
+def _swells(lower: Record, higher: Record) -> bool:
+    bo_rises = _is_above(higher.lines[0].volume_factor, lower.lines[0].volume_factor)
+    return bo_rises and _is_above(higher.head, lower.head)
+
+
 def _pvto(rows: Sequence[Row], remarks: list[str]) -> list[Record]:
     oils = [row for row in rows if not isnan(row["bo"] + row["oil_viscosity"])]
     above = [row for row in oils if _is_above(row["pressure"], row["saturation_pressure"])]
     saturated = oils[: len(oils) - len(above)]
     records = [_oil_record(row, above if row is saturated[-1] else ()) for row in saturated]
-    kept = _in_order(records, lambda higher, lower: _is_above(higher.head, lower.head))
+    # An oil needs its own bubble point. A gas's first drops are heavy, but there is little of them.
+    kept = _rising(records, _swells, keep_last=rows[0]["saturation_kind"] == "bubble")
     if dropped := [record.lines[0].x for record in records if record not in kept]:
-        remarks.append(f"Rs must rise with pressure, so PVTO leaves out {_listed(dropped)}.")
+        remarks.append(f"Rs and Bo must rise with pressure, so PVTO leaves out {_listed(dropped)}.")
     return kept
 
 
@@ -109,7 +117,7 @@ def _gas_record(row: Row) -> Record:
 
 def _pvtg(rows: Sequence[Row], remarks: list[str]) -> list[Record]:
     every = [_gas_record(row) for row in rows if not isnan(row["bg"])]
-    records = _in_order(every, lambda higher, lower: _is_above(higher.head, lower.head))
+    records = _rising(every, lambda lower, higher: _is_above(higher.head, lower.head))
     saturated = [record.lines[0] for record in records]
     if any(line.x == TRACE_RV for line in saturated):
         remarks.append(f"Where its gas leaves no oil, Rv is {TRACE_RV:g}, so as to be above 0.")
@@ -157,7 +165,7 @@ def _dry(name: str, rows: Sequence[Row]) -> Region:
     lines = [Line(row["pressure"], row["dry_bg"], row["dry_viscosity"]) for row in rows]
     if not all(_is_above(low.volume_factor, high.volume_factor) for low, high in pairwise(lines)):
         raise InputError(f"The Bg of {name} does not fall at every step. Take longer steps.")
-    thicker = _in_order(lines, lambda higher, lower: higher.viscosity >= lower.viscosity)
+    thicker = _rising(lines, lambda lower, higher: higher.viscosity >= lower.viscosity)
     if dropped := [line.x for line in lines if line not in thicker]:
         remarks.append(
             f"Viscosity must not fall with pressure, so PVDG leaves out {_listed(dropped)}."
