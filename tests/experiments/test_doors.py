@@ -106,11 +106,12 @@ def test_a_column_that_both_tables_have(table, steps):
     assert found.columns[:4].tolist() == ["id", "note", "p_psia", "note_step"]
 
 
-def test_a_database(table, wanted):
+def test_a_database(table, steps, wanted):
     with sqlite3.connect("pvt.db") as connection:
         table.to_sql("samples", connection, index=False)
+        steps.to_sql("steps", connection, index=False)
     connection.close()
-    found = zk.experiment("sqlite:///pvt.db", "cvd", "steps.csv", on="id", table="samples")
+    found = zk.experiment("sqlite:///pvt.db", "cvd", "pvt.db#steps", on="id", table="samples")
     check(found.to_pandas(), wanted)
 
 
@@ -187,7 +188,7 @@ def test_a_bad_command_writes_nothing(words, said, steps, capsys):
 
 def test_the_plot_has_the_curves_and_the_laboratorys_points(monkeypatch):
     samples().to_csv("in.csv")
-    lab = {"fluid": "good_oil_4", "p_psia": [2200, 1400], "rs_sm3_sm3": [100.0, 70.0]}
+    lab = {"fluid": "good_oil_4", "p_psia": [2200, 1400], "Rs (Sm3/Sm3)": [100.0, 70.0]}
     pd.DataFrame(lab).to_csv("lab.csv", index=False)
     drawn, draw = [], experiment_plot.draw
     monkeypatch.setattr(experiment_plot, "draw", lambda one: drawn.append(draw(one)) or drawn[0])

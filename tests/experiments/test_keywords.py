@@ -156,11 +156,12 @@ def test_a_dry_gas_among_others_keeps_its_region():
     assert "copies of those of region 2" in comments()
 
 
-def test_seeded_fluids_give_tables_that_a_simulator_takes():
+def test_seeded_fluids_give_tables_that_a_simulator_takes(capsys):
     near = pr_oracle.beside_critical(1, 8)
     table = pd.concat([pr_oracle.fluids(130, 8), near], ignore_index=True).drop(columns="p_psia")
     assert write(table.assign(t_degf=table.t_degf.clip(80)), "8000:200:200 psia") == 0
-    assert "PVTO leaves out" in comments()
+    assert "Rs and Bo may rise with pressure, it leaves out" in comments()
+    assert "are left out" in capsys.readouterr().err
     deck = parsed(150)
     for keyword in ("PVTO", "PVTG"):
         regions = tables(deck, keyword)
@@ -190,3 +191,14 @@ def test_a_samples_name_cannot_become_a_keyword():
     assert write(samples()[1:].rename(index={"good_oil_4": "Å\nEND\n/ " + "x" * 200}), "3") == 0
     assert "DENSITY" in parsed()
     assert max(map(len, Path("out.inc").read_text("ascii").splitlines())) < 80
+
+
+def test_regions_are_named_by_the_column_that_tells_them_apart():
+    assert write(samples().assign(field="Maui").reset_index().set_index("field"), "3") == 0
+    assert "Region 2 is good_oil_4." in comments()
+
+
+def test_a_fluid_that_is_never_one_phase_is_no_dry_gas(capsys):
+    gas = {"c1": [91], "c2": 5, "c3": 3, "c7plus": 1, "c7plus_mw": 227, "c7plus_sg": 0.85}
+    assert write(pd.DataFrame(gas).assign(t_degf=120).set_index("c2"), "3000, 1000 psia") == 2
+    assert "no pressure makes it one" in capsys.readouterr().err

@@ -32,6 +32,8 @@ def own_steps():
         ("5000:1000:2000 psia", {}),
         ("1000:5000:2000 psia", {}),
         ("5000, 3000, 1000 psia", {}),
+        ("5000,3000,1000 psia", {}),
+        (pd.DataFrame({"p_psia": WANTED, "step": 1}).set_index("p_psia"), {}),
         ("5000 psia, 3000:1000:2000 psia", {}),
         (np.array(WANTED), {"units": {"pressure": "psia"}}),
         (WANTED, {"units": "field"}),
@@ -104,12 +106,12 @@ def test_a_measured_column_keeps_its_name_beside_the_result():
 
 
 def test_steps_with_no_sample_and_samples_with_no_steps_are_reported():
-    steps = own_steps().assign(fluid=["Good oil", "ns_1", None, "ns_1", "ns_1"])
+    steps = own_steps().assign(fluid=["Good oil", "ns_1", 7, "ns_1", "ns_1"])
     with pytest.warns(UserWarning) as caught:
         found = cvd(steps, on="fluid", match=MATCH)
     said = " ".join(str(one.message) for one in caught)
     assert "2 step(s)" in said
-    assert "'Good oil', a blank" in said
+    assert "'Good oil', '7'" in said
     assert "no row in the table of steps" in said
     assert found.flash_status.tolist() == ["ok"] * 3 + ["missing"]
     assert found.pressure_psia.isna().tolist() == [False] * 3 + [True]
@@ -147,6 +149,15 @@ def test_a_sample_that_cannot_run_keeps_its_rows(kind, steps):
         ([3000.0, np.nan], {"units": "field"}, "not a pressure"),
         (["4,500 psia"], {}, "not a pressure"),
         ("4,500 psia", {}, "mark thousands"),
+        ("250,5 bara", {}, "or decimals"),
+        ("250,5:50:50 bara", {}, "or decimals"),
+        ("250,5, 100 bara", {}, "or decimals"),
+        ({"p_psia": [2, 1], "fluid": ["ns_1", None]}, {"on": "fluid"}, "in every row"),
+        ({"p_psia": [2, 1], "fluid": "ns_1"}, {}, "on='fluid'"),
+        (own_steps().set_index("fluid"), {}, "on='fluid'"),
+        (3, {"columns": {"pressure": "t_degf"}}, "only in a table of steps"),
+        ("pvt.db", {}, "Cannot read steps"),
+        ("sqlite:///pvt.db", {}, "pvt.db#steps"),
         ("3000 psia, 2000", {}, "no unit"),
         ([3000, 2000], {}, "no unit"),
         ([], {}, "0 steps"),
@@ -160,7 +171,7 @@ def test_a_sample_that_cannot_run_keeps_its_rows(kind, steps):
         ({"p_psia": [3000, 2000, 3000]}, {}, "rows 1 and 3"),
         ({"p_psia": [3000, None]}, {}, "data row 2, where 'p_psia' is blank"),
         ({"p_psia": ["3000", "dew"]}, {}, "'dew'"),
-        ({"depth": [3000]}, {}, "pressure"),
+        ({"depth": [3000]}, {}, "FILE.xlsx#Steps"),
         ({"p_psia": []}, {}, "no rows"),
         ({"p_psia": [3000]}, {"on": "fluid"}, "on, in steps"),
         ({"p_psia": [3000], "well": ["A"]}, {"on": "well"}, "'well'"),
@@ -178,6 +189,33 @@ def test_bad_calls(steps, options, words):
     with pytest.raises(zk.InputError) as caught:
         cvd(steps, samples().reset_index(), **options)
     assert words in str(caught.value)
+
+
+def test_no_sample_takes_anothers_steps_without_a_word():
+    with pytest.raises(zk.InputError, match="on='fluid'"):
+        cvd(own_steps())  # whose key is the samples' index
+    with pytest.raises(zk.InputError, match="on='id'"):
+        cvd({"id": [1.0, 2.0], "p_psia": [2000, 1000]}, samples().assign(id=[1, 2]))
+    rows, steps = samples()[["t_degf"]], own_steps().rename(columns={"fluid": "Sample ID"})
+    with pytest.raises(zk.InputError, match="on, in steps"):
+        cvd(steps, rows, gases=samples(), on="fluid")
+    assert len(cvd({"p_psia": WANTED}, rows, gases=samples(), on="fluid")) == 6
+
+
+def test_steps_at_another_temperature_than_their_samples_are_not_run():
+    steps = own_steps().assign(t_degc=[104, 138, 104, 137.8, np.nan])
+    assert set(cvd(steps, on="fluid", match=MATCH).flash_status) == {"ok"}
+    steps.loc[0, "t_degc"] = 60
+    with pytest.warns(UserWarning, match="another temperature"):
+        found = cvd(steps, on="fluid", match=MATCH)
+    assert found.flash_status.tolist() == ["ok"] * 3 + ["invalid"] * 2
+    with pytest.warns(UserWarning, match="'Temperature' is not read"):
+        cvd(own_steps().assign(Temperature=60), on="fluid")
+
+
+def test_the_steps_of_several_experiments_get_a_warning():
+    with pytest.warns(UserWarning, match="'test' names several experiments"):
+        cvd(own_steps().assign(test=["CCE", "CVD", "DL", "CVD", None]), on="fluid")
 
 
 def test_other_bad_calls():

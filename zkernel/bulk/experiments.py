@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from numbers import Integral
+from os.path import exists
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,7 @@ import pyarrow as pa
 
 from zkernel.bulk import analyses
 from zkernel.bulk.run import run
+from zkernel.bulk.sources import is_database
 from zkernel.errors import InputError, one_of, warn
 from zkernel.ingest import steps as typed
 from zkernel.ingest.instructions import Instructions
@@ -41,13 +44,13 @@ def _outputs(procedure: Procedure, further: str | Iterable[str] | None) -> tuple
 
 
 def _is_table(steps: Any) -> bool:
-    return isinstance(steps, Mapping | pd.DataFrame) or hasattr(steps, "schema")
+    return isinstance(steps, Mapping) or hasattr(steps, "columns") or hasattr(steps, "schema")
 
 
 def _is_file(steps: Any) -> bool:
-    if isinstance(steps, str):
-        file = analyses.file_and_sheet(steps)[0]
-        return bool(formats.suffix_of(file)) or "://" in file or os.path.exists(file)
+    if isinstance(steps, str) and not steps.strip().isdecimal():
+        file = steps.rpartition("#")[0] or steps
+        return bool(formats.suffix_of(file)) or "://" in file or any(map(exists, (file, steps)))
     return isinstance(steps, os.PathLike)
 
 
@@ -58,16 +61,27 @@ def _from_table(procedure: Procedure, steps: Any, options: Options) -> Experimen
         keys=(options.on,) if options.on else (),
         needs_gas=False,
     )
+    if isinstance(steps, pd.DataFrame):  # its index may hold the key, or the pressures
+        levels = [name for name in steps.index.names if name and name not in steps.columns]
+        steps = steps.reset_index(levels) if levels else steps
+    elif isinstance(steps, str | os.PathLike):
+        database, _, name = os.fspath(steps).rpartition("#")
+        if is_database(database):
+            steps, request = database, replace(request, table=name)
+        elif is_database(os.fspath(steps)):
+            raise InputError("Name the database's table of steps after a #, as in pvt.db#steps.")
     table = analyses.load_table("steps", steps, request, options.on)
     return step_lists.of_table(procedure, table, options)
 
 
 def _experiment(procedure: Procedure, steps: Any, options: Options) -> Experiment:
+    if _is_table(steps) or _is_file(steps):
+        return _from_table(procedure, steps, options)
+    if dict(options.columns).get("pressure"):
+        raise InputError("A column of pressures is read only in a table of steps. Leave it out.")
     is_digits = isinstance(steps, str) and steps.strip().isdecimal()
     if is_digits or (isinstance(steps, Integral) and not isinstance(steps, bool)):
         return step_lists.counted(procedure, int(steps))
-    if _is_table(steps) or _is_file(steps):
-        return _from_table(procedure, steps, options)
     listed = None
     if isinstance(steps, str):
         listed = typed.of_text(steps)

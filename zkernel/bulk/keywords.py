@@ -15,7 +15,8 @@ from zkernel.bulk.samples import Labelled, each_batch
 from zkernel.bulk.summary import Progress
 from zkernel.disk import writing
 from zkernel.errors import InputError
-from zkernel.model.diagnostics import Diagnostic, note
+from zkernel.model.diagnostics import Diagnostic, note, warning
+from zkernel.model.units import PSI_PER_BAR
 from zkernel.physics.outputs import output_named
 from zkernel.table.arrow import result_arrays
 from zkernel.table.engine import Tally
@@ -33,6 +34,7 @@ _HEADINGS = {
     "field": {"p": "psia", "rs": "Mscf/STB", "bo": "rb/STB", "rv": "STB/Mscf", "bg": "rb/Mscf"},
     "metric": {"p": "bara", "rs": "sm3/sm3", "bo": "rm3/sm3", "rv": "sm3/sm3", "bg": "rm3/sm3"},
 }
+_NAMES_SHOWN = 5
 _WIDTH = DIGITS + 8
 
 
@@ -99,7 +101,8 @@ def _with_oil(regions: Sequence[Region]) -> list[Region]:
     def as_wet(dry: Region) -> Region:
         pvtg = [without_oil(*line) for line in dry.pvdg]
         remarks = [*dry.remarks, remark]
-        return Region(dry.name, remarks, dry.gas_density, lender.oil_density, lender.pvto, pvtg)
+        oil = lender.oil_density
+        return dry._replace(remarks=remarks, oil_density=oil, pvto=lender.pvto, pvtg=pvtg)
 
     return [one if one.pvto else as_wet(one) for one in regions]
 
@@ -107,9 +110,12 @@ def _with_oil(regions: Sequence[Region]) -> list[Region]:
 def _preamble(plan: Plan, regions: Sequence[Region]) -> Iterator[str]:
     pressure = _HEADINGS[plan.system]["p"]
     p, t = plan.standard_conditions()
+    standard = f"{p:.6g} psia and {t - 459.67:.4g} degF"
+    if plan.system == "metric":
+        standard = f"{p / PSI_PER_BAR:.6g} bara and {t / 1.8 - 273.15:.4g} degC"
     yield from _comment(
         f"Black-oil tables by zkernel {__version__}, in {plan.system.upper()} units. Pressures are "
-        f"in {pressure}. Standard conditions are {p:.6g} psia and {t - 459.67:.4g} degF. The deck "
+        f"in {pressure}. Standard conditions are {standard}. The deck "
         f"needs {len(regions)} PVT region(s) in TABDIMS, with room for "
         f"{max(_nodes(one) for one in regions)} nodes in pressure and in Rs, and its own PVTW."
     )
@@ -119,7 +125,12 @@ def _preamble(plan: Plan, regions: Sequence[Region]) -> Iterator[str]:
             "separator gas, at an Rv of 0. The deck needs OIL, GAS, DISGAS and VAPOIL."
         )
     for number, region in enumerate(regions, 1):
-        yield from _comment(" ".join([f"Region {number} is {region.name}.", *region.remarks]))
+        said = [f"Region {number} is {region.name}.", *region.remarks]
+        if region.left_out:
+            what = "viscosity" if region.pvdg else "Rs and Bo"
+            pressures = ", ".join(f"{p:.6g}" for p in region.left_out)
+            said.append(f"So that its {what} may rise with pressure, it leaves out {pressures}.")
+        yield from _comment(" ".join(said))
 
 
 def _nodes(region: Region) -> int:
@@ -161,4 +172,7 @@ def run(found: Sequence[Planned], path: Path, notes: list[Diagnostic], progress:
     writing.write_text(path, "\n".join([*_lines(plan, regions), ""]))
     written = ("PVTO", "PVTG") if regions[0].pvto else ("PVDG",)
     notes.append(note("regions_written", count=len(regions), keywords=(*written, "DENSITY")))
+    if names := [one.name for one in regions if one.left_out]:
+        names[_NAMES_SHOWN:] = ["others"] if names[_NAMES_SHOWN:] else []
+        notes.append(warning("steps_left_out", samples=tuple(names)))
     return tally

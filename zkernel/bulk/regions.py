@@ -42,6 +42,7 @@ class Region(NamedTuple):
     pvto: Sequence[Record] = ()
     pvtg: Sequence[Record] = ()
     pvdg: Sequence[Line] = ()
+    left_out: Sequence[float] = ()  # the pressures of the steps that would break a table's order
 
 
 def _is_above(high: float, low: float) -> bool:
@@ -57,10 +58,6 @@ def _rising(
         if not kept or (rises(item, kept[-1]) if keep_last else rises(kept[-1], item)):
             kept.append(item)
     return kept[::-1] if keep_last else kept
-
-
-def _listed(pressures: Sequence[float]) -> str:
-    return ", ".join(f"{p:.6g}" for p in pressures)
 
 
 def _by_pressure(rows: Sequence[Row]) -> list[Row]:
@@ -91,16 +88,15 @@ def _swells(lower: Record, higher: Record) -> bool:
     return bo_rises and _is_above(higher.head, lower.head)
 
 
-def _pvto(rows: Sequence[Row], remarks: list[str]) -> list[Record]:
+def _pvto(rows: Sequence[Row]) -> tuple[list[Record], list[float]]:
+    """Its records, and the pressures that are left out."""
     oils = [row for row in rows if not isnan(row["bo"] + row["oil_viscosity"])]
     above = [row for row in oils if _is_above(row["pressure"], row["saturation_pressure"])]
     saturated = oils[: len(oils) - len(above)]
     records = [_oil_record(row, above if row is saturated[-1] else ()) for row in saturated]
     # An oil needs its own bubble point. A gas's first drops are heavy, but there is little of them.
     kept = _rising(records, _swells, keep_last=rows[0]["saturation_kind"] == "bubble")
-    if dropped := [record.lines[0].x for record in records if record not in kept]:
-        remarks.append(f"Rs and Bo must rise with pressure, so PVTO leaves out {_listed(dropped)}.")
-    return kept
+    return kept, [record.lines[0].x for record in records if record not in kept]
 
 
 def without_oil(p: float, bg: float, viscosity: float) -> Record:
@@ -134,13 +130,14 @@ def _wet(name: str, rows: Sequence[Row]) -> Region:
     kind, p = first["saturation_kind"], first["saturation_pressure"]
     remarks.append(f"Its {kind} point is {p:.6g}, and its status is {first['flash_status']}.")
     rows = _by_pressure(rows)
-    pvto, pvtg = _pvto(rows, remarks), _pvtg(rows, remarks)
+    (pvto, left_out), pvtg = _pvto(rows), _pvtg(rows, remarks)
     if min(len(pvto), len(pvtg)) < 2:
         raise InputError(
             f"{name} has no step with both oil and gas below its saturation pressure of {p:.6g}, "
-            "and a simulator's table needs one. Give lower pressures, or a number of steps."
+            "and a simulator's table needs one. Give lower pressures, or more steps."
         )
-    return Region(name, remarks, first["tank_gas_density"], first["tank_oil_density"], pvto, pvtg)
+    densities = first["tank_gas_density"], first["tank_oil_density"]
+    return Region(name, remarks, *densities, pvto, pvtg, left_out=left_out)
 
 
 def _dry(name: str, rows: Sequence[Row]) -> Region:
@@ -155,10 +152,15 @@ def _dry(name: str, rows: Sequence[Row]) -> Region:
     bits = 0
     for row in rows:
         bits |= int(row["dry_status"])
-    if bits & status.NO_VALUE or (bits & status.TWO_PHASE and not has_dew_point):
+    if bits & status.TWO_PHASE and not has_dew_point:
         raise InputError(
-            f"{name} has no saturation point, and as a dry gas its z_status is "
-            f"{status.label(bits)} at some steps. Check its analysis and its temperature."
+            f"{name} has two phases at some steps, and no pressure makes it one, so it has no "
+            "table. Check its temperature, and its plus fraction's molar mass."
+        )
+    if bits & status.NO_VALUE:
+        raise InputError(
+            f"{name} is a dry gas whose z_status is {status.label(bits)} at some steps. "
+            "Check its analysis and its temperature."
         )
     cause = "leaves no oil in the stock tank" if has_dew_point else "has no saturation point"
     remarks = [f"It {cause}, so it is a dry gas, whose z_status is {status.label(bits)}."]
@@ -166,11 +168,8 @@ def _dry(name: str, rows: Sequence[Row]) -> Region:
     if not all(_is_above(low.volume_factor, high.volume_factor) for low, high in pairwise(lines)):
         raise InputError(f"The Bg of {name} does not fall at every step. Take longer steps.")
     thicker = _rising(lines, lambda lower, higher: higher.viscosity >= lower.viscosity)
-    if dropped := [line.x for line in lines if line not in thicker]:
-        remarks.append(
-            f"Viscosity must not fall with pressure, so PVDG leaves out {_listed(dropped)}."
-        )
-    return Region(name, remarks, first["dry_density"], pvdg=thicker)
+    left_out = [line.x for line in lines if line not in thicker]
+    return Region(name, remarks, first["dry_density"], pvdg=thicker, left_out=left_out)
 
 
 def region_of(name: str, rows: Sequence[Row]) -> Region:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from zkernel.bulk.planning import Planned
 from zkernel.ingest.values import cells
@@ -22,15 +23,18 @@ class Labelled(NamedTuple):
     stepped: Stepped
 
 
+def _has_letters(text: Any) -> bool:
+    return text is not None and bool(pc.any(pc.match_substring_regex(text, r"\pL")).as_py())
+
+
 def _naming_column(plan: Plan, reader: Reader) -> str | None:
-    """The key, or a report's column of samples, or the first column of text that is no input."""
-    texts = (
-        field.name
-        for field in reader.schema
-        if field.name in plan.ignored and cells.text_of(pa.nulls(0, field.type)) is not None
-    )
+    """The key, a report's column of samples, or the text that best tells the first rows apart."""
     key = plan.steps_key or (plan.matching.key if plan.matching else None)
-    return key or reader.sample_column or next(texts, None)
+    if (column := key or reader.sample_column) or not (head := reader.head()):
+        return column
+    texts = {name: cells.text_of(one) for name, one in columns_of(head, plan.ignored).items()}
+    kinds = {name: len(pc.unique(text)) for name, text in texts.items() if _has_letters(text)}
+    return max(kinds, key=kinds.__getitem__, default=None)
 
 
 def _labelled(planned: Planned, column: str | None, table: pa.Table, first: int) -> Labelled:

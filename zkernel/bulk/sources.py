@@ -101,7 +101,7 @@ class DeltaTable:
         return choice.read(of_table(delta.DeltaReader(self.uri)), self.options)
 
 
-def _is_database(source: str) -> bool:
+def is_database(source: str) -> bool:
     scheme = source.partition(":")[0].lower() if ":" in source else ""
     return scheme in ("sqlite", "postgresql", "postgres") or source.lower().endswith(
         sqlite.SUFFIXES
@@ -204,7 +204,7 @@ def _dataset(shown: str, filesystem: Any, path: str, options: Request, own: Path
 
 
 def _resolve(source: str, shown: str, options: Request, own: Path | None = None) -> Source:
-    if _is_database(source):
+    if is_database(source):
         return Source(shown, [Database(source, options)])
     if options.table is not None or options.query is not None:
         raise InputError(

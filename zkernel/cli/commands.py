@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from zkernel.bulk import planning, sources
-from zkernel.bulk.analyses import file_and_sheet
 from zkernel.bulk.run import refuse_overwrite
 from zkernel.bulk.run import run as run_job
 from zkernel.bulk.summary import Incomplete, Progress, Summary, rows_without_value
@@ -160,7 +159,7 @@ flash = run
 def experiment(args: Namespace, options: dict[str, Any]) -> int:
     from zkernel.bulk import experiments, keywords, samples
 
-    steps_file = file_and_sheet(args.steps)[0]
+    steps_file = args.steps if os.path.exists(args.steps) else args.steps.rpartition("#")[0]
     for written in filter(None, (args.target, args.summary, args.plot)):
         if os.path.exists(steps_file) and writing.same_file(steps_file, written):
             raise InputError(f"The output {written} is the table of steps. Choose another name.")

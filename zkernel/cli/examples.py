@@ -16,8 +16,9 @@ EXAMPLES = {
         "flash oil.csv - --stage '500 psia, 90 degF' --stage '14.7 psia, 60 degF'",
     ),
     "experiment": (
-        "experiment cce oil.csv cce.csv --steps '3000:500:500 psia' --set temperature='200 degF'",
-        "experiment dle oil.csv - --steps 10 --set temperature='200 degF' --plot dle.png",
+        "experiment cce oil.csv cce.csv --steps '3000:500:500 psia'",
+        "experiment dle oil.csv - --steps 10 --plot dle.png",
+        "experiment black_oil oil.csv pvt.inc --steps 20 --stage '14.7 psia, 60 degF'",
     ),
     "inspect": (
         "inspect gases.csv",

@@ -20,6 +20,7 @@ from zkernel.physics.caveats import FLASH_STATUS
 from zkernel.physics.outputs import output_named
 from zkernel.table.arrow import result_arrays
 from zkernel.table.plan import Plan
+from zkernel.table.steps import measured_result
 
 MOST_SAMPLES = 6
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#444444")
@@ -58,13 +59,13 @@ class Sample(NamedTuple):
 
 def _measured(plan: Plan, of_steps: pa.Table, output: str) -> Array | None:
     """The column of the table of steps that has this output's name, in any of its units."""
-    quantity, shown = output_named(output).quantity, plan.form(output).unit
-    for place, (origin, _) in enumerate(plan.step_columns):
+    dimension, shown = output_named(output).quantity.units, plan.form(output).unit
+    for column, (origin, _) in zip(of_steps.columns, plan.step_columns, strict=True):
         name = plan.options.experiment.carried_names[origin]
-        for unit in quantity.units.sizes:
-            if name == quantity.name + quantity.units.form(unit).suffix:
-                numbers = cells.numbers(of_steps[place], plan.style, name)
-                return numbers * quantity.units.conversion(unit, shown)[0]
+        if (found := measured_result(name)) and found[0] == output:
+            return (
+                cells.numbers(column, plan.style, name) * dimension.conversion(found[1], shown)[0]
+            )
     return None
 
 

@@ -10,7 +10,9 @@ from zkernel.errors import InputError
 from zkernel.ingest.headers.names import read_as
 from zkernel.ingest.vocabulary.ranges import read_typed
 
-_THOUSANDS = re.compile(r"(?<![\d.])\d{1,3},\d{3}(?!\d)")
+# A comma that may mark thousands, as in 4,500, or decimals, as in 250,5.
+_UNCLEAR_COMMA = re.compile(r"(?<![\d.])\d{1,3},\d{3}(?!\d)|(?<![\d.,])\d+,\d{1,3}(?![\d.]|,\d)")
+_TESTS = {"cce": "cce", "cme": "cce", "cvd": "cvd", "dle": "dle", "dl": "dle", "separator": "sep"}
 _KINDS = {
     "dew": re.compile(r"dew|(?<![a-z])p_?d(?![a-z])"),
     "bubble": re.compile(r"bub|(?<![a-z])p_?b(?![a-z])"),
@@ -25,16 +27,21 @@ def stated_kind(header: str) -> str:
     return named[0] if len(named) == 1 else ""
 
 
+def names_several_tests(cells: Iterable[str | None]) -> bool:
+    """Whether these cells of one column name more than one kind of experiment."""
+    return len({_TESTS.get((cell or "").strip().lower()) for cell in cells} - {None}) > 1
+
+
 def of_text(text: str) -> list[Step] | None:
     """Those in "5000:500:500 psia" or "300, 250, 100 bara". None if it is no such text."""
     items = [read_typed(item, f"steps={text!r}") for item in text.split(",")]
     typed = [item for item in items if item]
     if len(typed) < len(items):
         return None
-    if _THOUSANDS.search(text):
+    if _UNCLEAR_COMMA.search(text):
         raise InputError(
-            f"In steps={text!r} a comma may part two steps, or mark thousands. Put a space after "
-            "each comma between steps, and write no thousands separator."
+            f"In steps={text!r} a comma may part two steps, or mark thousands or decimals. Put a "
+            "space after each comma between steps, and write numbers as in 4500.5."
         )
     # A unit at the end is for the whole list.
     shared = typed[-1].unit if not any(item.unit for item in typed[:-1]) else ""

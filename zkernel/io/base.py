@@ -16,6 +16,7 @@ from zkernel.model.diagnostics import Diagnostic
 MAX_COLUMNS = 5_000
 MAX_CELL = 1_000_000  # bytes
 MAX_REPORT_ROWS = 100_000
+MAX_RANGE_ROWS = 10_000_000  # that ranges such as 50:300:50 may make
 LAST_ROWS = 60  # of a table, among which any closing notes must be
 BATCH_ROWS = 1 << 17
 LINES = "\0lines"  # a column whose text is written as it is. No header holds a zero byte.

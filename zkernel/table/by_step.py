@@ -18,7 +18,7 @@ from zkernel.simd.program import Chunk
 from zkernel.table import engine
 from zkernel.table.engine import Computed, Labels, Tally
 from zkernel.table.plan import Plan
-from zkernel.table.programs import LISTED_STEP, STEP_PRESSURE
+from zkernel.table.programs import LISTED_STEP, STATED_T, STEP_PRESSURE
 from zkernel.table.steps import Lists
 
 Rows = NDArray[np.int64]
@@ -86,13 +86,17 @@ def _tidy(plan: Plan, pressures: NDArray[np.float64], is_listed: NDArray[np.bool
 def apply(plan: Plan, batch: Mapping[str, Column], count: int) -> Stepped:
     """Run the plan's experiment on `count` samples. Each gets at least one row."""
     procedure, lists = plan.options.experiment.procedure, plan.options.experiment.lists
-    inputs, used = {}, 0
+    inputs, used = dict[Any, list[Chunk]](), 0
     listed = np.full((count, procedure.steps), _NO_STEP)
     if lists:
         places = lists_of(plan, batch, count)
         listed, used = _listed(lists, places, procedure.steps), as_bits(places)
         psia = np.append(lists.psia, np.nan)[listed.T]
         inputs = {(LISTED_STEP, i): [Chunk(line)] for i, line in enumerate(psia)}
+        if lists.degr is not None:
+            degr = np.append(lists.degr, np.nan)[listed]
+            ends = np.fmin.reduce(degr, axis=1), np.fmax.reduce(degr, axis=1)
+            inputs |= {name: [Chunk(end)] for name, end in zip(STATED_T, ends, strict=True)}
     computed = engine.apply(plan, batch, count, more_inputs=inputs)
 
     pressures: Any = computed.columns[plan.names[STEP_PRESSURE, ""]]
@@ -132,7 +136,7 @@ def about_unused_steps(plan: Plan, tally: Tally) -> Iterator[Diagnostic]:
     bits = np.frombuffer(tally.lists_used.to_bytes(len(names) // 8 + 1, "little"), np.uint8)
     unused = np.flatnonzero(np.unpackbits(bits, bitorder="little")[: len(names)] == 0)
     if len(unused):
-        keys = [repr(names[place]) if names[place] else "a blank" for place in unused[:_KEYS_SHOWN]]
+        keys = [repr(names[place]) for place in unused[:_KEYS_SHOWN]]
         keys += [f"{len(unused) - len(keys):,} more"] * (len(unused) > len(keys))
         count, table = int(sizes[unused].sum()), experiment.name
         yield warning(

@@ -242,8 +242,8 @@ def _check_together(chosen: Mapping[str, Any], options: Options) -> None:
     if "on" in chosen and (not has_second_table or isinstance(chosen["on"], list)):
         raise InputError(
             "on names the one column by which each row finds its analysis in gases, or its rows in "
-            "a table of steps. Give both, as with gases='analyses.csv', on='Well' or --gases "
-            "analyses.csv --on Well."
+            "a table of steps. It takes no list. Give both the column and that table, as with "
+            "gases='analyses.csv', on='Well' or --gases analyses.csv --on Well."
         )
 
 

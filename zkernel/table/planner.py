@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from zkernel.errors import InputError
@@ -16,7 +15,6 @@ from zkernel.ingest.headers import hints, on_request
 from zkernel.ingest.headers.binding import bind, columns_named, find_column, offered
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.instructions import Instructions
-from zkernel.ingest.values.cells import text_of
 from zkernel.ingest.values.sample import Peek
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.model.diagnostics import Diagnostic, Fix, Severity, columns_fix, only, problem, warning
@@ -28,7 +26,7 @@ from zkernel.table.gases import Gases
 from zkernel.table.needs import Needs, needs_of
 from zkernel.table.options import Options
 from zkernel.table.plan import Matching, Plan
-from zkernel.table.steps import Experiment
+from zkernel.table.steps_key import with_steps
 
 _IN_EITHER_TABLE = ("kij_factor", "cgr", "oil_api")
 
@@ -209,40 +207,10 @@ def _plan_with_gases(
     return both.with_gases(match, options, facts.get("taken", ()))
 
 
-def _about_unkeyed_steps(fields: Sequence[Field], experiment: Experiment) -> Iterator[Diagnostic]:
-    """One list would give every sample the steps, and the measurements, of all the others."""
-    carried = experiment.lists.carried if experiment.lists else pa.table({})
-    for name, column in zip(carried.column_names, carried.columns, strict=True):
-        is_shared = name != experiment.pressure_column and columns_named(name, fields)
-        may_be_key = text_of(column) is not None or pa.types.is_integer(column.type)
-        if is_shared and may_be_key and len(keys.spelt(column, name).drop_null().unique()) > 1:
-            yield problem("likely_steps_key", [name], fix=Fix("on", name), steps=experiment.name)
-            return
-
-
-def _with_steps(plan: Plan, fields: Sequence[Field], experiment: Experiment) -> Plan:
-    key, problems = None, list[Diagnostic]()
-    if experiment.on is None:
-        problems += _about_unkeyed_steps(fields, experiment)
-    else:
-        try:
-            key = find_column(experiment.on, "on", fields).name
-        except InputError as error:
-            problems += error.diagnostics
-    return replace(
-        plan,
-        steps_key=key,
-        ignored=tuple(name for name in plan.ignored if name != key),
-        notes=(*plan.notes, *only(Severity.NOTE, experiment.said)),
-        doubts=(*plan.doubts, *only(Severity.WARNING, experiment.said)),
-        problems=tuple(dict.fromkeys([*problems, *plan.problems])),
-    )
-
-
 def make_plan(
     fields: tuple[Field, ...], peek: Peek, outputs: tuple[str, ...], options: Options, **facts: Any
 ) -> Plan:
     """Plan a table. Call `checked` before running it. `facts` are as `plan_table` takes them."""
     make = plan_table if options.gases is None else _plan_with_gases
     plan = make(fields, peek, outputs, options, **facts)
-    return _with_steps(plan, fields, options.experiment) if options.experiment else plan
+    return with_steps(plan, fields, peek, facts.get("index", ())) if options.experiment else plan

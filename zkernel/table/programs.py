@@ -31,6 +31,7 @@ REMARKED = ("remarks", "")  # the result that has a bit for each remark that a r
 _NO_WORD = -1  # the code of a row that has no value in a column of words
 _VACUUM = 0.01  # psia. Less is what rounding leaves of a gauge's −1.013 bar.
 LISTED_STEP = "listed step"  # with a step's place, the input that holds its pressure
+STATED_T = ("coldest step", "hottest step")  # inputs, where the steps state their temperatures
 STEP_PRESSURE = "step_pressure"
 _EXPERIMENT_WEIGHT = 64  # so that a task is at least two blocks of samples
 
@@ -61,7 +62,9 @@ def values_of(plan: Plan) -> Values:
     values = plan.analysis.values(plan.gas, inputs) | plan.options.for_equations()
     if experiment := plan.options.experiment:
         places = range(experiment.procedure.steps if experiment.lists else 0)
+        has_temperatures = experiment.lists and experiment.lists.degr is not None
         values |= {
+            "stated_temperatures": list(map(column, STATED_T)) if has_temperatures else [],
             "listed_steps": [column((LISTED_STEP, place)) for place in places],
             "last_pressure": plan.standard_conditions()[0],
             "step": 0,

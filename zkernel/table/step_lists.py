@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Collection, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -11,14 +11,15 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from zkernel.errors import InputError
-from zkernel.ingest.headers.binding import Binding, columns_named, find_column
+from zkernel.ingest.headers.binding import Binding, bind, find_column
 from zkernel.ingest.headers.candidates import fields_of
-from zkernel.ingest.steps import Step
+from zkernel.ingest.steps import Step, names_several_tests
 from zkernel.ingest.values import cells
 from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary.inputs import STATE
+from zkernel.model.diagnostics import Diagnostic, problem, warning
 from zkernel.model.units import DIMENSIONS
-from zkernel.physics.experiments.kinds import KINDS, Procedure
-from zkernel.physics.outputs import output_named
+from zkernel.physics.experiments.kinds import Procedure
 from zkernel.table import engine, keys
 from zkernel.table.assumptions import about_unit
 from zkernel.table.by_step import taken
@@ -28,10 +29,11 @@ from zkernel.table.needs import Needs
 from zkernel.table.options import Options
 from zkernel.table.plan import Plan
 from zkernel.table.planner import plan_beside
-from zkernel.table.steps import MOST_STEPS, Experiment, Lists
+from zkernel.table.steps import MOST_STEPS, Experiment, Lists, measured_result
 
 _SAME = 1e-9  # two pressures this close, as a share, are one step
-_PRESSURE = frozenset(["pressure"])
+_PRESSURE, _TEMPERATURE = frozenset(["pressure"]), frozenset(["temperature"])
+_TESTS_SEEN = 100  # distinct cells of a column, among which those that name experiments would be
 
 
 def _check_count(count: int, whose: str = "There are") -> None:
@@ -102,20 +104,30 @@ def _pressures(table: Gases, plan: Plan, binding: Binding, unit: units.Unit) -> 
     return psia
 
 
-def _result_names(kind: str) -> set[str]:
-    """In every system of units."""
-    quantities = [output_named(key).quantity for key in KINDS[kind]]
-    return {
-        one.name + one.units.form(unit).suffix for one in quantities for unit in one.units.sizes
-    }
+def _temperatures(table: Gases, plan: Plan) -> tuple[NDArray[np.float64] | None, list[Diagnostic]]:
+    """°R, if the table has them. They are only compared with the samples' own."""
+    bound = bind(fields_of(table.table.schema), plan.options.instructions, _TEMPERATURE)
+    for one in bound.bindings:
+        if one.column and one.unit and not bound.problems:
+            numbers = cells.numbers(table.columns[one.column], plan.style, one.column)
+            return numbers * one.scale + one.unit.offset, []
+    columns = [column for _, one in bound.problems for column in one.columns]
+    return None, [warning("temperature_of_steps_unread", columns)] if columns else []
 
 
-def _carried(table: Gases, plan: Plan, numeric: Collection[str], key: str | None) -> pa.Table:
-    """Its columns but the key. Those that are `numeric` become numbers, if that loses no cell."""
+def _about_tests(carried: pa.Table) -> Iterator[Diagnostic]:
+    for name, column in zip(carried.column_names, carried.columns, strict=True):
+        text = cells.text_of(column)
+        if text is not None and names_several_tests(text.unique()[:_TESTS_SEEN].to_pylist()):
+            yield warning("several_tests", [name])
+
+
+def _carried(table: Gases, plan: Plan, key: str | None) -> pa.Table:
+    """Its columns but the key. Pressures and measurements become numbers, if that loses no cell."""
     fields, columns = [], []
     for field, column in zip(table.table.schema, table.table.columns, strict=True):
         text = cells.text_of(column)
-        if text is not None and field.name in numeric:
+        if text is not None and (field.name in plan.columns or measured_result(field.name)):
             numbers = cells.numbers(text, plan.style, field.name)
             if not np.isinf(numbers).any():
                 column, text = pa.array(numbers, from_pandas=True), None
@@ -125,59 +137,82 @@ def _carried(table: Gases, plan: Plan, numeric: Collection[str], key: str | None
     return pa.table(columns, schema=pa.schema(fields))
 
 
+def _owners(table: Gases, key: str) -> tuple[NDArray[np.int64], pa.Array]:
+    """The distinct keys, and the place of each row's among them."""
+    spelt = keys.spelt(table.columns[key], key)
+    if spelt.null_count:
+        first = pc.index(spelt.is_null(), True).as_py() + 1
+        raise InputError(
+            f"{spelt.null_count:,} step(s) in {table.name} have no {key!r}. The first is in data "
+            f"row {first:,}. Name the sample in every row, and not only in its first."
+        )
+    coded = pc.dictionary_encode(spelt)
+    return np.asarray(coded.indices, np.int64), coded.dictionary
+
+
 def _check_lists(table: Gases, lists: Lists, rows: NDArray[np.int64]) -> None:
     """`rows` are the places in `table` of the steps in `lists`."""
-    sizes, names = np.diff(lists.starts), lists.names or [""]
+    sizes = np.diff(lists.starts)
     owners = np.repeat(np.arange(len(sizes)), sizes)
-    is_named = np.array([name is not None for name in names])
-    repeats = _is_repeat(lists.psia) & (np.diff(owners) == 0) & is_named[owners[1:]]
-    if len(twice := np.flatnonzero(repeats)):
+    if len(twice := np.flatnonzero(_is_repeat(lists.psia) & (np.diff(owners) == 0))):
         first, second = sorted(rows[twice[0] : twice[0] + 2] + 1)
-        name = names[owners[twice[0]]]
+        whose = f", for {lists.names[owners[twice[0]]]!r}" if lists.keys else ""
         cure = "Keep the rows of one experiment, with each pressure once."
         if not lists.keys:
             cure += " If they are for several samples, name the samples' column with on (--on)."
         raise InputError(
-            f"Data rows {first:,} and {second:,} of {table.name} have the same pressure"
-            f"{f', for {name!r}' if name else ''}. {cure}"
+            f"Data rows {first:,} and {second:,} of {table.name} have the same pressure{whose}. "
+            f"{cure}"
         )
-    longest = int(np.argmax(sizes * is_named))
-    _check_count(sizes[longest], f"{names[longest]!r} has" if lists.keys else "There are")
+    longest = int(sizes.argmax())
+    _check_count(sizes[longest], f"{lists.names[longest]!r} has" if lists.keys else "There are")
 
 
-def of_table(procedure: Procedure, table: Gases, options: Options) -> Experiment:
-    """Each sample's own steps if the table has the column `on`, and else one list for them all."""
-    if not len(table):
-        raise InputError(f"{table.name} has no rows. Give a row for each step, with its pressure.")
-    fields, key = fields_of(table.table.schema), None
-    if options.on is not None and (options.gases is None or columns_named(options.on, fields)):
-        key = find_column(options.on, f"on, in {table.name}", fields).name
+def _plan_for_pressure(table: Gases, options: Options) -> Plan:
+    """It reads that one input, as any table's is read. Its output is never computed."""
     own = Options(
         columns=tuple(pair for pair in options.columns if pair[0] == "pressure"),
-        units=tuple(pair for pair in options.units if pair[0] in ("pressure", "system")),
+        units=tuple(pair for pair in options.units if pair[0] in (*STATE, "system")),
         atmosphere=options.atmosphere,
         decimal=options.decimal,
     )
     plan = plan_beside(table, ("z",), own, Needs(_PRESSURE, _PRESSURE))
+    if any(one.code == "no_state" for one in plan.problems):
+        raise InputError(problem("no_steps_column", table.table.column_names, steps=table.name))
     if plan.problems:
         raise InputError(*(one.about(table.name) for one in plan.problems))
+    return plan
+
+
+def of_table(procedure: Procedure, table: Gases, options: Options) -> Experiment:
+    """Each sample's own steps with the option `on`, and else one list for them all."""
+    if not len(table):
+        raise InputError(f"{table.name} has no rows. Give a row for each step, with its pressure.")
+    plan = _plan_for_pressure(table, options)
     (binding,) = plan.bindings
     unit = binding.unit or units.PLAIN
-    psia = _pressures(table, plan, binding, unit)
+    psia, (degr, doubts) = _pressures(table, plan, binding, unit), _temperatures(table, plan)
 
-    owners, names, found = np.zeros(len(table), np.int64), [], None
-    if key is not None:
-        coded = pc.dictionary_encode(keys.spelt(table.columns[key], key), null_encoding="encode")
-        owners, names = np.asarray(coded.indices, np.int64), coded.dictionary.to_pylist()
-        found = keys.Keys(coded.dictionary)
+    fields, key = fields_of(table.table.schema), None
+    owners, distinct = np.zeros(len(table), np.int64), None
+    is_for_analyses_alone = options.gases is not None and len(fields) == 1
+    if options.on is not None and not is_for_analyses_alone:
+        key = find_column(options.on, f"on, in {table.name}", fields).name
+        owners, distinct = _owners(table, key)
     rows = np.lexsort((-psia, owners))
-    carried = _carried(table, plan, {*_result_names(procedure.kind), str(binding.column)}, key)
-    starts = np.append(0, np.bincount(owners).cumsum())
-    lists = Lists(psia[rows], starts, taken(carried, rows), names, found)
+    lists = Lists(
+        psia=psia[rows],
+        starts=np.append(0, np.bincount(owners).cumsum()),
+        carried=taken(_carried(table, plan, key), rows),
+        names=() if distinct is None else distinct.to_pylist(),
+        keys=None if distinct is None else keys.Keys(distinct),
+        degr=None if degr is None else degr[rows],
+    )
     _check_lists(table, lists, rows)
-    said = (*table.notes, *plan.notes, *plan.doubts, *about_unit("pressure", unit, own.atmosphere))
+    said = [*table.notes, *plan.notes, *plan.doubts, *doubts, *_about_tests(lists.carried)]
+    said += about_unit("pressure", unit, options.atmosphere)
     return Experiment(
-        procedure._replace(steps=min(int(np.diff(starts).max()), MOST_STEPS)),
+        procedure._replace(steps=int(np.diff(lists.starts).max())),
         hashlib.sha256(table.digest.encode() + lists.psia.tobytes()).hexdigest()[:32],
         lists,
         name=table.name,

@@ -3,17 +3,35 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.model.diagnostics import Diagnostic
-from zkernel.physics.experiments.kinds import Procedure
+from zkernel.physics.experiments.kinds import KINDS, Procedure
+from zkernel.physics.outputs import output_named
 from zkernel.table.keys import Keys
 
 MOST_STEPS = 1000
+
+
+@cache
+def _result_columns() -> dict[str, tuple[str, str]]:
+    outputs = {key: output_named(key).quantity for keys in KINDS.values() for key in keys}
+    return {
+        squash(one.name + one.units.form(unit).suffix): (key, unit)
+        for key, one in outputs.items()
+        for unit in one.units.sizes
+    }
+
+
+def measured_result(header: str) -> tuple[str, str] | None:
+    """The output and the unit of a header such as `rs_scf_stb` or `Rs (sm3/sm3)`."""
+    return _result_columns().get(squash(header))
 
 
 class Lists(NamedTuple):
@@ -22,8 +40,9 @@ class Lists(NamedTuple):
     psia: NDArray[np.float64]  # each list falls
     starts: NDArray[np.int64]  # of each, and then their end
     carried: pa.Table  # the other columns of a table of steps, in the same order
-    names: Sequence[str | None] = ()  # each list's key. None stands for a blank one.
+    names: Sequence[str] = ()  # each list's key
     keys: Keys | None = None
+    degr: NDArray[np.float64] | None = None  # the temperature that the table gives each step
 
 
 class Experiment:

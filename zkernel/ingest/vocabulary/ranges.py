@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zkernel.errors import InputError
+from zkernel.io.base import MAX_RANGE_ROWS
 
-MAX_ROWS = 10_000_000
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?+)\s*"
 _UNIT = r"(?![eE][-+]?\d|(?i:inf|nan))((?:[^\W\d_]|[°%℃℉(\[])[^:]*)"
 _VALUE = re.compile(rf"{_NUMBER}(?::{_NUMBER}:{_NUMBER})?{_UNIT}?")
@@ -24,9 +24,9 @@ class Typed(NamedTuple):
 
 
 def check_rows(rows: int) -> None:
-    if rows > MAX_ROWS:
+    if rows > MAX_RANGE_ROWS:
         raise InputError(
-            f"The ranges make {rows:,} rows; the limit is {MAX_ROWS:,}. Take longer steps."
+            f"The ranges make {rows:,} rows; the limit is {MAX_RANGE_ROWS:,}. Take longer steps."
         )
 
 

@@ -37,3 +37,4 @@ class Procedure(NamedTuple):
 # `listed_steps` are the pressures that are given, with NaN after a sample's last. `step` is the
 # place of the one whose results are wanted. `last_pressure` is that at which a liberation ends.
 reserve("procedure", "listed_steps", "step", "last_pressure")
+reserve("stated_temperatures")  # the least and the greatest that a sample's steps state, if any

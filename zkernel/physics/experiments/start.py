@@ -23,6 +23,7 @@ from zkernel.simd.lanes import Lanes, at_most, is_nan, lanes, where
 from zkernel.simd.stage import scaled, stage
 
 _ATMOSPHERIC = 15.1  # psia. A last step below this is at some standard's one atmosphere.
+_SAME_T = 1.0  # °R. Rounding to a whole °C moves a temperature by less.
 _ALIKE = 0.3  # phases whose densities differ by less than this share are near a critical point
 
 
@@ -136,8 +137,20 @@ def _is_other_kind(procedure: Procedure, bubble_or_dew: Saturation) -> Lanes:
 
 
 @stage
-def _check(status: Lanes, lacks_steps: Lanes, is_wrong_fluid: Lanes) -> Lanes:
-    return fail(fail(status, lacks_steps > 0, MISSING), is_wrong_fluid > 0, INVALID)
+def _differs(t: Lanes, coldest: Lanes, hottest: Lanes) -> Lanes:
+    return where((t - coldest > _SAME_T) | (hottest - t > _SAME_T), 1, 0)
+
+
+@remark(warning("other_temperature_stated"), "cell", among="pressure_search_status")
+@named("is_other_temperature")
+def _is_other_temperature(t: Lanes, stated_temperatures: Sequence[Lanes]) -> Lanes:
+    return _differs(t, *stated_temperatures) if stated_temperatures else 0.0
+
+
+@stage
+def _check(status: Lanes, lacks_steps: Lanes, is_wrong_fluid: Lanes, is_other_t: Lanes) -> Lanes:
+    status = fail(status, lacks_steps > 0, MISSING)
+    return fail(status, (is_wrong_fluid > 0) | (is_other_t > 0), INVALID)
 
 
 @stage
@@ -151,12 +164,13 @@ def _start_status(
     pressure_search_status: Lanes,
     lacks_steps: Lanes,
     is_wrong_fluid: Lanes,
+    is_other_temperature: Lanes,
     is_other_kind: Lanes,
     saturated_feed: Phase,
     appearing_phase: Phase,
 ) -> Lanes:
     """Beside a critical point, the model can have a bubble point where a dew point was measured."""
-    status = _check(pressure_search_status, lacks_steps, is_wrong_fluid)
+    status = _check(pressure_search_status, lacks_steps, is_wrong_fluid, is_other_temperature)
     if not procedure.stated_kind:
         return status
     ratio = _density_ratio(appearing_phase[1:], saturated_feed[1:])
