@@ -72,6 +72,14 @@ def test_each_step_of_an_expansion_is_a_flash_of_the_feed():
     close(found[X + Y].fillna(-1), flashed[X + Y].fillna(-1), 1e-7, 1e-12)
 
 
+def test_a_cold_feed_with_much_co2_splits_as_in_a_flash_whatever_the_other_steps_are():
+    table = pr_oracle.rich_in("co2", 600, 1).drop(columns="p_psia").query("t_degf < 90")
+    found = table.gas.experiment("cce", 25, outputs="y")
+    found = found[found.pressure_psia < found.saturation_pressure_psia]
+    states = table.loc[found.index].assign(p_psia=found.pressure_psia)
+    close(found[Y], states.gas.compute("y", k_values="peng_robinson")[Y], 1e-7, 1e-12)
+
+
 def test_a_depletion_loses_no_moles():
     t, p = fluids().t_degf.to_numpy()[:, None] + 459.67, of("cvd", "pressure_psia")
     left, x, y = 1 - of("cvd", "produced_pct") / 100, of("cvd", X), of("cvd", Y)

@@ -14,7 +14,7 @@ from zkernel.physics.peng_robinson.flash import Equilibrium, equilibrium, phases
 from zkernel.physics.peng_robinson.fluid import Fluid
 from zkernel.physics.peng_robinson.naming import DEW
 from zkernel.physics.peng_robinson.saturation import Saturation
-from zkernel.physics.peng_robinson.stability import feed_at
+from zkernel.physics.peng_robinson.stability import MUCH_ACID, acid_share, feed_at
 from zkernel.simd.arithmetic import each_either
 from zkernel.simd.elementary import NAN, log
 from zkernel.simd.lanes import Lanes, is_nan, where
@@ -70,6 +70,12 @@ def _stride(rows: Lanes, p: Lanes, last_p: Lanes, earlier_p: Lanes) -> tuple[Lan
 
 
 @stage
+def _unless_acid(rows: Lanes, acid: Lanes) -> Lanes:
+    """Where a third phase may form, two guesses can lead to two different pairs of phases."""
+    return where(acid > MUCH_ACID, 0, rows)
+
+
+@stage
 def _guess(curve: Curve, stride: _Stride) -> Lanes:
     """At ln K."""
     return curve.value + stride.by_slope * curve.slope + stride.by_bend * curve.bend - stride.ln_p
@@ -96,7 +102,7 @@ def _extended(curve: Curve, stride: _Stride, k: Lanes) -> Curve:
 
 def flash_along(path: Path, fluid: Fluid, p: Lanes, t: Lanes, rows: Lanes) -> tuple[Path, Flash]:
     """Flash the `rows` that are above 0."""
-    guessed, stride = _stride(rows, p, path.p, path.earlier_p)
+    guessed, stride = _stride(_unless_acid(rows, acid_share(fluid)), p, path.p, path.earlier_p)
     guess = [_guess(curve, stride) for curve in path.curves]
     has_split, ln_k = split_from(feed_at(fluid, p, t), guessed, guess)
     untested, status = _left_over(rows, has_split)

@@ -6,7 +6,6 @@ A trial phase w is held as ln(w/z). Its energy is its distance above that plane,
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import compress
 from typing import NamedTuple
 
 from zkernel.physics.gas.sums import weighted_sum
@@ -26,6 +25,7 @@ from zkernel.simd.loops import repeat
 from zkernel.simd.stage import scaled, stage
 
 UNSTABLE = -1e-12  # a distance below this is more than rounding
+MUCH_ACID = 0.25  # a feed with more CO2 and H2S than this may form a second liquid
 _ROUNDS = (4, 60)
 
 
@@ -202,7 +202,13 @@ def _lower(first: Walk, second: Walk) -> Walk:
 
 @stage
 def _if_acid(going: Lanes, energy: Lanes, acid: Lanes) -> Lanes:
-    return where((energy >= UNSTABLE) & (acid > 0.25), going, 0)
+    return where((energy >= UNSTABLE) & (acid > MUCH_ACID), going, 0)
+
+
+def acid_share(fluid: Fluid) -> Lanes:
+    """Its mole fraction of CO2 and H2S."""
+    pairs = zip(fluid.z, fluid.components, strict=True)
+    return weighted_sum([(z, 1.0) for z, one in pairs if one.is_acid])
 
 
 def test(
@@ -226,7 +232,7 @@ def test(
     is_acid = [one.is_acid for one in feed.fluid.components]
     if not any(is_acid):
         return found
-    acid = weighted_sum([(z, 1.0) for z in compress(feed.fluid.z, is_acid)])
+    acid = acid_share(feed.fluid)
     start = [0.0 if rich else -3.0 for rich in is_acid]
     third = _walk(feed, _if_acid(going[1], found.energy, acid), start, -1.0, goal, _ROUNDS)
     return _lower(found, third)
