@@ -50,7 +50,9 @@ class GasAccessor(GasMethods):
     ) -> pd.DataFrame:
         """Each mixing rule's error against the column `measured`, overall and by class of gas.
 
-        `attrs["suspects"]` lists the rows that every rule disagrees with.
+        `attrs["suspects"]` lists the rows that every rule disagrees with, each with its `reason`,
+        and those out of range last. If `by` names the samples, it also lists each point that is
+        off its own sample's trend, and each sample that is off as a whole.
 
         Units: errors are in z, or in percent where a column's name ends in `_pct`.
 

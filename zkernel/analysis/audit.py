@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -9,16 +10,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from zkernel.analysis import scores
+from zkernel.analysis import samples, scores, suspects
 from zkernel.analysis.every_rule import SELECTABLE, TRIALS, TRUSTED
 from zkernel.analysis.rows import Array, Batch, Lowest, Tried, each_slice, shuffled
 from zkernel.analysis.scores import CLASSES, LARGEST, TOTALS
+from zkernel.analysis.suspects import FAR, MAX_SUSPECTS, SUSPECT, Kind
 from zkernel.errors import InputError
 from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.table.plan import Plan
 
-SUSPECT = 0.05  # about the worst that the paper's own rule does on its 1,603 points
-MAX_SUSPECTS, MAX_GROUPS, _CHART_ROWS = 1000, 100_000, 6000
+MAX_GROUPS, _CHART_ROWS = 100_000, 6000
 _FACTS = ("class", "p_psia", "t_degr", "acid", "tpr", "ppr")
 
 
@@ -79,14 +80,16 @@ class _Scored(NamedTuple):
     rows: NDArray[np.int64]  # by word and class
     totals: Array  # likewise
     unmeasured: int
-    suspect_count: int
+    far: Counter[Kind]
     suspects: pd.DataFrame | None
     sample: pd.DataFrame | None
+    held: pd.DataFrame | None  # for the checks of samples
 
 
 class Audit:
     """Scores `batches`. Whatever their size, it keeps only totals and a few thousand rows.
 
+    With `by` it also holds up to `samples.MAX_ROWS` rows, to check their samples at the end.
     `alone` is the name of the method, if it takes no rule and so is all that is scored.
     """
 
@@ -99,15 +102,22 @@ class Audit:
         charts: bool,
     ) -> None:
         self.by, self.alone, self._charts = by, alone, charts
-        self.rows = self.unmeasured = self.suspect_count = 0
+        self.rows = self.unmeasured = 0
+        self.far_count = 0  # rows that every rule misses, whatever else is said of them
+        self.unchecked = 0  # rows in samples with too few points
+        self.kinds = Counter[Kind]()  # of all the suspects, listed or not
+        self.too_long = False  # to check its samples
+        held, held_rows = list[pd.DataFrame](), 0
+        facts = _FACTS if by is None else (*_FACTS, "gravity")
         self.plan: Plan | None = None
         self._suspects, self._sample = Lowest(MAX_SUSPECTS), Lowest(_CHART_ROWS)
         classes, groups, allowed = _Totals(("all", *CLASSES)), _Totals(), {"auto"}
-        for part in each_slice(batches, fitted, _FACTS, self._score):
+        for part in each_slice(batches, fitted, facts, self._score):
             self.plan = self.plan or part.plan
             self.rows += int(part.rows.sum())
             self.unmeasured += part.unmeasured
-            self.suspect_count += part.suspect_count
+            self.far_count += part.far.total()
+            self.kinds += part.far
             self._suspects.add(part.suspects)
             self._sample.add(part.sample)
             allowed |= part.allowed
@@ -117,13 +127,30 @@ class Audit:
             if by is not None:
                 names = (f"{by}={word}" if word in classes.places else word for word in part.words)
                 groups.add(names, part.rows.sum(axis=1), _merged(part.totals, 1))
+            if part.held is not None:
+                held.append(part.held)
+                held_rows += len(part.held)
+                if held_rows > samples.MAX_ROWS:
+                    self.too_long = True
+                    held.clear()
         self.classes, self.groups = classes.table(allowed), groups.table(allowed)
-        self.suspects, self.sample = self._suspects.table(), self._sample.table()
         if alone:
             self.classes["mixing"] = self.groups["mixing"] = alone
+        self.overall = self.classes[self.classes["group"] == "all"].set_index("mixing")
+        self.suspects, self.sample = self._suspects.table(), self._sample.table()
+        if held and self.best:
+            self._check_samples(held, "auto" if alone else self.best)
+        self.suspect_count = self.kinds.total()
+        if alone:
             for rows in (self.suspects, self.sample):
                 rows[alone] = rows.get("auto")
-        self.overall = self.classes[self.classes["group"] == "all"].set_index("mixing")
+
+    def _check_samples(self, held: list[pd.DataFrame], rule: str) -> None:
+        rows = pd.concat(held, ignore_index=True)
+        held.clear()  # or the rows would be in memory twice
+        found, self.unchecked = samples.check(rows, rule)
+        self.kinds = Counter(map(Kind, found["kind"], found["out_of_range"]))
+        self.suspects = suspects.first(found, MAX_SUSPECTS)
 
     def _score(self, tried: Tried) -> _Scored:
         (codes, words), measured = tried.groups(), tried.facts["measured"]
@@ -134,33 +161,46 @@ class Audit:
         scores.add_up.compiled.ctypes(
             tried.z.ctypes.data, len(TRIALS), len(TRUSTED), len(cells), *addresses
         )
-        odd = np.flatnonzero(least > SUSPECT)
-        suspects = sample = None
-        if len(worst := odd[-least[odd] < self._suspects.bar]):
-            suspects = tried.table(worst).assign(
-                key=-least[worst],
+
+        def described(rows: NDArray[np.int64]) -> pd.DataFrame:
+            return tried.table(rows, TRUSTED).assign(
+                least=least[rows],
+                out_of_range=tried.line("auto")[rows] < 0,
                 source=tried.batch.source,
-                place=tried.batch.first + worst,
-                group=[words[code] for code in codes[worst]],
+                place=tried.batch.first + rows,
+                group=np.array(words, object)[codes[rows]],
             )
+
+        odd = np.flatnonzero(least > SUSPECT)
+        outside = tried.line("auto")[odd] < 0
+        far = Counter({Kind(FAR, flag): int(np.sum(outside == flag)) for flag in (False, True)})
+        worst = sample = held = None
+        ranks = suspects.key_of(least[odd], outside)
+        if (listed := ranks < self._suspects.bar).any():
+            worst = described(odd[listed]).assign(
+                key=ranks[listed], kind=FAR, miss=least[odd[listed]]
+            )
+        if self.by is not None and not self.too_long:
+            held = described(np.flatnonzero(~np.isnan(least)))
         if self._charts:
             keys = shuffled(tried)
             if len(rows := np.flatnonzero((keys < self._sample.bar) & ~np.isnan(least))):
                 sample = tried.table(rows).assign(key=keys[rows], suspect=least[rows] > SUSPECT)
         counts = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
         unmeasured = len(cells) - np.count_nonzero((measured > 0) & (measured < np.inf))
-        plan, found = tried.batch.plan, (int(unmeasured), len(odd), suspects, sample)
+        plan, found = tried.batch.plan, (int(unmeasured), far, worst, sample, held)
         return _Scored(plan, tried.allowed, words, counts, totals, *found)
 
     @property
     def best(self) -> str | None:
         return best_of(self.overall.loc[self.overall.index.isin(SELECTABLE)])
 
-    def suspect_table(self) -> pd.DataFrame:
-        """The worst first. `row` counts a source's data rows from 1."""
-        found = self.suspects
-        if found.empty:
+    def suspect_table(self, count: int = MAX_SUSPECTS) -> pd.DataFrame:
+        """In the order of `suspects.first`. `row` counts a source's data rows from 1."""
+        if self.suspects.empty:
             return pd.DataFrame()
+        found = suspects.first(self.suspects, count)
+        kinds = map(Kind, found["kind"], found["out_of_range"])
         z = found[list(TRUSTED)].to_numpy()
         measured = found["measured"].to_numpy()
         nearest = z[np.arange(len(z)), np.nanargmin(abs(z - measured[:, None]), axis=1)]
@@ -176,6 +216,10 @@ class Audit:
                 "measured": measured,
                 "nearest_z": nearest,
                 "error_pct": 100 * (nearest / measured - 1),
+                "reason": [
+                    suspects.reason(kind, miss, self.alone)
+                    for kind, miss in zip(kinds, found["miss"], strict=True)
+                ],
             }
         )
 

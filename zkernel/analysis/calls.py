@@ -9,7 +9,8 @@ import pandas as pd
 
 from zkernel.analysis.audit import Audit
 from zkernel.analysis.measurements import Measurements
-from zkernel.errors import InputError, one_of, require
+from zkernel.analysis.samples import too_long
+from zkernel.errors import InputError, one_of, require, warn_caller
 from zkernel.model.options import DEFAULTS, SourceOptions
 from zkernel.physics.pseudocritical.fitted import TERMS, FittedRule
 from zkernel.physics.z.methods import METHODS
@@ -28,6 +29,8 @@ def audit_frame(
     frame: pd.DataFrame, measured: Any, by: Any, options: Mapping[str, Any]
 ) -> pd.DataFrame:
     result = audit(frame, measured, by, options)
+    if result.too_long:
+        warn_caller(too_long(), UserWarning)
     table = result.classes
     if len(result.groups):
         table = pd.concat([table, result.groups], ignore_index=True)

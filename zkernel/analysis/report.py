@@ -10,8 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from zkernel.analysis.audit import SUSPECT, Audit, best_of
+from zkernel.analysis import samples
+from zkernel.analysis.audit import Audit, best_of
 from zkernel.analysis.every_rule import SELECTABLE
+from zkernel.analysis.suspects import TREND, WHOLE, Kind, far_from
 from zkernel.table import inspection
 from zkernel.version import __version__
 
@@ -49,7 +51,8 @@ figcaption b { display: block } figcaption, .small { color: #4d5966 }
 .table { overflow-x: auto } table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .8rem; border-bottom: 1px solid #dde3e9; text-align: right;
   overflow-wrap: normal }
-th:first-child, td:first-child { text-align: left } pre { white-space: pre-wrap; font-size: 13px }
+th:first-child, td:first-child, .reasons tr > :last-child { text-align: left }
+pre { white-space: pre-wrap; font-size: 13px }
 """
 
 
@@ -69,6 +72,10 @@ def _worded(table: pd.DataFrame) -> list[list[str]]:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
+def _flush_left(table: pd.DataFrame) -> list[bool]:
+    return [i == 0 or name == "reason" for i, name in enumerate(table.columns)]
+
+
 def _verdict(audit: Audit) -> list[str]:
     if audit.best is None:
         said = [f"None of the {audit.rows:,} rows has both a measured z and a calculated one."]
@@ -81,11 +88,35 @@ def _verdict(audit: Audit) -> list[str]:
         ]
     if audit.unmeasured:
         said.append(f"{audit.unmeasured:,} row(s) have no measured z above zero.")
-    far = f"more than {100 * SUSPECT:g} % from {audit.alone or 'every rule'}"
-    if audit.suspect_count:
-        said.append(f"{audit.suspect_count:,} row(s) are {far}; check them for errors of entry.")
+    far = far_from(audit.alone)
+    if audit.far_count:
+        said.append(f"{audit.far_count:,} row(s) are {far}; check them for errors of entry.")
     elif audit.best:
         said.append(f"No row is {far}.")
+    if audit.best and audit.by is not None:
+        said += _about_samples(audit)
+    if outside := sum(count for kind, count in audit.kinds.items() if kind.out_of_range):
+        said.append(
+            f"{outside:,} suspect(s) are out of range, where the fault may be the method's."
+        )
+    return said
+
+
+def _about_samples(audit: Audit) -> list[str]:
+    if audit.too_long:
+        return [samples.too_long()]
+    points, wholes = (
+        audit.kinds[Kind(kind, False)] + audit.kinds[Kind(kind, True)] for kind in (TREND, WHOLE)
+    )
+    said = [
+        f"{points:,} row(s) are off their sample's trend, and {wholes:,} sample(s) are off as a "
+        "whole."
+    ]
+    if audit.unchecked:
+        said.append(
+            f"{audit.unchecked:,} row(s) had neither check: a sample needs {samples.MIN_POINTS} "
+            "scored rows."
+        )
     return said
 
 
@@ -122,9 +153,12 @@ def _sections(audit: Audit, suspects: int) -> list[tuple[str, str, pd.DataFrame]
         more = f"The 40 largest of {count:,}; df.gas.audit gives them all." * (count > 40)
         sections.append((f"By {audit.by}", more, _by_group(audit.groups, audit.best)))
     if audit.suspect_count:
-        shown = audit.suspect_table()[:suspects]
-        said = f"The worst {len(shown):,} of {audit.suspect_count:,}. Data rows count from 1."
-        sections.append((f"Rows that {audit.alone or 'every rule'} disagrees with", said, shown))
+        shown = audit.suspect_table(suspects)
+        said = (
+            f"The worst {len(shown):,} of {audit.suspect_count:,}, with those out of range last. "
+            "Data rows count from 1."
+        )
+        sections.append(("Suspects", said, shown))
     return sections if audit.best else []
 
 
@@ -147,9 +181,12 @@ def as_text(audit: Audit, measured: str) -> str:
     lines = [_how_read(audit, measured)]
     for title, said, table in _sections(audit, suspects=20):
         rows = _worded(table)
-        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        pads = [str.ljust if left else str.rjust for left in _flush_left(table)]
         lines += ["", title, *textwrap.wrap(said, 96)]
-        lines += ["  ".join(["", r[0].ljust(first), *map(str.rjust, r[1:], widths)]) for r in rows]
+        for row in rows:
+            cells = (pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True))
+            lines.append("  ".join(["", *cells]).rstrip())
     return "\n".join([*lines, "", *_verdict(audit)])
 
 
@@ -159,7 +196,8 @@ def _html_table(table: pd.DataFrame) -> str:
         for i, row in enumerate(_worded(table))
         for tag in ["td" if i else "th"]
     )
-    return f'<div class="table"><table>{"".join(f"<tr>{row}</tr>" for row in rows)}</table></div>'
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<div class="table{" reasons" * ("reason" in table)}"><table>{body}</table></div>'
 
 
 def as_html(audit: Audit, source: str, measured: str) -> str:

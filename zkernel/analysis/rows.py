@@ -51,8 +51,8 @@ class Tried(NamedTuple):
     def line(self, trial: str) -> Array:
         return self.z[TRIALS.index(trial), :]
 
-    def table(self, rows: NDArray[Any]) -> pd.DataFrame:
-        z = dict(zip(TRIALS, abs(self.z[:, rows]), strict=True))
+    def table(self, rows: NDArray[Any], trials: Iterable[str] = TRIALS) -> pd.DataFrame:
+        z = {trial: abs(self.line(trial)[rows]) for trial in trials}
         return pd.DataFrame(z | {name: line[rows] for name, line in self.facts.items()})
 
     def groups(self) -> tuple[NDArray[np.int64], list[str]]:

@@ -179,7 +179,7 @@ def build() -> argparse.ArgumentParser:
     _add_methods(command("inspect", "show how a table's columns and units would be read"), "z")
 
     audit = command("audit", "score every mixing rule against measured z")
-    _add_analysis(audit, "also score each value of this column")
+    _add_analysis(audit, "also score each value of this column, and check each sample for slips")
     audit.add_argument("--report", metavar="FILE.html", help="write a report with charts")
     audit.add_argument(
         "--method",

@@ -1,7 +1,7 @@
 """The flash at each step, started from the K-values of the steps before it.
 
 ln(K p) bends only gently with p, so the last few steps foretell the next. Where they do not, and at
-the first step below saturation, the flash starts from a stability test as any other does.
+the first step below saturation, the flash starts from a stability test, as any other does.
 """
 
 from __future__ import annotations
