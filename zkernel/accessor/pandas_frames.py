@@ -21,12 +21,14 @@ class GasAccessor(GasMethods):
     def _run(
         self, outputs: str | Iterable[str], options: Mapping[str, Any], z_alone: bool = False
     ) -> Any:
-        from zkernel.table import experiments, frames
+        from zkernel.table import frames
 
         frame = frames.Frame(frames.with_key(self._frame, options.get("on")))
         plan = frame.plan(outputs, with_analyses(options)).checked()
         if plan.options.experiment:
-            return experiments.on_frame(plan, frame)
+            from zkernel.table.experiments import on_frame
+
+            return on_frame(plan, frame)
         return frame.results(plan, z_alone)
 
     def inspect(

@@ -284,6 +284,15 @@ def _provenance(plan: Plan) -> dict[bytes, bytes]:
     return {b"zkernel": json.dumps(record).encode()}
 
 
+def _added_fields(found: Sequence[Planned]) -> dict[str, pa.Field]:
+    """By name: any columns of a table of steps, and the results of every input."""
+    fields = {}
+    for plan in dict.fromkeys(planned.plan for planned in found):
+        for field in (*by_step.of_steps(plan).schema, *result_schema(plan)):
+            fields[field.name] = field
+    return fields
+
+
 def conversions(
     found: Sequence[Planned], keep: Sequence[str] | None, name: str | None, notes: list[Diagnostic]
 ) -> list[Conversion]:
@@ -302,17 +311,12 @@ def conversions(
     if target:
         _refuse_two_units(found, owns)
     merged = schemas.merge(owns, partial(_scan, found, owns), target or "parquet", notes)
-    plans = dict.fromkeys(planned.plan for planned in found)
-    added = ([*by_step.of_steps(plan).schema, *result_schema(plan)] for plan in plans)
-    results = {field.name: field for fields in added for field in fields}
+    results = _added_fields(found)
     notes += _about_case([name for name, _ in merged], results) if typed else []
     notes += _about_lost_types(found, merged)
-    footer = footers.carried(
-        [planned.schema for planned in found],
-        pa.schema(merged.values()),
-        results.values(),
-        len(found) == 1 and bool(target) and not found[0].plan.options.experiment,
-    )
+    has_same_rows = len(found) == 1 and bool(target) and not found[0].plan.options.experiment
+    inputs = [planned.schema for planned in found]
+    footer = footers.carried(inputs, pa.schema(merged.values()), results.values(), has_same_rows)
     made: dict[Any, Conversion] = {}  # thousands of files share a few
     each = []
     for planned, own in zip(found, owns, strict=True):

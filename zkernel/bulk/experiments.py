@@ -28,10 +28,9 @@ from zkernel.physics.experiments.kinds import FURTHER_OUTPUTS, KINDS, Procedure
 from zkernel.physics.experiments.simulator import SIMULATOR_OUTPUTS
 from zkernel.physics.outputs import output_named
 from zkernel.table import step_lists
+from zkernel.table.fluid_options import CUBIC
 from zkernel.table.options import EXPERIMENT, Options, read_options
 from zkernel.table.steps import Experiment
-
-_CUBIC = "peng_robinson"
 
 
 def _outputs(procedure: Procedure, further: str | Iterable[str] | None) -> tuple[str, ...]:
@@ -96,7 +95,7 @@ def _experiment(procedure: Procedure, steps: Any, options: Options) -> Experimen
 
 
 def _check(procedure: Procedure, options: Options) -> None:
-    if options.k_values != _CUBIC:
+    if options.k_values != CUBIC:
         raise InputError(
             f"An experiment needs an equation of state, so it takes no k_values "
             f"{options.k_values!r}. Leave that out."
@@ -129,8 +128,7 @@ def read_call(
 ) -> tuple[tuple[str, ...], dict[str, Any]]:
     """The outputs and the options. `further` are outputs beyond those that every `kind` has."""
     given = dict(analyses.with_analyses(given))
-    given["k_values"] = given.get("k_values") or _CUBIC
-    procedure = Procedure(one_of("experiment", kind, KINDS), 1, False, "", for_simulator)
+    procedure = Procedure(one_of("experiment", kind, KINDS), for_simulator=for_simulator)
     own = {n: v for n, v in given.items() if n not in OPTIONS or OPTIONS[n].about != "source"}
     # The steps are read by the other options, so those are read first.
     options = read_options(own | {EXPERIMENT: Experiment(procedure, "", on=given.get("on"))})

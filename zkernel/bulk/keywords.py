@@ -25,14 +25,22 @@ from zkernel.table.plan import Plan
 from zkernel.version import __version__
 
 SUFFIX = ".inc"
-# By dimension, where the simulator's unit is not the one that results have by default.
+# By dimension. Densities and viscosities are in the units that results have by default.
 _UNITS = {
-    "field": {"gas_oil_ratio": "Mscf/STB", "oil_gas_ratio": "STB/Mscf", "volume_factor": "rb/Mscf"},
-    "metric": {"oil_gas_ratio": "sm3/sm3"},
-}
-_HEADINGS = {
-    "field": {"p": "psia", "rs": "Mscf/STB", "bo": "rb/STB", "rv": "STB/Mscf", "bg": "rb/Mscf"},
-    "metric": {"p": "bara", "rs": "sm3/sm3", "bo": "rm3/sm3", "rv": "sm3/sm3", "bg": "rm3/sm3"},
+    "field": {
+        "pressure": "psia",
+        "gas_oil_ratio": "Mscf/STB",
+        "oil_volume_factor": "rb/STB",
+        "oil_gas_ratio": "STB/Mscf",
+        "volume_factor": "rb/Mscf",
+    },
+    "metric": {
+        "pressure": "bara",
+        "gas_oil_ratio": "sm3/sm3",
+        "oil_volume_factor": "rm3/sm3",
+        "oil_gas_ratio": "sm3/sm3",
+        "volume_factor": "rm3/sm3",
+    },
 }
 _NAMES_SHOWN = 5
 _WIDTH = DIGITS + 8
@@ -50,8 +58,9 @@ def _check_units(plan: Plan) -> None:
         )
 
 
-def _samples(plan: Plan, batch: Labelled) -> Iterator[tuple[str, list[Row]]]:
+def _samples(batch: Labelled) -> Iterator[tuple[str, list[Row]]]:
     """Each one's name, and its rows."""
+    plan = batch.plan
     columns: dict[str, list[object]] = {"sample": batch.stepped.samples.tolist()}
     for result, array in zip(plan.results, result_arrays(batch.stepped.computed), strict=True):
         if is_worded(result.output):
@@ -108,7 +117,7 @@ def _with_oil(regions: Sequence[Region]) -> list[Region]:
 
 
 def _preamble(plan: Plan, regions: Sequence[Region]) -> Iterator[str]:
-    pressure = _HEADINGS[plan.system]["p"]
+    pressure = _UNITS[plan.system]["pressure"]
     p, t = plan.standard_conditions()
     standard = f"{p:.6g} psia and {t - 459.67:.4g} degF"
     if plan.system == "metric":
@@ -139,15 +148,18 @@ def _nodes(region: Region) -> int:
 
 
 def _lines(plan: Plan, regions: Sequence[Region]) -> Iterator[str]:
-    unit = {name: f"{name.capitalize()} {text}" for name, text in _HEADINGS[plan.system].items()}
+    unit = _UNITS[plan.system]
+    p = f"P {unit['pressure']}"
+    rs, bo = f"Rs {unit['gas_oil_ratio']}", f"Bo {unit['oil_volume_factor']}"
+    rv, bg = f"Rv {unit['oil_gas_ratio']}", f"Bg {unit['volume_factor']}"
     yield from _preamble(plan, regions)
     if regions[0].pvto:
-        yield from ("", "PVTO", _heading(unit["rs"], unit["p"], unit["bo"], "Viscosity cP"))
+        yield from ("", "PVTO", _heading(rs, p, bo, "Viscosity cP"))
         yield from (line for region in regions for line in _records(region.pvto))
-        yield from ("", "PVTG", _heading(unit["p"], unit["rv"], unit["bg"], "Viscosity cP"))
+        yield from ("", "PVTG", _heading(p, rv, bg, "Viscosity cP"))
         yield from (line for region in regions for line in _records(region.pvtg))
     else:
-        yield from ("", "PVDG", _heading(unit["p"], unit["bg"], "Viscosity cP"))
+        yield from ("", "PVDG", _heading(p, bg, "Viscosity cP"))
         yield from (line for region in regions for line in (*map(_numbers, region.pvdg), "/"))
     density = plan.form("step_oil_density").unit
     yield from ("", "DENSITY", "-- 1* leaves a density to the simulator's default.")
@@ -164,7 +176,7 @@ def run(found: Sequence[Planned], path: Path, notes: list[Diagnostic], progress:
     _check_units(plan)
     for batch in each_batch(found):
         tally.add(batch.stepped.computed.tally)
-        regions += [region_of(*sample) for sample in _samples(batch.plan, batch)]
+        regions += [region_of(*sample) for sample in _samples(batch)]
         progress(len(batch.names))
     if not regions:
         raise InputError("There are no samples, so there is no table to write.")

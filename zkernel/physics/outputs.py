@@ -62,7 +62,7 @@ def output(
 def step_output(
     name: str, dimension: str = "number", *, per_component: bool = False, reads: Reads = ()
 ) -> Callable[[Function], Function]:
-    """Define a result of an experiment at one `step`. Its symbol is its name after "step_"."""
+    """As `output`, for a result of an experiment at one `step`. Its symbol starts with "step_"."""
     quantity = Quantity(name, dimension, known_as=f"step_{name}")
     enter(STEP_OUTPUTS, quantity.symbol, Output(quantity, None, per_component, None))
     return named(quantity.symbol, reads=reads)

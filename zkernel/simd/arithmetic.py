@@ -12,6 +12,11 @@ Pairs = Sequence[tuple[Lanes, Lanes]]
 
 
 @stage
+def plus(first: Lanes, second: Lanes) -> Lanes:
+    return first + second
+
+
+@stage
 def difference(first: Lanes, second: Lanes) -> Lanes:
     return first - second
 

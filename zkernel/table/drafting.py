@@ -75,6 +75,8 @@ class _Draft:
         fields, options = self.fields, self.options
         if options.output_units:
             return str(options.output_units)
+        if options.experiment and options.experiment.system:
+            return str(options.experiment.system)
         needed = needs.needs_of(fields, self.outputs, options).needed
         telling = needed.intersection(PRESSURE_SOURCES) or frozenset(["pressure"])
         if "saturation_pressure" in needed and "pressure" not in needed:
@@ -82,12 +84,10 @@ class _Draft:
         bound = bind(fields, options.instructions, telling)
         # A meter's pressure sets the units only of a run that reads it.
         pressure = [b for b in bound.bindings if b.input in needed or b.input not in bound.nearby]
-        if options.experiment and options.experiment.system:
-            return str(options.experiment.system)
         if options.stages:
             is_field = options.stages_in_psi
         elif pressure and pressure[0].unit:
-            is_field = pressure[0].unit.name.startswith(("psi", "lb"))
+            return units.system_of(pressure[0].unit)
         elif "tuning" in route_of(self.outputs, options) and (
             found := bind(fields, options.instructions, frozenset(["temperature"])).bindings
         ):

@@ -21,7 +21,7 @@ from zkernel.model import status
 from zkernel.model.diagnostics import Diagnostic, warning
 from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
-from zkernel.physics.outputs import Words, output_named
+from zkernel.physics.outputs import STEP_OUTPUTS, Words, output_named
 from zkernel.simd.program import Chunk, Program, chunk
 from zkernel.table import row_checks
 from zkernel.table.chunks import chunks, filled
@@ -191,22 +191,26 @@ def _labels(words: Words, values: NDArray[np.int32]) -> Labels:
     return _relabel(values, used)
 
 
+def _step_arrays(one: Pass, rows: int) -> tuple[dict[Any, Any], dict[Any, Any]]:
+    """An array of rows by steps for each step result, and its columns by the program's keys."""
+    keys = [key for key in one.program.results if key[0] in STEP_OUTPUTS]
+    arrays = {key[:2]: np.empty((rows, one.steps)) for key in keys if key[2] == 0}
+    return arrays, {key: arrays[key[:2]][:, key[2]] for key in keys}
+
+
 def _run(
     one: Pass, plan: Plan, loaded: Loaded, rows: int, statuses: bool
 ) -> tuple[dict[tuple[str, str], NDArray[Any]], Mapping[int, int]]:
     """The pass's results, and how many rows got each combination of status bits."""
-    arrays: dict[tuple[str, str], NDArray[Any]] = {
+    arrays: dict[Any, NDArray[Any]] = {
         key: np.empty(rows, np.int32 if key == REMARKED or is_worded(key[0]) else np.float64)
         for key in one.program.results
-        if len(key) == 2 and (statuses or key[0] != one.status)
+        if key[0] not in STEP_OUTPUTS and (statuses or key[0] != one.status)
     }
-    outputs: dict[Any, NDArray[Any]] = dict(arrays)
-    for key in one.program.results if one.steps else ():
-        if key[2:] == (0,):  # such a result has a line for each row, and a column for each step
-            arrays[key[:2]] = np.empty((rows, one.steps))
-            outputs |= {
-                (*key[:2], place): of_step for place, of_step in enumerate(arrays[key[:2]].T)
-            }
+    outputs = arrays
+    if one.steps:
+        whole, columns = _step_arrays(one, rows)
+        arrays, outputs = arrays | whole, arrays | columns
     inputs: dict[Any, list[Chunk]] = dict(loaded.inputs)
     if one.per_gas and plan.matching:
         for key, values in _of_each_gas(one.per_gas, plan.matching).items():

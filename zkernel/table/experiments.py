@@ -16,6 +16,7 @@ from zkernel.table.arrow import Stream, columns_of, in_slices, result_arrays, re
 from zkernel.table.by_step import Stepped
 from zkernel.table.engine import Tally
 from zkernel.table.frames import Frame, to_frame
+from zkernel.table.keys import as_arrow
 from zkernel.table.plan import Plan
 
 # A step that a sample lacks is blank, and these stay what they are beside a blank.
@@ -55,11 +56,7 @@ def _as_table(plan: Plan, batch: dict[str, Column], stepped: Stepped) -> pa.Tabl
     fields = [*stepped.of_steps.schema, *result_schema(plan)]
     columns = [*stepped.of_steps.columns, *result_arrays(stepped.computed)]
     if (key := plan.steps_key) is not None:
-        own = (
-            batch[key]
-            if isinstance(batch[key], pa.Array | pa.ChunkedArray)
-            else pa.array(batch[key])
-        )
+        own = as_arrow(batch[key])
         columns.insert(0, by_step.taken_column(own, stepped.samples))
         fields.insert(0, pa.field(key, own.type))
     return pa.table(columns, schema=pa.schema(fields))

@@ -9,7 +9,7 @@ from zkernel.errors import InputError
 from zkernel.model.deck import OWN, Deck
 
 _BY_INPUT = ("columns", "units", "constants")
-_CUBIC = "peng_robinson"
+CUBIC = "peng_robinson"
 
 
 def with_decks_inputs(chosen: Mapping[str, Any], deck: Deck | None) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def with_decks_inputs(chosen: Mapping[str, Any], deck: Deck | None) -> dict[str,
 
 
 def _check(read: Mapping[str, Any]) -> None:
-    if "fluid" in read and read.get("k_values", _CUBIC) != _CUBIC:
+    if "fluid" in read and read.get("k_values", CUBIC) != CUBIC:
         raise InputError(
             f"A deck is an equation of state, so it takes no k_values {read['k_values']!r}. Leave "
             "that out, or fluid."
@@ -56,11 +56,11 @@ def _check(read: Mapping[str, Any]) -> None:
 
 
 def implied(read: Mapping[str, Any]) -> dict[str, Any]:
-    """A deck and a match are for the cubic equation, and `match` names the column of an input."""
+    """A deck, a match and an experiment need the cubic, and `match` names an input's column."""
     _check(read)
     found: dict[str, Any] = {}
-    if read.keys() & {"match", "fluid"} and "k_values" not in read:
-        found["k_values"] = _CUBIC
+    if read.keys() & {"match", "fluid", "experiment"} and "k_values" not in read:
+        found["k_values"] = CUBIC
     if "match" in read:
         found["columns"] = (*read.get("columns", ()), ("saturation_pressure", read["match"]))
     return found

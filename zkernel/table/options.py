@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from zkernel.errors import InputError, one_of
@@ -17,7 +18,7 @@ from zkernel.model.options import DEFAULTS, OPTIONS, choices_of
 from zkernel.model.quantities import Quantity, all_inputs
 from zkernel.model.units import ATMOSPHERE, SYSTEMS
 from zkernel.physics.experiments.kinds import KINDS
-from zkernel.physics.outputs import OUTPUTS, STEP_OUTPUTS
+from zkernel.physics.outputs import OUTPUTS, output_named
 from zkernel.physics.pseudocritical.choice import read_mixing
 from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.z.methods import METHODS, methods_with_point
@@ -172,8 +173,8 @@ def _atmosphere(given: Any) -> float:
 
 def _quantities() -> dict[str, Quantity]:
     """Those of all the outputs that a user can name."""
-    of_steps = (STEP_OUTPUTS[key] for keys in KINDS.values() for key in keys if key not in OUTPUTS)
-    return {one.quantity.name: one.quantity for one in (*OUTPUTS.values(), *of_steps)}
+    quantities = (output_named(key).quantity for key in chain(OUTPUTS, *KINDS.values()))
+    return {one.name: one for one in quantities}
 
 
 def _own_unit(output: str, text: object) -> str:

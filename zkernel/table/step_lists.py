@@ -49,10 +49,6 @@ def counted(procedure: Procedure, count: int) -> Experiment:
     return Experiment(procedure._replace(steps=count, is_counted=True), "")
 
 
-def _system(unit: units.Unit) -> str:
-    return "field" if unit.name.startswith(("psi", "lb")) else "metric"
-
-
 def _unit_of_bare_steps(options: Options) -> str:
     stated = dict(options.units)
     if "pressure" in stated:
@@ -85,7 +81,7 @@ def listed(procedure: Procedure, steps: Sequence[Step], options: Options) -> Exp
         procedure._replace(steps=len(psia)),
         hashlib.sha256(psia.tobytes()).hexdigest()[:32],
         Lists(psia, np.array([0, len(psia)]), pa.table({})),
-        system=_system(used[0]),
+        system=units.system_of(used[0]),
         said=tuple(dict.fromkeys(said)),
     )
 
@@ -138,7 +134,7 @@ def _carried(table: Gases, plan: Plan, key: str | None) -> pa.Table:
 
 
 def _owners(table: Gases, key: str) -> tuple[NDArray[np.int64], pa.Array]:
-    """The distinct keys, and the place of each row's among them."""
+    """The place of each row's key among the distinct ones, and those."""
     spelt = keys.spelt(table.columns[key], key)
     if spelt.null_count:
         first = pc.index(spelt.is_null(), True).as_py() + 1
@@ -218,6 +214,6 @@ def of_table(procedure: Procedure, table: Gases, options: Options) -> Experiment
         name=table.name,
         on=options.on if key is not None else None,
         pressure_column=binding.column,
-        system=_system(unit),
+        system=units.system_of(unit),
         said=[one.about(table.name) for one in said],
     )

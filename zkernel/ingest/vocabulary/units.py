@@ -110,6 +110,11 @@ def examples(kind: str) -> str:
     return names + rates + _NEAR_MISSES.get(kind, "")
 
 
+def system_of(unit: Unit) -> str:
+    """That of the results of a table whose pressure, or what gives it, is in this unit."""
+    return "field" if unit.name.startswith(("psi", "lb")) else "metric"
+
+
 def as_gauge(unit: Unit) -> Unit:
     return Unit(unit.name + "g", unit.scale, gauge=True)
 

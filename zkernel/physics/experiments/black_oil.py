@@ -9,7 +9,7 @@ from zkernel.model.status import MISSING, NO_GAS, NO_LIQUID
 from zkernel.model.units import FT3_PER_BBL
 from zkernel.physics.caveats import FLASH_STATUS, has_status
 from zkernel.physics.checks import flag, sound
-from zkernel.physics.definitions import named
+from zkernel.physics.definitions import named, one_of_several
 from zkernel.physics.experiments.cell import Cell, with_failure
 from zkernel.physics.experiments.kinds import Procedure
 from zkernel.physics.outputs import step_output
@@ -117,11 +117,11 @@ def _rv(gas_yield: Yield, standard: Conditions) -> Lanes:
 
 def _by_either_route(name: str, dimension: str) -> None:
     """A liberation has a result of this name too, which is for its own residual oil."""
+    step_output(name, dimension)
 
-    def source(procedure: Procedure) -> list[str]:
-        return [f"liberated_{name}" if procedure.kind == "dle" else f"separated_{name}"]
-
-    step_output(name, dimension, reads=source)(lambda values: values[values.call(source)[0]])
+    @one_of_several(f"step_{name}")
+    def source(procedure: Procedure) -> str:
+        return f"liberated_{name}" if procedure.kind == "dle" else f"separated_{name}"
 
 
 _by_either_route("rs", "gas_oil_ratio")

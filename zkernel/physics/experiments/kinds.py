@@ -28,8 +28,8 @@ class Procedure(NamedTuple):
     """What is done to every sample."""
 
     kind: str
-    steps: int  # the most that any sample is given
-    is_counted: bool  # whether they are spaced from its saturation pressure, and not listed
+    steps: int = 0  # the most that any sample is given
+    is_counted: bool = False  # whether they are spaced from its saturation pressure, or listed
     stated_kind: str = ""  # "bubble" or "dew", if the header of the measured pressure says which
     for_simulator: bool = False
 

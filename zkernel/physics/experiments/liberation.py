@@ -5,15 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from zkernel.model.units import FT3_PER_BBL, WATER_LB_PER_BBL
+from zkernel.model.units import FT3_PER_BBL
 from zkernel.physics.definitions import named
 from zkernel.physics.experiments.cell import Cell
-from zkernel.physics.fluids.characterisation import Characterisation
-from zkernel.physics.peng_robinson.fluid import Fluid
+from zkernel.physics.flash.separator import Train
 from zkernel.physics.properties import Conditions
+from zkernel.physics.values import Values
 from zkernel.simd.arithmetic import each_either
-from zkernel.simd.elementary import NAN
-from zkernel.simd.lanes import Lanes, lanes, where
+from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import scaled, stage
 
 
@@ -22,26 +21,15 @@ class Residual(NamedTuple):
     barrels: Lanes  # at stock-tank conditions. NaN if all the oil has boiled away.
 
 
-@stage
-def _barrels(moles: Lanes, oil: Sequence[tuple[Lanes, Lanes, Lanes]]) -> Lanes:
-    """The components' volumes add, as in the stock tank of a separator train."""
-    volume = lanes(0.0)
-    for x, molar_mass, liquid_sg in oil:
-        volume += where(x > 0, x * molar_mass / liquid_sg, 0)
-    return where(moles > 0, moles * volume / WATER_LB_PER_BBL, NAN)
-
-
 @named("residual")
-def _residual(
-    cells: Sequence[Cell], surface_fluid: Fluid, characterisation: Characterisation
-) -> Residual:
+def _residual(values: Values, cells: Sequence[Cell]) -> Residual:
+    """Its barrels are those that it would have in the stock tank of a separator train."""
     last = [cells[0].oil_moles, *cells[0].oil.fractions]
     for cell in cells[1:]:  # each sample has its own last step
         last = each_either(cell.p, [cell.oil_moles, *cell.oil.fractions], last)
     moles, *x = last
-    masses = (one.molar_mass for one in surface_fluid.components)
-    oil = zip(x, masses, characterisation.liquid_gravities(surface_fluid, x), strict=True)
-    return Residual(moles, _barrels(moles, list(oil)))
+    in_tank = values.apart({"train": Train(moles, x, [0.0] * len(x), 0.0)})
+    return Residual(moles, in_tank["surface"].barrels)
 
 
 @stage

@@ -10,13 +10,13 @@ from zkernel.physics.experiments.cell import Cell
 from zkernel.physics.experiments.start import Phase
 from zkernel.physics.flash.columns import Members, fraction_of
 from zkernel.physics.outputs import step_output
-from zkernel.simd.arithmetic import quotient
+from zkernel.simd.arithmetic import plus, quotient
 from zkernel.simd.lanes import Lanes, where
 from zkernel.simd.stage import scaled, stage
 
 
 @stage
-def z_factor(p: Lanes, volume: Lanes, t: Lanes) -> Lanes:
+def _z_factor(p: Lanes, volume: Lanes, t: Lanes) -> Lanes:
     """p v/(R T)."""
     return p * volume / (R * t)
 
@@ -27,9 +27,8 @@ def _volume(moles: Lanes, molar_volume: Lanes) -> Lanes:
     return where(moles > 0, moles * molar_volume, moles)
 
 
-@stage
-def _share_of(first: Lanes, second: Lanes, whole: Lanes) -> Lanes:
-    return (first + second) / whole
+def _cell_volume(cell: Cell) -> Lanes:
+    return plus(_volume(cell.oil_moles, cell.oil.volume), _volume(cell.gas_moles, cell.gas.volume))
 
 
 @stage
@@ -38,7 +37,7 @@ def _produced_pct(oil_moles: Lanes, gas_moles: Lanes) -> Lanes:
 
 
 step_output("pressure", "pressure")(lambda cell: cell.p)
-step_output("gas_z")(lambda cell, t: z_factor(cell.p, cell.gas.volume, t))
+step_output("gas_z")(lambda cell, t: _z_factor(cell.p, cell.gas.volume, t))
 step_output("gas_gravity")(lambda cell: scaled(cell.gas.molar_mass, 1 / AIR_MOLAR_MASS))
 step_output("oil_density", "density")(lambda cell: quotient(cell.oil.molar_mass, cell.oil.volume))
 step_output("produced_pct")(lambda cell: _produced_pct(cell.oil_moles, cell.gas_moles))
@@ -46,8 +45,7 @@ step_output("produced_pct")(lambda cell: _produced_pct(cell.oil_moles, cell.gas_
 
 @step_output("relative_volume")
 def _relative_volume(cell: Cell, saturated_feed: Phase) -> Lanes:
-    oil, gas = _volume(cell.oil_moles, cell.oil.volume), _volume(cell.gas_moles, cell.gas.volume)
-    return _share_of(oil, gas, saturated_feed.volume)
+    return quotient(_cell_volume(cell), saturated_feed.volume)
 
 
 @step_output("liquid_pct")
@@ -56,16 +54,10 @@ def _liquid_pct(cell: Cell, saturated_feed: Phase) -> Lanes:
     return scaled(quotient(_volume(cell.oil_moles, cell.oil.volume), saturated_feed.volume), 100)
 
 
-@stage
-def _molar_volume(oil_moles: Lanes, oil: Lanes, gas_moles: Lanes, gas: Lanes) -> Lanes:
-    return (oil + gas) / (oil_moles + gas_moles)
-
-
 @step_output("two_phase_z")
 def _two_phase_z(cell: Cell, t: Lanes) -> Lanes:
     """That of all that the cell holds. Below saturation, it fills the volume that it had there."""
-    oil, gas = _volume(cell.oil_moles, cell.oil.volume), _volume(cell.gas_moles, cell.gas.volume)
-    return z_factor(cell.p, _molar_volume(cell.oil_moles, oil, cell.gas_moles, gas), t)
+    return _z_factor(cell.p, quotient(_cell_volume(cell), plus(cell.oil_moles, cell.gas_moles)), t)
 
 
 @step_output("x", per_component=True)

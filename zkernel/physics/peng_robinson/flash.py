@@ -26,14 +26,14 @@ from zkernel.physics.peng_robinson.naming import side_by_kind
 from zkernel.physics.peng_robinson.newton import newton_solve
 from zkernel.physics.peng_robinson.stability import UNSTABLE, Feed
 from zkernel.physics.values import Values
-from zkernel.simd.arithmetic import difference, product, quotient, sum_of_products
+from zkernel.simd.arithmetic import difference, plus, product, quotient, sum_of_products
 from zkernel.simd.elementary import INF, NAN, bare_log, decay
 from zkernel.simd.lanes import Lanes, at_least, at_most, bit_and, lanes, sqrt, where
 from zkernel.simd.loops import repeat
 from zkernel.simd.stage import stage
 
 _SUBSTITUTIONS = 2
-_ROUNDS_FROM_GUESS = (0, 8)  # a guess that needs more is no help
+_ROUNDS_FROM_GUESS = 8  # a guess that needs more is no help
 _SURE_SPLIT = -1e-9  # an energy that is clearly below the feed's
 _GOOD_START = -1e-3  # a trial phase so far below the tangent plane need not be improved
 
@@ -140,13 +140,14 @@ def _start(ratio: Lanes, ln_k: Lanes, offset: Lanes) -> tuple[Lanes, Lanes]:
     return at, ln_k + offset - at
 
 
-def _walk(feed: Feed, walk: Walk, rounds: tuple[int, int]) -> tuple[Walk, list[Lanes]]:
-    """Its end, and ln K there. `rounds` are the most of substitution, and of Newton's method."""
-    z = feed.fluid.z
-    feeds = sum_of_products(list(zip(z, feed.phase.ln_phi, strict=True)))
-    if rounds[0]:
-        walk = repeat(lambda w: _round(feed, feeds, w, False), walk, rounds[0])
-    walk = repeat(lambda w: _round(feed, feeds, w, True), walk, rounds[1])
+def _feeds_energy(feed: Feed) -> Lanes:
+    return sum_of_products(list(zip(feed.fluid.z, feed.phase.ln_phi, strict=True)))
+
+
+def _by_newton(feed: Feed, walk: Walk, rounds: int) -> tuple[Walk, list[Lanes]]:
+    """The walk's end, and ln K there."""
+    z, feeds = feed.fluid.z, _feeds_energy(feed)
+    walk = repeat(lambda w: _round(feed, feeds, w, True), walk, rounds)
     ratios = next_point(walk)
     offset = _totals([_moles(*pair)[:2] for pair in zip(z, ratios, strict=True)])[4]
     return walk, [difference(ratio, offset) for ratio in ratios]
@@ -160,13 +161,10 @@ def _two_phases(feed: Feed, going: Lanes, tested: Walk) -> tuple[Lanes, list[Lan
     at, step = zip(
         *[_start(*pair, offset) for pair in zip(tested.at, ln_k, strict=True)], strict=True
     )
-    walk, ln_k = _walk(feed, Walk(going, 0.0, 1.0, list(at), list(step)), (_SUBSTITUTIONS, 200))
+    walk, feeds = Walk(going, 0.0, 1.0, list(at), list(step)), _feeds_energy(feed)
+    walk = repeat(lambda w: _round(feed, feeds, w, False), walk, _SUBSTITUTIONS)
+    walk, ln_k = _by_newton(feed, walk, 200)
     return walk.going, ln_k
-
-
-@stage
-def _plus(ln_k: Lanes, offset: Lanes) -> Lanes:
-    return ln_k + offset
 
 
 @stage
@@ -180,8 +178,8 @@ def split_from(feed: Feed, rows: Lanes, ln_k: Sequence[Lanes]) -> tuple[Lanes, l
     Two phases whose energy is below the feed's prove that it splits, so no test is needed.
     """
     offset = _substituted(feed.fluid, ln_k, 0.0)
-    start = Walk(rows, INF, 1.0, [_plus(one, offset) for one in ln_k], [0.0] * len(ln_k))
-    walk, found = _walk(feed, start, _ROUNDS_FROM_GUESS)
+    start = Walk(rows, INF, 1.0, [plus(one, offset) for one in ln_k], [0.0] * len(ln_k))
+    walk, found = _by_newton(feed, start, _ROUNDS_FROM_GUESS)
     return _has_split(rows, walk.going, walk.energy), found
 
 
