@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from zkernel.model.components import Shares
 from zkernel.model.deck import Deck
 
 
@@ -13,6 +14,7 @@ class Instructions(NamedTuple):
     columns: tuple[tuple[str, str | None], ...] = ()  # None leaves the input out
     units: tuple[tuple[str, str], ...] = ()  # under "system": field, metric or si
     constants: tuple[tuple[str, str], ...] = ()
-    # These two change what some headers mean.
+    # These change what some headers mean.
     deck: Deck | None = None
     recombine: bool = False
+    c6plus_split: Shares | None = None

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
 
 AIR_MOLAR_MASS = 28.9625
 
@@ -41,12 +42,16 @@ COMPONENTS = {
     "c10": Component(142.285, 1111.67, 305.2, 0.4884, 0.734, 3828.0, 805.0),
 }
 
-SPLITS = {
+Shares: TypeAlias = tuple[float, float, float]  # of hexane, heptane and octane in c6plus
+Splits: TypeAlias = Mapping[str, Mapping[str, float]]  # each lump's shares, by component
+
+SPLITS: Splits = {
     "neoc5": {"ic5": 1.0},
     "c4": {"ic4": 0.25, "nc4": 0.75},
     "c5": {"ic5": 0.35, "nc5": 0.65},
     "c6plus": {"c6": 0.6, "c7": 0.3, "c8": 0.1},
 }
+USUAL_SHARES = tuple(SPLITS["c6plus"].values())
 
 # Sums always run in this order, so the order of a table's columns cannot move a bit.
 NAMES = (*COMPONENTS, *SPLITS, "c7plus")
@@ -57,6 +62,13 @@ LIGHT = ("c1", "c2", "c3", "ic4", "nc4", "ic5", "nc5", "c6")
 HEAVY = ("c7", "c8", "c9", "c10")
 
 
-def parts(name: str) -> dict[str, float]:
+def splits_with(c6plus: Shares | None) -> Splits:
+    """`SPLITS`, with any other shares in c6plus."""
+    if c6plus is None:
+        return SPLITS
+    return {**SPLITS, "c6plus": dict(zip(SPLITS["c6plus"], c6plus, strict=True))}
+
+
+def parts(name: str, splits: Splits = SPLITS) -> Mapping[str, float]:
     """What one mole of the column `name` is made of."""
-    return SPLITS.get(name, {name: 1.0})
+    return splits.get(name, {name: 1.0})

@@ -93,6 +93,16 @@ class SeparatorOptions(TypedDict, total=False):
             always_digested=True,
         ),
     ]
+    c6plus_split: Annotated[
+        str | Sequence[float] | None,
+        Option(
+            "shares",
+            "hexane, heptane and octane in C6+, such as 47/35/17 (default: as its header says, "
+            "else 60/30/10)",
+            "A/B/C",
+            about="gas",
+        ),
+    ]
     check_phase: Annotated[
         bool | None,
         Option(
@@ -217,7 +227,7 @@ class SeparatorOptions(TypedDict, total=False):
         str | float | None,  # a plain number is in psia
         Option(
             "atmosphere",
-            "added to gauge pressures (default: 14.696 psia)",
+            "added to gauge pressures (default: each row's own, else 14.696 psia)",
             "P",
             ATMOSPHERE,
             about="gas",

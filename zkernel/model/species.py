@@ -51,8 +51,9 @@ def _soreide(molar_mass: float) -> float:
     return 0.2855 + 0.29 * (molar_mass - 66) ** 0.13
 
 
-def _builtin(name: str) -> Species:
-    shares = c.parts("c8" if name == POOL else name).items()
+def builtin(name: str, splits: c.Splits = c.SPLITS) -> Species:
+    """One of the kernels' own components or lumps."""
+    shares = c.parts("c8" if name == POOL else name, splits).items()
     mass = sum(share * c.COMPONENTS[pure].molar_mass for pure, share in shares)
     if name in c.NON_HYDROCARBONS:
         return Species(name, mass, name)
@@ -65,7 +66,7 @@ def _builtin(name: str) -> Species:
     return Species(name, mass, name, n, last, sg, group=n > 3 and name.startswith("c"))
 
 
-BUILTIN = {name: _builtin(name) for name in c.NAMES}
+BUILTIN = {name: builtin(name) for name in c.NAMES}
 
 
 def alkane(name: str, n: int, like: str = "") -> Species:

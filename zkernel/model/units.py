@@ -14,9 +14,11 @@ FT3_PER_BBL = 42 * 231 / 1728
 WATER_LB_PER_BBL = 350.16
 R = 10.7316  # psia ft³/(lb-mol °R), as the correlations take it
 ATMOSPHERE = 14.696
+ATMOSPHERES = (5.0, 20.0)  # psia, between which that of any meter lies
 SYSTEMS = ("field", "metric", "si")
 STANDARD_CONDITIONS = {"field": (14.696, 519.67), "metric": (101325 / PA_PER_PSI, 518.67)}
 STANDARD_CONDITIONS["si"] = STANDARD_CONDITIONS["metric"]
+NORMAL_CONDITIONS = (101325 / PA_PER_PSI, 491.67)  # of an Nm3
 ZEROS = {"degC": 273.15, "degF": 459.67 / 1.8}  # in kelvins
 TIMES = ("s", "min", "h", "d")  # that a rate may be per
 
@@ -32,6 +34,15 @@ class Form(NamedTuple):
     def per(self, time: str) -> Form:
         """As a rate."""
         return self._replace(suffix=f"{self.suffix}_{time}", unit=f"{self.unit}/{time}")
+
+    @property
+    def is_normal(self) -> bool:
+        """Whether its volume is at `NORMAL_CONDITIONS`."""
+        return "Nm3" in self.unit
+
+    @property
+    def is_by_mass(self) -> bool:
+        return self.unit.endswith(("/kg", "/lb"))
 
 
 @dataclass(frozen=True)
@@ -98,12 +109,25 @@ _HEAT_CAPACITY = Dimension(
     metric="kJ/(kg K)",
     to_field=1000 * KG_PER_LB / J_PER_BTU / 1.8,
 )
+# A unit also says what the heat is of: a standard or a normal volume, or a mass. Its equation gives
+# MJ for each m³ or kg of that.
+_HEAT_BY_VOLUME = Dimension(
+    {"J/sm3": 1, "MJ/sm3": 1e6, "kWh/sm3": 3.6e6, "kcal/sm3": 4186.8}
+    | {"Btu/scf": J_PER_BTU / _FT3, "MJ/Nm3": 1e6, "kWh/Nm3": 3.6e6},
+    kernel="MJ/sm3",
+    field="Btu/scf",
+    metric="MJ/sm3",
+    to_field=1e6 / J_PER_BTU * M_PER_FT**3,
+)
 
 DIMENSIONS = {
     "number": _only(""),
     "api": _only("API"),
     "pressure": _PRESSURE,
     "absolute_pressure": _PRESSURE,  # as an input, it cannot be gauge
+    "atmosphere": replace(
+        _PRESSURE, sizes={**_PRESSURE.sizes, "hPa": 100, "mmHg": 133.322387415, "inHg": 3386.389}
+    ),
     "temperature": _TEMPERATURE,
     "absolute_temperature": replace(_TEMPERATURE, field="degR", metric="K"),
     "molar_mass": Dimension(
@@ -132,7 +156,7 @@ DIMENSIONS = {
         has_rates=True,
     ),
     "standard_volume": Dimension(
-        {"sm3": 1, "e3sm3": 1e3, "MMsm3": 1e6}
+        {"sm3": 1, "e3sm3": 1e3, "MMsm3": 1e6, "Nm3": 1}
         | {"scf": _FT3, "Mscf": 1e3 * _FT3, "MMscf": 1e6 * _FT3},
         kernel="scf",
         field="scf",
@@ -197,12 +221,16 @@ DIMENSIONS = {
         field="degF/psi",
         metric="K/bar",
     ),
-    "heating_value": Dimension(
-        {"J/sm3": 1, "MJ/sm3": 1e6, "kWh/sm3": 3.6e6, "kcal/sm3": 4186.8}
-        | {"Btu/scf": J_PER_BTU / _FT3},
-        kernel="MJ/sm3",
-        field="Btu/scf",
-        metric="MJ/sm3",
-        to_field=1e6 / J_PER_BTU * M_PER_FT**3,
+    "wobbe_index": _HEAT_BY_VOLUME,
+    "heating_value": replace(
+        _HEAT_BY_VOLUME, sizes={**_HEAT_BY_VOLUME.sizes, "MJ/kg": 1e6, "Btu/lb": _BTU_LB}
+    ),
+    "energy": Dimension(
+        {"J": 1, "MJ": 1e6, "GJ": 1e9, "kWh": 3.6e6, "MWh": 3.6e9}
+        | {"Btu": J_PER_BTU, "therm": 1e5 * J_PER_BTU, "MMBtu": 1e6 * J_PER_BTU},
+        kernel="MJ",
+        field="MMBtu",
+        metric="MJ",
+        has_rates=True,
     ),
 }

@@ -1,37 +1,41 @@
-"""Heating values and the Wobbe index, by ISO 6976:2016."""
+"""Heating values, the Wobbe index and the real gravity, by ISO 6976:2016."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Annotated, NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from zkernel.errors import InputError
 from zkernel.model.diagnostics import Fix, note, problem
 from zkernel.model.quantities import Quantity
 from zkernel.model.units import PA_PER_PSI
+from zkernel.physics.base_conditions import Base
 from zkernel.physics.caveats import caveat, has_status
-from zkernel.physics.checks import Limit, sound
+from zkernel.physics.checks import Limit, joined_all, sound
 from zkernel.physics.constants import by_component
-from zkernel.physics.definitions import named
+from zkernel.physics.definitions import named, reserve
 from zkernel.physics.gas.sums import weighted_sums
 from zkernel.physics.outputs import output
-from zkernel.physics.properties import Conditions
 from zkernel.physics.remarks import remark, with_fault
 from zkernel.physics.values import Values
+from zkernel.simd.arithmetic import is_blank, product, quotient
 from zkernel.simd.elementary import NAN
-from zkernel.simd.lanes import Lanes, sqrt, where
-from zkernel.simd.stage import stage
+from zkernel.simd.lanes import Lanes, lanes, sqrt, where
+from zkernel.simd.stage import is_plain, scaled, stage
 
 _R, REAL_AIR_MASS, _ATMOSPHERE = 8.3144621, 28.96546, 101.325  # J/(mol K), g/mol, kPa
 # The standard's temperatures in °C, by its own names for them. Its 15.55 is 60 °F.
 _CELSIUS = {"0": 0.0, "15": 15.0, "15.55": 140 / 9, "20": 20.0, "25": 25.0}
+_ROUNDING = 0.01  # K, so that 15.55 and 15.56 °C are both 60 °F
 AIR_Z = {"0": 0.999419, "15": 0.999595, "15.55": 0.999601, "20": 0.999645}
+
+reserve("is_by_mass")  # whether the output that reads it is wanted for a unit of mass
 
 
 def _listed(rankine: float, names: Sequence[str], what: str, example: Fix) -> str:
     celsius = rankine / 1.8 - 273.15
     for name in names:
-        if abs(celsius - _CELSIUS[name]) < 0.01:
+        if abs(celsius - _CELSIUS[name]) < _ROUNDING:
             return name
     known = ", ".join(names).replace("15.55", "15.55 (60 degF)")
     raise InputError(
@@ -39,12 +43,15 @@ def _listed(rankine: float, names: Sequence[str], what: str, example: Fix) -> st
     )
 
 
-def temperatures(standard: tuple[float, float], combustion: float | None) -> tuple[str, str]:
-    """The standard's names for the metering and the combustion temperature, given in °R."""
-    how = Fix("standard_conditions", "101.325 kPa, 15 degC")
-    metering = _listed(standard[1], list(AIR_Z), "standard", how)
-    how = Fix("combustion_temperature", "25 degC")
-    return metering, _listed(combustion or standard[1], list(_CELSIUS), "combustion", how)
+def metering_name(rankine: float) -> str:
+    """The standard's name for this metering temperature."""
+    example = Fix("standard_conditions", "101.325 kPa, 15 degC")
+    return _listed(rankine, list(AIR_Z), "standard", example)
+
+
+def combustion_name(rankine: float) -> str:
+    """The standard's name for this combustion temperature."""
+    return _listed(rankine, list(_CELSIUS), "combustion", Fix("combustion_temperature", "25 degC"))
 
 
 def molar_heats(combustion: str) -> tuple[dict[str, float], dict[str, float]]:
@@ -54,76 +61,170 @@ def molar_heats(combustion: str) -> tuple[dict[str, float], dict[str, float]]:
     return gross, {name: heat - gross["h2o"] * hydrogen[name] / 2 for name, heat in gross.items()}
 
 
-class Heat(NamedTuple):
-    gross: Lanes  # MJ/sm³
+@stage
+def _at_temperature(rankine: Lanes, listed: Sequence[tuple[float, Lanes]]) -> Lanes:
+    """Each of `listed` is a temperature in °C, and the value there."""
+    found = lanes(NAN)
+    for celsius, value in listed:
+        found = where(abs(rankine / 1.8 - 273.15 - celsius) < _ROUNDING, value, found)
+    return found
+
+
+def _by_row(rankine: Lanes, names: Sequence[str], at: Callable[[str], list[Lanes]]) -> list[Lanes]:
+    """What `at` gives for the name of each row's own temperature, or NaN if it has no name."""
+    celsius = [_CELSIUS[name] for name in names]
+    return [
+        _at_temperature(rankine, list(zip(celsius, each, strict=True)))
+        for each in zip(*map(at, names), strict=True)
+    ]
+
+
+def _by_its_masses(values: Values) -> Values:
+    return values | {"masses": by_component("heating_values", "molar_mass")}
+
+
+class MolarHeat(NamedTuple):
+    gross: Lanes  # kJ/mol
     net: Lanes
-    relative_density: Lanes
-    z: Lanes
+    molar_mass: Lanes
 
 
 @stage
-def _per_volume(
-    status: Lanes,
-    sums: Annotated[tuple[Lanes, ...], 3],
-    molar_mass: Lanes,
-    excess: Lanes,
-    decane: tuple[float, float],
-    atmospheres: float,
-    moles: float,
-    air_z: float,
-) -> Heat:
-    """`excess` is the mass beyond decane's, which has `decane`'s gross and net heat by mass."""
-    gross, net, s = sums
-    z = 1 - atmospheres * s * s
-    per_z = where(sound(status) & (z > 0), 1 / z, NAN)
-    return Heat(
-        (gross + excess * decane[0]) * moles * per_z,
-        (net + excess * decane[1]) * moles * per_z,
-        molar_mass * (air_z / REAL_AIR_MASS) * per_z,
-        where(sound(status), z, NAN),
-    )
+def _with_excess(heat: Lanes, excess: Lanes, decane: float) -> Lanes:
+    """`excess` is the mass beyond decane's, which has `decane`'s heat by mass."""
+    return heat + excess * decane
 
 
-@named("heat")
-def _heat(values: Values, standard: Conditions, combustion_temperature: float | None) -> Heat:
-    metering, combustion = temperatures(standard, combustion_temperature)
-    masses, s = (by_component("heating_values", key) for key in ("molar_mass", f"s_{metering}"))
-    gross, net = molar_heats(combustion)
-    own, kpa = values | {"masses": masses}, standard[0] * PA_PER_PSI / 1000
-    return _per_volume(
-        values["analysis_status"],
-        tuple(weighted_sums(own["analysed"], gross, net, s)),
-        own["analysed_mass"],
-        own["excess_mass"],
-        (gross["c10"] / masses["c10"], net["c10"] / masses["c10"]),
-        kpa / _ATMOSPHERE,
-        kpa / (_R * (_CELSIUS[metering] + 273.15)),
-        1 - kpa / _ATMOSPHERE * (1 - AIR_Z[metering]),
-    )
+@named("molar_heat", reads=["base"])
+def _molar_heat(values: Values, combustion_temperature: float | None) -> MolarHeat:
+    own = _by_its_masses(values)
+
+    def at(combustion: str) -> list[Lanes]:
+        both = molar_heats(combustion)
+        return [
+            _with_excess(total, own["excess_mass"], heats["c10"] / own["masses"]["c10"])
+            for total, heats in zip(weighted_sums(own["analysed"], *both), both, strict=True)
+        ]
+
+    t = combustion_temperature or values["base"].t
+    gross, net = at(combustion_name(t)) if is_plain(t) else _by_row(t, list(_CELSIUS), at)
+    return MolarHeat(gross, net, own["analysed_mass"])
 
 
 @named("standard_kpa")
-def _standard_kpa(standard: Conditions) -> float:
-    return standard[0] * PA_PER_PSI / 1000
+def _standard_kpa(base: Base) -> Lanes:
+    per_psi = PA_PER_PSI / 1000
+    return base.p * per_psi if is_plain(base.p) else scaled(base.p, per_psi)
 
 
-named("standard_z")(lambda heat: heat.z)
-has_status("heat", status="analysis_status")
+@stage
+def _at_pressure(z_at_one_atmosphere: Lanes, kpa: Lanes) -> Lanes:
+    return 1 - kpa / _ATMOSPHERE * (1 - z_at_one_atmosphere)
+
+
+@named("air_z")
+def _air_z(base: Base, standard_kpa: Lanes) -> Lanes:
+    if is_plain(base.t):
+        return _at_pressure(AIR_Z[metering_name(base.t)], standard_kpa)
+    (listed,) = _by_row(base.t, list(AIR_Z), lambda metering: [AIR_Z[metering]])
+    return _at_pressure(listed, standard_kpa)
+
+
+@stage
+def _summed_z(s: Lanes, kpa: Lanes) -> Lanes:
+    return 1 - kpa / _ATMOSPHERE * s * s
+
+
+@named("standard_z")
+def _standard_z(values: Values, base: Base, standard_kpa: Lanes) -> Lanes:
+    """By the standard's summation factors s, and not by the row's method."""
+
+    def at(metering: str) -> list[Lanes]:
+        factors = by_component("heating_values", f"s_{metering}")
+        return weighted_sums(_by_its_masses(values)["analysed"], factors)
+
+    (s,) = at(metering_name(base.t)) if is_plain(base.t) else _by_row(base.t, list(AIR_Z), at)
+    return _summed_z(s, standard_kpa)
+
+
+@named("ideal_moles")
+@stage
+def _ideal_moles(base: Base, standard_kpa: Lanes) -> Lanes:
+    """kmol in a cubic metre of ideal gas at base conditions."""
+    return standard_kpa / (_R * base.t / 1.8)
+
+
+class Heat(NamedTuple):
+    gross: Lanes  # MJ in a cubic metre of the real gas
+    net: Lanes
+    relative_density: Lanes
+
+
+@named("heat")
+@stage
+def _per_volume(
+    analysis_status: Lanes,
+    molar_heat: MolarHeat,
+    ideal_moles: Lanes,
+    standard_z: Lanes,
+    air_z: Lanes,
+) -> Heat:
+    per_z = where(sound(analysis_status) & (standard_z > 0), 1 / standard_z, NAN)
+    return Heat(
+        molar_heat.gross * ideal_moles * per_z,
+        molar_heat.net * ideal_moles * per_z,
+        molar_heat.molar_mass * (air_z / REAL_AIR_MASS) * per_z,
+    )
+
+
+@named("heat_status")
+def _heat_status(analysis_status: Lanes, base_status: Lanes) -> Lanes:
+    return joined_all([analysis_status, base_status])
+
+
+has_status("molar_heat", "heat", status="heat_status")
 # The standard's own range.
 caveat("heat", Limit("standard_z", low=0.9), Limit("standard_kpa", 90, 110))
 
 
-@remark(note("heating_without_analysis"), "heat", among="gas_status")
+@remark(note("heating_without_analysis"), "molar_heat", among="gas_status")
 def _without_analysis(analysis_status: Lanes) -> Lanes:
     return with_fault(analysis_status)
 
 
-output(Quantity("heating_value", "heating_value"))(lambda heat: heat.gross)
-output(Quantity("net_heating_value", "heating_value"))(lambda heat: heat.net)
+@remark(note("unlisted_base_temperature"), "molar_heat", "air_z", among="base_status")
+def _at_unlisted_temperature(base: Base) -> Lanes:
+    if is_plain(base.t):
+        return 0.0
+    return is_blank(*_by_row(base.t, list(AIR_Z), lambda metering: [1.0]))
 
 
-@output(Quantity("wobbe_index", "heating_value"))
+@output(Quantity("heating_value", "heating_value"))
+def _gross(heat: Heat, molar_heat: MolarHeat, is_by_mass: bool) -> Lanes:
+    return quotient(molar_heat.gross, molar_heat.molar_mass) if is_by_mass else heat.gross
+
+
+@output(Quantity("net_heating_value", "heating_value"))
+def _net(heat: Heat, molar_heat: MolarHeat, is_by_mass: bool) -> Lanes:
+    return quotient(molar_heat.net, molar_heat.molar_mass) if is_by_mass else heat.net
+
+
+@output(Quantity("ideal_heating_value", "heating_value"))
+def _ideal_gross(molar_heat: MolarHeat, ideal_moles: Lanes, is_by_mass: bool) -> Lanes:
+    if is_by_mass:
+        return quotient(molar_heat.gross, molar_heat.molar_mass)
+    return product(molar_heat.gross, ideal_moles)
+
+
+@output(Quantity("wobbe_index", "wobbe_index"))
 @stage
 def wobbe_index(heat: Heat) -> Lanes:
     """ISO 6976's gross Wobbe index, Hs/√G."""
     return heat.gross / sqrt(heat.relative_density)
+
+
+@output(Quantity("real_gravity"))
+@stage
+def real_gravity(gravity: Lanes, air_z: Lanes, base_z: Lanes) -> Lanes:
+    """The gas's density over that of air, both at base conditions."""
+    return gravity * air_z / base_z

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from zkernel.model.quantities import Quantity
 from zkernel.model.units import R
-from zkernel.physics.definitions import reserve
+from zkernel.physics.base_conditions import Base
 from zkernel.physics.outputs import output
 from zkernel.simd.lanes import Lanes
 from zkernel.simd.stage import stage
@@ -20,9 +20,6 @@ class Conditions(NamedTuple):
     def molar_volume(self) -> float:
         """ft³ of a lb-mol of ideal gas."""
         return R * self.t / self.p
-
-
-reserve("standard")  # the standard conditions of the output that reads them
 
 
 @output(Quantity("p_over_z", "absolute_pressure"))
@@ -40,9 +37,9 @@ def density(p_over_z: Lanes, t: Lanes, molar_mass: Lanes, gas_constant: float) -
 
 @output(Quantity("bg", "volume_factor"))
 @stage
-def formation_volume_factor(p_over_z: Lanes, t: Lanes, standard: Conditions) -> Lanes:
-    """Bg = psc z T/(p Tsc), which takes the gas at standard conditions as ideal."""
-    return standard.p / standard.t * t / p_over_z
+def formation_volume_factor(p_over_z: Lanes, t: Lanes, base: Base) -> Lanes:
+    """Bg = psc z T/(p Tsc), which takes the gas at base conditions as ideal."""
+    return base.p / base.t * t / p_over_z
 
 
 @output(Quantity("cg", "compressibility"))

@@ -9,7 +9,7 @@ from zkernel.ingest.headers.by_option import of_wellstream
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.headers.on_request import read_requested
 from zkernel.ingest.vocabulary.units import REAL_GRAVITY, Unit
-from zkernel.model.components import SPLITS
+from zkernel.model.components import Splits, splits_with
 from zkernel.model.deck import Deck
 from zkernel.model.diagnostics import Diagnostic, Fix, note
 from zkernel.model.species import POOL, Species
@@ -36,7 +36,9 @@ def about_unit(name: str, unit: Unit, atmosphere: float) -> Iterator[Diagnostic]
 def _about_units(plan: Plan) -> Iterator[Diagnostic]:
     for binding in plan.bindings:
         unit = binding.unit
-        if unit and (unit.unmarked or unit.gauge):
+        if plan.takes_own_atmosphere(binding):
+            yield note("gauge_by_row", input=binding.input)
+        elif unit and (unit.unmarked or unit.gauge):
             yield from about_unit(binding.input, unit, plan.options.atmosphere)
         elif unit == REAL_GRAVITY:
             yield note("real_gravity", [binding.column or binding.input])
@@ -63,9 +65,9 @@ def _about_subtotal(listed: Listed, columns: Mapping[str, str]) -> Iterator[Diag
         yield note("subtotal_less_parts", [columns[name]], parts=parts, input=name)
 
 
-def _about_species(one: Species, is_pooled: bool) -> Iterator[Diagnostic]:
+def _about_species(one: Species, is_pooled: bool, splits: Splits) -> Iterator[Diagnostic]:
     """How the kernels count a species that is none of their own components."""
-    shares = " + ".join(f"{x:.0%} {name}" for name, x in SPLITS.get(one.name, {}).items())
+    shares = " + ".join(f"{100 * x:.3g}% {name}" for name, x in splits.get(one.name, {}).items())
     has_stand_in = one.stands_as not in (one.name, POOL)
     if shares and is_pooled:
         yield note("split_unless_described", input=one.name, shares=shares)
@@ -84,12 +86,12 @@ def _lumps_for_some_output(plan: Plan) -> bool:
 
 
 def _about_lumps(plan: Plan) -> Iterator[Diagnostic]:
-    analysis = plan.analysis
+    analysis, splits = plan.analysis, splits_with(plan.gas.c6plus)
     columns = {binding.input: binding.column or binding.input for binding in plan.bindings}
     for listed in analysis.listed:
         yield from _about_subtotal(listed, columns)
         if not plan.options.fluid:
-            yield from _about_species(listed.species, listed.species in analysis.pooled)
+            yield from _about_species(listed.species, listed.species in analysis.pooled, splits)
     if any(listed.by_mass or listed.by_row for listed in analysis.listed):
         yield note("converted_to_moles")
     pooled = [columns[one.name] for one in analysis.pooled]

@@ -6,10 +6,13 @@ the checks on its values.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from zkernel.errors import InputError
 from zkernel.ingest.headers.binding import Binding, bind
@@ -17,18 +20,19 @@ from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.heating import Heating
 from zkernel.ingest.values.reading import Reading
 from zkernel.ingest.values.sample import FIRST_ROWS, Peek, Sample, windows
-from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary import c6plus, units
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.model.diagnostics import Diagnostic, columns_fix, warning
 from zkernel.physics.state import PRESSURE_SOURCES
-from zkernel.table import needs
+from zkernel.table import needs, own_conditions
 from zkernel.table.needs import Needs
 from zkernel.table.options import Options
 from zkernel.table.outputs import route_of
 from zkernel.table.plan import Plan, gas_of, with_results
 
 _PROBLEMS_SHOWN = 5
+_ROUNDED_SHARE = 0.006  # as 47/35/17 is of 47.466/35.34/17.194
 
 
 class _Findings(NamedTuple):
@@ -57,7 +61,9 @@ class _Draft:
         only: Needs | None,
     ) -> None:
         self.fields, self.outputs, self.options = fields, outputs, options
-        self.needs = only or needs.needs_of(fields, outputs, options)
+        whole = only or needs.needs_of(fields, outputs, options)
+        self.unread = dict(own_conditions.unread(whole.wanted, fields, options))
+        self.needs = whole._replace(wanted=whole.wanted.difference(self.unread))
         self.bound = bind(fields, options.instructions, self.needs.wanted)
         self.solves_for_z = bool(route_of(outputs, options).readers("solution", "found_pressure"))
 
@@ -145,6 +151,16 @@ def _about_stages(options: Options) -> Iterator[Diagnostic]:
         yield warning("stages_rise")
 
 
+def _about_split(bindings: Sequence[Binding], options: Options) -> Iterator[Diagnostic]:
+    """For a header of c6plus whose three numbers are not the split that is used."""
+    for column in (b.column for b in bindings if b.input == "c6plus" and b.column):
+        stated, chosen = c6plus.shares_in(column), options.c6plus_split
+        if stated and chosen and not np.allclose(stated, chosen, atol=_ROUNDED_SHARE):
+            yield warning("split_overruled", [column])
+        elif not (stated or chosen) and re.search(c6plus.THREE_NUMBERS, column):
+            yield warning("no_split_in_header", [column])
+
+
 def _about_two_pressures(bindings: Sequence[Binding], options: Options) -> Iterator[Diagnostic]:
     """Beside a pressure that is found, the other outputs take the table's own."""
     by_input = {binding.input: binding for binding in bindings}
@@ -174,7 +190,9 @@ def _plan_of(
         notes=(*notes, *header_notes, *found.notes),
         doubts=(
             *found.warnings,
+            *draft.unread.values(),
             *_about_stages(draft.options),
+            *_about_split(found.bindings, draft.options),
             *_about_two_pressures(found.bindings, draft.options),
         ),
         problems=(*draft.problems(), *found.problems),

@@ -105,7 +105,8 @@ def _load_own(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
         elif (text := cells.text_of(batch[b.column])) is None:
             values = cells.numeric(batch[b.column], b.column)
         else:
-            convert = ToColumnsUnit(b, plan.options.atmosphere)
+            atmosphere = None if plan.takes_own_atmosphere(b) else plan.options.atmosphere
+            convert = ToColumnsUnit(b, atmosphere)
             values, words = cells.parse(text, plan.style, b.column, one_percent(b), convert)
             loaded.parsed[b.column] = values
         if words:

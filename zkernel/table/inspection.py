@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -11,11 +11,10 @@ from zkernel.model.diagnostics import Diagnostic, Severity, only
 from zkernel.model.options import DEFAULTS
 from zkernel.model.subtotals import Overlap
 from zkernel.model.wording import as_stored, in_words, section
-from zkernel.physics import heating
 from zkernel.physics.pseudocritical.choice import rule_of
 from zkernel.physics.z.methods import METHODS
 from zkernel.table.assumptions import assumptions
-from zkernel.table.plan import Plan
+from zkernel.table.plan import Plan, combustion_temperatures
 
 # The options that `_methods` has words for. Any other that an equation reads is given as it is.
 _DESCRIBED = (
@@ -64,27 +63,43 @@ class Inspection:
         return "\n".join(section(title, lines) for title, lines in sections.items() if lines)
 
 
+def _state(p: float | None, t: float | None) -> str:
+    pressure = "base_pressure" if p is None else f"{p:g} psia"
+    temperature = "base_temperature" if t is None else f"{t - 459.67:.4g} degF"
+    return f"{pressure} at {temperature}"
+
+
 def _brief(name: str, value: Any) -> str:
     if name == "fluid":
         return f"{value['equation']} with {len(value['name'])} components"
     if isinstance(value, dict):
         return f"fitted {value['form']}"
     if isinstance(value, list):
-        return (" > " if name == "stages" else " and ").join(
-            f"{p:g} psia at {t - 459.67:.4g} degF" for p, t in value
-        )
+        return (" > " if name == "stages" else " and ").join(_state(p, t) for p, t in value)
     return str(value)
 
 
 def _source(binding: Binding) -> dict[str, Any]:
     unit = binding.unit.name if binding.unit else "?"
+    split = {"split": list(binding.shares)} if binding.shares else {}
     if binding.column is None:
-        return {"constant": binding.constant, "unit": unit}
+        return {"constant": binding.constant, "unit": unit, **split}
     less = (
         {"less": list(binding.less)} if binding.less and binding.overlap is not Overlap.COPY else {}
     )
     table = {"table": "gases"} if binding.matched else {}
-    return {"column": binding.column, "unit": unit, **less, **table}
+    return {"column": binding.column, "unit": unit, **less, **table, **split}
+
+
+def _standard_conditions(plan: Plan) -> Iterator[tuple[float | None, float | None]]:
+    """Those of each output that reads any. None is each row's own."""
+    for output in plan.route.readers("standard"):
+        p, t = plan.standard_conditions(output)
+        is_of_gas = output in plan.route.readers("base")
+        yield (
+            None if is_of_gas and plan.has_own("base_pressure", output) else p,
+            None if is_of_gas and plan.has_own("base_temperature", output) else t,
+        )
 
 
 def _methods(plan: Plan) -> dict[str, Any]:
@@ -114,12 +129,10 @@ def _methods(plan: Plan) -> dict[str, Any]:
         methods["split_plus"] = options.split_plus
     if options.stages:
         methods["stages"] = [list(stage) for stage in options.stages]
-    standards = {n: plan.standard_conditions(n) for n in route.readers("standard")}
-    if standards:
-        methods["standard_conditions"] = list(map(list, dict.fromkeys(standards.values())))
-    if burnt := route.readers("heat"):
-        found = (heating.temperatures(standards[n], options.combustion_temperature) for n in burnt)
-        methods["combustion_temperature"] = ", ".join(dict.fromkeys(f"{c} degC" for _, c in found))
+    if standards := dict.fromkeys(_standard_conditions(plan)):
+        methods["standard_conditions"] = list(map(list, standards))
+    if burnt := dict.fromkeys(combustion_temperatures(plan)):
+        methods["combustion_temperature"] = ", ".join(burnt)
     for name, default in DEFAULTS.items():
         if name in route and name not in _DESCRIBED and getattr(options, name) != default:
             methods[name] = getattr(options, name)

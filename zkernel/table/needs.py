@@ -45,6 +45,8 @@ class Needs(NamedTuple):
 def _on_route(route: Route, options: Options) -> Needs:
     needed = route.row_inputs | {one.name for one in route.requested if not one.is_optional}
     wanted = {*components.NAMES, "basis", *(one.name for one in route.requested)}
+    if options.reads_atmosphere:
+        wanted.add("atmosphere")
     if not options.fluid:
         wanted |= {"c7plus_mw", "c7plus_sg"}
     if route.reporting_in(Z_STATUS):
@@ -152,7 +154,7 @@ def check_gas(gas: Gas, fields: Sequence[Field], route: Route, options: Options)
     if (flashes or options.check_phase) and not gas.analysed:
         what = "A flash or a saturation point" if flashes else "check_phase"
         raise InputError(problem("needs_composition", what=what))
-    if not gas.analysed and (burnt := route.readers("heat")):
+    if not gas.analysed and (burnt := route.readers("molar_heat")):
         raise InputError(problem("heating_needs_composition", outputs=burnt))
     if not route.reporting_in(Z_STATUS):
         return

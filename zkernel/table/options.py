@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from itertools import chain
@@ -10,13 +11,14 @@ from typing import TYPE_CHECKING, Any
 from zkernel.errors import InputError, one_of
 from zkernel.ingest.decks.reading import read_deck
 from zkernel.ingest.instructions import Instructions
-from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary import c6plus, units
 from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, SUM, component_name, kind_of
+from zkernel.model.components import Shares
 from zkernel.model.deck import OWN, Deck
 from zkernel.model.diagnostics import problem
 from zkernel.model.options import DEFAULTS, OPTIONS, choices_of
 from zkernel.model.quantities import Quantity, all_inputs
-from zkernel.model.units import ATMOSPHERE, SYSTEMS
+from zkernel.model.units import ATMOSPHERE, ATMOSPHERES, SYSTEMS
 from zkernel.physics.experiments.kinds import KINDS
 from zkernel.physics.outputs import OUTPUTS, output_named
 from zkernel.physics.pseudocritical.choice import read_mixing
@@ -27,11 +29,14 @@ from zkernel.table.gases import Gases
 from zkernel.table.steps import Experiment
 
 # What reading an option shows beside its value: the units of single outputs, from `output_units`,
-# and whether the `stages` were in psi, which settles the units of a table with no pressure.
-_FINDINGS = {"own_units": None, "stages_in_psi": False}
+# whether the `stages` were in psi, which settles the units of a table with no pressure, and whether
+# the `atmosphere` was given at all.
+_FINDINGS = {"own_units": None, "stages_in_psi": False, "has_atmosphere": False}
+_BY_THE_PLANNER = {"reads_atmosphere": False}  # once it has found a gauge reading
 EXPERIMENT = "experiment"  # which a door puts among the options. It is none that a user gives.
-_UNSET = DEFAULTS | _FINDINGS | {EXPERIMENT: None}
+_UNSET = DEFAULTS | _FINDINGS | _BY_THE_PLANNER | {EXPERIMENT: None}
 _ALWAYS_DIGESTED = {"stages_in_psi", *(n for n in DEFAULTS if OPTIONS[n].always_digested)}
+_NEVER_DIGESTED = {"has_atmosphere"}
 
 
 class Options:
@@ -58,7 +63,9 @@ class Options:
 
     @property
     def instructions(self) -> Instructions:
-        return Instructions(self.columns, self.units, self.constants, self.fluid, self.recombine)
+        return Instructions(
+            self.columns, self.units, self.constants, self.fluid, self.recombine, self.c6plus_split
+        )
 
     def for_equations(self) -> dict[str, Any]:
         """As the named values that a definition may read."""
@@ -70,7 +77,7 @@ class Options:
         return {
             name: _as_json(value)
             for name, value in vars(self).items()
-            if name in _ALWAYS_DIGESTED or value != _UNSET[name]
+            if name in _ALWAYS_DIGESTED or (value != _UNSET[name] and name not in _NEVER_DIGESTED)
         }
 
 
@@ -164,7 +171,7 @@ def _atmosphere(given: Any) -> float:
         if isinstance(given, int | float)
         else units.absolute(given, "pressure", "atmosphere")
     )
-    if not 5 < psia < 20:
+    if not ATMOSPHERES[0] < psia < ATMOSPHERES[1]:
         raise InputError(
             f"atmosphere={given!r} is {psia:g} psia. Give it with its unit: '101.325 kPa'."
         )
@@ -203,6 +210,16 @@ def _output_units(name: str, given: Any, atmosphere: float) -> dict[str, Any]:
     }
 
 
+def _shares(name: str, given: Any, atmosphere: float) -> Shares:
+    text = "/".join(map(str, given)) if isinstance(given, list | tuple) else str(given).strip()
+    if not (re.fullmatch(c6plus.THREE_NUMBERS, text) and (shares := c6plus.shares_in(text))):
+        raise InputError(
+            f"Cannot read {given!r} as {name}. Give the percents of hexane, heptane and octane, "
+            "which sum to 100, such as '47/35/17' or '50/50/0'."
+        )
+    return shares
+
+
 def _number(name: str, given: Any, atmosphere: float) -> float:
     return units.quantity(given, "number", name)[0]
 
@@ -222,7 +239,8 @@ _READERS: dict[str, Callable[[str, Any, float], Any]] = {
     "column": lambda name, given, atmosphere: column_name(given),
     "table": lambda name, given, atmosphere: given,  # which the door has read already
     "deck": lambda name, given, atmosphere: given,  # and this is read before the rest
-    "atmosphere": lambda name, given, atmosphere: atmosphere,
+    "atmosphere": lambda name, given, atmosphere: {name: atmosphere, "has_atmosphere": True},
+    "shares": _shares,
     "mixing": lambda name, given, atmosphere: read_mixing(given),
     "columns": _columns,
     "units": _units,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from itertools import chain, count
@@ -19,10 +19,12 @@ from zkernel.ingest.headers.heating import Heating
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.inputs import species_of
+from zkernel.model.components import splits_with
 from zkernel.model.deck import Deck
 from zkernel.model.diagnostics import Diagnostic, note
 from zkernel.model.quantities import ON_REQUEST
-from zkernel.model.units import STANDARD_CONDITIONS, Form
+from zkernel.model.species import Species, builtin
+from zkernel.model.units import NORMAL_CONDITIONS, STANDARD_CONDITIONS, Form
 from zkernel.physics import heating
 from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.flash.feed import feed_names
@@ -32,7 +34,7 @@ from zkernel.physics.gas.listing import Analysis, Listed
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.outputs import output_named
 from zkernel.physics.route import Route
-from zkernel.table import needs
+from zkernel.table import needs, own_conditions
 from zkernel.table.gases import Gases
 from zkernel.table.keys import Keys
 from zkernel.table.options import Options
@@ -147,9 +149,21 @@ class Plan:
 
     def standard_conditions(self, output: str = "z") -> tuple[float, float]:
         """An scf is at 60 °F and an sm3 at 15 °C, whatever the other outputs' units are."""
-        unit = self.form(output).unit
-        system = "field" if "scf" in unit else "metric" if "sm3" in unit else self.system
+        form = self.form(output)
+        if form.is_normal:
+            return NORMAL_CONDITIONS
+        system = "field" if "scf" in form.unit else "metric" if "sm3" in form.unit else self.system
         return self.options.standard_conditions or STANDARD_CONDITIONS[system]
+
+    def has_own(self, name: str, output: str = "z") -> bool:
+        """Whether each row has its own value of this condition, for an output."""
+        return name in self.gas.inputs and not self.form(output).is_normal
+
+    def takes_own_atmosphere(self, binding: Binding) -> bool:
+        """Whether each row's own atmosphere is added to this input, in place of the option's."""
+        return own_conditions.ATMOSPHERE in self.gas.inputs and own_conditions.is_gauge_reading(
+            binding
+        )
 
     def with_gases(self, matching: Matching, options: Options, taken: Collection[str]) -> Plan:
         """This plan of some inputs, with the rest from a table of analyses."""
@@ -176,12 +190,18 @@ class Plan:
         return self
 
 
+def _species(binding: Binding, usual: Species, masses: Mapping[str, float]) -> Species:
+    """With any shares that are stated in it, and any molar mass that a deck gives it."""
+    found = builtin(binding.input, splits_with(binding.shares)) if binding.shares else usual
+    return found._replace(molar_mass=masses.get(binding.input, found.molar_mass))
+
+
 @lru_cache(maxsize=64)
 def _analysis(bindings: tuple[Binding, ...], deck: Deck | None) -> Analysis:
     masses = {one.input: one.molar_mass for one in deck.components} if deck else {}
     listed = (
         Listed(
-            of._replace(molar_mass=masses.get(b.input, of.molar_mass)),
+            _species(b, of, masses),
             b.scale,
             by_mass=bool(b.unit and b.unit.basis == units.BY_MASS),
             by_row=b.by_row,
@@ -200,7 +220,8 @@ def _analysis(bindings: tuple[Binding, ...], deck: Deck | None) -> Analysis:
 def gas_of(bindings: tuple[Binding, ...], deck: Deck | None, named: tuple[str, ...] = ()) -> Gas:
     """The kernels' gas. It keeps what the headers `named`, so no value removes a result column."""
     analysis = _analysis(bindings, deck)
-    return Gas(analysis.engine_inputs.union(named), is_analysis(analysis.inputs))
+    shares = next((binding.shares for binding in bindings if binding.shares), None)
+    return Gas(analysis.engine_inputs.union(named), is_analysis(analysis.inputs), shares)
 
 
 def flashed_names(gas: Gas, options: Options) -> tuple[str, ...]:
@@ -236,10 +257,26 @@ def _step_columns(plan: Plan, taken: Collection[str]) -> tuple[tuple[int, str], 
     return tuple(found.items())
 
 
+def combustion_temperatures(plan: Plan) -> Iterator[str]:
+    """That of each output which needs one, in words."""
+    for output in plan.route.readers("molar_heat"):
+        chosen = plan.options.combustion_temperature
+        if not chosen and plan.has_own("base_temperature", output):
+            yield "base_temperature"
+        else:
+            yield f"{heating.combustion_name(chosen or plan.standard_conditions(output)[1])} degC"
+
+
+def _check_temperatures(plan: Plan) -> None:
+    """Refuse those for which ISO 6976 has no constants."""
+    for output in plan.route.readers("air_z"):
+        heating.metering_name(plan.standard_conditions(output)[1])
+    list(combustion_temperatures(plan))
+
+
 def with_results(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
     """`plan` with its result columns, which are those of `gas`. None gets a `taken` name."""
-    for name in plan.route.readers("heat"):
-        heating.temperatures(plan.standard_conditions(name), plan.options.combustion_temperature)
+    _check_temperatures(plan)
     if plan.options.experiment:
         plan = replace(plan, step_columns=_step_columns(plan, taken))
         taken = {*taken, *(name for _, name in plan.step_columns)}

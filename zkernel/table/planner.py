@@ -20,7 +20,7 @@ from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.model.diagnostics import Diagnostic, Fix, Severity, columns_fix, only, problem, warning
 from zkernel.model.quantities import ON_REQUEST
 from zkernel.physics.fluids.tuning import SAMPLE_TEMPERATURE
-from zkernel.table import keys, row_checks
+from zkernel.table import keys, own_conditions, row_checks
 from zkernel.table.drafting import plan_table
 from zkernel.table.gases import Gases
 from zkernel.table.needs import Needs, needs_of
@@ -28,7 +28,7 @@ from zkernel.table.options import Options
 from zkernel.table.plan import Matching, Plan
 from zkernel.table.steps_key import with_steps
 
-_IN_EITHER_TABLE = ("kij_factor", "cgr", "oil_api")
+_IN_EITHER_TABLE = ("kij_factor", "cgr", "oil_api", *own_conditions.NAMES)
 
 
 def _for_inputs(options: Options, names: Collection[str], inside: bool) -> Options:
@@ -207,10 +207,21 @@ def _plan_with_gases(
     return both.with_gases(match, options, facts.get("taken", ()))
 
 
+def _may_have_atmosphere(plan: Plan, fields: tuple[Field, ...]) -> bool:
+    if not any(map(own_conditions.is_gauge_reading, plan.bindings)):
+        return False
+    gases = plan.options.gases
+    tables = [fields] if gases is None else [fields, fields_of(gases.table.schema)]
+    return any(own_conditions.offers_atmosphere(table, plan.options) for table in tables)
+
+
 def make_plan(
     fields: tuple[Field, ...], peek: Peek, outputs: tuple[str, ...], options: Options, **facts: Any
 ) -> Plan:
     """Plan a table. Call `checked` before running it. `facts` are as `plan_table` takes them."""
     make = plan_table if options.gases is None else _plan_with_gases
     plan = make(fields, peek, outputs, options, **facts)
+    if _may_have_atmosphere(plan, fields):  # only its cells may have shown that it is gauge
+        plan = make(fields, peek, outputs, options.replace(reads_atmosphere=True), **facts)
+        plan = replace(plan, options=options)
     return with_steps(plan, fields, peek, facts.get("index", ())) if options.experiment else plan

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 from zkernel.ingest.vocabulary import units
 from zkernel.model import status
+from zkernel.physics.base_conditions import above_atmosphere
 from zkernel.physics.caveats import STATUS_COLUMNS, Z_STATUS
 from zkernel.physics.checks import NOTHING, Bound, flag_outside, published
 from zkernel.physics.flash.k_values import K_METHODS
@@ -24,6 +25,7 @@ from zkernel.simd.lanes import Lanes
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column, scaled
 from zkernel.table import row_checks
+from zkernel.table.own_conditions import ATMOSPHERE
 from zkernel.table.plan import Plan, flashed_names
 
 STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray column
@@ -49,14 +51,19 @@ class Pass(NamedTuple):
     steps: int  # how many places an experiment has for them
 
 
+def _inputs(plan: Plan) -> dict[str, Lanes]:
+    inputs: dict[str, Lanes] = {b.input: column(b.input) for b in plan.bindings}
+    gauges = [b.input for b in plan.bindings if plan.takes_own_atmosphere(b)]
+    for b in plan.bindings:
+        if b.unit:
+            offset = 0.0 if b.input in gauges else units.offset(b.unit, plan.options.atmosphere)
+            inputs[b.input] = scaled(inputs[b.input], b.scale, offset)
+    return inputs | {name: above_atmosphere(inputs[name], inputs[ATMOSPHERE]) for name in gauges}
+
+
 def values_of(plan: Plan) -> Values:
     """The plan's inputs, in the kernels' units and components, and its options."""
-    inputs: dict[str, Lanes] = {
-        b.input: scaled(column(b.input), b.scale, units.offset(b.unit, plan.options.atmosphere))
-        if b.unit
-        else column(b.input)
-        for b in plan.bindings
-    }
+    inputs = _inputs(plan)
     if ROW_MASS in inputs:
         inputs[ROW_SCALE] = column(ROW_SCALE)
     values = plan.analysis.values(plan.gas, inputs) | plan.options.for_equations()
@@ -137,9 +144,15 @@ def results_of(plan: Plan, status_column: str) -> tuple[Results, list[Remarked]]
     """The values of the outputs that report in a status column, and that status."""
     values, results = values_of(plan), Results()
     wanted, heeded = [], []
+
+    @cache
+    def at_base(standard: Conditions, is_normal: bool) -> Values:
+        return values | {"standard": standard, "is_normal": is_normal}
+
     for name in plan.route.reporting_in(status_column):
-        output = output_named(name)
-        own = values | {"standard": Conditions(*plan.standard_conditions(name))}
+        output, form = output_named(name), plan.form(name)
+        own = at_base(Conditions(*plan.standard_conditions(name)), form.is_normal)
+        own |= {"is_by_mass": form.is_by_mass}
         wanted.append(Wanted(own, output.quantity.symbol))
         heeded += [Wanted(own, output.heeds)] if output.heeds else []
         results |= _published(plan, name, wanted[-1])

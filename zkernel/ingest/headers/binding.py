@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from zkernel.ingest.headers import hints, on_request, unit_choice
 from zkernel.ingest.headers.candidates import Candidate, Field, find_candidates, given_inputs
 from zkernel.ingest.headers.names import Header, read_as, read_header
 from zkernel.ingest.instructions import Instructions
-from zkernel.ingest.vocabulary import units
+from zkernel.ingest.vocabulary import c6plus, units
 from zkernel.ingest.vocabulary.inputs import STATE, kind_of, species_of
 from zkernel.ingest.vocabulary.lexicon import lexicon, words
 from zkernel.ingest.vocabulary.limits import cached_by_table
@@ -44,6 +44,7 @@ class Binding(NamedTuple):
     by_row: bool = False  # whether the basis column gives its unit
     overlap: Overlap = Overlap.LESS
     matched: bool = False  # whether it comes from the table of analyses
+    shares: components.Shares | None = None  # in c6plus, if an option or its header states them
 
     @property
     def kind(self) -> str:
@@ -250,6 +251,14 @@ def _on_one_basis(bindings: Sequence[Binding]) -> Iterator[Binding]:
         yield binding
 
 
+def _with_shares(bindings: Iterable[Binding], options: Instructions) -> Iterator[Binding]:
+    for binding in bindings:
+        if binding.input == "c6plus":
+            shares = options.c6plus_split or c6plus.shares_in(binding.column or "")
+            binding = binding._replace(shares=shares if shares != components.USUAL_SHARES else None)
+        yield binding
+
+
 def _bind_each(
     names: Sequence[str],
     found: Mapping[str, list[Candidate]],
@@ -311,7 +320,7 @@ def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str
     bindings, without_unit, others = _bind_each(names, found, fields, options, present)
     unclear = [("c1", one) for one in candidates.problems] if "c1" in wanted else []
     return Bound(
-        bindings=tuple(_less_only_bound(list(_on_one_basis(bindings)))),
+        bindings=tuple(_less_only_bound(list(_with_shares(_on_one_basis(bindings), options)))),
         notes=notes,
         problems=(*without_unit, *unclear, *others, *_used_twice(bindings)),
         nearby=candidates.nearby,

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from zkernel.ingest.vocabulary import screening, units
+from zkernel.ingest.vocabulary import c6plus, screening, units
 from zkernel.ingest.vocabulary.inputs import STATE, Named, Names, kind_of, names
 from zkernel.ingest.vocabulary.lexicon import is_chinese, lexicon, splits, words
 from zkernel.ingest.vocabulary.limits import (
@@ -54,11 +54,12 @@ _SPELT_OUT = [
     (re.compile(pattern, re.I), spelt)
     for pattern, spelt in (
         (r"\.\d$", ""),  # pandas' mark on a repeated header
+        # A chromatograph's split: C6+ (47/35/17)
+        (rf"(\+|plus)(.*?)\(?(?:{c6plus.THREE_NUMBERS})\)?", r"\1\2"),
         (r"^(C[6-9]|C\d\d)_PC$", r"\1"),  # NeqSim's pseudocomponent, not percent
         (r"(C\d+)\s*[/:]\s*(?=n?C\d+\b)", r"\1 over "),  # a ratio, not a range
         (r"\b([cс](?:[4-9]|\d\d))\s*[-–]\s*(?=\d)", r"\1-C"),  # C10-13
         (r"\b(C\d\d)_(?=\d\d$)", r"\1-C"),
-        (r"(?<=\+)\s*\(?\d\d/\d\d/\d\d?\)?", ""),  # a chromatograph's split: C6+ (47/35/17)
         ("&", " and "),
         ("#(?=/)", "lb"),
         (r"\bC2=(?!\s*\d)", "ethylene"),

@@ -16,7 +16,7 @@ class ToColumnsUnit:
     """Converts a number, or gives infinity, as a word does, if its unit does not fit the column."""
 
     binding: Binding
-    atmosphere: float = ATMOSPHERE
+    atmosphere: float | None = ATMOSPHERE  # None if each row has its own
 
     def __call__(self, number: float, text: str) -> float:
         own, used = units.find(self.binding.kind, text), self.binding.unit
@@ -30,8 +30,11 @@ class ToColumnsUnit:
             return number
         if own.unmarked and used.gauge and self.binding.origin == "header":
             return inf  # "30 psi" under "Pressure (barg)" may be gauge or absolute
-        absolute = number * own.scale + units.offset(own, self.atmosphere)
-        return (absolute - units.offset(used, self.atmosphere)) / used.scale
+        if self.atmosphere is None and own.gauge != used.gauge:
+            return inf
+        atmosphere = self.atmosphere or 0.0
+        absolute = number * own.scale + units.offset(own, atmosphere)
+        return (absolute - units.offset(used, atmosphere)) / used.scale
 
     def _amount(self, number: float, own: Unit, is_vague: bool) -> float:
         """One amount alone cannot be turned from mass to moles."""

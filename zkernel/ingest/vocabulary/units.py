@@ -32,6 +32,7 @@ _EXAMPLES = {
 _NEAR_MISSES = {
     "volume": "; a standard volume, as in Sm3 or scf, is not one",
     "absolute_pressure": "; it cannot be gauge",
+    "atmosphere": "; it cannot be gauge",
 }
 
 

@@ -36,9 +36,9 @@ def feed_names(components: Sequence[str], k_method: KMethod) -> tuple[str, ...]:
 
 
 @named("dry_feed")
-def _dry_feed(fractions: Mapping[str, Lanes]) -> Mapping[str, Lanes]:
+def _dry_feed(fractions: Mapping[str, Lanes], splits: c.Splits) -> Mapping[str, Lanes]:
     """The analysis with its lumps split, and with 0 for its water."""
-    dry = [(y, c.parts(name)) for name, y in fractions.items() if name != "h2o"]
+    dry = [(y, c.parts(name, splits)) for name, y in fractions.items() if name != "h2o"]
     return {
         pure: weighted_sum([(y, parts[pure]) for y, parts in dry if pure in parts])
         for pure in _pure_names(fractions)

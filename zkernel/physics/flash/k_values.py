@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from math import nan
 from typing import Any, NamedTuple
 
-from zkernel.model.components import COMPONENTS, LIGHT, parts
+from zkernel.model.components import COMPONENTS, LIGHT, Splits, parts
 from zkernel.model.diagnostics import Fix, note
 from zkernel.model.options import offer
 from zkernel.model.status import OUT_OF_RANGE
@@ -117,14 +117,14 @@ def standing(names: Sequence[str], p: Lanes, t: Lanes) -> list[Lanes]:
 
 
 @named("neither_oil_nor_gas")
-def _neither_oil_nor_gas(fractions: Mapping[str, Lanes]) -> Lanes:
+def _neither_oil_nor_gas(fractions: Mapping[str, Lanes], splits: Splits) -> Lanes:
     """The acid gases, and two thirds of ethane to hexane, which upset Standing's K-values less."""
     weights = {"co2": 1.0, "h2s": 1.0} | dict.fromkeys(LIGHT[1:], 2 / 3)
     return weighted_sum(
         [
             (y, share * weights[pure])
             for name, y in fractions.items()
-            for pure, share in parts(name).items()
+            for pure, share in parts(name, splits).items()
             if pure in weights
         ]
     )

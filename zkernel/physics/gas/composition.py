@@ -46,13 +46,13 @@ def _alkane_share(y: Lanes, molar_mass: Lanes, own: float, below: float, above: 
 
 @named("analysed", "excess_mass")
 def _analysed(
-    gas: Gas, fractions: Composition, masses: Masses, c7plus_mw: Lanes
+    gas: Gas, fractions: Composition, masses: Masses, c7plus_mw: Lanes, splits: c.Splits
 ) -> tuple[Composition, Lanes]:
     """c7plus is shared between the two alkanes that bracket it, so that moles and mass are kept."""
     terms, excess = defaultdict(list), 0.0
     for name, y in fractions.items():
         if name != "c7plus":
-            for pure, share in ({name: 1.0} if name in masses else c.parts(name)).items():
+            for pure, share in ({name: 1.0} if name in masses else c.parts(name, splits)).items():
                 terms[pure].append((y, share))
         elif "c7plus_mw" not in gas.inputs:
             terms["c8"].append((y, 1.0))

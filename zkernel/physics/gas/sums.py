@@ -78,18 +78,24 @@ def _with_heptanes(total: Lanes, y: Lanes, weight: Lanes) -> Lanes:
     return where(y > 0, total + y * weight, total)
 
 
-def _weight(name: str, members: Sequence[str], weight: str) -> float:
+def _weight(name: str, splits: c.Splits, members: Sequence[str], weight: str) -> float:
     """That of one mole of the column `name`. All but the moles of c7plus vary from row to row."""
     if name == "c7plus":
         return float(weight == "moles" and name in members)
-    shares = ((pure, share) for pure, share in c.parts(name).items() if pure in members)
+    shares = ((pure, share) for pure, share in c.parts(name, splits).items() if pure in members)
     return sum(share * _WEIGHTS[weight](c.COMPONENTS[pure]) for pure, share in shares)
 
 
 def _sums(
-    members: Sequence[str], weights: Sequence[str], values: Values, fractions: Mapping[str, Lanes]
+    members: Sequence[str],
+    weights: Sequence[str],
+    values: Values,
+    fractions: Mapping[str, Lanes],
+    splits: c.Splits,
 ) -> Lanes:
-    rows = [(y, *(_weight(name, members, w) for w in weights)) for name, y in fractions.items()]
+    rows = [
+        (y, *(_weight(name, splits, members, w) for w in weights)) for name, y in fractions.items()
+    ]
     terms: list[Lanes] = [row for row in rows if row[1]]
     totals = list(weigh(terms)) if weights[1:] and terms else [weighted_sum(terms)] * len(weights)
     if "c7plus" in fractions and "c7plus" in members and weights[0] != "moles":

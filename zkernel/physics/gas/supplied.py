@@ -18,13 +18,14 @@ _OF_THE_ANALYSIS = frozenset(components.NAMES)  # these are read from `inputs`, 
 
 reserve(*(one.symbol for name, one in USUAL_INPUTS.items() if name not in _OF_THE_ANALYSIS))
 reserve("gas", "given", "inputs", "blank", "pool_guess", "pooling", "stand_ins", "listed_moles")
-reserve("described_together")
+reserve("described_together", "splits")
 
 
 @dataclass(frozen=True)
 class Gas:
     inputs: frozenset[str]
     analysed: bool  # whether the components can be a whole analysis, rather than impurities
+    c6plus: components.Shares | None = None  # if they are not the usual ones
 
     @cached_property
     def components(self) -> tuple[str, ...]:
@@ -44,6 +45,7 @@ class Gas:
         single = (one for name, one in all_inputs().items() if name not in _OF_THE_ANALYSIS)
         given = {one.symbol: inputs.get(one.name, nan) for one in single}
         given |= {"gas": self, "given": self.inputs, "inputs": inputs, "blank": blank}
+        given["splits"] = components.splits_with(self.c6plus)
         return Values(
             DEFAULTS | given | {"pool_guess": 0.0, "pooling": None, "described_together": None}
         )

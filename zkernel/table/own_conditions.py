@@ -1,0 +1,59 @@
+"""Whether a table's own atmosphere and base conditions are read.
+
+The outputs can do without them. So a header that seems to give one never stops a run, and never
+overrules an option. It gets a warning where it is not read.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+
+from zkernel.ingest.headers import on_request
+from zkernel.ingest.headers.binding import Binding, bind
+from zkernel.ingest.headers.candidates import Field, given_inputs
+from zkernel.model.diagnostics import Diagnostic, columns_fix, warning
+from zkernel.table.options import Options
+
+ATMOSPHERE = "atmosphere"
+# Each of these inputs, and the option that gives it for every row.
+_OPTIONS = {
+    ATMOSPHERE: "atmosphere",
+    "base_pressure": "standard_conditions",
+    "base_temperature": "standard_conditions",
+}
+NAMES = tuple(_OPTIONS)
+_READINGS = ("pressure", "outlet_pressure")  # a sample's pressures were read somewhere else
+
+
+def is_gauge_reading(binding: Binding) -> bool:
+    """Whether a row's own atmosphere would be added to it."""
+    return binding.input in _READINGS and bool(binding.unit and binding.unit.gauge)
+
+
+def offers_atmosphere(fields: Sequence[Field], options: Options) -> bool:
+    is_named = ATMOSPHERE in given_inputs(options.instructions)
+    return is_named or bool(on_request.candidates(ATMOSPHERE, fields, options.instructions))
+
+
+def _why_unread(name: str, fields: tuple[Field, ...], options: Options) -> Diagnostic | None:
+    found = on_request.candidates(name, fields, options.instructions)
+    if not found or name in given_inputs(options.instructions):
+        return None
+    columns = [one.field.name for one in found]
+    choices = [columns_fix({name: columns[0]}), columns_fix({name: None})]
+    option = _OPTIONS[name]
+    if options.has_atmosphere if name == ATMOSPHERE else getattr(options, option):
+        return warning("overruled_condition", columns, choices=choices, input=name, option=option)
+    problems = bind(fields, options.instructions, frozenset([name])).problems
+    if any(about == name for about, _ in problems):
+        return warning("unclear_condition", columns, choices=choices, input=name)
+    return None
+
+
+def unread(
+    wanted: Collection[str], fields: tuple[Field, ...], options: Options
+) -> Iterator[tuple[str, Diagnostic]]:
+    """Those of the `wanted` inputs that a header seems to give but are not read, and why."""
+    for name in NAMES:
+        if name in wanted and (why := _why_unread(name, fields, options)):
+            yield name, why
