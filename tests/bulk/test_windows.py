@@ -19,7 +19,7 @@ from tests.support import ZKERNEL, environment, gases, posix_only
 from zkernel.cli.main import main
 from zkernel.errors import require
 from zkernel.io import texts
-from zkernel.io.sqlite import read_only_uri
+from zkernel.io.sqlite import file_uri
 from zkernel.model import wording
 
 windows_only = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows")
@@ -79,14 +79,14 @@ def test_no_two_parts_have_one_name_where_case_is_ignored(names):
     ],
 )
 def test_sqlites_uri_has_no_host(path, uri):
-    assert read_only_uri(path) == f"{uri}?mode=ro"
+    assert file_uri(path) == f"{uri}?mode=ro"
 
 
 @posix_only
 def test_sqlite_opens_a_path_that_starts_as_a_shares_does():
     with closing(sqlite3.connect("lab.db")) as database:
         gases(2).to_sql("t", database)
-    uri = read_only_uri(PurePosixPath(f"/{Path('lab.db').absolute()}"))
+    uri = file_uri(PurePosixPath(f"/{Path('lab.db').absolute()}"))
     with closing(sqlite3.connect(uri, uri=True)) as database:
         assert database.execute("SELECT count(*) FROM t").fetchone() == (2,)
 

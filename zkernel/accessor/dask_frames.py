@@ -67,20 +67,21 @@ class DaskGasAccessor(GasMethods):
         from dask.dataframe.utils import clear_known_categories
         from dask.delayed import delayed
 
-        from zkernel.table.frames import Frame, with_key
+        from zkernel.table.frames import Frame, with_keys
         from zkernel.table.options import column_name
+        from zkernel.table.pairs import possible_names
 
         options, whole = with_analyses(options), self._frame
-        if (on := options.get("on")) is not None:
-            whole = whole.map_partitions(with_key, on, meta=with_key(whole._meta, on))
+        if names := possible_names(options):
+            whole = whole.map_partitions(with_keys, names, meta=with_keys(whole._meta, names))
         draft = Frame(whole._meta).plan(outputs, options).checked()
         if options.get("mixing"):  # workers need not see a rule's file
             options = {**options, "mixing": draft.options.mixing}
         meta = clear_known_categories(_partition(whole._meta, draft, z_alone))
         first = whole.partitions[0].to_delayed()[0]
         keys = None
-        if draft.steps_key is not None:
-            labels = [one for one in whole.columns if column_name(one) == draft.steps_key]
+        if draft.steps_keys:
+            labels = [one for one in whole.columns if column_name(one) in draft.steps_keys]
             keys = whole[labels].repartition(npartitions=1).to_delayed()[0]
         plan = delayed(_plan)(first, _Later(whole), draft.outputs, options, keys)
         return whole.map_partitions(_partition, plan, z_alone, meta=meta)

@@ -21,6 +21,7 @@ from zkernel.model.diagnostics import problem, warning
 from zkernel.model.options import DEFAULTS
 from zkernel.model.quantities import ON_REQUEST
 from zkernel.table import dicts
+from zkernel.table.pairs import possible_names
 from zkernel.table.plan import Plan
 from zkernel.table.row_notes import rows_not_ok, warn_of_rows
 from zkernel.table.shortcuts import SHORTCUTS, remember
@@ -40,7 +41,7 @@ _USUAL = (
 def _check_names(headers: Iterable[str], chosen: Mapping[str, Any]) -> None:
     """In a table an unknown header is some other column. Here it can only be a slip."""
     mapped = chosen.get("columns") if isinstance(chosen.get("columns"), Mapping) else {}
-    named = [*(mapped or {}).values(), chosen.get("on"), chosen.get("match")]
+    named = [*(mapped or {}).values(), *possible_names(chosen), chosen.get("match")]
     deck = read_deck(chosen["fluid"]) if chosen.get("fluid") else None
     instructions = Instructions(deck=deck, recombine=bool(chosen.get("recombine")))
     named += headers_by_option(headers, instructions)
@@ -82,7 +83,7 @@ def plan_keywords(
     chosen = {name: value for name, value in keywords.items() if name in DEFAULTS}
     headers = {name: value for name, value in keywords.items() if name not in chosen}
     _check_names(headers, chosen)
-    numeric = [name for name in headers if name != chosen.get("on")]
+    numeric = [name for name in headers if name not in possible_names(chosen)]
     table = dicts.read(headers or {"": [None]}, numeric)
     plan = table.frame.plan(outputs, with_analyses(chosen))
     _check_state(table.frame.fields, plan)

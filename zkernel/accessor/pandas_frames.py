@@ -21,9 +21,9 @@ class GasAccessor(GasMethods):
     def _run(
         self, outputs: str | Iterable[str], options: Mapping[str, Any], z_alone: bool = False
     ) -> Any:
-        from zkernel.table import frames
+        from zkernel.table import frames, pairs
 
-        frame = frames.Frame(frames.with_key(self._frame, options.get("on")))
+        frame = frames.Frame(frames.with_keys(self._frame, pairs.possible_names(options)))
         plan = frame.plan(outputs, with_analyses(options)).checked()
         if plan.options.experiment:
             from zkernel.table.experiments import on_frame
@@ -41,9 +41,9 @@ class GasAccessor(GasMethods):
         >>> report.inputs["pressure"], report.ignored
         ({'column': 'Pressure (barg)', 'unit': 'barg'}, ['well'])
         """
-        from zkernel.table import engine, frames, inspection
+        from zkernel.table import engine, frames, inspection, pairs
 
-        frame = frames.Frame(frames.with_key(self._frame, options.get("on")))
+        frame = frames.Frame(frames.with_keys(self._frame, pairs.possible_names(options)))
         plan = frame.plan(outputs, with_analyses(options))
         return inspection.inspect(engine.rehearsed(plan, frame.peek))
 

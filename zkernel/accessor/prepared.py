@@ -24,6 +24,7 @@ from zkernel.model.options import TableOptions
 from zkernel.table import arrow
 from zkernel.table.arrow import Stream
 from zkernel.table.frames import Frame
+from zkernel.table.pairs import possible_names
 from zkernel.table.plan import Plan
 
 
@@ -111,7 +112,7 @@ class Prepared:
         """`batch` is whatever `zk.compute` takes, or an Arrow array of structs."""
         if isinstance(batch, pa.StructArray | pa.ChunkedArray) and pa.types.is_struct(batch.type):
             batch = pa.Table.from_arrays(batch.flatten(), [field.name for field in batch.type])
-        table = in_memory(batch, self._plan.options.on)
+        table = in_memory(batch, self._plan.options.key_names)
         self._check(table.fields)
         self._check_unread(table)
         return arrow.results(self._plan, table).cast(self.schema)
@@ -159,6 +160,6 @@ def prepare(
     1  0.9381       ok
     """
     is_lazy = hasattr(type(sample), "collect_schema") and hasattr(type(sample), "collect")
-    table = _Lazy(sample) if is_lazy else in_memory(sample, options.get("on"))
+    table = _Lazy(sample) if is_lazy else in_memory(sample, possible_names(options))
     # With its own `peek`, a frame is taken as only the start of the rows.
     return Prepared(table.plan(outputs, with_analyses(options), table.peek).checked(), table)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Unpack
 
 import pandas as pd
@@ -12,14 +12,19 @@ import pyarrow as pa
 from zkernel.accessor.methods import with_analyses
 from zkernel.model.options import ExperimentKind, SourceOptions, Steps, TableOptions
 from zkernel.table import arrow, dicts, experiments
-from zkernel.table.frames import Frame, with_key
+from zkernel.table.frames import Frame, with_keys
+from zkernel.table.pairs import possible_names
 
 
-def in_memory(table: Any, on: object) -> Frame | arrow.Stream:
-    """`on` is the option of that name, which may name a DataFrame's index."""
+def in_memory(table: Any, key_names: Sequence[Any]) -> Frame | arrow.Stream:
+    """`key_names` are those in `on` and `at`, which may name levels of a DataFrame's index."""
     if isinstance(table, Mapping):
         return dicts.read(table).frame
-    return Frame(with_key(table, on)) if isinstance(table, pd.DataFrame) else arrow.Stream(table)
+    return (
+        Frame(with_keys(table, key_names))
+        if isinstance(table, pd.DataFrame)
+        else arrow.Stream(table)
+    )
 
 
 def compute(
@@ -40,7 +45,7 @@ def compute(
     0  0.8448       ok
     1     NaN  missing
     """
-    rows = in_memory(table, options.get("on"))
+    rows = in_memory(table, possible_names(options))
     return arrow.results(rows.plan(outputs, with_analyses(options)).checked(), rows)
 
 
@@ -74,5 +79,5 @@ def experiment(
     wanted, chosen = read_call(kind, steps, outputs, options)
     if isinstance(table, str | os.PathLike):
         return of_source(table, wanted, chosen)
-    rows = in_memory(table, options.get("on"))
+    rows = in_memory(table, possible_names(options))
     return experiments.on_table(rows.plan(wanted, chosen).checked(), rows)

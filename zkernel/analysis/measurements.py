@@ -21,7 +21,7 @@ from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.pseudocritical.rules import RULES
 from zkernel.physics.z.methods import METHODS, methods_with_point, reference_methods
 from zkernel.table.arrow import Stream, columns_of
-from zkernel.table.frames import Frame, with_key
+from zkernel.table.frames import Frame, with_keys
 from zkernel.table.options import Options, column_name
 from zkernel.table.plan import Plan
 from zkernel.table.planner import make_plan
@@ -87,7 +87,7 @@ class Measurements:
                     "Leave them out."
                 )
             elif isinstance(table, pd.DataFrame):
-                frame = Frame(with_key(table, self.options.on))
+                frame = Frame(with_keys(table, self.options.key_names))
                 plan = make_plan(frame.fields, frame.peek, ("z",), self.options)
                 names = self._names(plan, frame.fields)
                 yield iter([self._batch(plan, names, frame.columns(names))])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,18 +22,19 @@ from zkernel.io import formats
 from zkernel.io.base import Dialect, MemoryReader, Reader
 from zkernel.table import dicts
 from zkernel.table.arrow import Stream
-from zkernel.table.frames import Frame, with_key
+from zkernel.table.frames import Frame, with_keys
 from zkernel.table.gases import Gases
 from zkernel.table.options import column_name
+from zkernel.table.pairs import possible_names
 
 
-def _in_memory(option: str, given: Any, on: object) -> pa.Table:
+def _in_memory(option: str, given: Any, key_names: Sequence[Any]) -> pa.Table:
     if isinstance(given, pd.Series):
         given = given.to_dict()
     if isinstance(given, Mapping):
         return dicts.read(given).frame.table()
     if isinstance(given, pd.DataFrame):
-        return Frame(with_key(given, on)).table()
+        return Frame(with_keys(given, key_names)).table()
     if not hasattr(given, "__arrow_c_stream__"):
         raise InputError(
             f"{option} must be a table or a file, and this is a {type(given).__name__}. "
@@ -51,19 +52,26 @@ def _of(name: str, reader: Reader) -> Gases:
 
 
 def file_and_sheet(given: str | os.PathLike[str]) -> tuple[str, str | None]:
-    """The parts of `FILE#Sheet`, unless a file has that very name."""
+    """The parts of `FILE#Sheet` or `DATABASE#table`, unless a file has that very name."""
     book, _, sheet = os.fspath(given).rpartition("#")
-    has_sheet = formats.format_of(book) in formats.WORKBOOKS and not os.path.exists(given)
+    has_parts = formats.format_of(book) in formats.WORKBOOKS or sources.is_database(book)
+    has_sheet = has_parts and not os.path.exists(given)
     return (book, sheet) if has_sheet else (os.fspath(given), None)
 
 
-def load_table(option: str, given: Any, reading: Request, on: object) -> Gases:
+def load_table(option: str, given: Any, reading: Request, key_names: Sequence[Any]) -> Gases:
     """The whole of the table that was `given` for an option, in memory or as a file."""
     if not isinstance(given, str | os.PathLike):
-        reader = MemoryReader(option, _in_memory(option, given, on), Dialect())
+        reader = MemoryReader(option, _in_memory(option, given, key_names), Dialect())
         return _of(option, choice.read(of_table(reader), reading))
     file, sheet = file_and_sheet(given)
-    with sources.opened(file, replace(reading, sheet=sheet)) as source:
+    if not sources.is_database(file):
+        reading = replace(reading, sheet=sheet)
+    elif sheet:
+        reading = replace(reading, table=sheet)
+    else:
+        raise InputError(f"Name the database's table of {option} after a #, as in pvt.db#{option}.")
+    with sources.opened(file, reading) as source:
         if len(source.inputs) > 1:
             raise InputError(
                 f"{option} takes one file, and {source.name} holds {len(source.inputs)}. Join "
@@ -78,10 +86,10 @@ def _load(given: Any, options: Mapping[str, Any]) -> Gases:
     deck = read_deck(options["fluid"]) if options.get("fluid") else None
     reading = Request(
         instructions=Instructions(tuple(mapped.items()), deck=deck),
-        keys=(column_name(options["on"]),) if options.get("on") else (),
+        keys=tuple(map(column_name, possible_names(options))),
         is_for_analyses=True,
     )
-    return load_table("gases", given, reading, options.get("on"))
+    return load_table("gases", given, reading, possible_names(options))
 
 
 def with_analyses(options: Mapping[str, Any]) -> Mapping[str, Any]:

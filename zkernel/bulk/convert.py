@@ -30,6 +30,10 @@ from zkernel.version import __version__
 FORMAT_VERSION = 1
 
 
+def _one_or_all(names: Sequence[str]) -> str | list[str] | None:
+    return list(names) if names[1:] else next(iter(names), None)
+
+
 @lru_cache(maxsize=64)
 def describe(plan: Plan) -> dict[str, Any]:
     """What decides the numbers. Resuming compares it, so it must read the same in every release."""
@@ -42,9 +46,10 @@ def describe(plan: Plan) -> dict[str, Any]:
         "decimal": plan.style.decimal or ".",
     }
     if match:
-        described["gases"] = {"digest": match.gases.digest, "on": match.key}
+        described["gases"] = {"digest": match.gases.digest, "on": _one_or_all(plan.link.keys)}
+        described["gases"] |= plan.link.described()
     if experiment:
-        described["steps"] = {"digest": experiment.digest, "on": plan.steps_key}
+        described["steps"] = {"digest": experiment.digest, "on": _one_or_all(plan.steps_keys)}
     return described
 
 
@@ -296,8 +301,9 @@ def _added_fields(found: Sequence[Planned]) -> dict[str, pa.Field]:
 def conversions(
     found: Sequence[Planned], keep: Sequence[str] | None, name: str | None, notes: list[Diagnostic]
 ) -> list[Conversion]:
-    """One for each input. `name` is the target file's, or None for a folder of Parquet parts."""
-    target, dialect = name and (formats.format_of(name) or "text"), _dialect(found)
+    """One for each input. `name` is the target file's, DATABASE, or None for a folder of parts."""
+    target = name if name in (None, formats.DATABASE) else formats.format_of(name or "") or "text"
+    dialect = _dialect(found)
     typed = target is None or target in formats.TYPED
     separator = formats.separator_for(name or "", found[0].input.name, dialect.separator)
     dialect = replace(dialect, separator=separator)
@@ -312,7 +318,11 @@ def conversions(
         _refuse_two_units(found, owns)
     merged = schemas.merge(owns, partial(_scan, found, owns), target or "parquet", notes)
     results = _added_fields(found)
-    notes += _about_case([name for name, _ in merged], results) if typed else []
+    notes += (
+        _about_case([name for name, _ in merged], results)
+        if typed and target != formats.DATABASE
+        else []
+    )
     notes += _about_lost_types(found, merged)
     has_same_rows = len(found) == 1 and bool(target) and not found[0].plan.options.experiment
     inputs = [planned.schema for planned in found]

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from numbers import Integral
 from os.path import exists
 from pathlib import Path
@@ -16,7 +15,6 @@ import pyarrow as pa
 
 from zkernel.bulk import analyses
 from zkernel.bulk.run import run
-from zkernel.bulk.sources import is_database
 from zkernel.errors import InputError, one_of, warn
 from zkernel.ingest import steps as typed
 from zkernel.ingest.instructions import Instructions
@@ -30,6 +28,7 @@ from zkernel.physics.outputs import output_named
 from zkernel.table import step_lists
 from zkernel.table.fluid_options import CUBIC
 from zkernel.table.options import EXPERIMENT, Options, read_options
+from zkernel.table.pairs import possible_names
 from zkernel.table.steps import Experiment
 
 
@@ -57,19 +56,13 @@ def _from_table(procedure: Procedure, steps: Any, options: Options) -> Experimen
     request = Request(
         layout="rows",
         instructions=Instructions(tuple(one for one in options.columns if one[0] == "pressure")),
-        keys=(options.on,) if options.on else (),
+        keys=tuple(options.key_names),
         needs_gas=False,
     )
     if isinstance(steps, pd.DataFrame):  # its index may hold the key, or the pressures
         levels = [name for name in steps.index.names if name and name not in steps.columns]
         steps = steps.reset_index(levels) if levels else steps
-    elif isinstance(steps, str | os.PathLike):
-        database, _, name = os.fspath(steps).rpartition("#")
-        if is_database(database):
-            steps, request = database, replace(request, table=name)
-        elif is_database(os.fspath(steps)):
-            raise InputError("Name the database's table of steps after a #, as in pvt.db#steps.")
-    table = analyses.load_table("steps", steps, request, options.on)
+    table = analyses.load_table("steps", steps, request, options.key_names)
     return step_lists.of_table(procedure, table, options)
 
 
@@ -131,7 +124,9 @@ def read_call(
     procedure = Procedure(one_of("experiment", kind, KINDS), for_simulator=for_simulator)
     own = {n: v for n, v in given.items() if n not in OPTIONS or OPTIONS[n].about != "source"}
     # The steps are read by the other options, so those are read first.
-    options = read_options(own | {EXPERIMENT: Experiment(procedure, "", on=given.get("on"))})
+    options = read_options(
+        own | {EXPERIMENT: Experiment(procedure, "", on=tuple(possible_names(given)))}
+    )
     _check(procedure, options)
     procedure = procedure._replace(stated_kind=typed.stated_kind(options.match or ""))
     experiment = _experiment(procedure, steps, options)

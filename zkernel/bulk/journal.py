@@ -82,6 +82,7 @@ class Journal:
             }
             tally = Tally(record["rows"], counts, unreadable, doubts, record.get("unmatched", []))
             tally.remarks.update(record.get("remarks", ()))
+            tally.without_analysis = record.get("without_analysis", 0)
             tally.samples = record.get("samples", 0)
             tally.lists_used = int(record.get("lists_used", "0"), 16)
             self.finished[record["finished"]] = Finished(
@@ -103,6 +104,7 @@ class Journal:
         counted = {"rows": tally.rows, "counts": tally.counts, "unreadable": tally.unreadable}
         counted |= {"unmatched": tally.unmatched} if tally.unmatched else {}
         counted |= {"remarks": sorted(tally.remarks)} if tally.remarks else {}
+        counted |= {"without_analysis": tally.without_analysis} if tally.without_analysis else {}
         if tally.samples:
             counted |= {"samples": tally.samples, "lists_used": f"{tally.lists_used:x}"}
         doubts = {subject: in_words(doubt) for subject, doubt in tally.doubts.items()}

@@ -68,7 +68,7 @@ def split_options(given: Mapping[str, Any], *named: str | None) -> tuple[Request
         needs_gas=options.gases is None,
         layout=options.layout,
         instructions=options.instructions,
-        keys=tuple(filter(None, (options.on, *named))),
+        keys=tuple(filter(None, (*options.key_names, *named))),
     ), options
 
 

@@ -20,6 +20,7 @@ from zkernel.disk import writing
 from zkernel.errors import InputError, warn
 from zkernel.io import formats
 from zkernel.io.secrets import redact
+from zkernel.io.sql_out import NewTable, new_table
 from zkernel.model.diagnostics import Diagnostic, Severity, note, only
 from zkernel.model.options import SourceOptions
 from zkernel.model.wording import as_stored, in_words
@@ -46,7 +47,8 @@ def _target(target: Place, for_simulator: bool) -> tuple[Path | None, bool]:
         text = url2pathname(text.removeprefix("file:" if os.name == "nt" else "file://"))
     elif "://" in text:
         raise InputError(
-            f"Cannot write to {redact(text)}. The target must be a local or mounted path."
+            f"Cannot write to {redact(text)}. The target must be a local or mounted path, or a "
+            "SQLite or PostgreSQL database."
         )
     path = Path(text).expanduser()
     if path.is_dir() or (not path.exists() and (text.endswith(("/", os.sep)) or not path.suffix)):
@@ -61,6 +63,23 @@ def _target(target: Place, for_simulator: bool) -> tuple[Path | None, bool]:
             f"Cannot write {text}: the folder {path.parent} does not exist. Make it first."
         )
     return path, False
+
+
+def _new_table(target: Place, into: object) -> NewTable | None:
+    """The target, if it is a database."""
+    text = os.fspath(target) if isinstance(target, str | os.PathLike) else ""
+    if not sources.is_database(text) or os.path.isdir(text):
+        if into is not None:
+            raise InputError(
+                f"into names a table in a database, and {redact(text)} is none. Give a target such "
+                "as results.db or postgresql://host/database, or leave into out."
+            )
+        return None
+    if not isinstance(into, str):
+        raise InputError(
+            f"{redact(text)} is a database. Name the new table, with into='name' (--into name)."
+        )
+    return new_table(text, into)
 
 
 def refuse_overwrite(source: sources.Source, path: Place, gases: object = None) -> None:
@@ -112,7 +131,10 @@ def _notes(found: Sequence[Planned], tally: Tally, of_target: list[Diagnostic]) 
         said.update(planned.plan.doubts)
     notes += [one for planned in found for one in planned.notes]
     for name, (count, example) in tally.unreadable.items():
-        notes.append(note("unreadable_cells", [name], count=count, example=example))
+        if (at := found[0].plan.link.at) and name == at.rows:
+            notes.append(note("unreadable_times", [name], count=count, example=example))
+        else:
+            notes.append(note("unreadable_cells", [name], count=count, example=example))
     distinct = dict.fromkeys([*about_rows(tally), *notes, *_differences(found)])
     return [*only(Severity.WARNING, distinct), *only(Severity.NOTE, distinct)][:50]
 
@@ -145,6 +167,7 @@ def run(
     keep: str | Iterable[str] | None = None,
     resume: bool = False,
     scheduler: str | None = None,
+    into: str | None = None,
     on_start: Callable[[int | None], Progress] = lambda rows: lambda done: None,
     also_writes: Sequence[Place | None] = (),
     on_planned: Callable[[Sequence[Planned]], None] = lambda found: None,
@@ -153,12 +176,15 @@ def run(
     started = time.perf_counter()
     read_options, chosen, wanted = planning.read_call(outputs, options)
     for_simulator = bool(chosen.experiment and chosen.experiment.procedure.for_simulator)
-    path, is_folder = _target(target, for_simulator)
+    table = _new_table(target, into)
+    path, is_folder = (None, False) if table else _target(target, for_simulator)
     kept = _kept_columns(keep)
     if (resume or scheduler) and not is_folder:
         raise InputError(
             "--resume and --scheduler work part by part. Give a folder as the target, such as out/."
         )
+    if table:
+        table.check()
     notes = list(table_formats.about_target(path)) if path else []
     with sources.opened(source, read_options, _earlier_output(path)) as opened:
         for place in filter(None, (path, *also_writes)):
@@ -176,12 +202,12 @@ def run(
         elif path and for_simulator:
             tally, parts = keywords.run(found, path, notes, progress), (0, 0)
         else:
-            tally, parts = single.run(found, path, kept, notes, progress), (0, 0)
+            tally, parts = single.run(found, table or path, kept, notes, progress), (0, 0)
     counts = {name: dict(words.most_common()) for name, words in tally.counts.items()}
     said = _notes(found, tally, notes)
     summary = Summary(
         source=opened.name,
-        target=str(path or "standard output"),
+        target=table.shown if table else str(path or "standard output"),
         rows=tally.rows,
         seconds=time.perf_counter() - started,
         counts=counts,
@@ -205,13 +231,15 @@ def process(
     keep: str | Iterable[str] | None = None,
     resume: bool = False,
     scheduler: str | None = None,
+    into: str | None = None,
     **options: Unpack[SourceOptions],
 ) -> Summary:
     """Stream `source` to `target`, with the results beside its own columns, and return a summary.
 
     `source` is a file, folder, glob, filesystem URI, or a database with `table=` or `query=`.
-    `target` is a file, whose suffix gives its format, or a folder of Parquet parts. Only a folder
-    can `resume` or use a Dask `scheduler`. `keep` names the input columns to carry over.
+    `target` is a file, whose suffix gives its format, a folder of Parquet parts, or a database in
+    which `into` names a new table. Only a folder can `resume` or use a Dask `scheduler`. `keep`
+    names the input columns to carry over.
 
     Units: each result's is in its column's name, as for `df.gas.compute`.
 
@@ -224,6 +252,6 @@ def process(
     >>> zk.process("in.parquet", "out.csv", ["z", "bg"]).counts
     {'z_status': {'ok': 2}}
     """
-    summary = run(source, target, outputs, options, keep, resume, scheduler)
+    summary = run(source, target, outputs, options, keep, resume, scheduler, into)
     warn(summary._warnings())
     return summary

@@ -29,7 +29,7 @@ def _has_letters(text: Any) -> bool:
 
 def _naming_column(plan: Plan, reader: Reader) -> str | None:
     """The key, a report's column of samples, or the text that best tells the first rows apart."""
-    key = plan.steps_key or (plan.matching.key if plan.matching else None)
+    key = next(iter(plan.steps_keys or plan.link.keys), None)
     if (column := key or reader.sample_column) or not (head := reader.head()):
         return column
     texts = {name: cells.text_of(one) for name, one in columns_of(head, plan.ignored).items()}

@@ -1,4 +1,4 @@
-"""A run into one file, or onto standard output. Reading, computing and writing overlap."""
+"""A run into one file or table, or onto standard output. Reading, computing and writing overlap."""
 
 from __future__ import annotations
 
@@ -17,13 +17,17 @@ from zkernel.bulk.summary import Progress
 from zkernel.disk import locks, writing
 from zkernel.errors import InputError
 from zkernel.io import formats, text_out
+from zkernel.io.sql_out import NewTable
 from zkernel.model.diagnostics import Diagnostic
 from zkernel.simd.threads import ahead, single_threaded
 from zkernel.table.engine import Tally
 
 
 @contextmanager
-def _target(path: Path | None) -> Iterator[Callable[..., None]]:
+def _target(path: Path | NewTable | None) -> Iterator[Callable[..., None]]:
+    if isinstance(path, NewTable):
+        yield lambda schema, tables, dialect, notes: path.write(schema, tables, notes)
+        return
     if path is None:
         yield partial(text_out.write_stream, sys.stdout.buffer.writelines)
         sys.stdout.buffer.flush()
@@ -40,12 +44,13 @@ def _target(path: Path | None) -> Iterator[Callable[..., None]]:
 
 def run(
     found: Sequence[Planned],
-    path: Path | None,
+    target: Path | NewTable | None,
     keep: Sequence[str] | None,
     notes: list[Diagnostic],
     progress: Progress,
 ) -> Tally:
-    each_input = conversions(found, keep, str(path or "-"), notes)
+    name = formats.DATABASE if isinstance(target, NewTable) else str(target or "-")
+    each_input = conversions(found, keep, name, notes)
     tally = Tally()
 
     def read() -> Iterator[tuple[Planned, Conversion, pa.Table]]:
@@ -66,7 +71,7 @@ def run(
             progress(len(table))
             yield result
 
-    with _target(path) as write, ExitStack() as threads:
+    with _target(target) as write, ExitStack() as threads:
         # Deep enough to make the next row group while this one is written.
         tables = threads.enter_context(ahead(compute(threads.enter_context(ahead(read(), 2))), 8))
         if found[0].reader:  # before the threads are waited for

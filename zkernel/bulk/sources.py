@@ -75,18 +75,14 @@ class Database:
         return redact(self.uri)
 
     def open(self) -> Reader:
-        kind = postgres.PostgresReader if self._is_server else sqlite.SqliteReader
+        kind = postgres.PostgresReader if postgres.is_server(self.uri) else sqlite.SqliteReader
         return choice.read(
             of_table(kind(self.uri, self.options.table, self.options.query)), self.options
         )
 
     @property
-    def _is_server(self) -> bool:
-        return self.uri.lower().startswith(("postgres:", "postgresql:"))
-
-    @property
     def local(self) -> Path | None:
-        return None if self._is_server else sqlite.path_of(self.uri)
+        return None if postgres.is_server(self.uri) else sqlite.path_of(self.uri)
 
 
 @dataclass(frozen=True)

@@ -138,6 +138,7 @@ def _run(args: Namespace, outputs: Any, options: dict[str, Any], **hooks: Any) -
                 args.keep,
                 args.resume,
                 args.scheduler,
+                args.into,
                 start,
                 (args.summary, getattr(args, "plot", None)),
                 **hooks,

@@ -12,7 +12,7 @@ from zkernel.model.options import OPTIONS, choices_of, flag_of
 from zkernel.model.quantities import ON_REQUEST
 
 _BY_INPUT = ("columns", "units", "constants")
-_REPEATED = (*_BY_INPUT, "stages", "output_units")
+_REPEATED = (*_BY_INPUT, "stages", "output_units", "keys")
 
 
 def _help(name: str) -> str:

@@ -91,11 +91,12 @@ def _add_writing(parser: argparse.ArgumentParser, more_targets: str = "") -> Non
     parser.add_argument(
         "target",
         metavar="OUT",
-        help=".parquet, .arrow, .csv, .tsv or .xlsx; a folder/ of parts; - for CSV on standard "
-        f"output{more_targets}",
+        help=".parquet, .arrow, .csv, .tsv or .xlsx; a folder/ of parts; a database, with "
+        f"--into; - for CSV on standard output{more_targets}",
     )
     add = parser.add_argument_group("writing the output").add_argument
     add("--keep", metavar="COL,COL", help="the input columns to carry over (default: all)")
+    add("--into", metavar="TABLE", help="the new table's name, where OUT is a database")
     _add_failing(add)
     add("--summary", metavar="FILE", help="also write the summary as JSON")
     add("--resume", action="store_true", help="finish an interrupted run into a folder")

@@ -15,6 +15,7 @@ _BY_INPUT = tuple(map(flag_of, ("columns", "units", "constants")))
 # The flags that `inspect` does not take, and how many values each has.
 _FOR_RUNS = {
     "--keep": 1,
+    "--into": 1,
     "--summary": 1,
     "--scheduler": 1,
     "--fail-on": 1,

@@ -23,7 +23,8 @@ SUFFIXES = {
     **{suffix: suffix[1:] for suffix in (".xlsm", ".xlsb", ".xls", ".ods")},
     **dict.fromkeys((*_JSON, *(f"{suffix}.gz" for suffix in _JSON)), "json"),
 }
-TYPED = ("parquet", "ipc")
+DATABASE = "database"  # a target that is no file
+TYPED = ("parquet", "ipc", DATABASE)
 WORKBOOKS = ("xlsx", "xlsm", "xlsb", "xls", "ods")
 
 

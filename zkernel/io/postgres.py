@@ -40,14 +40,22 @@ _UNLESS = {
 }
 
 
+def is_server(uri: str) -> bool:
+    return uri.lower().startswith(("postgres:", "postgresql:"))
+
+
+def connect(uri: str) -> Any:
+    uri = escaped(uri)
+    if "connect_timeout" not in uri and "PGCONNECT_TIMEOUT" not in os.environ:
+        uri += ("&" if "?" in uri else "?") + "connect_timeout=30"
+    return require("adbc_driver_postgresql.dbapi", "sql").connect(uri, autocommit=True)
+
+
 class PostgresReader(SqlReader):
     tokens = sql_text.POSTGRES
 
     def connect(self) -> Any:
-        uri = escaped(self._uri)
-        if "connect_timeout" not in uri and "PGCONNECT_TIMEOUT" not in os.environ:
-            uri += ("&" if "?" in uri else "?") + "connect_timeout=30"
-        return require("adbc_driver_postgresql.dbapi", "sql").connect(uri, autocommit=True)
+        return connect(self._uri)
 
     def prepare(self, cursor: Any) -> None:
         for setting in _SETTINGS:

@@ -20,6 +20,11 @@ def quoted(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
+def cause_of(error: Exception, uri: str) -> str:
+    """A driver's words, on one line and with no password."""
+    return " ".join(redact(str(error), uri).split())[:400].rstrip(".")
+
+
 class _Statement(threading.Thread):
     """A driver can wait for minutes inside one call, so it gets a thread that we can leave."""
 
@@ -127,7 +132,7 @@ class SqlReader(Reader):
             statement.stop()
         if isinstance(item, manager.Error | pa.ArrowException | OSError | UnicodeError):
             # The driver's own error, password and all, is not attached to this one.
-            cause = " ".join(redact(str(item), self._uri).split())[:400].rstrip(".")
+            cause = cause_of(item, self._uri)
             raise InputError(
                 f"Cannot read {self.name}: {cause}. Check the address, the login, and the table or "
                 "query."

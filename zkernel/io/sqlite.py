@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path, PurePath
 from typing import Any
 from urllib.parse import quote
@@ -34,22 +35,37 @@ _MIXED = (
 )
 
 
-def path_of(uri: str) -> Path:
+def _spellings(uri: str) -> list[Path]:
     """`sqlite:///here.db` is relative and `sqlite:////data/a.db` absolute; either is found."""
     path = uri[len("sqlite:") :].removeprefix("//") if uri.lower().startswith("sqlite:") else uri
-    spellings = [path] if path == uri else [path.removeprefix("/"), path]
-    found = next((Path(spelling) for spelling in spellings if Path(spelling).is_file()), None)
+    return [Path(path)] if path == uri else [Path(path.removeprefix("/")), Path(path)]
+
+
+def path_of(uri: str) -> Path:
+    found = next(filter(Path.is_file, _spellings(uri)), None)
     if found is None:
         raise InputError(f"There is no SQLite database at {redact(uri)}. Check the path.")
     return found.resolve()
 
 
-def read_only_uri(path: PurePath) -> str:
+def new_path_of(uri: str) -> Path:
+    """That of a database to write to, which need not exist yet."""
+    spellings = [path.expanduser() for path in _spellings(uri)]
+    new = (path for path in spellings if path.parent.is_dir() and not path.exists())
+    found = next(chain(filter(Path.is_file, spellings), new), None)
+    if found is None or found.name == ":memory:":
+        raise InputError(
+            f"Cannot write a SQLite database at {redact(uri)}. Give a file in a folder that exists."
+        )
+    return found.resolve()
+
+
+def file_uri(path: PurePath, mode: str = "ro") -> str:
     """SQLite refuses a host in its URIs, so a Windows share's server must be part of the path."""
     place = path.as_posix().removeprefix("//?/")
     place = f"/{place[3:]}" if place.upper().startswith("UNC/") else place
     rooted = place if place.startswith("/") else f"/{place}"  # as a drive letter is not
-    return f"file://{quote(os.fsencode(rooted), safe='/:')}?mode=ro"
+    return f"file://{quote(os.fsencode(rooted), safe='/:')}?mode={mode}"
 
 
 def _type(kinds: set[str]) -> pa.DataType:
@@ -78,7 +94,7 @@ class SqliteReader(SqlReader):
     tokens = sql_text.SQLITE
 
     def connect(self) -> Any:
-        uri = read_only_uri(path_of(self._uri))
+        uri = file_uri(path_of(self._uri))
         return require("adbc_driver_sqlite.dbapi", "sql").connect(uri)
 
     def prepare(self, cursor: Any) -> None:

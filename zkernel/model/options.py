@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Annotated, Any, Literal, Protocol, TypeAlias, TypedDict, get_type_hints
 
 from zkernel.model.units import ATMOSPHERE
@@ -215,13 +216,27 @@ class SeparatorOptions(TypedDict, total=False):
         ),
     ]
     on: Annotated[
+        str | list[str] | None,
+        Option(
+            "keys",
+            "the columns by which each row finds its analysis in --gases, or its rows in --steps. "
+            "One with two names is ROWS=THEIRS.",
+            "COL,COL",
+            about="table",
+        ),
+    ]
+    at: Annotated[
         str | None,
         Option(
             "column",
-            "the column by which each row finds its analysis in --gases, or its rows in --steps",
+            "the column of times: each row takes the latest analysis at or before its own",
             "COL",
             about="table",
         ),
+    ]
+    max_age: Annotated[
+        str | timedelta | None,
+        Option("duration", 'a row whose analysis is older is stale: "36 h"', "AGE", about="table"),
     ]
     atmosphere: Annotated[
         str | float | None,  # a plain number is in psia

@@ -16,6 +16,7 @@ NO_SATURATION = 16384
 TWO_PHASE = 32768
 NO_SOLUTION = 65536
 UNMATCHED = 131072
+STALE = 262144
 # The rest are counted but never shown.
 FALLBACK = 1024  # the row left the fast path
 OVER_ONE = 2048  # an impurity that was taken as a fraction is above 1
@@ -44,6 +45,7 @@ WORDS = {
     NO_SATURATION: "no_saturation",
     TWO_PHASE: "two_phase",
     UNMATCHED: "unmatched",
+    STALE: "stale",
 }
 
 

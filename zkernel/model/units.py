@@ -20,7 +20,8 @@ STANDARD_CONDITIONS = {"field": (14.696, 519.67), "metric": (101325 / PA_PER_PSI
 STANDARD_CONDITIONS["si"] = STANDARD_CONDITIONS["metric"]
 NORMAL_CONDITIONS = (101325 / PA_PER_PSI, 491.67)  # of an Nm3
 ZEROS = {"degC": 273.15, "degF": 459.67 / 1.8}  # in kelvins
-TIMES = ("s", "min", "h", "d")  # that a rate may be per
+NANOSECONDS = {"s": 10**9, "min": 60 * 10**9, "h": 3600 * 10**9, "d": 86_400 * 10**9}
+TIMES = tuple(NANOSECONDS)  # that a rate may be per
 
 
 class Form(NamedTuple):

@@ -20,6 +20,7 @@ from zkernel.physics.state import PRESSURE_SOURCES, at_pressure
 from zkernel.physics.validity import status_of
 from zkernel.physics.values import Values
 from zkernel.physics.z.methods import Method
+from zkernel.simd.arithmetic import exponential
 from zkernel.simd.elementary import NAN, exp, log
 from zkernel.simd.lanes import Lanes, at_most, is_nan, lanes, sqrt, where
 from zkernel.simd.roots import Bracket, Residual, solve
@@ -92,11 +93,6 @@ def _bracket(guess: Lanes, status: Lanes) -> tuple[Bracket, Lanes]:
 
 
 @stage
-def _from_logarithm(ln_p: Lanes) -> Lanes:
-    return exp(ln_p)
-
-
-@stage
 def _miss(found: Lanes, wanted: Lanes) -> Lanes:
     return log(found / wanted)
 
@@ -146,7 +142,7 @@ def _found_pressure(values: Values, given: frozenset[str]) -> tuple[Lanes, Lanes
     source, wanted = _SOURCES[name], values[f"given_{name}"]
 
     def residual(ln_p: Lanes) -> Residual:
-        there = at_pressure(values, _from_logarithm(ln_p))
+        there = at_pressure(values, exponential(ln_p))
         return Residual(_miss(there[name], wanted), there.call(source.exponent))
 
     of_gas = values["mixed_status"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from zkernel.simd.elementary import exp
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, is_nan, lanes, where
 from zkernel.simd.stage import stage
@@ -29,6 +30,11 @@ def product(first: Lanes, second: Lanes) -> Lanes:
 @stage
 def quotient(above: Lanes, below: Lanes) -> Lanes:
     return above / below
+
+
+@stage
+def exponential(x: Lanes) -> Lanes:
+    return exp(x)
 
 
 @inline

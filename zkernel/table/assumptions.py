@@ -20,6 +20,7 @@ from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.fluids.tuning import SAMPLE_TEMPERATURE
 from zkernel.physics.gas.listing import Listed
 from zkernel.physics.z.methods import METHODS
+from zkernel.table.matching import about_link
 from zkernel.table.plan import Plan
 
 _HIGHEST_STOCK_TANK = 1.5 * ATMOSPHERE  # a tank is vented, or held only a little above that
@@ -49,10 +50,8 @@ def _about_units(plan: Plan) -> Iterator[Diagnostic]:
 
 
 def _about_the_source(plan: Plan) -> Iterator[Diagnostic]:
-    if (match := plan.matching) and match.key is not None:
-        yield note("analysis_by_key", [match.key], count=len(match.gases), gases=match.gases.name)
-    elif match:
-        yield note("one_analysis", gases=match.gases.name)
+    if plan.matching:
+        yield from about_link(plan.link, plan.matching.gases)
     if plan.style.decimal == ",":
         yield note("decimal_comma")
 

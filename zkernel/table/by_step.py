@@ -51,9 +51,9 @@ def taken(table: pa.Table, rows: Rows) -> pa.Table:
 def lists_of(plan: Plan, batch: Mapping[str, Column], samples: int) -> Rows:
     """The place of each sample's list. One that has none gets the place after the last."""
     lists: Lists = plan.options.experiment.lists
-    if lists.keys is None or plan.steps_key is None:
+    if lists.groups is None:
         return np.zeros(samples, np.int64)
-    return lists.keys.find(batch[plan.steps_key], plan.steps_key)[0].astype(np.int64)
+    return lists.groups.find(batch, plan.steps_keys, samples)[0].astype(np.int64)
 
 
 def as_bits(places: Rows) -> int:
@@ -140,5 +140,5 @@ def about_unused_steps(plan: Plan, tally: Tally) -> Iterator[Diagnostic]:
         keys += [f"{len(unused) - len(keys):,} more"] * (len(unused) > len(keys))
         count, table = int(sizes[unused].sum()), experiment.name
         yield warning(
-            "steps_without_sample", [experiment.on], count=count, steps=table, keys=tuple(keys)
+            "steps_without_sample", experiment.on, count=count, steps=table, keys=tuple(keys)
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, reduce
 from operator import or_
@@ -18,7 +18,7 @@ from zkernel.ingest.values.cell_units import ToColumnsUnit
 from zkernel.ingest.values.cells import Column, Unreadable
 from zkernel.ingest.values.sample import Peek, amounts_in, one_percent, windows
 from zkernel.model import status
-from zkernel.model.diagnostics import Diagnostic, warning
+from zkernel.model.diagnostics import Diagnostic, note, warning
 from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.gas.listing import ROW_MASS, ROW_SCALE
 from zkernel.physics.outputs import STEP_OUTPUTS, Words, output_named
@@ -27,7 +27,7 @@ from zkernel.table import row_checks
 from zkernel.table.chunks import chunks, filled
 from zkernel.table.outputs import is_worded
 from zkernel.table.plan import Matching, Plan
-from zkernel.table.programs import REMARKED, STRAYS, Pass, passes_of
+from zkernel.table.programs import IS_STALE, REMARKED, STRAYS, Pass, passes_of
 
 _KEYS_SHOWN = 5  # of those that have no analysis
 _RELABELLED_ROWS = 1 << 15  # at a time, since `take` makes a 64-bit copy of them
@@ -53,6 +53,7 @@ class Tally:
     unreadable: dict[str, Unreadable] = field(default_factory=dict)  # by input column
     doubts: dict[str, Diagnostic] = field(default_factory=dict)  # that rows raised, by subject
     unmatched: list[str] = field(default_factory=list)  # the first few keys with no analysis
+    without_analysis: int = 0  # rows
     remarks: set[str] = field(default_factory=set)  # the codes of those that rows called for
     samples: int = 0  # in an experiment, which has several rows for each
     lists_used: int = 0  # a bit for each list of steps that some sample has taken
@@ -64,6 +65,7 @@ class Tally:
     def add(self, other: Tally) -> None:
         self.rows += other.rows
         self.samples += other.samples
+        self.without_analysis += other.without_analysis
         self.lists_used |= other.lists_used
         self.remarks |= other.remarks
         self.doubts = other.doubts | self.doubts
@@ -81,6 +83,7 @@ class Loaded(NamedTuple):
     unreadable: dict[str, Unreadable]
     places: NDArray[np.int32] | None = None  # the place of each row's analysis
     unmatched: tuple[str, ...] = ()
+    without_analysis: int = 0
 
 
 class Computed(NamedTuple):
@@ -153,23 +156,37 @@ def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
     loaded = _load_own(plan, batch, rows)
     if (match := plan.matching) is None:
         return loaded
-    if match.key is None or match.keys is None:
-        places, lacking = np.zeros(rows, np.int32), list[str]()
-    else:
-        places, lacking = match.keys.find(batch[match.key], match.key)
+    found = match.link.find(batch, rows)
     for name, (piece,) in _analyses(match).inputs.items():
-        loaded.inputs[name] = [piece._replace(places=places)]
-    return loaded._replace(places=places, unmatched=tuple(_first_keys(lacking)))
+        loaded.inputs[name] = [piece._replace(places=found.places)]
+    if match.link.max_age is not None:
+        is_stale = np.zeros(0) if found.is_stale is None else found.is_stale
+        loaded.inputs[IS_STALE] = chunks(is_stale.astype(np.float32))
+    if match.link.at and found.unreadable:
+        loaded.unreadable[match.link.at.rows] = found.unreadable
+    return loaded._replace(
+        places=found.places,
+        unmatched=tuple(_first_keys(list(found.lacking))),
+        without_analysis=int(np.count_nonzero(found.places == len(match.gases))),
+    )
 
 
-def about_unmatched(plan: Plan, tally: Tally) -> list[Diagnostic]:
-    if not (plan.matching and plan.matching.key is not None and tally.unmatched):
-        return []
-    columns, gases = [plan.matching.key], plan.matching.gases.name
-    keys = tuple(map(repr, tally.unmatched))
-    if len(keys) < _KEYS_SHOWN:
-        return [warning("unmatched_keys", columns, gases=gases, keys=keys)]
-    return [warning("many_unmatched_keys", columns, gases=gases, keys=keys)]
+def about_unmatched(plan: Plan, tally: Tally) -> Iterator[Diagnostic]:
+    if not plan.matching:
+        return
+    columns, gases, keys = (
+        plan.link.keys,
+        plan.matching.gases.name,
+        tuple(map(repr, tally.unmatched)),
+    )
+    if len(keys) >= _KEYS_SHOWN:
+        yield warning("many_unmatched_keys", columns, gases=gases, keys=keys)
+    elif keys:
+        yield warning("unmatched_keys", columns, gases=gases, keys=keys)
+    if tally.without_analysis and plan.link.at:
+        yield warning("none_in_force", count=tally.without_analysis, gases=gases)
+    elif tally.without_analysis:
+        yield note("without_analysis", count=tally.without_analysis, gases=gases)
 
 
 def _relabel(values: NDArray[np.int32], words: Mapping[int, str]) -> Labels:
@@ -267,6 +284,7 @@ def apply(
     loaded = load(plan, batch, rows)
     loaded.inputs.update(more_inputs or ())
     tally = Tally(rows, unreadable=loaded.unreadable, unmatched=list(loaded.unmatched))
+    tally.without_analysis = loaded.without_analysis
     names, columns = plan.names, {}
     for one in passes_of(plan):
         arrays, counts = _run(one, plan, loaded, rows, statuses)

@@ -47,15 +47,16 @@ def on_frame(plan: Plan, frame: Frame, is_whole: bool = True) -> pd.DataFrame:
     results = to_frame(computed, frame.index.take(samples))
     for name, column in reversed(list(zip(of_steps.column_names, of_steps.columns, strict=True))):
         results.insert(0, name, column.to_pandas(types_mapper=_NULLABLE.get).array)
-    if plan.steps_key is not None and plan.steps_key not in frame.index.names:
-        results.insert(0, plan.steps_key, frame.cells(plan.steps_key).take(samples))
+    for key in reversed(plan.steps_keys):
+        if key not in frame.index.names:
+            results.insert(0, key, frame.cells(key).take(samples))
     return results
 
 
 def _as_table(plan: Plan, batch: dict[str, Column], stepped: Stepped) -> pa.Table:
     fields = [*stepped.of_steps.schema, *result_schema(plan)]
     columns = [*stepped.of_steps.columns, *result_arrays(stepped.computed)]
-    if (key := plan.steps_key) is not None:
+    for key in reversed(plan.steps_keys):
         own = as_arrow(batch[key])
         columns.insert(0, by_step.taken_column(own, stepped.samples))
         fields.insert(0, pa.field(key, own.type))

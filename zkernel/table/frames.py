@@ -159,11 +159,12 @@ class Frame:
         return pa.table([array for _, array in arrays], schema=schema)
 
 
-def with_key(frame: pd.DataFrame, on: object) -> pd.DataFrame:
-    """With the column `on` among its columns, if its index holds that."""
-    if on is None or isinstance(on, list) or on in frame.columns or on not in frame.index.names:
+def with_keys(frame: pd.DataFrame, key_names: Sequence[Any]) -> pd.DataFrame:
+    """With those levels of its index that have any of these names among its columns."""
+    levels = [one for one in key_names if one in frame.index.names and one not in frame.columns]
+    if not levels:
         return frame
-    return frame.assign(**{str(on): frame.index.get_level_values(on)})  # type: ignore[arg-type]
+    return frame.assign(**{str(level): frame.index.get_level_values(level) for level in levels})
 
 
 def plan_partitions(

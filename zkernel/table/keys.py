@@ -80,6 +80,14 @@ def spelt(column: Column, name: str) -> pa.Array:
     return pc.if_else(pc.equal(text, ""), None, text)
 
 
+def distinct(column: Column, name: str) -> set[str]:
+    """Its keys. None if it is of a type that no key has."""
+    try:
+        return set(spelt(column, name).drop_null().unique().to_pylist())
+    except InputError:
+        return set()
+
+
 class Keys:
     """Those of a table of analyses, as `spelt` gives them. A row with none gets their number."""
 

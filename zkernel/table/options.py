@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from zkernel.errors import InputError, one_of
 from zkernel.ingest.decks.reading import read_deck
 from zkernel.ingest.instructions import Instructions
-from zkernel.ingest.vocabulary import c6plus, units
+from zkernel.ingest.vocabulary import c6plus, dates, units
 from zkernel.ingest.vocabulary.inputs import HEAVIEST_PLUS, SUM, component_name, kind_of
 from zkernel.model.components import Shares
 from zkernel.model.deck import OWN, Deck
@@ -26,6 +26,7 @@ from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.z.methods import METHODS, methods_with_point
 from zkernel.table import fluid_options
 from zkernel.table.gases import Gases
+from zkernel.table.pairs import possible_names
 from zkernel.table.steps import Experiment
 
 # What reading an option shows beside its value: the units of single outputs, from `output_units`,
@@ -66,6 +67,16 @@ class Options:
         return Instructions(
             self.columns, self.units, self.constants, self.fluid, self.recombine, self.c6plus_split
         )
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """What `on` lists. That keeps a single name as it is, since stored digests have it so."""
+        return () if self.on is None else (self.on,) if isinstance(self.on, str) else self.on
+
+    @property
+    def key_names(self) -> list[str]:
+        """Every header that `on` and `at` may stand for."""
+        return possible_names({"on": list(self.keys), "at": self.at})
 
     def for_equations(self) -> dict[str, Any]:
         """As the named values that a definition may read."""
@@ -220,6 +231,12 @@ def _shares(name: str, given: Any, atmosphere: float) -> Shares:
     return shares
 
 
+def _keys(name: str, given: Any, atmosphere: float) -> str | tuple[str, ...] | None:
+    labels = given if isinstance(given, list) else [given]
+    names = tuple(dict.fromkeys(map(column_name, labels)))
+    return names if names[1:] else next(iter(names), None)
+
+
 def _number(name: str, given: Any, atmosphere: float) -> float:
     return units.quantity(given, "number", name)[0]
 
@@ -236,6 +253,8 @@ _READERS: dict[str, Callable[[str, Any, float], Any]] = {
     "pressure": _absolute,
     "temperature": _absolute,
     "conditions": _conditions,
+    "keys": _keys,
+    "duration": lambda name, given, atmosphere: dates.duration(given, name),
     "column": lambda name, given, atmosphere: column_name(given),
     "table": lambda name, given, atmosphere: given,  # which the door has read already
     "deck": lambda name, given, atmosphere: given,  # and this is read before the rest
@@ -258,11 +277,23 @@ def _check_together(chosen: Mapping[str, Any], options: Options) -> None:
             f"{' or '.join(idle)}. Leave that out, or use method {methods_with_point()}."
         )
     has_second_table = "gases" in chosen or (options.experiment and options.experiment.on)
-    if "on" in chosen and (not has_second_table or isinstance(chosen["on"], list)):
+    if options.on is not None and not has_second_table:
         raise InputError(
-            "on names the one column by which each row finds its analysis in gases, or its rows in "
-            "a table of steps. It takes no list. Give both the column and that table, as with "
-            "gases='analyses.csv', on='Well' or --gases analyses.csv --on Well."
+            "on names the columns by which each row finds its analysis in gases, or its rows in a "
+            "table of steps. Give both the columns and that table, as with gases='analyses.csv', "
+            "on='Well' or --gases analyses.csv --on Well."
+        )
+    if isinstance(chosen.get("at"), list):
+        raise InputError(problem("several_time_columns"))
+    if "at" in chosen and "gases" not in chosen:
+        raise InputError(
+            "at names the time by which each row finds its analysis in gases. Give that table too, "
+            "as with gases='analyses.csv' or --gases analyses.csv."
+        )
+    if "max_age" in chosen and "at" not in chosen:
+        raise InputError(
+            "max_age needs the times of the rows and the analyses. Name their column, as with "
+            "at='Time' or --at Time."
         )
 
 

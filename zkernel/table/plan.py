@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property, lru_cache
 from itertools import chain, count
 from typing import Any, NamedTuple
@@ -36,7 +36,7 @@ from zkernel.physics.outputs import output_named
 from zkernel.physics.route import Route
 from zkernel.table import needs, own_conditions
 from zkernel.table.gases import Gases
-from zkernel.table.keys import Keys
+from zkernel.table.matching import Link
 from zkernel.table.options import Options
 from zkernel.table.outputs import route_of
 
@@ -56,8 +56,7 @@ class Matching:
 
     gases: Gases
     plan: Plan  # by which the analyses are read
-    key: str | None  # the rows' column, or None if they all have the one gas
-    keys: Keys | None = field(compare=False)  # of the analyses
+    link: Link
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,7 @@ class Plan:
     over_one: tuple[str, ...]  # inputs that are taken as fractions, though a first row is above 1
     matching: Matching | None = None
     heating: Heating | None = None  # a column that each row's gravity is checked against
-    steps_key: str | None = None  # the column by which each sample finds its steps
+    steps_keys: tuple[str, ...] = ()  # the columns by which each sample finds its steps
     # The columns that are carried from a table of steps: each one's place there, and name here.
     step_columns: tuple[tuple[int, str], ...] = ()
 
@@ -107,6 +106,10 @@ class Plan:
         return self.matching.plan if self.matching else self
 
     @property
+    def link(self) -> Link:
+        return self.matching.link if self.matching else Link()
+
+    @property
     def guesses_fractions(self) -> bool:
         """Whether a gravity's impurities are taken as fractions, with nothing to confirm it."""
         return self.gas.weighed and any(binding.origin == ASSUMED for binding in self.bindings)
@@ -124,10 +127,9 @@ class Plan:
     @cached_property
     def reads(self) -> list[str]:
         """All the columns that a run needs: the inputs, and those only checked or matched."""
-        keys = (self.matching.key if self.matching else None, self.steps_key)
-        key = [name for name in keys if name is not None]
+        keys = [*self.link.columns, *self.steps_keys]
         heating = [self.heating.column] if self.heating else []
-        return list(dict.fromkeys([*self.columns, *self.strays, *self.watched, *heating, *key]))
+        return list(dict.fromkeys([*self.columns, *self.strays, *self.watched, *heating, *keys]))
 
     @property
     def analysis(self) -> Analysis:
@@ -175,7 +177,7 @@ class Plan:
             options=options,
             bindings=bindings,
             system=theirs.system if "pressure" in theirs.gas.inputs else self.system,
-            ignored=tuple(name for name in self.ignored if name != matching.key),
+            ignored=tuple(name for name in self.ignored if name not in matching.link.columns),
             gas=gas_of(bindings, options.fluid, theirs.gas.components),
             approximate=self.approximate + theirs.approximate,
             matching=matching,

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-import pyarrow.compute as pc
-
 from zkernel.errors import InputError
 from zkernel.ingest.headers import hints, on_request
-from zkernel.ingest.headers.binding import bind, columns_named, find_column, offered
+from zkernel.ingest.headers.binding import bind, columns_named, offered
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.values.sample import Peek
 from zkernel.ingest.vocabulary.inputs import STATE
-from zkernel.model.diagnostics import Diagnostic, Fix, Severity, columns_fix, only, problem, warning
+from zkernel.model.diagnostics import Diagnostic, Severity, columns_fix, only, problem, warning
 from zkernel.model.quantities import ON_REQUEST
 from zkernel.physics.fluids.tuning import SAMPLE_TEMPERATURE
-from zkernel.table import keys, own_conditions, row_checks
+from zkernel.table import matching, own_conditions, row_checks
 from zkernel.table.drafting import plan_table
 from zkernel.table.gases import Gases
 from zkernel.table.needs import Needs, needs_of
@@ -35,50 +32,7 @@ def _for_inputs(options: Options, names: Collection[str], inside: bool) -> Optio
     """`options` for the table that gives the inputs `inside` these names, or those outside."""
     columns = tuple(pair for pair in options.columns if (pair[0] in names) == inside)
     constants = tuple(pair for pair in options.constants if (pair[0] in names) == inside)
-    return options.replace(columns=columns, constants=constants, gases=None, on=None)
-
-
-def _shared_key(fields: Sequence[Field], gases: Gases) -> str | None:
-    """A column that both tables have, and that tells the analyses apart."""
-    by_name = defaultdict(list)
-    for field in fields:
-        by_name[field.name.strip().lower()].append(field)
-    for field in fields_of(gases.table.schema):
-        alike = columns_named(field.name, by_name[field.name.strip().lower()])
-        if alike and len(keys.spelt(gases.columns[field.name], field.name).unique()) == len(gases):
-            return alike[0].name
-    return None
-
-
-@lru_cache(maxsize=16)
-def _keys(gases: Gases, on: str) -> keys.Keys:
-    fields = fields_of(gases.table.schema)
-    name = gases.sample_column if not columns_named(on, fields) else None
-    name = name or find_column(on, f"on, in {gases.name}", fields).name
-    found = keys.spelt(gases.columns[name], name)
-    counts = pc.value_counts(found.drop_null())
-    repeated = counts.filter(pc.greater(counts.field("counts"), 1)).field("values").to_pylist()
-    if len(repeated) == 1:
-        raise InputError(problem("repeated_key", [name], key=repeated[0], gases=gases.name))
-    if repeated:
-        more = len(repeated) - 1
-        raise InputError(
-            problem("repeated_keys", [name], key=repeated[0], more=more, gases=gases.name)
-        )
-    return keys.Keys(found)
-
-
-def _matching(fields: Sequence[Field], options: Options, gases: Gases, plan: Plan) -> Matching:
-    if options.on is not None:
-        column = find_column(options.on, "on", fields).name
-        return Matching(gases, plan, key=column, keys=_keys(gases, options.on))
-    if len(gases) != 1:
-        key = _shared_key(fields, gases) if len(gases) else None
-        if key is None:
-            raise InputError(problem("no_key", count=len(gases), gases=gases.name))
-        fix = Fix("on", key)
-        raise InputError(problem("likely_key", [key], fix=fix, count=len(gases), gases=gases.name))
-    return Matching(gases, plan, key=None, keys=None)
+    return options.replace(columns=columns, constants=constants, gases=None, on=None, at=None)
 
 
 def _row_inputs(
@@ -108,7 +62,7 @@ def _about_idle_gas(
     fields: tuple[Field, ...], rows: Plan, match: Matching, wanted: frozenset[str]
 ) -> Iterator[Diagnostic]:
     """A warning for a gas among the rows."""
-    options, used = match.plan.options, {*rows.columns, match.key}
+    options, used = match.plan.options, {*rows.columns, *match.link.columns}
     instructions = Instructions(units=options.units, deck=options.fluid)
     idle = []
     for b in bind(fields, instructions, wanted - set(STATE)).bindings:
@@ -189,14 +143,15 @@ def _plan_with_gases(
         *(one.about(gases.name) for one in theirs.problems),
     ]
     try:
-        match = _matching(fields, options, gases, theirs)
+        match = Matching(gases, theirs, matching.link_of(fields, peek, options))
     except InputError as error:
-        match = Matching(gases, theirs, key=None, keys=None)
+        match = Matching(gases, theirs, matching.Link())
         problems = [*error.diagnostics, *problems]
     both_ways = (
         *_about_idle_gas(fields, rows, match, of_gas.wanted),
         *_about_inputs_in_both(rows, match),
         *_about_state_from_analyses(theirs),
+        *matching.about_other_keys(match.link, fields, peek, gases, rows.columns + theirs.columns),
     )
     both = replace(
         rows,

@@ -29,6 +29,7 @@ from zkernel.table.own_conditions import ATMOSPHERE
 from zkernel.table.plan import Plan, flashed_names
 
 STRAYS = "strays"  # the input that is 1 in a row which holds any of a stray column
+IS_STALE = "stale"  # the input that is 1 in a row whose analysis is older than max_age
 REMARKED = ("remarks", "")  # the result that has a bit for each remark that a row calls for
 _NO_WORD = -1  # the code of a row that has no value in a column of words
 _VACUUM = 0.01  # psia. Less is what rounding leaves of a gauge's −1.013 bar.
@@ -93,11 +94,17 @@ def _approximated(plan: Plan, values: Values, *also: Lanes) -> list[Bound]:
     return [Bound(amount, high=NOTHING, bit=status.APPROXIMATED) for amount in amounts]
 
 
+def _stale(plan: Plan) -> list[Bound]:
+    if plan.link.max_age is None:
+        return []
+    return [Bound(column(IS_STALE), high=0, bit=status.STALE)]
+
+
 def _flag_for_z(plan: Plan, values: Values, bits: Lanes, read: Collection[str]) -> Lanes:
     """`bits`, with what the table's reading leaves in doubt. `read` are the values behind them."""
     nitrogen = (one.rows for one in row_checks.hidden_nitrogen(plan, values))
     limits = _approximated(plan, values, values["stand_ins"], *nitrogen)
-    limits += row_checks.fraction_bounds(plan, values)
+    limits += [*row_checks.fraction_bounds(plan, values), *_stale(plan)]
     is_gauge = any(b.input == "pressure" and b.unit and b.unit.gauge for b in plan.bindings)
     if is_gauge and "given_p" in read:
         limits.append(Bound(values["p"], low=_VACUUM))
@@ -111,7 +118,7 @@ def _flag_for_flash(plan: Plan, values: Values, bits: Lanes, read: Collection[st
     also = [] if plan.options.fluid else [values["stand_ins"]]  # a deck knows its own components
     if uses_k_of_whole_c7plus and c7plus_is_only_a_part:
         also.append(values["fractions"]["c7plus"])
-    return flag_outside(bits, _approximated(plan, values, *also))
+    return flag_outside(bits, [*_approximated(plan, values, *also), *_stale(plan)])
 
 
 def _each_step(name: str, found: Wanted) -> Iterator[tuple[tuple[int, ...], Any]]:

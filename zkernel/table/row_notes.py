@@ -32,6 +32,8 @@ def _about_statuses(column: str, counts: Counter[str]) -> Iterator[Diagnostic]:
         yield note("null_as_no_saturation", count=count)
     if count := rows["unmatched"]:
         yield note("unmatched_rows", count=count)
+    if count := rows["stale"]:
+        yield note("stale_rows", [column], count=count)
     if count := rows["no_liquid"]:
         yield note("null_as_no_liquid", count=count)
     if count := rows["no_gas"]:

@@ -25,8 +25,10 @@ from zkernel.table.assumptions import about_unit
 from zkernel.table.by_step import taken
 from zkernel.table.chunks import filled
 from zkernel.table.gases import Gases
+from zkernel.table.groups import Groups
 from zkernel.table.needs import Needs
 from zkernel.table.options import Options
+from zkernel.table.pairs import pairs_in
 from zkernel.table.plan import Plan
 from zkernel.table.planner import plan_beside
 from zkernel.table.steps import MOST_STEPS, Experiment, Lists, measured_result
@@ -118,8 +120,8 @@ def _about_tests(carried: pa.Table) -> Iterator[Diagnostic]:
             yield warning("several_tests", [name])
 
 
-def _carried(table: Gases, plan: Plan, key: str | None) -> pa.Table:
-    """Its columns but the key. Pressures and measurements become numbers, if that loses no cell."""
+def _carried(table: Gases, plan: Plan, key_columns: Sequence[str]) -> pa.Table:
+    """All but its keys. Pressures and measurements become numbers, if that loses no cell."""
     fields, columns = [], []
     for field, column in zip(table.table.schema, table.table.columns, strict=True):
         text = cells.text_of(column)
@@ -127,23 +129,23 @@ def _carried(table: Gases, plan: Plan, key: str | None) -> pa.Table:
             numbers = cells.numbers(text, plan.style, field.name)
             if not np.isinf(numbers).any():
                 column, text = pa.array(numbers, from_pandas=True), None
-        if field.name != key:
+        if field.name not in key_columns:
             columns.append(column if text is None else cells.unmarked(text))
             fields.append(field.with_type(columns[-1].type))
     return pa.table(columns, schema=pa.schema(fields))
 
 
-def _owners(table: Gases, key: str) -> tuple[NDArray[np.int64], pa.Array]:
-    """The place of each row's key among the distinct ones, and those."""
-    spelt = keys.spelt(table.columns[key], key)
-    if spelt.null_count:
-        first = pc.index(spelt.is_null(), True).as_py() + 1
-        raise InputError(
-            f"{spelt.null_count:,} step(s) in {table.name} have no {key!r}. The first is in data "
-            f"row {first:,}. Name the sample in every row, and not only in its first."
-        )
-    coded = pc.dictionary_encode(spelt)
-    return np.asarray(coded.indices, np.int64), coded.dictionary
+def _groups(table: Gases, columns: Sequence[str]) -> Groups:
+    """Each sample's steps, by these columns of keys."""
+    each = [keys.spelt(table.columns[name], name) for name in columns]
+    for name, spelt in zip(columns, each, strict=True):
+        if spelt.null_count:
+            first = pc.index(spelt.is_null(), True).as_py() + 1
+            raise InputError(
+                f"{spelt.null_count:,} step(s) in {table.name} have no {name!r}. The first is in "
+                f"data row {first:,}. Name the sample in every row, and not only in its first."
+            )
+    return Groups(each, len(table))
 
 
 def _check_lists(table: Gases, lists: Lists, rows: NDArray[np.int64]) -> None:
@@ -152,16 +154,16 @@ def _check_lists(table: Gases, lists: Lists, rows: NDArray[np.int64]) -> None:
     owners = np.repeat(np.arange(len(sizes)), sizes)
     if len(twice := np.flatnonzero(_is_repeat(lists.psia) & (np.diff(owners) == 0))):
         first, second = sorted(rows[twice[0] : twice[0] + 2] + 1)
-        whose = f", for {lists.names[owners[twice[0]]]!r}" if lists.keys else ""
+        whose = f", for {lists.names[owners[twice[0]]]!r}" if lists.groups else ""
         cure = "Keep the rows of one experiment, with each pressure once."
-        if not lists.keys:
+        if not lists.groups:
             cure += " If they are for several samples, name the samples' column with on (--on)."
         raise InputError(
             f"Data rows {first:,} and {second:,} of {table.name} have the same pressure{whose}. "
             f"{cure}"
         )
     longest = int(sizes.argmax())
-    _check_count(sizes[longest], f"{lists.names[longest]!r} has" if lists.keys else "There are")
+    _check_count(sizes[longest], f"{lists.names[longest]!r} has" if lists.groups else "There are")
 
 
 def _plan_for_pressure(table: Gases, options: Options) -> Plan:
@@ -189,19 +191,19 @@ def of_table(procedure: Procedure, table: Gases, options: Options) -> Experiment
     unit = binding.unit or units.PLAIN
     psia, (degr, doubts) = _pressures(table, plan, binding, unit), _temperatures(table, plan)
 
-    fields, key = fields_of(table.table.schema), None
-    owners, distinct = np.zeros(len(table), np.int64), None
+    fields = fields_of(table.table.schema)
     is_for_analyses_alone = options.gases is not None and len(fields) == 1
-    if options.on is not None and not is_for_analyses_alone:
-        key = find_column(options.on, f"on, in {table.name}", fields).name
-        owners, distinct = _owners(table, key)
+    on = [] if is_for_analyses_alone else list(pairs_in(options.keys, fields))
+    columns = [find_column(pair.theirs, f"on, in {table.name}", fields).name for pair in on]
+    groups = _groups(table, columns)
+    owners = groups.of_rows
     rows = np.lexsort((-psia, owners))
     lists = Lists(
         psia=psia[rows],
         starts=np.append(0, np.bincount(owners).cumsum()),
-        carried=taken(_carried(table, plan, key), rows),
-        names=() if distinct is None else distinct.to_pylist(),
-        keys=None if distinct is None else keys.Keys(distinct),
+        carried=taken(_carried(table, plan, columns), rows),
+        names=groups.names(),
+        groups=groups if on else None,
         degr=None if degr is None else degr[rows],
     )
     _check_lists(table, lists, rows)
@@ -212,7 +214,7 @@ def of_table(procedure: Procedure, table: Gases, options: Options) -> Experiment
         hashlib.sha256(table.digest.encode() + lists.psia.tobytes()).hexdigest()[:32],
         lists,
         name=table.name,
-        on=options.on if key is not None else None,
+        on=tuple(pair.rows for pair in on),
         pressure_column=binding.column,
         system=units.system_of(unit),
         said=[one.about(table.name) for one in said],

@@ -14,7 +14,7 @@ from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.model.diagnostics import Diagnostic
 from zkernel.physics.experiments.kinds import KINDS, Procedure
 from zkernel.physics.outputs import output_named
-from zkernel.table.keys import Keys
+from zkernel.table.groups import Groups
 
 MOST_STEPS = 1000
 
@@ -41,14 +41,14 @@ class Lists(NamedTuple):
     starts: NDArray[np.int64]  # of each, and then their end
     carried: pa.Table  # the other columns of a table of steps, in the same order
     names: Sequence[str] = ()  # each list's key
-    keys: Keys | None = None
+    groups: Groups | None = None
     degr: NDArray[np.float64] | None = None  # the temperature that the table gives each step
 
 
 class Experiment:
     """It is equal to any other with the same `digest`, so that a plan which holds it can be cached.
 
-    `lists` is None if the steps are only counted. `on` names the column of the samples' keys.
+    `lists` is None if the steps are only counted. `on` names the columns of the samples' keys.
     `system` is that of the steps' unit, and `said` is what reading them showed.
     """
 
@@ -59,7 +59,7 @@ class Experiment:
         lists: Lists | None = None,
         *,
         name: str = "steps",
-        on: str | None = None,
+        on: tuple[str, ...] = (),
         pressure_column: str | None = None,
         system: str | None = None,
         said: Sequence[Diagnostic] = (),

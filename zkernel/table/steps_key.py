@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import pyarrow as pa
 
@@ -15,13 +14,6 @@ from zkernel.ingest.values.sample import Peek, windows
 from zkernel.model.diagnostics import Diagnostic, Fix, Severity, only, problem
 from zkernel.table import keys
 from zkernel.table.plan import Plan
-
-
-def _distinct(column: Any, name: str) -> set[str]:
-    try:
-        return set(keys.spelt(column, name).drop_null().unique().to_pylist())
-    except InputError:  # it is of a type that no key has
-        return set()
 
 
 def _likely_keys(
@@ -36,17 +28,18 @@ def _likely_keys(
         own = [one.name for one in columns_named(name, fields) if one.name not in plan.columns]
         if own and name != experiment.pressure_column:
             first_rows = next(windows(peek, own[:1]), {own[0]: pa.nulls(0)})[own[0]]
-            theirs, ours = _distinct(column, name), _distinct(first_rows, name)
+            theirs, ours = keys.distinct(column, name), keys.distinct(first_rows, name)
             if theirs & ours and len(theirs | ours) > 1:
                 yield name
 
 
 def with_steps(plan: Plan, fields: Sequence[Field], peek: Peek, index: Sequence[str]) -> Plan:
     """With no key, every sample takes all the steps. That is refused where it looks a slip."""
-    experiment, key, problems = plan.options.experiment, None, list[Diagnostic]()
-    if experiment.on is not None:
+    experiment, problems = plan.options.experiment, list[Diagnostic]()
+    columns: tuple[str, ...] = ()
+    if experiment.on:
         try:
-            key = find_column(experiment.on, "on", fields).name
+            columns = tuple(find_column(name, "on", fields).name for name in experiment.on)
         except InputError as error:
             problems += error.diagnostics
     elif likely := next(_likely_keys(plan, fields, peek, index), None):
@@ -54,8 +47,8 @@ def with_steps(plan: Plan, fields: Sequence[Field], peek: Peek, index: Sequence[
         problems.append(problem("likely_steps_key", [likely], fix=fix, steps=experiment.name))
     return replace(
         plan,
-        steps_key=key,
-        ignored=tuple(name for name in plan.ignored if name != key),
+        steps_keys=columns,
+        ignored=tuple(name for name in plan.ignored if name not in columns),
         notes=(*plan.notes, *only(Severity.NOTE, experiment.said)),
         doubts=(*plan.doubts, *only(Severity.WARNING, experiment.said)),
         problems=tuple(dict.fromkeys([*problems, *plan.problems])),

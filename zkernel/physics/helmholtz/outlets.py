@@ -7,6 +7,7 @@ cold.
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from zkernel.model.quantities import Quantity, Range
@@ -68,7 +69,8 @@ def _entropy_lacking(wanted: Lanes, entropy: Lanes, cp: Lanes) -> Residual:
     return Residual((wanted - entropy) / abs(cp), where(cp > 0, 1, -1))
 
 
-_WAYS = {
+# By what is kept: a first guess, and the residual.
+_WAYS: dict[str, tuple[Callable[..., Lanes], Callable[..., Residual]]] = {
     "enthalpy": (_after_valve, _enthalpy_lacking),
     "entropy": (_after_machine, _entropy_lacking),
 }

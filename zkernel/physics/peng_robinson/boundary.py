@@ -15,9 +15,7 @@ from zkernel.physics.checks import sound
 from zkernel.physics.peng_robinson import stability
 from zkernel.physics.peng_robinson.cubic import Cubic, has_loop
 from zkernel.physics.peng_robinson.descent import Walk, next_point
-from zkernel.physics.peng_robinson.fluid import parts_at
-from zkernel.physics.peng_robinson.fugacity import phase
-from zkernel.physics.peng_robinson.stability import UNSTABLE, Feed, composition, distance
+from zkernel.physics.peng_robinson.stability import UNSTABLE, Feed, composition, distance_from
 from zkernel.simd.arithmetic import each_either, product
 from zkernel.simd.elementary import INF, NAN, log
 from zkernel.simd.jit import inline
@@ -46,6 +44,7 @@ class Range(NamedTuple):
     lowest: Lanes
     highest: Lanes
     hot: Lanes  # 1 for a gas far above its critical temperature, which needs few probes
+    nearest: Lanes = 0.0  # probes that are closer than this to the first x are passed over
 
 
 class Sighting(NamedTuple):
@@ -68,6 +67,12 @@ class Tracking(NamedTuple):
     going: Lanes
     search: Search
     ratios: list[Lanes]  # that trial phase
+
+
+class Found(NamedTuple):
+    x: Lanes  # NaN where the feed has no upper edge
+    ratios: list[Lanes]  # ln(w/z) of the phase w that appears there
+    status: Lanes
 
 
 @inline
@@ -93,6 +98,7 @@ def _probe(rows: Mask, made: Lanes, limits: Range, axis: Axis) -> tuple[Lanes, L
     for place, offset in enumerate(axis.probes):
         x = limits.first + offset
         due = rows & is_nan(probe) & (place >= made) & (x > limits.lowest) & (x < limits.highest)
+        due &= abs(offset) >= limits.nearest
         probe, made = where(due, x, probe), where(due, place + 1, made)
     return where((limits.hot > 0) & (made > 3), NAN, probe), made
 
@@ -190,20 +196,17 @@ def upper_edge(
     limits: Range,
     axis: Axis,
     side: Lanes,
-) -> tuple[Lanes, list[Lanes], Lanes]:
-    """x there or NaN, ln(w/z) of the phase w that appears, and the status.
+) -> Found:
+    """Only the rows where `possible` is above 0 are searched.
 
-    Only the rows where `possible` is above 0 are searched. `side` says which trial phase is the
-    likelier.
+    `side` says which trial phase is the likelier.
     """
 
     def after(state: Tracking, feed: Feed, walk: Walk, ratios: Sequence[Lanes]) -> Tracking:
         w, ratios = composition(feed.fluid, ratios)
         # A trial phase at its least distance need not move for the slope.
-        here, nudged = (
-            distance(w, ratios, phase(one.fluid, parts_at(*one[:3]), w), one.phase)[0]
-            for one in (feed, feed_at(scaled(state.search.x, 1, _NUDGE)))
-        )
+        feeds = feed, feed_at(scaled(state.search.x, 1, _NUDGE))
+        here, nudged = (distance_from(one, w, ratios) for one in feeds)
         search, keep = _next(state.search, walk[:2], here, nudged, limits, axis)
         return Tracking(_follows(search.mode), search, each_either(keep, ratios, state.ratios))
 
@@ -226,4 +229,4 @@ def upper_edge(
         test_and_follow, Tracking(search.mode, search, [0.0] * len(fluid.z)), 200
     )
     edge, status = _end(search.mode, search.found, status)
-    return edge, ratios, status
+    return Found(edge, ratios, status)

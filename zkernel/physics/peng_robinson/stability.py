@@ -99,6 +99,11 @@ def distance(
     return sum_of_products(list(zip(w, each, strict=True))), each
 
 
+def distance_from(feed: Feed, w: Sequence[Lanes], ratios: Sequence[Lanes]) -> Lanes:
+    """That of the phase `w` at the feed's own pressure and temperature."""
+    return distance(w, ratios, phase(feed.fluid, parts_at(*feed[:3]), w), feed.phase)[0]
+
+
 @stage
 def _scales(w: Lanes, step: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     scale = sqrt(w + 1e-200)
