@@ -7,6 +7,7 @@ from benchmarks import (  # noqa: F401
     file_cases,
     flash_cases,
     helmholtz_cases,
+    metering_cases,
     peer_cases,
     small_cases,
     table_cases,

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 
-from benchmarks.file_cases import child, remove
+from benchmarks.file_cases import PEAK, child, remove
 from benchmarks.registry import CORES, Work, case
 from tests import laboratory, pr_oracle, pr_peer
 from tests.support import close
@@ -22,10 +22,6 @@ SAMPLES, _CHECKED = 10_000, 3
 _STEPS = 10  # below saturation. A count has one more, which is at it.
 _SHARES = np.arange(_STEPS, 0, -1) / (_STEPS + 1)
 _FT3_PER_LBMOL = 453.59237 / 0.3048**3  # in one m³/mol
-_PEAK = (
-    "import sys; from zkernel.cli.main import main; assert main(sys.argv[1:]) == 0; "
-    "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
-)
 
 
 def _samples(rows: int, kinds: tuple[str, ...] = ("rich", "volatile", "oil")) -> pd.DataFrame:
@@ -118,7 +114,7 @@ def memory(rows: int) -> Iterator[Work]:
         _samples(rows).to_parquet(given)
         call = ("experiment", "cvd", given, out, "--steps", 20, "--quiet")
         yield Work(
-            lambda: child(sys.executable, "-c", _PEAK, *call),
+            lambda: child(sys.executable, "-c", PEAK, *call),
             lambda _: close(pq.read_metadata(out).num_rows, 20 * rows, 0),
             lambda: remove(out),
             lambda kib: {"peak_mb": int(kib) * 1024 / 1e6},

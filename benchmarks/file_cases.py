@@ -22,8 +22,8 @@ from tests.support import HAMADA, ZKERNEL, close, command, environment, referenc
 
 TEN_MILLION = 10_000_000
 _CLUSTER = ExitStack()  # one at a time: even an idle cluster takes a fifth of a core
-_PEAK = (
-    "import sys, zkernel; zkernel.process(*sys.argv[1:]); "
+PEAK = (
+    "import sys; from zkernel.cli.main import main; assert main(sys.argv[1:]) == 0; "
     "print(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
 )
 
@@ -97,7 +97,7 @@ def memory(rows: int, source: str, target: str, one_group: bool = False) -> Iter
             pq.write_table(pq.read_table(given), given, row_group_size=rows)
             assert pq.read_metadata(given).num_row_groups == 1
         yield Work(
-            lambda: child(sys.executable, "-c", _PEAK, given, out),
+            lambda: child(sys.executable, "-c", PEAK, "run", given, out, "--quiet"),
             lambda _: check_written(out, rows),
             lambda: remove(out),
             lambda kib: {"peak_mb": int(kib) * 1024 / 1e6},

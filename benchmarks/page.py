@@ -163,9 +163,11 @@ def sections(native: Run, narrow: Run | None) -> Iterator[str]:
             f"A CVD of {CASES['memory-cvd'].rows:,} samples in 20 steps, from Parquet to Parquet,"
             f" takes {cvd['seconds']:.1f} s with start-up, and {cvd['peak_mb']:.0f} MB at most."
         )
+    labels = {kind: words for kind, (words, _) in MEMORY.items()}
+    labels["metering"] = "A log with 100,000 analyses by `at`, Parquet to Parquet"
     runs = {
         words: [cases[f"memory-{kind}-{millions}M"] for millions in (5, 50)]
-        for kind, (words, _) in MEMORY.items()
+        for kind, words in labels.items()
         if f"memory-{kind}-5M" in cases
     }
     yield _table(

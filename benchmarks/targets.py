@@ -104,6 +104,19 @@ TARGETS = (
     Target("gas.z-nulls", "gas.z", "20 % nulls against ordinary", "≤ 3"),
     Target("gas.z-row-major", "gas.z", "A row-major frame against ordinary", "≤ 3"),
     Target("gases", "gases-joined", "1,000 analyses as `gases` against joined rows", "≤ 1"),
+    *(
+        Target(f"in-force{ending}", f"merge_asof{ending}", text, "≤ 0.5")
+        for ending, text in (
+            ("", "100,000 analyses by `at`, against `merge_asof` and `compute`"),
+            ("-dak", "The same by DAK"),
+            ("-shuffled", "The same by GERG-2008, with the readings in no order"),
+        )
+    ),
+    Target("valve", "peer-pvtlib-valve", "A valve's outlet against pvtlib", "≥ 300"),
+    Target("isentropic", "peer-pvtlib-isentropic", "An isentropic outlet, likewise", "≥ 300"),
+    Target(
+        "cricondentherm", "dew_temperature", "A cricondentherm against a dew temperature", "≤ 8"
+    ),
     Target("audit", "each-rule-once", "An audit against each rule run once", "≤ 1"),
     *(
         Target(ours, f"peer-{base}", text, goal, kernel=False)

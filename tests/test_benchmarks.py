@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.cases import CASES
 
-PEERS = {"pyrestoolbox", "chemicals", "pyaga8", "thermopack"}
+PEERS = {"pyrestoolbox", "chemicals", "pyaga8", "thermopack", "pvtlib"}
 
 
 @pytest.mark.filterwarnings("ignore::zkernel.RowWarning", "ignore:.*Dask", "ignore:::pyrestoolbox")

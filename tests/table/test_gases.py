@@ -133,7 +133,10 @@ def test_keys_with_no_analysis_are_named():
         ({"gases": TWO.assign(key=["7", 7.0]), "on": "key"}, "'7' appears more than once"),
         ({"gases": TWO}, r"2 analyses.*--on key"),
         ({"on": "key"}, "Give both"),
-        ({"gases": TWO.rename(columns={"key": "id"}), "on": "key"}, "No column is named 'key'"),
+        (
+            {"gases": TWO.rename(columns={"key": "id"}), "on": "key"},
+            "no column 'key'.*key=ITS_NAME",
+        ),
         ({"gases": TWO[["key"]], "on": "key"}, "gases: No column describes the gas"),
         ({"gases": TWO.assign(co2=5), "on": "key"}, "co2.*percent|percent.*co2|=percent"),
         ({"gases": 0.7}, "must be a table"),

@@ -21,6 +21,9 @@ for line in [
     "e3sm3 = 1000 * sm3",
     "e3m3 = 1000 * sm3",
     "m3 = m**3",
+    "Nm3 = m**3",
+    "MMBtu_it = 1e6 * Btu_it",
+    "therm_it = 1e5 * Btu_it",
     "ccf = 100 * scf",
     "Mcf = Mscf",
     "MMcf = MMscf",
@@ -33,6 +36,7 @@ for line in [
 
 def in_pint(value, unit):
     unit = unit.replace("Btu", "Btu_it").replace("kcal", "kcal_it").replace("degF/", "degR/")
+    unit = unit.replace("therm", "therm_it")
     unit = unit.replace("kg/cm2", "kgf/cm**2").replace("bbl", "oil_barrel")
     unit = unit.replace("lb degF", "lb degR").replace("2/", "**2/")
     return UNITS.Quantity(
@@ -48,7 +52,9 @@ def test_every_unit_agrees_with_pint(name):
     dimension = DIMENSIONS[name]
     for unit in dimension.sizes:
         form = dimension.form(unit)
-        expected = in_pint(500, dimension.kernel).to(in_pint(1, unit).units)
+        is_for_a_mass = name == "heating_value" and form.is_by_mass
+        expected = in_pint(500, "MJ/kg" if is_for_a_mass else dimension.kernel)
+        expected = expected.to(in_pint(1, unit).units)
         close(500 * form.scale + form.offset, expected.magnitude, 1e-12)
         assert units.of_result(name, unit.lower()) == unit
 

@@ -86,6 +86,7 @@ def _only(unit: str) -> Dimension:
 
 
 _FT3, _BBL, _BTU_LB = M_PER_FT**3, FT3_PER_BBL * M_PER_FT**3, J_PER_BTU / KG_PER_LB
+_MM_HG = 133.322387415  # Pa
 _PASCALS = {"Pa": 1, "kPa": 1e3, "MPa": 1e6, "bar": 1e5, "psi": PA_PER_PSI}
 _PRESSURE = Dimension(
     {"Pa": 1, "kPa": 1e3, "MPa": 1e6, "bara": 1e5, "psia": PA_PER_PSI}
@@ -127,7 +128,7 @@ DIMENSIONS = {
     "pressure": _PRESSURE,
     "absolute_pressure": _PRESSURE,  # as an input, it cannot be gauge
     "atmosphere": replace(
-        _PRESSURE, sizes={**_PRESSURE.sizes, "hPa": 100, "mmHg": 133.322387415, "inHg": 3386.389}
+        _PRESSURE, sizes={**_PRESSURE.sizes, "hPa": 100, "mmHg": _MM_HG, "inHg": 25.4 * _MM_HG}
     ),
     "temperature": _TEMPERATURE,
     "absolute_temperature": replace(_TEMPERATURE, field="degR", metric="K"),

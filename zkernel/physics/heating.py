@@ -147,11 +147,19 @@ def _standard_z(values: Values, base: Base, standard_kpa: Lanes) -> Lanes:
     return _summed_z(s, standard_kpa)
 
 
-@named("ideal_moles")
 @stage
+def _moles(rankine: Lanes, kpa: Lanes, listed: Sequence[float]) -> Lanes:
+    """A temperature that is only rounded from one of the standard's is taken as that one."""
+    celsius = rankine / 1.8 - 273.15
+    for exact in listed:
+        celsius = where(abs(celsius - exact) < _ROUNDING, exact, celsius)
+    return kpa / (_R * (celsius + 273.15))
+
+
+@named("ideal_moles")
 def _ideal_moles(base: Base, standard_kpa: Lanes) -> Lanes:
     """kmol in a cubic metre of ideal gas at base conditions."""
-    return standard_kpa / (_R * base.t / 1.8)
+    return _moles(base.t, standard_kpa, list(_CELSIUS.values()))
 
 
 class Heat(NamedTuple):

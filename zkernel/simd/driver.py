@@ -13,6 +13,7 @@ from zkernel.simd.jit import inline
 from zkernel.simd.lanes import where
 from zkernel.simd.memory import (
     call,
+    gather,
     load_pack,
     mask_of,
     pointer,
@@ -27,11 +28,11 @@ from zkernel.simd.tally import count
 # A program's table starts with these. The addresses of each call's stage and records follow.
 SETUP_CALLS, ALL_CALLS, TALLY_SLOT, HAS_LOOPS, FIRST_CALL = range(5)
 # A column is described by FIELDS integers. STRIDE is in elements; BITMAP is Arrow's, or 0.
-SLOT, ADDRESS, STRIDE, KIND, BITMAP, FIRST_BIT = range(6)
-FIELDS = 6
+# With PLACES, it is a short table of float64, and those are each row's place in it, as int32.
+SLOT, ADDRESS, STRIDE, KIND, BITMAP, FIRST_BIT, PLACES = range(7)
+FIELDS = 7
 # Four float64 columns side by side in a row-major array are moved together: QUAD, then 3 × IN_QUAD.
-# A LOOKED_UP column is a short table. Its BITMAP lists each row's place in it, as int32.
-FLOAT64, FLOAT32, INT64, INT32, LOOKED_UP, QUAD, IN_QUAD = range(7)
+FLOAT64, FLOAT32, INT64, INT32, QUAD, IN_QUAD = range(6)
 _PACK_BYTES = 8 * WIDTH
 
 
@@ -65,6 +66,7 @@ def _mark_quads(columns: int, first: int, last: int) -> None:
             run = 0
         elif run and (
             table[at + STRIDE] == table[at - FIELDS + STRIDE]
+            and table[at + PLACES] == table[at - FIELDS + PLACES]
             and table[at + ADDRESS] == table[at - FIELDS + ADDRESS] + 8
         ):
             run += 1
@@ -88,7 +90,9 @@ def _move_quad(column: Any, work: int, start: int, rows: int, inward: bool) -> i
         first = column[ADDRESS] + start * step
         for row in range(0, tiled, 8):
             lines = (a + 8 * row, b + 8 * row, c + 8 * row, d + 8 * row)
-            if inward:
+            if column[PLACES]:
+                gather(column[ADDRESS], step, column[PLACES] + 4 * (start + row), lines)
+            elif inward:
                 transpose(first + row * step, step, lines)
             else:
                 transpose_back(first + row * step, step, lines)
@@ -102,10 +106,10 @@ def _read(column: Any, work: int, start: int, rows: int) -> None:
     if column[KIND] == FLOAT32:
         for row in range(rows):
             target[row] = pointer(address, float32)[(start + row) * stride]
-    elif column[KIND] == LOOKED_UP:
-        places = pointer(column[BITMAP] + 4 * (column[FIRST_BIT] + start), int32)
-        for row in range(rows):
-            target[row] = pointer(address, float64)[places[row]]
+    elif column[PLACES]:
+        places = pointer(column[PLACES] + 4 * start, int32)
+        for row in range(_move_quad(column, work, start, rows, True), rows):
+            target[row] = pointer(address, float64)[places[row] * stride]
     elif column[KIND] == INT64:
         for row in range(rows):
             target[row] = pointer(address, int64)[(start + row) * stride]
@@ -116,7 +120,7 @@ def _read(column: Any, work: int, start: int, rows: int) -> None:
             done = _move_quad(column, work, start, rows, True)
         for row in range(done, rows):
             target[row] = pointer(address, float64)[(start + row) * stride]
-    if column[BITMAP] and column[KIND] != LOOKED_UP:
+    if column[BITMAP]:
         _blank_nulls(line, column[BITMAP], column[FIRST_BIT] + start, rows)
     # Spare lanes repeat the last row, so that they cannot send a pack down a slow path.
     for row in range(rows, (rows + WIDTH - 1) // WIDTH * WIDTH):
@@ -151,6 +155,8 @@ def _fetch(columns: int, first: int, last: int, start: int, rows: int, idle: int
         column = pointer(columns + 8 * FIELDS * i, int64)
         step = 8 * column[STRIDE]
         address = column[ADDRESS] + start * step
+        if column[PLACES]:
+            continue
         if column[KIND] == QUAD:
             for row in range(rows):
                 prefetch(address + row * step)

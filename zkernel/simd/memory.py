@@ -32,21 +32,37 @@ def _mask_of(typing: Any, bits: Any) -> Any:
     return MASK(types.int64), lower
 
 
+def _to_lines(b: Any, rows: list[Any], targets: Any) -> None:
+    four = ir.VectorType(ir.DoubleType(), 4)
+    tile = join(b, [b.load(b.inttoptr(at, four.as_pointer()), align=8, typ=four) for at in rows])
+    for i, target in enumerate(cgutils.unpack_tuple(b, targets)):
+        line = shuffle(b, tile, tile, list(range(i, 32, 4)))
+        b.store(line, b.inttoptr(target, line.type.as_pointer()), align=8)
+
+
 def _transpose(typing: Any, source: Any, step: Any, targets: Any) -> Any:
     """Four doubles from each of eight rows, `step` bytes apart, to eight at each of 4 targets."""
 
     def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
-        four = ir.VectorType(ir.DoubleType(), 4)
-        rows = [b.add(values[0], b.mul(values[1], values[1].type(i))) for i in range(8)]
-        tile = join(
-            b, [b.load(b.inttoptr(at, four.as_pointer()), align=8, typ=four) for at in rows]
-        )
-        for i, target in enumerate(cgutils.unpack_tuple(b, values[2])):
-            line = shuffle(b, tile, tile, list(range(i, 32, 4)))
-            b.store(line, b.inttoptr(target, line.type.as_pointer()), align=8)
+        source, step, targets = values
+        _to_lines(b, [b.add(source, b.mul(step, step.type(i))) for i in range(8)], targets)
         return context.get_dummy_value()
 
     return types.none(types.int64, types.int64, targets), lower
+
+
+def _gather(typing: Any, source: Any, step: Any, places: Any, targets: Any) -> Any:
+    """As `transpose`, from the rows whose numbers are the eight int32 at `places`."""
+
+    def lower(context: Any, b: Any, signature: Any, values: Any) -> Any:
+        source, step, places, targets = values
+        word = ir.IntType(32)
+        listed = (b.inttoptr(b.add(places, step.type(4 * i)), word.as_pointer()) for i in range(8))
+        numbers = [b.sext(b.load(at, typ=word), step.type) for at in listed]
+        _to_lines(b, [b.add(source, b.mul(step, number)) for number in numbers], targets)
+        return context.get_dummy_value()
+
+    return types.none(types.int64, types.int64, types.int64, targets), lower
 
 
 def _transpose_back(typing: Any, target: Any, step: Any, sources: Any) -> Any:
@@ -144,6 +160,7 @@ trailing_zeros: Any = intrinsic(_trailing_zeros)
 pointer: Any = intrinsic(_pointer)
 mask_of: Any = intrinsic(_mask_of)
 transpose: Any = intrinsic(_transpose)
+gather: Any = intrinsic(_gather)
 transpose_back: Any = intrinsic(_transpose_back)
 call: Any = intrinsic(_call)
 prefetch: Any = intrinsic(_prefetch)

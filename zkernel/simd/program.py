@@ -67,10 +67,11 @@ def _describe(slot: int, piece: Chunk, skip: int = 0) -> list[int]:
     """A column as the driver takes it, from `skip` rows into this piece."""
     values, valid, first_bit, places = piece
     if places is not None:
-        return [slot, address(values), 0, driver.LOOKED_UP, address(places), skip]
+        listed = address(places) + 4 * skip
+        return [slot, address(values), values.strides[0] // 8, driver.FLOAT64, 0, 0, listed]
     step, bitmap = values.strides[0], 0 if valid is None else address(valid)
     start, kind = address(values) + skip * step, _KINDS[values.dtype]
-    return [slot, start, step // values.itemsize, kind, bitmap, first_bit + skip]
+    return [slot, start, step // values.itemsize, kind, bitmap, first_bit + skip, 0]
 
 
 class Program:

@@ -46,6 +46,7 @@ def _run(run_blocks: int, layout: Any, args: Any, steps: Any, rows: int, stride:
         column[driver.SLOT], column[driver.STRIDE] = layout[at], steps[operand] >> 3
         column[driver.ADDRESS] = args[operand] + layout[at + 2] * steps[layout[at + 3]]
         column[driver.KIND], column[driver.BITMAP] = driver.FLOAT64, 0
+        column[driver.PLACES] = 0
     work, first = (memory + 8 * driver.FIELDS * n_columns + 63) & ~63, 0
     while first < rows:
         shape = (layout[PROGRAM], memory, layout[N_INPUTS], layout[N_OUTPUTS])

@@ -146,7 +146,8 @@ def _analyses(match: Matching) -> Loaded:
 @lru_cache(maxsize=8)
 def _of_each_gas(program: Program, match: Matching) -> dict[Any, NDArray[np.float64]]:
     rows = len(match.gases) + 1
-    found = {key: np.empty(rows) for key in program.results}
+    # Side by side, so that a row finds all that it needs of its gas in a few lines of the cache.
+    found = dict(zip(program.results, np.empty((rows, len(program.results))).T, strict=True))
     program.run(rows, _analyses(match).inputs, found)
     return found
 

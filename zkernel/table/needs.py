@@ -24,6 +24,7 @@ from zkernel.physics.pseudocritical.choice import require_gravity_rule, rule_of
 from zkernel.physics.route import Route
 from zkernel.physics.state import PRESSURE_SOURCES
 from zkernel.physics.z.methods import METHODS, methods_with_point
+from zkernel.table import own_conditions
 from zkernel.table.options import Options
 from zkernel.table.outputs import route_of
 
@@ -42,11 +43,9 @@ class Needs(NamedTuple):
         return Needs(self.wanted.intersection(names), self.needed.intersection(names))
 
 
-def _on_route(route: Route, options: Options) -> Needs:
+def _on_route(route: Route, fields: tuple[Field, ...], options: Options) -> Needs:
     needed = route.row_inputs | {one.name for one in route.requested if not one.is_optional}
     wanted = {*components.NAMES, "basis", *(one.name for one in route.requested)}
-    if options.reads_atmosphere:
-        wanted.add("atmosphere")
     if not options.fluid:
         wanted |= {"c7plus_mw", "c7plus_sg"}
     if route.reporting_in(Z_STATUS):
@@ -58,6 +57,8 @@ def _on_route(route: Route, options: Options) -> Needs:
             needed |= {"oil_api", "cgr"}
     if "flash" in route and not K_METHODS[options.k_values].from_state:
         wanted |= {f"k_{name}" for name in components.NAMES}
+    if own_conditions.has_gauge_reading(needed, fields, options):
+        wanted.add(own_conditions.ATMOSPHERE)
     return Needs(frozenset(wanted | needed), frozenset(needed))
 
 
@@ -95,7 +96,9 @@ def needs_of(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Optio
     if "found_pressure" in usual:
         sources = _pressure_sources(fields, options.instructions)
         source = next(iter(sources), PRESSURE_SOURCES[0])
-        found = _on_route(route_of(outputs, options, has & {"pressure"} | {source}), options)
+        found = _on_route(
+            route_of(outputs, options, has & {"pressure"} | {source}), fields, options
+        )
         if problems := tuple(_about_sources(sources)):
             return Needs(found.wanted - {source}, found.needed - {source}, problems)
         return found
@@ -103,7 +106,7 @@ def needs_of(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Optio
     is_reduced = has.issuperset(REDUCED) and not has.issuperset(STATE) and not has_gas
     if is_reduced and usual.row_inputs.issuperset(STATE):
         return Needs(frozenset(REDUCED), frozenset(REDUCED))
-    return _on_route(usual, options)
+    return _on_route(usual, fields, options)
 
 
 def requested_inputs(outputs: tuple[str, ...], options: Options) -> frozenset[str]:

@@ -33,9 +33,8 @@ from zkernel.table.steps import Experiment
 # whether the `stages` were in psi, which settles the units of a table with no pressure, and whether
 # the `atmosphere` was given at all.
 _FINDINGS = {"own_units": None, "stages_in_psi": False, "has_atmosphere": False}
-_BY_THE_PLANNER = {"reads_atmosphere": False}  # once it has found a gauge reading
 EXPERIMENT = "experiment"  # which a door puts among the options. It is none that a user gives.
-_UNSET = DEFAULTS | _FINDINGS | _BY_THE_PLANNER | {EXPERIMENT: None}
+_UNSET = DEFAULTS | _FINDINGS | {EXPERIMENT: None}
 _ALWAYS_DIGESTED = {"stages_in_psi", *(n for n in DEFAULTS if OPTIONS[n].always_digested)}
 _NEVER_DIGESTED = {"has_atmosphere"}
 

@@ -6,7 +6,7 @@ overrules an option. It gets a warning where it is not read.
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 
 from zkernel.ingest.headers import on_request
 from zkernel.ingest.headers.binding import Binding, bind
@@ -30,9 +30,10 @@ def is_gauge_reading(binding: Binding) -> bool:
     return binding.input in _READINGS and bool(binding.unit and binding.unit.gauge)
 
 
-def offers_atmosphere(fields: Sequence[Field], options: Options) -> bool:
-    is_named = ATMOSPHERE in given_inputs(options.instructions)
-    return is_named or bool(on_request.candidates(ATMOSPHERE, fields, options.instructions))
+def has_gauge_reading(needed: Collection[str], fields: tuple[Field, ...], options: Options) -> bool:
+    """Among the `needed` inputs. Only then is an atmosphere looked for."""
+    readings = frozenset(_READINGS).intersection(needed)
+    return any(map(is_gauge_reading, bind(fields, options.instructions, readings).bindings))
 
 
 def _why_unread(name: str, fields: tuple[Field, ...], options: Options) -> Diagnostic | None:

@@ -162,21 +162,10 @@ def _plan_with_gases(
     return both.with_gases(match, options, facts.get("taken", ()))
 
 
-def _may_have_atmosphere(plan: Plan, fields: tuple[Field, ...]) -> bool:
-    if not any(map(own_conditions.is_gauge_reading, plan.bindings)):
-        return False
-    gases = plan.options.gases
-    tables = [fields] if gases is None else [fields, fields_of(gases.table.schema)]
-    return any(own_conditions.offers_atmosphere(table, plan.options) for table in tables)
-
-
 def make_plan(
     fields: tuple[Field, ...], peek: Peek, outputs: tuple[str, ...], options: Options, **facts: Any
 ) -> Plan:
     """Plan a table. Call `checked` before running it. `facts` are as `plan_table` takes them."""
     make = plan_table if options.gases is None else _plan_with_gases
     plan = make(fields, peek, outputs, options, **facts)
-    if _may_have_atmosphere(plan, fields):  # only its cells may have shown that it is gauge
-        plan = make(fields, peek, outputs, options.replace(reads_atmosphere=True), **facts)
-        plan = replace(plan, options=options)
     return with_steps(plan, fields, peek, facts.get("index", ())) if options.experiment else plan

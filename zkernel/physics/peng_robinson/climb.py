@@ -37,7 +37,7 @@ class Edge(NamedTuple):
     """One of the two ways to look at an envelope."""
 
     search: Callable[[Lanes], Found]  # for x, at a y
-    crosswise: Callable[[Lanes], Found]  # for y, at an x
+    crosswise: Callable[[Lanes], Lanes]  # for any y at which the feed splits, at an x
     feed_at: Callable[[Lanes, Lanes], Feed]  # x and y
     usual_bend: float  # d²x/dy²
     longest_stride: float
@@ -179,6 +179,6 @@ def top_of(edge: Edge, rows: Lanes, start: Start) -> Top:
     def one_lobe(top: Top) -> Top:
         climbed = _climb(edge, start._replace(y=top.y, stride=top.stride))
         top = _higher(top, climbed, start)
-        return _on_other_lobe(top, edge.crosswise(scaled(top.x, 1, _BEYOND)).x)
+        return _on_other_lobe(top, edge.crosswise(scaled(top.x, 1, _BEYOND)))
 
     return repeat(one_lobe, _first(rows, start), _LOBES)

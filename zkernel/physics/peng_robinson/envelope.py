@@ -17,12 +17,13 @@ from zkernel.physics.caveats import FLASH_STATUS, has_status
 from zkernel.physics.checks import fail, flag, sound
 from zkernel.physics.definitions import named
 from zkernel.physics.outputs import output
+from zkernel.physics.peng_robinson import stability
 from zkernel.physics.peng_robinson.boundary import Found
 from zkernel.physics.peng_robinson.climb import FURTHEST, Edge, Start, Top, top_of
 from zkernel.physics.peng_robinson.cubic import Cubic
 from zkernel.physics.peng_robinson.fluid import Fluid, critical_temperatures, parts_at
 from zkernel.physics.peng_robinson.saturation import dew_point, flag_untuned, highest_pressure
-from zkernel.physics.peng_robinson.stability import feed_at
+from zkernel.physics.peng_robinson.stability import UNSTABLE, feed_at
 from zkernel.simd.arithmetic import exponential
 from zkernel.simd.elementary import exp, log
 from zkernel.simd.lanes import Lanes, at_least, at_most, is_nan, lanes, where
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
     from zkernel.physics.fluids.tuning import Tuning
 
 _PURE = 1e-12  # a feed whose other components are less than this has its critical point for both
+_TRACE_LOBE = 170.0  # psia, near which such a lobe is hottest
 _COLDEST = 200  # °R, down to which a top is looked for
 
 
@@ -91,7 +93,7 @@ def _is_mixture(status: Lanes, pure: AsPure) -> Lanes:
 
 @stage
 def _start_in_pressure(pure: AsPure) -> Start:
-    """From low down, where a trace of heavy ends has its own lobe."""
+    """Below that point's pressure, every feed has a dew point."""
     return Start(pure.ln_p - 0.3, pure.ln_p - 15, lanes(FURTHEST), lanes(1.0), pure.ln_t)
 
 
@@ -119,6 +121,18 @@ def _along_p(fluid: Fluid, ln_t: Lanes) -> Found:
     return highest_pressure(fluid, exponential(ln_t), 0.0)
 
 
+@stage
+def _likelier_lobe(energy: Lanes, highest: Lanes) -> Lanes:
+    return where(energy < UNSTABLE, math.log(_TRACE_LOBE), highest)
+
+
+def _any_pressure(fluid: Fluid, ln_t: Lanes) -> Lanes:
+    """ln p of some split. The search for the highest may miss the low lobe of a heavy trace."""
+    feed = feed_at(fluid, _TRACE_LOBE, exponential(ln_t))
+    liquid = stability.test(feed, (1.0, 0.0), -1.0, UNSTABLE)
+    return _likelier_lobe(liquid.energy, _along_p(fluid, ln_t).x)
+
+
 @named("hottest_split", "hottest_split_status")
 def _hottest_split(
     tuned_fluid: Fluid, as_pure: AsPure, tuning: Tuning, characterisation: Characterisation
@@ -126,7 +140,7 @@ def _hottest_split(
     fluid, rows = tuned_fluid, _is_mixture(tuning.status, as_pure)
     edge = Edge(
         partial(_along_t, fluid),
-        partial(_along_p, fluid),
+        partial(_any_pressure, fluid),
         lambda ln_t, ln_p: feed_at(fluid, exponential(ln_p), exponential(ln_t)),
         usual_bend=-0.06,
         longest_stride=1.0,
@@ -142,7 +156,7 @@ def _highest_split(
     fluid, rows = tuned_fluid, _is_mixture(hottest_split_status, as_pure)
     edge = Edge(
         partial(_along_p, fluid),
-        partial(_along_t, fluid),
+        lambda ln_p: _along_t(fluid, ln_p).x,
         lambda ln_p, ln_t: feed_at(fluid, exponential(ln_p), exponential(ln_t)),
         usual_bend=-5.0,
         longest_stride=0.1,
