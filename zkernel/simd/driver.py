@@ -185,7 +185,10 @@ def _run(
     _mark_quads(columns, n_inputs, n_columns)
     # A whole block of very many columns would not stay in the first-level cache. But a loop needs
     # a whole block, to fill its packs with the rows that go on.
-    size = BLOCK if n_columns <= 32 or table[HAS_LOOPS] else BLOCK // 4
+    streamed = n_columns
+    for i in range(n_inputs):
+        streamed -= pointer(columns + 8 * FIELDS * i, int64)[PLACES] != 0
+    size = BLOCK if streamed <= 32 or table[HAS_LOOPS] else BLOCK // 4
     for first in range(start, stop, size):
         rows, fetched = min(size, stop - first), 0
         for i in range(n_inputs):

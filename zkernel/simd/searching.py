@@ -33,7 +33,7 @@ def _search(
                 found += half & -int64(entries[found + half] <= sought)  # with no branch to miss
                 size -= half
             last[group] = found
-        pointer(out, int32)[row] = found
+        pointer(out, int64)[row] = found
 
 
 _kernel = Kernel(_search, types.void(*[int64] * 7))
@@ -44,13 +44,13 @@ def last_not_after(
     entries: NDArray[np.int64],
     groups: NDArray[np.int32],
     sought: NDArray[np.int64],
-) -> NDArray[np.int32]:
+) -> NDArray[np.int64]:
     """Each row's place in `entries`, where those of group g rise from `starts[g]` to `starts[g+1]`.
 
     Each group must begin with the least int64, and one spare entry must follow the last group.
     """
     groups, sought = np.ascontiguousarray(groups, np.int32), np.ascontiguousarray(sought, np.int64)
-    last, out = starts.copy(), np.empty(len(groups), np.int32)
+    last, out = starts.copy(), np.empty(len(groups), np.int64)
     arrays = (array.ctypes.data for array in (starts, entries, last, groups, sought))
     _kernel.compiled.ctypes(*arrays, len(out), out.ctypes.data)
     return out

@@ -45,6 +45,9 @@ def _as_column(values: Any, rows: int | None = None) -> Column:
     cells = np.asarray(values)[:rows] if plain else values[:rows]
     if plain and cells.dtype.kind in "fiu":
         return cells
+    if plain and cells.dtype.kind == "M" and len(cells) and not np.isnat(cells).any():
+        # Arrow's own search for blanks is ten times as slow.
+        return pa.array(cells.view(np.int64)).view(pa.from_numpy_dtype(cells.dtype))
     try:
         kind = pd.api.types.infer_dtype(cells) if cells.dtype == object else ""
         if kind == "empty":

@@ -27,7 +27,7 @@ from zkernel.table.history import History
 from zkernel.table.options import Options
 from zkernel.table.pairs import Pair, pairs_in
 
-_TASK_ROWS = 1 << 18
+_TASK_ROWS = 1 << 17
 
 
 class Found(NamedTuple):
