@@ -11,6 +11,7 @@ from benchmarks import (  # noqa: F401
     peer_cases,
     small_cases,
     table_cases,
+    water_cases,
 )
 from benchmarks.registry import CASES
 

@@ -14,7 +14,7 @@ from tests import aga8_peer
 from tests.support import close
 
 
-def _gases(rows: int, components: int) -> pd.DataFrame:
+def gases_for_aga8(rows: int, components: int) -> pd.DataFrame:
     """Each row is its own gas and state."""
     table = workloads.sour(rows).rename(columns={"c7plus": "c7"})
     p, t = table.pop("p_psia") * 6.894757, (table.pop("t_degf") + 459.67) / 1.8
@@ -31,12 +31,12 @@ def _check(table: pd.DataFrame, method: str, found: pd.DataFrame) -> None:
 
 
 def z(rows: int, method: str, components: int) -> Iterator[Work]:
-    table = _gases(rows, components)
+    table = gases_for_aga8(rows, components)
     yield Work(lambda: table.gas.z(method=method), lambda z: _check(table, method, z.to_frame()))
 
 
 def thermal(rows: int, method: str) -> Iterator[Work]:
-    table = _gases(rows, 12)
+    table = gases_for_aga8(rows, 12)
     yield Work(
         lambda: table.gas.compute(f"z,{aga8_peer.THERMAL}", method=method),
         lambda found: _check(table, method, found),
@@ -47,7 +47,7 @@ def pyaga8_rows(rows: int, method: str, components: int) -> Iterator[Work]:
     """Its quickest use: one composition and one equation, set afresh from lists for each row."""
     import pyaga8
 
-    table, (gas, flags) = _gases(rows, components), aga8_peer.equation(method)
+    table, (gas, flags) = gases_for_aga8(rows, components), aga8_peer.equation(method)
     targets = ", ".join(f"y.{aga8_peer.NAMES[name]}" for name in table.columns[:-2])
     names: dict[str, Any] = {}
     # Written out, since a loop over setattr would slow the peer.

@@ -100,8 +100,9 @@ def test_a_deck_a_match_and_bad_rows():
     close(p, top(nothing, "t_degr", 500, t, "saturation_pressure", fluid=DECK)[0], 1e-5)
 
     gas = pd.DataFrame({"c1": [0.9, None, 0.5], "c7plus": [0.1, None, 0.1], "c7plus_mw": 130})
+    gas["c7plus_sg"] = 0.78
     _, p, statuses = ends(gas.assign(t_degf=200, psat_psia=6000), match="psat_psia")
     assert statuses.tolist() == ["ok", "missing", "bad_sum"]
-    assert 6000 < p[0] < 6788  # which is its untuned dew point there
+    assert 6000 < p[0] < 6500
     with pytest.raises(zk.InputError, match="needs a composition"):
         zk.compute({"gravity": [0.7]}, ENDS)

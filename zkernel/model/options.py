@@ -54,7 +54,8 @@ RuleName: TypeAlias = Literal[
 MixingChoice: TypeAlias = RuleName | str | os.PathLike[str] | SavedRule
 CorrectionName: TypeAlias = Literal["wichert_aziz", "n2_h2o", "none"] | str
 KValuesName: TypeAlias = Literal["standing", "wilson", "columns", "peng_robinson"] | str
-ViscosityName: TypeAlias = Literal["lee", "lucas"] | str
+ViscosityName: TypeAlias = Literal["lee", "lucas", "entropy"] | str
+InhibitorName: TypeAlias = Literal["methanol", "meg", "nacl"] | str
 Conditions: TypeAlias = str | Sequence[Any]  # "500 psia, 90 degF", or the two apart
 ExperimentKind: TypeAlias = Literal["cce", "cvd", "dle", "black_oil"] | str
 Steps: TypeAlias = Any  # a count, some pressures, or a table or a file of them
@@ -84,6 +85,12 @@ class SeparatorOptions(TypedDict, total=False):
     viscosity_method: Annotated[
         ViscosityName | None,
         Option("choice", "{choices} (default: lucas for gerg2008 and aga8_detail)", "V"),
+    ]
+    inhibitor: Annotated[
+        InhibitorName | None,
+        Option(
+            "choice", "{choices}, of which inhibitor_pct is the percent by mass in the water", "I"
+        ),
     ]
     estimate_gravity: Annotated[
         bool | None,

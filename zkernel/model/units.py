@@ -227,6 +227,13 @@ DIMENSIONS = {
     "heating_value": replace(
         _HEAT_BY_VOLUME, sizes={**_HEAT_BY_VOLUME.sizes, "MJ/kg": 1e6, "Btu/lb": _BTU_LB}
     ),
+    "water_content": Dimension(
+        {"kg/sm3": 1, "mg/sm3": 1e-6, "mg/Nm3": 1e-6, "lb/MMscf": KG_PER_LB / (1e6 * _FT3)},
+        kernel="mg/sm3",
+        field="lb/MMscf",
+        metric="mg/sm3",
+    ),
+    "mass_percent": _only("%"),
     "energy": Dimension(
         {"J": 1, "MJ": 1e6, "GJ": 1e9, "kWh": 3.6e6, "MWh": 3.6e9}
         | {"Btu": J_PER_BTU, "therm": 1e5 * J_PER_BTU, "MMBtu": 1e6 * J_PER_BTU},

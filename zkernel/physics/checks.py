@@ -63,6 +63,12 @@ def fail(status: Lanes, rows: Mask, bit: int) -> Lanes:
 
 
 @stage
+def is_sound(status: Lanes) -> Lanes:
+    """1 or 0."""
+    return where(sound(status), 1, 0)
+
+
+@stage
 def check_state(status: Lanes, p: Lanes, t: Lanes, vacuum_is_fine: bool) -> Lanes:
     """A pressure of zero is what a dead gauge logs, so it is flagged even where it gets a value."""
     if any_of(~(positive(p) & positive(t))):

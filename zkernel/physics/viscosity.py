@@ -1,17 +1,17 @@
-"""The viscosity methods: Lee, Gonzalez and Eakin's, and Lucas's."""
+"""The table of viscosity methods, and two for any z: Lee, Gonzalez and Eakin's, and Lucas's."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from zkernel.model.diagnostics import note
+from zkernel.model.diagnostics import Fix, note
 from zkernel.model.options import offer
 from zkernel.model.quantities import Quantity
 from zkernel.model.status import OUT_OF_RANGE
 from zkernel.model.units import PSI_PER_BAR
 from zkernel.physics.caveats import caveat
-from zkernel.physics.checks import SLACK, Limit, sound
+from zkernel.physics.checks import SLACK, Limit, bounds, flag_outside, sound
 from zkernel.physics.definitions import enter, named
 from zkernel.physics.outputs import output
 from zkernel.physics.pseudocritical.rules import Point
@@ -27,20 +27,22 @@ _G_CM3 = 1 / 62.428  # per lb/ft³
 
 
 class Viscosity(NamedTuple):
-    name: str  # also that of the value which holds its terms
+    name: str
+    value: str  # the name of that which holds its terms
     terms: type  # what does not change with pressure. Its `dilute` is the viscosity at none, cP.
     viscosity: Any  # a stage
-    fluidity: Any  # (p, density, terms) -> dilute/viscosity
+    fluidity: Any  # (p, density, entropy deficit, terms) -> dilute/viscosity
     nodes: int  # that a pseudopressure needs
+    entropy_by: str | None = None  # the one z method that it goes with, if it reads the entropy
 
 
 VISCOSITIES: dict[str, Viscosity] = {}
 offer("viscosity_method", VISCOSITIES.keys)
 
 
-def viscosity_method(name: str, terms: type, viscosity: Any, fluidity: Any, nodes: int) -> None:
+def viscosity_method(one: Viscosity) -> None:
     """Offer a viscosity method through every door."""
-    enter(VISCOSITIES, name, Viscosity(name, terms, viscosity, fluidity, nodes))
+    enter(VISCOSITIES, one.name, one)
 
 
 @named("viscosity_formula")
@@ -50,7 +52,7 @@ def _chosen(viscosity_method: str | None, z_method: Method) -> Viscosity:
 
 @named("viscosity_terms")
 def _terms(values: Values, viscosity_formula: Viscosity) -> Any:
-    return values[viscosity_formula.name]
+    return values[viscosity_formula.value]
 
 
 # It is that of the phase which z has found, even where its formula reads no density.
@@ -81,7 +83,7 @@ def _thickening(density: Lanes, lee: LeeTerms) -> Lanes:
 
 
 @inline
-def _lee_fluidity(p: Lanes, density: Lanes, lee: LeeTerms) -> Lanes:
+def _lee_fluidity(p: Lanes, density: Lanes, entropy: Lanes, lee: LeeTerms) -> Lanes:
     return exp(-_thickening(density, lee))
 
 
@@ -106,7 +108,7 @@ def _lee_misfit(values: Values, fractions: Mapping[str, Lanes]) -> Lanes:
     return values.call(_beyond_lee, c1=fractions.get("c1", 0.0))
 
 
-viscosity_method("lee", LeeTerms, lee_viscosity, _lee_fluidity, nodes=20)
+viscosity_method(Viscosity("lee", "lee", LeeTerms, lee_viscosity, _lee_fluidity, nodes=20))
 caveat(
     "lee",
     Limit("impurities", high=0.10),  # his gases were nearly all hydrocarbons
@@ -161,7 +163,7 @@ def _lucas_ratio(p: Lanes, lucas: LucasTerms) -> Lanes:
 
 
 @inline
-def _lucas_fluidity(p: Lanes, density: Lanes, lucas: LucasTerms) -> Lanes:
+def _lucas_fluidity(p: Lanes, density: Lanes, entropy: Lanes, lucas: LucasTerms) -> Lanes:
     return 1 / _lucas_ratio(p, lucas)
 
 
@@ -180,13 +182,21 @@ def _lucas_misfit(lucas_tr: Lanes, lucas_pr: Lanes) -> Lanes:
     return where(steep | dense, 1, 0)
 
 
-viscosity_method("lucas", LucasTerms, lucas_viscosity, _lucas_fluidity, nodes=40)
-caveat(
-    "lucas",
+viscosity_method(
+    Viscosity("lucas", "lucas", LucasTerms, lucas_viscosity, _lucas_fluidity, nodes=40)
+)
+_LUCAS_LIMITS = (
     Limit("lucas_tr", high=40),
     Limit("lucas_pr", high=100),
     Limit("he_h2", high=0.5),  # it lacks Lucas's factor for the quantum gases
     Limit("lucas_misfit", high=0),
-    late="lucas_status",
 )
-remark(note("below_lucas"), "lucas")(lambda lucas_status: lucas_status)
+caveat("lucas", *_LUCAS_LIMITS, late="lucas_status")
+
+_BY_ENTROPY = Fix("viscosity_method", "entropy")
+remark(note("below_lucas", fix=_BY_ENTROPY), "lucas")(lambda lucas_status: lucas_status)
+
+
+@remark(note("outside_lucas", fix=_BY_ENTROPY), "lucas")
+def _outside_lucas(values: Values) -> Lanes:
+    return flag_outside(0.0, bounds(values, _LUCAS_LIMITS))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from zkernel.simd.elementary import INF, NAN
-from zkernel.simd.lanes import Lanes, where
+from zkernel.simd.lanes import Lanes, is_nan, where
 from zkernel.simd.loops import repeat
 from zkernel.simd.stage import stage
 
@@ -42,7 +42,7 @@ class _Search(NamedTuple):
 
 
 @stage
-def _narrow(search: _Search, residual: Residual, tolerance: float) -> _Search:
+def _narrow(search: _Search, residual: Residual, tolerance: float, usual_slope: float) -> _Search:
     """Newton's step if it stays in the bracket and the steps are shrinking, and else bisection."""
     x, value = search.x, residual.value
     is_falling = residual.slope < 0
@@ -50,6 +50,7 @@ def _narrow(search: _Search, residual: Residual, tolerance: float) -> _Search:
     low, high = where(is_short, x, search.low), where(is_short, search.high, x)
 
     secant = (value - search.last_value) / (x - search.last_x)
+    secant = where(is_nan(search.last_x), usual_slope, secant)
     newton = x - value / where(residual.slope >= 0, residual.slope, secant)
     is_inside = (newton > low) & (newton < high) & ~is_falling
     is_shrinking = abs(newton - x) < 0.5 * search.step_before
@@ -72,13 +73,21 @@ def _narrow(search: _Search, residual: Residual, tolerance: float) -> _Search:
 
 
 def solve(
-    residual: Callable[[Lanes], Residual], bracket: Bracket, tolerance: float, rows: Lanes = 1.0
+    residual: Callable[[Lanes], Residual],
+    bracket: Bracket,
+    tolerance: float,
+    rows: Lanes = 1.0,
+    usual_slope: float = NAN,
 ) -> Lanes:
     """Where a rising function is within `tolerance` of 0, or NaN if it nowhere is.
 
     An x at which the function is NaN, or has a slope below 0, is taken to lie above the root. Only
-    the `rows` that are above 0 are solved, and each stops on its own.
+    the `rows` that are above 0 are solved, and each stops on its own. A function that gives no
+    slope starts with the `usual_slope`, or else with a bisection.
     """
     first = _Search(rows, bracket.start, bracket.low, bracket.high)
-    last = repeat(lambda search: _narrow(search, residual(search.x), tolerance), first, _ROUNDS)
-    return last.root
+
+    def narrowed(search: _Search) -> _Search:
+        return _narrow(search, residual(search.x), tolerance, usual_slope)
+
+    return repeat(narrowed, first, _ROUNDS).root

@@ -109,6 +109,8 @@ def _about_the_gas(plan: Plan) -> Iterator[Diagnostic]:
             yield note("plus_as_octane")
         elif "c7plus_sg" not in inputs:
             yield note("plus_by_soreide")
+    if plan.gas.weighed and "gas_for_water" in plan.route:
+        yield note("water_by_gravity")
     if plan.gas.weighed and METHODS[options.method].reference:
         yield note("typical_composition")
     if {"tpc", "ppc"} <= inputs:
@@ -128,6 +130,8 @@ def _about_the_deck(plan: Plan, deck: Deck) -> Iterator[Diagnostic]:
         yield note("composition_of_deck", deck=deck.file)
     if any(binding.input in ("temperature", SAMPLE_TEMPERATURE) for binding in defaults):
         yield note("temperature_of_deck", deck=deck.file, temperature=deck.temperature)
+    if "gas_for_water" in plan.route:
+        yield note("water_beside_deck")
     if plan.route.reporting_in(Z_STATUS):
         yield note("z_beside_deck", method=plan.options.method)
 
@@ -139,6 +143,8 @@ def _about_unasked(plan: Plan) -> Iterator[Diagnostic]:
     if "kij_factor" in requested and "k_method" in plan.route and "tuning" not in plan.route:
         fix = Fix("k_values", "peng_robinson")
         yield note("kij_factor_unread", [requested["kij_factor"]], fix=fix)
+    if "inhibitor_pct" in requested and "inhibitor" in plan.route and not plan.options.inhibitor:
+        yield note("inhibitor_unread", [requested["inhibitor_pct"]])
     is_by_gravity = plan.gas.weighed and not plan.gas.analysed
     if "cgr" in requested and is_by_gravity and not plan.options.recombine:
         headers = ((name, read_header(name) or of_wellstream(name)) for name in ignored)

@@ -125,7 +125,7 @@ def _methods(plan: Plan) -> dict[str, Any]:
     methods |= {name: True for name in ("check_phase", "recombine") if getattr(options, name)}
     if options.fluid:
         methods["fluid"] = options.fluid.content()
-    elif "tuning" in route:
+    elif "characterised_analysis" in route:
         methods["split_plus"] = options.split_plus
     if options.stages:
         methods["stages"] = [list(stage) for stage in options.stages]

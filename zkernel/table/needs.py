@@ -43,14 +43,20 @@ class Needs(NamedTuple):
         return Needs(self.wanted.intersection(names), self.needed.intersection(names))
 
 
+def _takes_gravity(route: Route) -> bool:
+    """Whether any of the outputs can do without an analysis."""
+    return bool(route.reporting_in(Z_STATUS)) or "gas_for_water" in route
+
+
 def _on_route(route: Route, fields: tuple[Field, ...], options: Options) -> Needs:
     needed = route.row_inputs | {one.name for one in route.requested if not one.is_optional}
     wanted = {*components.NAMES, "basis", *(one.name for one in route.requested)}
     if not options.fluid:
         wanted |= {"c7plus_mw", "c7plus_sg"}
-    if route.reporting_in(Z_STATUS):
+    if route.reporting_in(Z_STATUS) and METHODS[options.method].takes_point:
+        wanted |= {"tpc", "ppc"}
+    if _takes_gravity(route):
         wanted |= {"gravity", "molar_mass"}
-        wanted |= {"tpc", "ppc"} if METHODS[options.method].takes_point else set()
         if options.estimate_gravity:
             needed |= {"oil_api", "temperature"}
         if options.recombine:
@@ -146,7 +152,8 @@ def _about_no_gas(fields: Sequence[Field]) -> Iterator[Diagnostic]:
 
 def check_gas(gas: Gas, fields: Sequence[Field], route: Route, options: Options) -> None:
     """Refuse a gas that is not described well enough for the outputs."""
-    flashes, given = route.reporting_in(FLASH_STATUS), gas.inputs & {"tpc", "ppc"}
+    flashes = set(route.reporting_in(FLASH_STATUS)).difference(route.readers("gas_for_water"))
+    given = gas.inputs & {"tpc", "ppc"}
     if options.recombine and (gas.analysed or given):
         raise InputError(problem("recombine_beside_analysis"))
     if options.recombine and gas.inputs.isdisjoint(("gravity", "molar_mass")):
@@ -159,7 +166,7 @@ def check_gas(gas: Gas, fields: Sequence[Field], route: Route, options: Options)
         raise InputError(problem("needs_composition", what=what))
     if not gas.analysed and (burnt := route.readers("molar_heat")):
         raise InputError(problem("heating_needs_composition", outputs=burnt))
-    if not route.reporting_in(Z_STATUS):
+    if not _takes_gravity(route):
         return
     if len(given) == 1:
         (other,) = {"tpc", "ppc"} - given
@@ -173,7 +180,7 @@ def check_gas(gas: Gas, fields: Sequence[Field], route: Route, options: Options)
             )
         if heavy := route.readers("gravity", "molar_mass"):
             raise InputError(problem("needs_mass", outputs=heavy), about_lacking("gravity"))
-    if not gas.analysed:
+    if not gas.analysed and route.reporting_in(Z_STATUS):
         require_gravity_rule(options.mixing)
 
 

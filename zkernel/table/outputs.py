@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from zkernel.errors import InputError, one_of
+from zkernel.ingest.headers.candidates import given_inputs
 from zkernel.model.diagnostics import Fix, problem
-from zkernel.model.options import DEFAULTS
+from zkernel.model.options import DEFAULTS, choices_of
 from zkernel.physics.caveats import STATUS_COLUMNS
 from zkernel.physics.flash.k_values import K_METHODS, k_methods_from_state
 from zkernel.physics.helmholtz.solver import THERMAL
@@ -15,6 +16,7 @@ from zkernel.physics.outputs import OUTPUTS, output_named
 from zkernel.physics.pseudocritical.choice import rule_of
 from zkernel.physics.pseudocritical.corrections import CORRECTIONS
 from zkernel.physics.route import Route
+from zkernel.physics.viscosity import VISCOSITIES
 from zkernel.physics.z.methods import METHODS, methods_with_point, reference_methods
 from zkernel.table.options import Options
 
@@ -52,6 +54,22 @@ def _check_without_point(route: Route, options: Options) -> None:
         )
 
 
+def _check_methods(route: Route, options: Options) -> None:
+    if options.viscosity_method and "viscosity_method" in route:
+        needed = VISCOSITIES[options.viscosity_method].entropy_by
+        if needed not in (None, options.method):
+            name, fix = options.viscosity_method, Fix("method", str(needed))
+            raise InputError(problem("viscosity_needs_method", fix=fix, name=name))
+    if options.inhibitor and "inhibitor" not in route:
+        raise InputError(
+            "inhibitor changes only hydrate_temperature. Ask for that, or leave it out."
+        )
+    given = given_inputs(options.instructions)
+    if "inhibitor_pct" in given and "inhibitor" in route and not options.inhibitor:
+        choices = [Fix("inhibitor", name) for name in choices_of("inhibitor")]
+        raise InputError(problem("which_inhibitor", choices=choices))
+
+
 def _known_output(name: object) -> str:
     is_exact = isinstance(name, str) and name in OUTPUTS
     return str(name) if is_exact else one_of("output", name, sorted(OUTPUTS))
@@ -71,6 +89,7 @@ def _check_together(outputs: tuple[str, ...], options: Options) -> None:
                 methods=" or ".join(reference_methods()),
             )
         )
+    _check_methods(route, options)
     if not METHODS[options.method].takes_point:
         _check_without_point(route, options)
     dense = route.readers("phase_densities")

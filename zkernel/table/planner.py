@@ -9,19 +9,22 @@ from typing import Any
 
 from zkernel.errors import InputError
 from zkernel.ingest.headers import hints, on_request
-from zkernel.ingest.headers.binding import bind, columns_named, offered
+from zkernel.ingest.headers.binding import Binding, bind, columns_named, offered
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.values.sample import Peek
+from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.model.diagnostics import Diagnostic, Severity, columns_fix, only, problem, warning
 from zkernel.model.quantities import ON_REQUEST
 from zkernel.physics.fluids.tuning import SAMPLE_TEMPERATURE
+from zkernel.physics.water.dew_point import MOISTURE
 from zkernel.table import matching, own_conditions, row_checks
 from zkernel.table.drafting import plan_table
 from zkernel.table.gases import Gases
 from zkernel.table.needs import Needs, needs_of
 from zkernel.table.options import Options
+from zkernel.table.outputs import route_of
 from zkernel.table.plan import Matching, Plan
 from zkernel.table.steps_key import with_steps
 
@@ -122,6 +125,32 @@ def _with_sample_temperature(theirs: Plan, options: Options, gases: Gases) -> Pl
     return replace(theirs, bindings=(*theirs.bindings, binding), ignored=ignored)
 
 
+def _with_moisture(rows: Plan, fields: tuple[Field, ...], options: Options) -> Plan:
+    """An analyser logs the water beside the pressure. Only the water dew point reads it there."""
+    columns = tuple(pair for pair in options.columns if pair[0] == "h2o")
+    own_units = tuple(pair for pair in options.units if pair[0] == "h2o")
+    bound = bind(fields, Instructions(columns, own_units), frozenset(["h2o"]))
+    problems = [one for _, one in bound.problems]
+    for binding in bound.bindings:
+        if binding.unit and binding.scale and binding.unit.basis != units.BY_MASS:
+            by_moles = units.Unit(binding.unit.name, binding.scale)
+            moisture = Binding(MOISTURE, binding.column, None, by_moles, binding.origin)
+            ignored = tuple(name for name in rows.ignored if name != binding.column)
+            return replace(rows, bindings=(*rows.bindings, moisture), ignored=ignored)
+        problems.append(problem("moisture_unit", [binding.column or ""]))
+    return replace(rows, problems=(*rows.problems, *problems))
+
+
+def _rows_have_moisture(
+    fields: tuple[Field, ...], outputs: tuple[str, ...], options: Options
+) -> bool:
+    if "moisture" not in route_of(outputs, options) or "h2o" in dict(options.constants):
+        return False
+    if "h2o" in (mapped := dict(options.columns)):
+        return bool(mapped["h2o"] and columns_named(mapped["h2o"], fields))
+    return "h2o" in offered(fields, Instructions())
+
+
 def _plan_with_gases(
     fields: tuple[Field, ...], peek: Peek, outputs: tuple[str, ...], options: Options, **facts: Any
 ) -> Plan:
@@ -131,6 +160,12 @@ def _plan_with_gases(
     of_rows, of_gas = needs.within(own), needs.within(needs.wanted - own)
     rows = plan_table(fields, peek, outputs, _for_inputs(options, own, True), only=of_rows, **facts)
     their_options = _for_inputs(options, own, False)
+    if _rows_have_moisture(fields, outputs, options):
+        rows = _with_moisture(rows, fields, options)
+        their_options = _for_inputs(options, own | {"h2o"}, False)
+        their_options = their_options.replace(
+            units=tuple(p for p in options.units if p[0] != "h2o")
+        )
     if deck := options.fluid:  # its ZI must not stand in for analyses that were not understood
         their_options = their_options.replace(fluid=replace(deck, composition=()))
     theirs = plan_beside(gases, outputs, their_options, of_gas)

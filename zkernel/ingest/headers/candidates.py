@@ -26,8 +26,11 @@ from zkernel.ingest.vocabulary.lexicon import squash
 from zkernel.ingest.vocabulary.limits import cached_by_table
 from zkernel.model.diagnostics import Diagnostic, columns_fix, note, problem
 from zkernel.model.quantities import USUAL_INPUTS
+from zkernel.model.units import DIMENSIONS
 
 _ALIKE = ("n2", "o2", "ar")  # a chromatograph sees these as one, and so nearly does z
+_WATER = DIMENSIONS["water_content"]
+_WATER_CONTENTS = {f"water_content{_WATER.form(unit).suffix}" for unit in _WATER.sizes}
 
 
 class Field(NamedTuple):
@@ -204,7 +207,9 @@ def _place_descriptions(found: Found, given: Collection[str]) -> None:
 
 
 def _prefer_the_feed(found: Found) -> None:
-    """In the output of an earlier flash, x_c1 and y_c1 are its results."""
+    """In the output of an earlier run, x_c1, y_c1 and water_content_mg_sm3 are its results."""
+    own_water = [one for one in found.pop("h2o", ()) if one.field.name not in _WATER_CONTENTS]
+    found |= {"h2o": own_water} if own_water else {}
     for name, some in found.items():
         found[name] = [one for one in some if not one.header.named.phase] or some
 

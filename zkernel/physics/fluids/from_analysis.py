@@ -59,9 +59,7 @@ def _fixed_kij(name: str) -> tuple[float, ...]:
 def _pure(name: str, amount: Lanes) -> _Entry:
     pure = COMPONENTS[name]
     constants = fixed_constants(pure.tc, pure.pc, pure.acentric)
-    component = Component(
-        constants, pure.molar_mass, _SHIFTS.get(name, 0.0), name in ("co2", "h2s")
-    )
+    component = Component(constants, pure.molar_mass, _SHIFTS.get(name, 0.0), name)
     with_methane = 0.03 + 0.04 * math.log(pure.molar_mass / 100) if name in HEAVY else 0.0
     column = Column(_fixed_kij(name), with_methane)
     return _Entry(amount, component, _ROW_OF.get(name), column, pure.liquid_sg)

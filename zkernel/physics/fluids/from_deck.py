@@ -68,7 +68,7 @@ def _characterised_deck(
 
     def model(triangle: Triangle, shifts: Sequence[float]) -> Fluid:
         components = [
-            Component(_constants(deck, one), one.molar_mass, shift, one.input in ("co2", "h2s"))
+            Component(_constants(deck, one), one.molar_mass, shift, one.input)
             for one, shift in zip(dry, shifts, strict=True)
         ]
         return Fluid(components, _kij(deck, triangle), _CUBICS[deck.equation], []).holding(amounts)

@@ -84,6 +84,8 @@ class Energy:
         self.coefficients = unrolled(self._coefficients)
         self.isotherm = self._at_density(self._isotherm)
         self.helmholtz = self._at_density(self._helmholtz)
+        self.entropy_coefficients = unrolled(self._entropy_coefficients)
+        self.isotherm_with_entropy = self._at_density(self._isotherm_with_entropy)
         self.derivatives = self._at_density(self._derivatives)
 
     def lines(self, mixture: Mixture) -> list[Lanes]:
@@ -146,6 +148,13 @@ class Energy:
             for shape in shapes.values():
                 yield sum(n * x for _, n, x in terms(shape))
 
+    def _entropy_coefficients(self, lines: Any) -> Iterator[Any]:
+        """With these, `helmholtz` gives the entropy deficit, α − τ ατ."""
+        terms = self._terms_of(lines)
+        for shapes in self._tree.values():
+            for shape in shapes.values():
+                yield sum((1 - t) * n * x for t, n, x in terms(shape))
+
     def _in_density(self, power: Any, decays: Any, coefficients: Any) -> list[Any]:
         """Dⁿ α for n from 0 to 3."""
         totals, place = [0.0] * 4, 0
@@ -161,6 +170,12 @@ class Energy:
         """z, the slope ∂(δz)/∂δ, and D of that slope."""
         _, first, second, third = self._in_density(power, decays, coefficients)
         return 1 + first, 1 + first + second, second + third
+
+    def _isotherm_with_entropy(self, power: Any, decays: Any, both: Any) -> Iterable[Any]:
+        """z, the slope and the entropy deficit, from both kinds of coefficient."""
+        decays = list(decays)
+        z, slope, _ = self._isotherm(power, decays, both[0])
+        return z, slope, *self._helmholtz(power, decays, both[1])
 
     def _helmholtz(self, power: Any, decays: Any, coefficients: Any) -> Iterable[Any]:
         return self._in_density(power, decays, coefficients)[:1]

@@ -18,6 +18,7 @@ from zkernel.physics.viscosity import Viscosity
 from zkernel.physics.z.methods import Method, Solution, Solver
 from zkernel.physics.z.pseudopressure import along_isotherm, quadrature
 from zkernel.simd.elementary import NAN
+from zkernel.simd.jit import inline
 from zkernel.simd.lanes import Lanes, any_of, at_least, is_nan, lanes, where
 from zkernel.simd.stage import scaled, stage
 
@@ -36,6 +37,7 @@ class HelmholtzSolution(NamedTuple):
     residual_enthalpy: Lanes  # over RT
     residual_entropy: Lanes  # over R, beside the ideal gas of the same density
     residual_cv: Lanes  # over R
+    entropy_deficit: Lanes  # minus `residual_entropy`, for a third of the cost of all these
 
 
 THERMAL = HelmholtzSolution._fields[len(Solution._fields) :]
@@ -64,6 +66,7 @@ class _Stages:
         self.equation, self.energy = equation, Energy(equation)
         self.careful = careful_root(self.energy, equation.has_liquid)
         self.solve, self.differentiate = self._solve(), self._differentiate()
+        self.entropy_deficit = self._entropy_deficit()
         self.integrate = cache(self._integrate)
 
     def _stage(self, function: Any, name: str, **annotations: Any) -> Any:
@@ -101,9 +104,26 @@ class _Stages:
 
         return self._stage(differentiate, "derivatives")
 
+    def _entropy_deficit(self) -> Any:
+        coefficients, total = self.energy.entropy_coefficients, self.energy.helmholtz
+
+        def entropy_deficit(ideal: Lanes, z: Lanes, lines: Any) -> Lanes:
+            return total(ideal / z, coefficients(lines))[0]
+
+        return self._stage(entropy_deficit, "entropy")
+
     def _integrate(self, viscosity: Viscosity) -> Any:
         coefficients, careful = self.energy.coefficients, self.careful
-        integral = along_isotherm(self.energy.isotherm, viscosity)
+        entropy_coefficients = self.energy.entropy_coefficients
+        isotherm = self.energy.isotherm
+
+        @inline
+        def without_entropy(delta: Lanes, both: Any) -> tuple[Lanes, ...]:
+            return isotherm(delta, both[0])
+
+        reads_entropy = viscosity.entropy_by is not None
+        chosen = self.energy.isotherm_with_entropy if reads_entropy else without_entropy
+        integral = along_isotherm(chosen, viscosity)
         has_liquid = self.equation.has_liquid
 
         def integrate(
@@ -130,7 +150,8 @@ class _Stages:
                 top, landing = where(dense, top, at), where(dense, at, landing)
                 share += where(dense, -width, width)
             gap = jump, top, landing
-            return integral(ideal / z, c, gap, p_over_z, density, viscosity_terms, nodes)
+            both = c, entropy_coefficients(lines) if reads_entropy else c
+            return integral(ideal / z, both, gap, p_over_z, density, viscosity_terms, nodes)
 
         return self._stage(integrate, viscosity.name, viscosity_terms=viscosity.terms)
 
@@ -150,7 +171,9 @@ def helmholtz(equation: Equation, caution: Callable[..., Lanes] | None = None) -
         if caution:
             status = values.call(caution, status=status)
         z, status = values.call(stages().solve, status=status)
-        return HelmholtzSolution(z, status, *values.call(stages().differentiate, z=z))
+        derivatives = values.call(stages().differentiate, z=z)
+        deficit = values.call(stages().entropy_deficit, z=z)
+        return HelmholtzSolution._make([z, status, *derivatives, deficit])
 
     def pseudopressure(values: Values, viscosity_formula: Viscosity) -> Lanes:
         nodes = quadrature(viscosity_formula.nodes)

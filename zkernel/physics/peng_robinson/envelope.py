@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from zkernel.model.quantities import Quantity
 from zkernel.model.status import NO_SATURATION, NOT_CONVERGED
 from zkernel.physics.caveats import FLASH_STATUS, has_status
-from zkernel.physics.checks import fail, flag, sound
+from zkernel.physics.checks import fail, flag, is_sound, sound
 from zkernel.physics.definitions import named
 from zkernel.physics.outputs import output
 from zkernel.physics.peng_robinson import stability
@@ -77,13 +77,8 @@ def _as_one_pure_fluid(tuned_fluid: Fluid, tuning: Tuning) -> AsPure:
         return Residual(_beyond_critical(fluid.cubic, *mixed(ln_t)))
 
     bracket = _temperatures(*critical_temperatures(fluid))
-    ln_t = solve(residual, bracket, 1e-12, _is_sound(tuning.status))
+    ln_t = solve(residual, bracket, 1e-12, is_sound(tuning.status))
     return _as_pure(fluid.cubic, ln_t, mixed(ln_t)[1], fluid.z)
-
-
-@stage
-def _is_sound(status: Lanes) -> Lanes:
-    return where(sound(status), 1, 0)
 
 
 @stage

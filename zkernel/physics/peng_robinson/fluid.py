@@ -30,7 +30,12 @@ class Component(NamedTuple):
     constants: Constants
     molar_mass: Lanes
     shift: Lanes
-    is_acid: bool = False  # CO2 or H2S, which can form a second liquid
+    species: str = ""  # the pure component that it is, if it is one
+
+    @property
+    def is_acid(self) -> bool:
+        """CO2 or H2S, which can form a second liquid."""
+        return self.species in ("co2", "h2s")
 
 
 class Fluid(NamedTuple):

@@ -51,7 +51,8 @@ def along_isotherm(isotherm: Any, viscosity: Viscosity) -> Any:
     """What integrates over density. No node needs a solve: the isotherm gives its pressure.
 
     In the rows that `jump`, the densities from `top` to `landing` are left out. Those are
-    fractions of `rho`, which is the row's density in the isotherm's own terms.
+    fractions of `rho`, which is the row's density in the isotherm's own terms. For a viscosity
+    that reads the entropy, the isotherm's third result must be the entropy deficit.
     """
     fluidity = viscosity.fluidity
 
@@ -71,8 +72,9 @@ def along_isotherm(isotherm: Any, viscosity: Viscosity) -> Any:
             area = lanes(0.0)
             for node, weight in nodes:
                 at = start + width * node
-                z, slope, _ = isotherm(at * rho, c)
-                area += weight * at * slope * fluidity(at * p_over_z * z, at * density, terms)
+                z, slope, entropy = isotherm(at * rho, c)
+                thinning = fluidity(at * p_over_z * z, at * density, entropy, terms)
+                area += weight * at * slope * thinning
             total = where(jump | (branch == 0), total + area * width, total)
             start, width = landing, 1 - landing
         return 2 * p_over_z * p_over_z * total / terms.dilute
