@@ -20,7 +20,7 @@ def tables(seed, readings=3000, analyses=200, days=60):
 
     gases = pd.DataFrame(keys(analyses, list("ABCD")) | {"time": _times(rng, analyses, days)})
     gases = gases.drop_duplicates().reset_index(drop=True)
-    gases["gravity"] = 0.6 + np.arange(len(gases)) / 4096
+    gases["gravity"] = 0.6 + np.arange(len(gases)) / 16_384
     log = pd.DataFrame(keys(readings, list("ABCDE")) | {"time": _times(rng, readings, days)})
     log.loc[: len(gases) // 4, [*KEYS, "time"]] = gases[[*KEYS, "time"]]
     return log.assign(p_bara=60.0, t_degc=20.0), gases

@@ -1,5 +1,7 @@
 """Standard volumes, Fpv and energy at each row's own conditions, and the split of C6+."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -113,6 +115,12 @@ def test_a_bad_condition_blanks_only_what_needs_it():
         ({"Atmosphere": 12.5}, {}, "may be each row's atmosphere"),
         ({"Atmosphere": "inert"}, {}, "may be each row's atmosphere"),
         ({"Base pressure (psig)": 0.25}, {}, "may be each row's base_pressure"),
+        ({"Contract pressure (psia)": 800}, {}, "its values cannot be that"),
+        ({"Base pressure (bara)": 14.73}, {}, "its values cannot be that"),
+        ({"Base temperature (degF)": 210}, {}, "its values cannot be that"),
+        ({"Air pressure (hPa)": 850}, {}, "look like each row's atmosphere"),
+        ({"Pb (psia)": 15.025}, {}, "look like each row's base_pressure"),
+        ({"Ref temp (°C)": 0}, {}, "look like each row's base_temperature"),
         ({"Barometer (inHg)": 25}, {"atmosphere": "14.696 psia"}, "option atmosphere is given"),
         ({"Base temp (degF)": 68}, {"standard_conditions": "14.696 psia, 60 degF"}, "is given"),
     ],
@@ -121,6 +129,65 @@ def test_a_guessed_condition_never_stops_a_run_or_overrules_an_option(columns, o
     found, messages = said(meter(**columns), "bg", **options)
     close(found.bg_rcf_scf, quiet(meter(), "bg").bg_rcf_scf, 1e-14)
     assert any(words in message for message in messages)
+
+
+def test_an_ordinary_table_hears_nothing_of_conditions():
+    oil = meter(**{"Pb (psia)": 2500, "Stock tank pressure (psia)": 14.696, "Tank (degF)": 60})
+    assert not [message for message in said(oil, "bg")[1] if "each row's" in message]
+
+
+def test_the_analyses_are_looked_through_for_conditions_too():
+    gases = GAS | {"Reference temperature (°C)": 0}
+    (message,) = said(meter().drop(columns=list(GAS)), "bg", gases=gases)[1]
+    assert "look like each row's base_temperature" in message
+
+
+def test_an_impossible_condition_that_is_named_is_invalid():
+    log = meter(**{"Contract pressure (psia)": 800})
+    assert (
+        said(log, "bg", columns={"base_pressure": "Contract pressure (psia)"})[0].z_status[0]
+        == "invalid"
+    )
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [
+        ("Local atmospheric pressure (psia)", 12.3),
+        ("Avg Baro Press (psi)", 12.3),
+        ("Patm (psia)", 12.3),
+        ("Barometer_inHg", 12.3 * 2.03602),
+        ("Barometer (mmHg)", 12.3 * 51.7149),
+        ("Luftdruck (mbar)", 123 * KPA_PER_PSI),
+        ("Presión atmosférica (kPa)", 12.3 * KPA_PER_PSI),
+        ("Атмосферное давление, кПа", 12.3 * KPA_PER_PSI),
+    ],
+)
+def test_headers_of_the_atmosphere(header, value):
+    log = meter(**{header: value}).rename(columns={"p_psig": "Meter pressure (psig)"})
+    close(quiet(log).density_lb_ft3, quiet(meter(), atmosphere=12.3).density_lb_ft3, 1e-6)
+
+
+def test_conditions_above_the_header_or_in_only_some_files_get_a_warning():
+    Path("logs").mkdir()
+    log = "Pressure (barg),Temperature (degC),SG / 2,10,0.6"
+    saved(f"Meter,A / Pressure base (psia),15.025 / Atmospheric pressure: 12.3 psia / , / {log}")
+    (message,) = said("in.csv", "bg")[1]
+    assert "'Pressure base (psia)' and 'Atmospheric pressure' stands above" in message
+    quiet("in.csv", "z", atmosphere="12.3 psia")
+
+    saved(log, "logs/1.csv")
+    saved("Pressure (barg),Temperature (degC),SG,Patm (bar) / 2,10,0.6,0.85", "logs/2.csv")
+    (message,) = said("logs")[1]
+    assert "take the default" in message
+    found, _ = said("logs", constants={"atmosphere": "0.85 bar"})
+    assert found.z[0] == found.z[1]
+
+
+def test_two_combustion_temperatures_beside_an_energy_get_a_warning():
+    units = {"output_units": {"heating_value": "MJ/Nm3"}}
+    assert "different temperatures" in said(meter(), "energy,heating_value", **units)[1][0]
+    quiet(meter(), "energy,heating_value", combustion_temperature="25 degC", **units)
 
 
 def test_an_atmosphere_is_not_looked_for_beside_an_absolute_pressure():

@@ -91,3 +91,18 @@ def test_it_needs_an_outlet_and_a_reference_equation():
         table.gas.compute(OUTLETS)
     with pytest.raises(zk.InputError, match="No column holds outlet_pressure"):
         table.gas.compute(OUTLETS, method="gerg2008")
+
+
+@pytest.mark.parametrize(
+    ("inlet", "outlet"), [("Suction", "Discharge"), ("Upstream", "Downstream"), ("Inlet", "Outlet")]
+)
+def test_beside_an_outlet_the_rows_state_is_the_inlets(inlet, outlet):
+    plain = pd.DataFrame({"c1": [1.0], "p_barg": 30, "t_degc": 25, "p_out_barg": 70})
+    names = [
+        "c1",
+        f"{inlet} pressure (barg)",
+        f"{inlet} temperature (°C)",
+        f"{outlet} pressure (barg)",
+    ]
+    table = plain.set_axis(names, axis=1).assign(**{f"{outlet} temperature (°C)": 99})
+    same(quiet(table, OUTLETS, method="gerg2008"), quiet(plain, OUTLETS, method="gerg2008"))

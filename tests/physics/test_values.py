@@ -110,7 +110,12 @@ def test_a_route_has_every_input_and_option_that_the_equations_look_up(output, s
     inputs = frozenset({"c1", "c3", "c7plus", "pressure", "temperature", "volume", source})
     options = {"method": "gerg2008", "stages": ((500.0, 550.0),)}
     values = Gas(inputs, True).values({name: column(name) for name in inputs}) | options
-    values |= {"is_normal": False, "is_by_mass": False, "standard": (14.696, 519.67)}
+    values |= {
+        "stand_ins": 0.0,
+        "is_normal": False,
+        "is_by_mass": False,
+        "standard": (14.696, 519.67),
+    }
     read = Wanted(values, OUTPUTS[output].quantity.symbol).behind
     watched = {one.symbol for one in all_inputs().values() if one.belongs_to == "row"}
     watched |= {"standard", *DEFAULTS} - {"check_phase"}

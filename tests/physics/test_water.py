@@ -7,6 +7,7 @@ import pytest
 import zkernel as zk
 from tests import pr_oracle
 from tests.support import DECK, close, public, quiet, same, saved
+from zkernel.table.programs import passes_of
 
 NATURAL = {"c1": 0.85, "c2": 0.06, "c3": 0.03, "nc4": 0.01, "n2": 0.02, "co2": 0.03}
 SOUR = {"c1": 0.7, "co2": 0.15, "h2s": 0.15}
@@ -296,3 +297,20 @@ def test_under_a_deck_they_are_by_the_built_in_model():
     row = pd.DataFrame({"p_psia": [3000], "t_degf": 200})
     assert quiet(row, ALL, fluid=DECK).flash_status[0] == "out_of_range+approximated+no_saturation"
     assert "own Peng-Robinson" in " ".join(row.gas.inspect(ALL, fluid=DECK).assumed)
+
+
+def test_a_run_that_asks_for_none_of_this_has_none_of_its_stages():
+    def modules(outputs, **options):
+        table = {"p_bara": [70], "t_degc": 20, "H2O (ppm)": 50} | NATURAL
+        plan = zk.prepare(table, outputs, method="gerg2008", **options)._plan
+        programs, found = [one.program for one in passes_of(plan)], set()
+        while programs:
+            for stage, _ in programs.pop().built.calls:
+                programs += [stage.body] if stage.body else []
+                for one in (stage, *getattr(stage, "companions", ())):
+                    found.add(f"{one.__module__}.{getattr(one, '__name__', '')}")
+        return {name for name in found if ".water." in name or "entropy" in name}
+
+    assert not modules("z,viscosity,pseudopressure,dew_temperature")
+    assert modules("water_content")
+    assert modules("viscosity", viscosity_method="entropy")

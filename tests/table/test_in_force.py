@@ -142,6 +142,7 @@ MOMENTS = pd.to_datetime(
 FORMATS = (
     *("%Y-%m-%dT%H:%M:%S", "%Y/%m/%d %H:%M:%S.%f", "%d/%m/%Y %H:%M:%S", "%m/%d/%Y %I:%M:%S %p"),
     *("%d.%m.%Y %H.%M.%S", "%d-%b-%y %H:%M:%S", "%B %d, %Y %I:%M:%S%p", " %m/%d/%y %H:%M:%S "),
+    *("%Y%m%dT%H%M%S", "%A, %B %d, %Y %I:%M:%S %p", "%a %b %d %H:%M:%S %Y", "%d%b%Y:%H:%M:%S"),
 )
 NAIVE = [
     *(pa.array(MOMENTS).cast(pa.timestamp(unit)) for unit in ("s", "ms", "us", "ns")),
@@ -161,8 +162,11 @@ def test_dates_and_months_start_at_midnight():
     days = pa.array(["2026-03-13", "2026-03-14"])
     for analyses in (days, days.cast(pa.date32()), days.cast(pa.date32()).cast(pa.date64())):
         assert by_time(NAIVE[0], analyses) == [0, 0, 1, -1]
-    months = pa.array(pd.period_range("2026-03", periods=2, freq="M").array)
-    assert by_time(["2026-02-28 23:59", "2026-03-31 23:59", "2026-04-01"], months) == [-1, 0, 1]
+    for months in (
+        pa.array(pd.period_range("2026-03", periods=2, freq="M").array),
+        ["Mar 2026", "Apr 2026"],
+    ):
+        assert by_time(["2026-02-28 23:59", "2026-03-31 23:59", "2026-04-01"], months) == [-1, 0, 1]
 
 
 def test_times_beyond_the_range_of_nanoseconds():
@@ -225,6 +229,7 @@ ISO, ZONED = ["2026-03-01 06:00"], ["2026-03-01T06:00Z"]
         (ISO * 2000 + ZONED, ISO, {}, "Some times in 'time' have a zone"),
         (["01/02/2026", "03/04/2026"], ISO, {}, "'01/02/2026'.*swapped.*year first"),
         (ISO, ["01.02.2026", "01.03.2026"], {}, "gases: '01.02.2026'.*swapped"),
+        (["2026-01-03", "2026-12-03", "13/03/2026"], ISO, {}, "spreadsheet"),
         (["15.01.26"], ISO, {}, "swapped"),
         (ISO * 2000 + ["01/02/2026"], ISO, {}, "swapped"),
         (["13/02/2026", "02/14/2026"], ISO, {}, "in one order"),
@@ -240,7 +245,7 @@ ISO, ZONED = ["2026-03-01 06:00"], ["2026-03-01T06:00Z"]
         ([2.0], [1.0], {"max_age": "1 h"}, "no age"),
         (ISO, ISO, {"max_age": 36}, "such as '36 h'"),
         (ISO, ISO, {"max_age": "3 m"}, "such as '36 h'"),
-        (ISO, ISO, {"at": ["time", "time"]}, "one column"),
+        (ISO, ISO, {"at": ["time"] * 3}, "one column"),
         (ISO, ISO, {"at": None, "max_age": "1 h"}, "max_age needs"),
         (ISO, ISO, {"at": "time=taken"}, "No column is named 'taken'"),
     ],
@@ -280,3 +285,50 @@ def test_a_key_that_was_left_out_gets_a_warning_and_its_cure_works(cli):
     call = ["run", "log.csv", "out.csv", "--gases", "gc.csv", "--at", "time", "--on"]
     assert "(--on station,stream)" in cli(*call, "station").err
     assert "tells streams apart" not in cli(*call, "station,stream").err
+
+
+def test_an_hourly_log_that_holds_an_hour_twice_is_refused_too():
+    readings = [f"2031-10-26 {hour:02}:00" for hour in (0, 1, 2, 2, 3, 4, 5)]
+    analyses = ["2031-10-26 00:15", "2031-10-26 02:15"]
+    for log in (readings, [*readings, "2031-10-25 12:00"]):
+        with pytest.raises(zk.InputError, match="clocks go back"):
+            by_time(log, analyses)
+
+
+def test_a_sorted_log_with_many_equal_times_is_not_taken_for_a_clock_change():
+    log, gases = tables(3, readings=300_000, analyses=20_000, days=100)
+    log = log.sort_values("time")
+    same(taken(log, gases).gravity, in_force(log, gases).gravity)
+
+
+def test_a_month_of_days_shows_that_a_year_in_two_digits_is_last():
+    days = pd.date_range("2031-03-01", periods=31)
+    assert by_time(days.strftime("%d.%m.%y %H:%M").tolist(), ["2031-03-02", "2031-03-31"]) == [
+        -1,
+        *[0] * 29,
+        1,
+    ]
+    with pytest.raises(zk.InputError, match="swapped"):
+        by_time(days.strftime("%y.%m.%d").tolist(), ISO)
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx", "parquet"])
+def test_the_date_and_the_clock_time_may_be_two_columns(cli, suffix):
+    def split(*moments, **columns):
+        times = pd.to_datetime(list(moments))
+        return pd.DataFrame({"Date": times.date, "Time": times.time} | columns)
+
+    log = split("2031-03-15 07:00", "2031-03-15 18:00", p_bara=60, t_degc=20)
+    gases = split("2031-03-14 06:00", "2031-03-15 18:00", gravity=[0.6, 0.7])
+    for name, table in (("log", log), ("gc", gases)):
+        getattr(table, f"to_{suffix.replace('xlsx', 'excel')}")(f"{name}.{suffix}", index=False)
+    call = ["run", f"log.{suffix}", "out.csv", "--gases", f"gc.{suffix}", "--outputs", "gravity"]
+    assert "(--at Date,Time)" in cli(*call, "--at", "Date").err
+    assert "Warnings" not in cli(*call, "--at", "Date,Time").err
+    assert pd.read_csv("out.csv").gravity.tolist() == [0.6, 0.7]
+    whole = {"Sampled": ["2031-03-14 06:00", "2031-03-15 18:00"], "gravity": [0.6, 0.7]}
+    same(taken(log, whole, None, "Date,Time=Sampled").gravity, [0.6, 0.7])
+    same(
+        taken(log.assign(Time=[None, "6:00 p.m."]), gases, None, ["Date", "Time"]).gravity,
+        [np.nan, 0.7],
+    )

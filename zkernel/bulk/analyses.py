@@ -38,7 +38,7 @@ def _in_memory(option: str, given: Any, key_names: Sequence[Any]) -> pa.Table:
     if not hasattr(given, "__arrow_c_stream__"):
         raise InputError(
             f"{option} must be a table or a file, and this is a {type(given).__name__}. "
-            "Pass a path, a dict, or a pandas, Polars or pyarrow table."
+            "Pass a path, a dict, or a pandas, Polars or pyarrow table. Compute a lazy one first."
         )
     stream = Stream(given)
     return pa.concat_tables([stream.schema.empty_table(), *stream])

@@ -28,7 +28,7 @@ from zkernel.ingest.values.cells import Column
 from zkernel.io.base import Dialect, Reader
 from zkernel.model.diagnostics import Diagnostic, problem
 from zkernel.model.options import OPTIONS
-from zkernel.table import engine
+from zkernel.table import engine, own_conditions
 from zkernel.table.arrow import columns_of
 from zkernel.table.needs import requested_inputs
 from zkernel.table.options import Options, read_options
@@ -78,7 +78,9 @@ def read_call(
     """As `split_options`, with the outputs checked too."""
     request, options = split_options(given)
     wanted = read_outputs(outputs, options)
-    return replace(request, requested=requested_inputs(wanted, options)), options, wanted
+    requested = requested_inputs(wanted, options)
+    conditions = own_conditions.left_open(options) & (requested | {own_conditions.ATMOSPHERE})
+    return replace(request, requested=requested, conditions=conditions), options, wanted
 
 
 @dataclass

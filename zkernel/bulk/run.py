@@ -21,10 +21,10 @@ from zkernel.errors import InputError, warn
 from zkernel.io import formats
 from zkernel.io.secrets import redact
 from zkernel.io.sql_out import NewTable, new_table
-from zkernel.model.diagnostics import Diagnostic, Severity, note, only
+from zkernel.model.diagnostics import Diagnostic, Severity, note, only, warning
 from zkernel.model.options import SourceOptions
 from zkernel.model.wording import as_stored, in_words
-from zkernel.table import inspection
+from zkernel.table import inspection, own_conditions
 from zkernel.table.by_step import about_unused_steps
 from zkernel.table.engine import Tally, about_unmatched
 from zkernel.table.row_notes import about_rows
@@ -121,17 +121,27 @@ def _differences(found: Sequence[Planned]) -> Iterator[Diagnostic]:
             yield note("read_differently", name=planned.input.name, inputs=inputs)
 
 
+def _about_conditions(found: Sequence[Planned]) -> Iterator[Diagnostic]:
+    """A warning for each condition that some inputs have a column for, and that others lack."""
+    for name in own_conditions.NAMES:
+        lacking = tuple(
+            one.input.name for one in found if own_conditions.lacks(name, one.plan.bindings)
+        )
+        if lacking and any(name in one.plan.gas.inputs for one in found):
+            yield warning("condition_in_some_files", input=name, names=lacking)
+
+
 def _notes(found: Sequence[Planned], tally: Tally, of_target: list[Diagnostic]) -> list[Diagnostic]:
     """What a summary says besides the first input's plan, with the warnings first."""
     notes = [*tally.doubts.values(), *about_unmatched(found[0].plan, tally), *of_target]
-    notes += about_unused_steps(found[0].plan, tally)
+    notes += [*about_unused_steps(found[0].plan, tally), *_about_conditions(found)]
     said = set(found[0].plan.doubts)
     for planned in found:
         notes += [one.about(planned.input.name) for one in planned.plan.doubts if one not in said]
         said.update(planned.plan.doubts)
     notes += [one for planned in found for one in planned.notes]
     for name, (count, example) in tally.unreadable.items():
-        if (at := found[0].plan.link.at) and name == at.rows:
+        if name == found[0].plan.link.name:
             notes.append(note("unreadable_times", [name], count=count, example=example))
         else:
             notes.append(note("unreadable_cells", [name], count=count, example=example))

@@ -20,6 +20,7 @@ class Request:
     instructions: Instructions = Instructions()  # noqa: RUF009 (a named tuple is immutable)
     keys: tuple[str, ...] = ()  # the other columns that the call names, such as `on`
     requested: frozenset[str] = frozenset()  # the inputs on request that the outputs may read
+    conditions: frozenset[str] = frozenset()  # those that would be only defaults, but for a column
     needs_gas: bool = True  # not so beside a table of analyses
     is_for_analyses: bool = False  # the option `gases`, which needs no state and has no flags
 

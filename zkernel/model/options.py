@@ -233,10 +233,10 @@ class SeparatorOptions(TypedDict, total=False):
         ),
     ]
     at: Annotated[
-        str | None,
+        str | list[str] | None,
         Option(
-            "column",
-            "the column of times: each row takes the latest analysis at or before its own",
+            "times",
+            "the column of times, or DATE,TIME: each row takes the latest analysis at or before it",
             "COL",
             about="table",
         ),

@@ -4,19 +4,26 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from zkernel.model.quantities import Quantity
+from zkernel.model.quantities import Quantity, Range
 from zkernel.model.units import ATMOSPHERES
 from zkernel.physics.caveats import has_status
-from zkernel.physics.checks import check_state
+from zkernel.physics.checks import check_input, joined_all
 from zkernel.physics.definitions import named, reserve
 from zkernel.physics.outputs import on_request
 from zkernel.simd.elementary import INF
 from zkernel.simd.lanes import Lanes, where
 from zkernel.simd.stage import is_plain, stage
 
-on_request(Quantity("atmosphere", "atmosphere", known_as="own_atmosphere", is_optional=True))
-on_request(Quantity("base_pressure", "absolute_pressure", is_optional=True))
-on_request(Quantity("base_temperature", "temperature", is_optional=True))
+# No base conditions lie outside these, in psia and °R.
+_PRESSURES, _TEMPERATURES = Range(12, 18), Range(480, 555)
+
+on_request(
+    Quantity(
+        "atmosphere", "atmosphere", Range(*ATMOSPHERES), known_as="own_atmosphere", is_optional=True
+    )
+)
+on_request(Quantity("base_pressure", "absolute_pressure", _PRESSURES, is_optional=True))
+on_request(Quantity("base_temperature", "temperature", _TEMPERATURES, is_optional=True))
 
 # Each output is given these two by its unit: the conditions that hold unless a row has its own,
 # and whether the unit is a normal cubic metre, which no row can redefine.
@@ -47,7 +54,8 @@ def _base(
 
 @named("base_status")
 def _base_status(base: Base) -> Lanes:
-    return 0.0 if all(map(is_plain, base)) else check_state(0.0, base.p, base.t, False)
+    each = zip(base, (_PRESSURES, _TEMPERATURES), strict=True)
+    return joined_all(check_input(value, *valid) for value, valid in each if not is_plain(value))
 
 
 has_status("base", status="base_status", is_of_input=True)

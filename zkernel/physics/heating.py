@@ -49,6 +49,10 @@ def metering_name(rankine: float) -> str:
     return _listed(rankine, list(AIR_Z), "standard", example)
 
 
+def is_metering_temperature(rankine: float) -> bool:
+    return any(abs(rankine / 1.8 - 273.15 - _CELSIUS[name]) < _ROUNDING for name in AIR_Z)
+
+
 def combustion_name(rankine: float) -> str:
     """The standard's name for this combustion temperature."""
     return _listed(rankine, list(_CELSIUS), "combustion", Fix("combustion_temperature", "25 degC"))

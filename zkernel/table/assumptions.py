@@ -20,7 +20,7 @@ from zkernel.physics.flash.k_values import K_METHODS
 from zkernel.physics.fluids.tuning import SAMPLE_TEMPERATURE
 from zkernel.physics.gas.listing import Listed
 from zkernel.physics.z.methods import METHODS
-from zkernel.table.matching import about_link
+from zkernel.table.link_notes import about_link
 from zkernel.table.plan import Plan
 
 _HIGHEST_STOCK_TANK = 1.5 * ATMOSPHERE  # a tank is vented, or held only a little above that

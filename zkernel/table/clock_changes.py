@@ -1,7 +1,7 @@
 """The hour that a log in local time holds twice, when the clocks go back.
 
 Times with no zone do not say which of the two they mean. The only sign of it is a stream that is in
-order, but for one step back within an hour in which clocks are changed.
+order, but steps back or stands still once, within an hour in which clocks are changed.
 """
 
 from __future__ import annotations
@@ -15,6 +15,7 @@ from zkernel.model.units import NANOSECONDS
 _HOUR = NANOSECONDS["h"]
 _MONTHS = (2, 3, 4, 9, 10, 11)  # autumn, in either hemisphere
 _NIGHT = range(-1, 4)  # the hours from the start of a Sunday
+_MOST_SLIPS = 2  # rows out of order, in a stream that still counts as in order
 _FIRST_SUNDAY = 3 * 24  # in hours from the start of 1970
 
 
@@ -24,33 +25,48 @@ def _may_repeat(hours: Integers) -> NDArray[np.bool_]:
     return at_night & np.isin(months, _MONTHS)
 
 
-def _hours_with_a_step_back(times: Integers) -> Integers:
-    steps = np.diff(times)
-    rows = np.flatnonzero((steps < 0) & (steps > -_HOUR))
-    hours = times[rows] // _HOUR
-    return np.unique(hours[(hours == times[rows + 1] // _HOUR) & _may_repeat(hours)])
+def _repeat_in(times: Integers, hour: int) -> int | None:
+    """Where one stream's times fail to rise within this hour, if they nearly always do rise."""
+    stops = np.flatnonzero(np.diff(times) <= 0)
+    is_here = (times[stops] // _HOUR == hour) & (times[stops + 1] // _HOUR == hour)
+    others = len(stops) - 1
+    is_in_order = others <= _MOST_SLIPS and 4 * others < len(times)
+    return int(stops[is_here][0]) + 1 if is_in_order and is_here.sum() == 1 else None
 
 
-def _step_back(times: Integers, hour: int) -> int | None:
-    """Where one stream's times step back in this hour, if they do so in no ordinary hour."""
-    back = np.flatnonzero(np.diff(times) < 0)
-    hours = times[back] // _HOUR
-    is_in_order = ((hours == times[back + 1] // _HOUR) & _may_repeat(hours)).all()
-    return int(back[hours == hour][0]) + 1 if is_in_order and (hours == hour).sum() == 1 else None
+class ClockChanges:
+    """The hours that may come twice, and in which some stream has an analysis."""
 
+    def __init__(self, times: Integers, groups: Integers) -> None:
+        """From the time and the group of each analysis."""
+        hours = times // _HOUR
+        is_due = (times != BLANK) & _may_repeat(hours)
+        self._analysed = set(zip(hours[is_due], groups[is_due], strict=True))
+        self._starts = np.unique(hours[is_due]) * _HOUR
 
-def repeated_hour(
-    times: Integers, groups: NDArray[np.int32], analysed_at: Integers, analysed_for: Integers
-) -> int | None:
-    """A row in an hour that its stream holds twice, and in which that stream has an analysis.
+    def _rows_within(self, times: Integers) -> NDArray[np.intp]:
+        if not len(times):
+            return np.empty(0, np.intp)
+        starts = self._starts[(self._starts <= times.max()) & (self._starts + _HOUR > times.min())]
+        if not len(starts):
+            return np.empty(0, np.intp)
+        return np.flatnonzero(np.isin(times // _HOUR, starts // _HOUR))
 
-    The last two are the times and the groups of all the analyses.
-    """
-    is_newest_first = len(times) > 1 and times[0] > times[-1] != BLANK
-    direction = -1 if is_newest_first else 1
-    for hour in _hours_with_a_step_back(times[::direction]):
-        for group in np.unique(analysed_for[analysed_at // _HOUR == hour]):
+    def repeated_hour(self, times: Integers, groups: NDArray[np.int32]) -> int | None:
+        """A row in such an hour that its own stream holds twice."""
+        if not len(some := self._rows_within(times)):
+            return None
+        direction = -1 if np.sign(np.diff(times)).sum() < 0 else 1  # it may be newest first
+        some = some[::direction]
+        some = some[np.argsort(groups[some], kind="stable")]
+        earlier, later = some[:-1], some[1:]
+        is_alike = (groups[later] == groups[earlier]) & (
+            times[later] // _HOUR == times[earlier] // _HOUR
+        )
+        stops = later[is_alike & (times[later] <= times[earlier])]
+        suspects = set(zip(times[stops] // _HOUR, groups[stops], strict=True))
+        for hour, group in sorted(suspects & self._analysed):
             rows = np.flatnonzero((groups == group) & (times != BLANK))[::direction]
-            if (place := _step_back(times[rows], hour)) is not None:
+            if (place := _repeat_in(times[rows], hour)) is not None:
                 return int(rows[place])
-    return None
+        return None

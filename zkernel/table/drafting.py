@@ -51,7 +51,10 @@ class _Findings(NamedTuple):
 
 
 class _Draft:
-    """What the headers and the call settle. `only` is as `plan_table` takes it."""
+    """What the headers and the call settle. `only` is as `plan_table` takes it.
+
+    `misfits` are conditions that are left out, since their values belie their headers.
+    """
 
     def __init__(
         self,
@@ -59,12 +62,19 @@ class _Draft:
         outputs: tuple[str, ...],
         options: Options,
         only: Needs | None,
+        misfits: tuple[Binding, ...] = (),
     ) -> None:
         self.fields, self.outputs, self.options = fields, outputs, options
         whole = only or needs.needs_of(fields, outputs, options)
         self.unread = dict(own_conditions.unread(whole.wanted, fields, options))
+        for one in misfits:
+            columns, fix = [one.column or ""], columns_fix({one.input: None})
+            self.unread[one.input] = warning(
+                "impossible_condition", columns, fix=fix, input=one.input
+            )
         self.needs = whole._replace(wanted=whole.wanted.difference(self.unread))
         self.bound = bind(fields, options.instructions, self.needs.wanted)
+        self.has_conditions = any(b.input in own_conditions.NAMES for b in self.bound.bindings)
         self.solves_for_z = bool(route_of(outputs, options).readers("solution", "found_pressure"))
 
     def problems(self) -> Iterator[Diagnostic]:
@@ -230,8 +240,16 @@ def plan_table(
         style = style._replace(decimal=options.decimal)
     is_short = rows is not None and rows <= FIRST_ROWS
     sample = Sample(next(windows(peek, None), {}), style, is_all=is_short)
-    reading = Reading(
-        draft.bound.bindings, fields, sample, peek, options.instructions, index=index, scale=scale
-    )
-    found = _read_values(draft, reading)
+
+    def read(draft: _Draft) -> _Findings:
+        bindings, instructions = draft.bound.bindings, options.instructions
+        reading = Reading(bindings, fields, sample, peek, instructions, index=index, scale=scale)
+        return _read_values(draft, reading)
+
+    found = read(draft)
+    if draft.has_conditions and not found.problems:
+        settled = Sample(sample.window, found.style)
+        if misfits := tuple(own_conditions.misfits(found.bindings, settled, options)):
+            draft = _draft_of(fields, outputs, options, only, misfits)
+            found = read(draft)
     return _plan_of(draft, found, tuple(notes), None if only else frozenset(taken))

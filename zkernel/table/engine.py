@@ -163,8 +163,8 @@ def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
     if match.link.max_age is not None:
         is_stale = np.zeros(0) if found.is_stale is None else found.is_stale
         loaded.inputs[IS_STALE] = chunks(is_stale.astype(np.float32))
-    if match.link.at and found.unreadable:
-        loaded.unreadable[match.link.at.rows] = found.unreadable
+    if found.unreadable:
+        loaded.unreadable[match.link.name] = found.unreadable
     return loaded._replace(
         places=found.places,
         unmatched=tuple(_first_keys(list(found.lacking))),

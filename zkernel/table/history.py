@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,7 +16,7 @@ from zkernel.io.texts import as_text
 from zkernel.model.diagnostics import problem
 from zkernel.model.units import NANOSECONDS
 from zkernel.simd.searching import last_not_after
-from zkernel.table.clock_changes import repeated_hour
+from zkernel.table.clock_changes import ClockChanges
 from zkernel.table.gases import Gases
 from zkernel.table.groups import Codes, Groups
 from zkernel.table.keys import as_arrow
@@ -29,11 +31,12 @@ def _shown(column: Column, row: int) -> str:
 
 
 class History:
-    """That of the table `gases`, by its column `name`. An analysis with a blank key is left out."""
+    """That of `gases`, by its columns of times. An analysis with a blank key is left out."""
 
-    def __init__(self, gases: Gases, name: str, groups: Groups) -> None:
-        self._table, self._name, column = gases.name, name, gases.columns[name]
-        own = times.read(column, name, times.settle_orders([column], name))
+    def __init__(self, gases: Gases, names: Sequence[str], groups: Groups) -> None:
+        name, column = ",".join(names), times.joined([gases.columns[one] for one in names])
+        self._table, self._name, self.orders = gases.name, name, times.settle_orders([column], name)
+        own = times.read(column, name, self.orders)
         self.kind = own.kind
 
         rows = np.flatnonzero(groups.of_rows < groups.count)
@@ -53,8 +56,9 @@ class History:
         self._moments: Integers = np.append(moments[order], BLANK)
         self._starts: Integers = np.searchsorted(self._owners, np.arange(groups.count + 2))
 
-        self._refuse_repeated_hour(own, groups.of_rows, column, name)
+        self._changes = ClockChanges(self._moments[:-1], self._owners)
         self._refuse_twins(groups, column)
+        self._refuse_repeated_hour(own, groups.of_rows, column, name)
         self.is_of_days = own.kind is Kind.NAIVE and not (own.values[rows] % NANOSECONDS["d"]).any()
 
     def _refuse_twins(self, groups: Groups, column: Column) -> None:
@@ -72,7 +76,7 @@ class History:
 
     def _refuse_repeated_hour(self, found: Times, groups: Codes, column: Column, name: str) -> None:
         if found.kind is Kind.NAIVE:
-            row = repeated_hour(found.values, groups, self._moments[:-1], self._owners)
+            row = self._changes.repeated_hour(found.values, groups)
             if row is not None:
                 raise InputError(problem("repeated_hour", [name], time=_shown(column, row)))
 

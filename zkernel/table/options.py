@@ -236,6 +236,10 @@ def _keys(name: str, given: Any, atmosphere: float) -> str | tuple[str, ...] | N
     return names if names[1:] else next(iter(names), None)
 
 
+def _times(name: str, given: Any, atmosphere: float) -> str:
+    return ",".join(map(column_name, given if isinstance(given, list) else [given]))
+
+
 def _number(name: str, given: Any, atmosphere: float) -> float:
     return units.quantity(given, "number", name)[0]
 
@@ -253,6 +257,7 @@ _READERS: dict[str, Callable[[str, Any, float], Any]] = {
     "temperature": _absolute,
     "conditions": _conditions,
     "keys": _keys,
+    "times": _times,
     "duration": lambda name, given, atmosphere: dates.duration(given, name),
     "column": lambda name, given, atmosphere: column_name(given),
     "table": lambda name, given, atmosphere: given,  # which the door has read already
@@ -282,8 +287,6 @@ def _check_together(chosen: Mapping[str, Any], options: Options) -> None:
             "table of steps. Give both the columns and that table, as with gases='analyses.csv', "
             "on='Well' or --gases analyses.csv --on Well."
         )
-    if isinstance(chosen.get("at"), list):
-        raise InputError(problem("several_time_columns"))
     if "at" in chosen and "gases" not in chosen:
         raise InputError(
             "at names the time by which each row finds its analysis in gases. Give that table too, "

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from zkernel.ingest.headers.binding import columns_named
@@ -32,8 +33,28 @@ def pairs_in(texts: Sequence[str], fields: Sequence[Field]) -> Iterator[Pair]:
             yield from map(_pair, text.split(","))
 
 
+class Timing(NamedTuple):
+    """Each table's column of times, or its columns of dates and of clock times."""
+
+    rows: tuple[str, ...]
+    theirs: tuple[str, ...]
+
+
+def timing_in(text: str, fields: Sequence[Field]) -> Timing:
+    """From "Time", "Time=Sampled" or "Date,Time=Sampled"."""
+
+    def names(side: str) -> tuple[str, ...]:
+        return (side,) if columns_named(side, fields) else tuple(map(str.strip, side.split(",")))
+
+    rows, theirs = (text, text) if columns_named(text, fields) else _pair(text)
+    return Timing(names(rows), names(theirs))
+
+
 def possible_names(options: Mapping[str, Any]) -> list[Any]:
     """Every label that `on` and `at` may stand for, before the tables' headers are known."""
-    given = [*_listed(options.get("on")), *_listed(options.get("at"))]
-    texts = [one for one in given if isinstance(one, str)]
-    return [*given, *(name for pair in pairs_in(texts, ()) for name in pair)]
+    on, at = _listed(options.get("on")), _listed(options.get("at"))
+    pairs = pairs_in([one for one in on if isinstance(one, str)], ())
+    sides = (
+        side for one in at if isinstance(one, str) for side in (_pair(one), *timing_in(one, ()))
+    )
+    return [*on, *at, *chain.from_iterable(pairs), *chain.from_iterable(sides)]

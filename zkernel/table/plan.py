@@ -21,7 +21,7 @@ from zkernel.ingest.vocabulary.figures import Style
 from zkernel.ingest.vocabulary.inputs import species_of
 from zkernel.model.components import splits_with
 from zkernel.model.deck import Deck
-from zkernel.model.diagnostics import Diagnostic, note
+from zkernel.model.diagnostics import Diagnostic, note, warning
 from zkernel.model.quantities import ON_REQUEST
 from zkernel.model.species import Species, builtin
 from zkernel.model.units import NORMAL_CONDITIONS, STANDARD_CONDITIONS, Form
@@ -276,6 +276,13 @@ def _check_temperatures(plan: Plan) -> None:
     list(combustion_temperatures(plan))
 
 
+def _about_combustion(plan: Plan) -> Iterator[Diagnostic]:
+    """An energy is a volume times a heating value only if both burn at one temperature."""
+    burnt = tuple(dict.fromkeys(combustion_temperatures(plan)))
+    if "energy" in plan.outputs and len(burnt) > 1:
+        yield warning("two_combustion_temperatures", temperatures=burnt)
+
+
 def with_results(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
     """`plan` with its result columns, which are those of `gas`. None gets a `taken` name."""
     _check_temperatures(plan)
@@ -287,5 +294,8 @@ def with_results(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
         if result.name in taken:
             results[i] = result._replace(name=_free_name(result.name, taken))
             notes.append(note("result_renamed", [result.name], name=results[i].name))
+    doubts = (*plan.doubts, *_about_combustion(plan))
     problems = plan.problems or tuple(needs.about_k_values(plan.gas, plan.route, plan.options))
-    return replace(plan, results=tuple(results), notes=tuple(notes), problems=problems)
+    return replace(
+        plan, results=tuple(results), notes=tuple(notes), doubts=doubts, problems=problems
+    )

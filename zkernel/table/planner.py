@@ -8,18 +8,23 @@ from functools import lru_cache
 from typing import Any
 
 from zkernel.errors import InputError
-from zkernel.ingest.headers import hints, on_request
-from zkernel.ingest.headers.binding import Binding, bind, columns_named, offered
+from zkernel.ingest.headers import hints, on_request, sites
+from zkernel.ingest.headers.binding import bind, columns_named, offered
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.values.sample import Peek
-from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.model.diagnostics import Diagnostic, Severity, columns_fix, only, problem, warning
 from zkernel.model.quantities import ON_REQUEST
 from zkernel.physics.fluids.tuning import SAMPLE_TEMPERATURE
-from zkernel.physics.water.dew_point import MOISTURE
-from zkernel.table import matching, own_conditions, row_checks
+from zkernel.table import (
+    link_notes,
+    matching,
+    moisture,
+    own_conditions,
+    row_checks,
+    unread_conditions,
+)
 from zkernel.table.drafting import plan_table
 from zkernel.table.gases import Gases
 from zkernel.table.needs import Needs, needs_of
@@ -125,32 +130,6 @@ def _with_sample_temperature(theirs: Plan, options: Options, gases: Gases) -> Pl
     return replace(theirs, bindings=(*theirs.bindings, binding), ignored=ignored)
 
 
-def _with_moisture(rows: Plan, fields: tuple[Field, ...], options: Options) -> Plan:
-    """An analyser logs the water beside the pressure. Only the water dew point reads it there."""
-    columns = tuple(pair for pair in options.columns if pair[0] == "h2o")
-    own_units = tuple(pair for pair in options.units if pair[0] == "h2o")
-    bound = bind(fields, Instructions(columns, own_units), frozenset(["h2o"]))
-    problems = [one for _, one in bound.problems]
-    for binding in bound.bindings:
-        if binding.unit and binding.scale and binding.unit.basis != units.BY_MASS:
-            by_moles = units.Unit(binding.unit.name, binding.scale)
-            moisture = Binding(MOISTURE, binding.column, None, by_moles, binding.origin)
-            ignored = tuple(name for name in rows.ignored if name != binding.column)
-            return replace(rows, bindings=(*rows.bindings, moisture), ignored=ignored)
-        problems.append(problem("moisture_unit", [binding.column or ""]))
-    return replace(rows, problems=(*rows.problems, *problems))
-
-
-def _rows_have_moisture(
-    fields: tuple[Field, ...], outputs: tuple[str, ...], options: Options
-) -> bool:
-    if "moisture" not in route_of(outputs, options) or "h2o" in dict(options.constants):
-        return False
-    if "h2o" in (mapped := dict(options.columns)):
-        return bool(mapped["h2o"] and columns_named(mapped["h2o"], fields))
-    return "h2o" in offered(fields, Instructions())
-
-
 def _plan_with_gases(
     fields: tuple[Field, ...], peek: Peek, outputs: tuple[str, ...], options: Options, **facts: Any
 ) -> Plan:
@@ -160,12 +139,9 @@ def _plan_with_gases(
     of_rows, of_gas = needs.within(own), needs.within(needs.wanted - own)
     rows = plan_table(fields, peek, outputs, _for_inputs(options, own, True), only=of_rows, **facts)
     their_options = _for_inputs(options, own, False)
-    if _rows_have_moisture(fields, outputs, options):
-        rows = _with_moisture(rows, fields, options)
-        their_options = _for_inputs(options, own | {"h2o"}, False)
-        their_options = their_options.replace(
-            units=tuple(p for p in options.units if p[0] != "h2o")
-        )
+    if moisture.is_in_rows(fields, outputs, options):
+        rows = moisture.with_moisture(rows, fields, options)
+        their_options = moisture.without_water(their_options)
     if deck := options.fluid:  # its ZI must not stand in for analyses that were not understood
         their_options = their_options.replace(fluid=replace(deck, composition=()))
     theirs = plan_beside(gases, outputs, their_options, of_gas)
@@ -186,7 +162,10 @@ def _plan_with_gases(
         *_about_idle_gas(fields, rows, match, of_gas.wanted),
         *_about_inputs_in_both(rows, match),
         *_about_state_from_analyses(theirs),
-        *matching.about_other_keys(match.link, fields, peek, gases, rows.columns + theirs.columns),
+        *link_notes.about_clocks(match.link, peek, gases),
+        *link_notes.about_other_keys(
+            match.link, fields, peek, gases, rows.columns + theirs.columns
+        ),
     )
     both = replace(
         rows,
@@ -197,10 +176,35 @@ def _plan_with_gases(
     return both.with_gases(match, options, facts.get("taken", ()))
 
 
+@lru_cache(maxsize=64)
+def _with_inlet(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Options) -> Options:
+    """Beside an outlet's pressure, the state of a row is that of its inlet."""
+    if "outlet_pressure" not in route_of(outputs, options):
+        return options
+    settled = {*offered(fields, options.instructions), *dict(options.columns)}
+    columns = dict(options.columns)
+    for name in (name for name in STATE if name not in settled):
+        inlets = [one.name for one in fields if sites.is_of_inlet(name, one)]
+        columns |= {name: inlets[0]} if len(inlets) == 1 else {}
+    return options.replace(columns=tuple(columns.items()))
+
+
+def _about_unread_conditions(plan: Plan, fields: tuple[Field, ...], peek: Peek) -> list[Diagnostic]:
+    found = list(unread_conditions.about_columns(plan, plan, fields, peek))
+    if match := plan.matching:
+        gases, listed = match.gases, fields_of(match.gases.table.schema)
+        theirs = unread_conditions.about_columns(plan, match.plan, listed, gases.peek)
+        found += [one.about(gases.name) for one in theirs]
+    return found
+
+
 def make_plan(
     fields: tuple[Field, ...], peek: Peek, outputs: tuple[str, ...], options: Options, **facts: Any
 ) -> Plan:
     """Plan a table. Call `checked` before running it. `facts` are as `plan_table` takes them."""
     make = plan_table if options.gases is None else _plan_with_gases
-    plan = make(fields, peek, outputs, options, **facts)
+    plan = make(fields, peek, outputs, _with_inlet(fields, outputs, options), **facts)
+    has_unread = (plan.ignored or plan.matching) and not plan.problems
+    if has_unread and (doubts := _about_unread_conditions(plan, fields, peek)):
+        plan = replace(plan, doubts=(*plan.doubts, *doubts))
     return with_steps(plan, fields, peek, facts.get("index", ())) if options.experiment else plan

@@ -185,6 +185,8 @@ def _with_unknown_bracket(known: Names, text: str) -> Header | None:
     # "Pressure (dew point)" and "Gravity (oil)" are other things, not unknown units.
     if not _is_component(header) and not lexicon()["other_quantities"].isdisjoint(words(inside)):
         return None
+    if header.unit and header.unit.name == "atm" and units.find("atmosphere", inside):
+        return None  # "Patm (psia)" is the atmosphere
     gives_conditions = header.unit is not None and re.match(r"@|at\b", inside)
     return header if gives_conditions else header._replace(unknown_unit=inside)
 

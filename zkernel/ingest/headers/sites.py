@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 
 from zkernel.ingest.headers import hints
 from zkernel.ingest.headers.binding import Binding
+from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.headers.names import read_header
 from zkernel.ingest.vocabulary.inputs import STATE
 from zkernel.ingest.vocabulary.lexicon import lexicon, splits
@@ -28,6 +29,11 @@ def _sites(kind: str, header: str, section: str) -> set[str]:
         for site, spellings in lexicon().section(section).items()
         if joined & spellings or hints.mentions(header, spellings)
     }
+
+
+def is_of_inlet(kind: str, field: Field) -> bool:
+    """Whether it is the pressure or the temperature before a valve or a machine."""
+    return hints.measures(kind, *field) and _sites(kind, field.name, "sides") == {"inlet"}
 
 
 def about_sites(bindings: Sequence[Binding], named: Collection[str]) -> Diagnostic | None:

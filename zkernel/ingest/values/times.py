@@ -17,11 +17,13 @@ from zkernel.ingest.values.cells import Column, Unreadable
 from zkernel.ingest.vocabulary import dates
 from zkernel.ingest.vocabulary.dates import BLANK, EARLIEST, LATEST, ORDERS, Integers, Mask
 from zkernel.io import numerals
-from zkernel.io.texts import as_text
+from zkernel.io.texts import TEXT, as_text
 from zkernel.model.diagnostics import problem
+from zkernel.model.units import NANOSECONDS
 
 _PER_TICK = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 _NUMBER = r"^[-+]?\d+(\.\d*)?(e[-+]?\d+)?$"
+_CLOCK_ALONE = r"^\s*\d\d?:\d\d"
 _ISO_TYPES = (pa.timestamp("ns"), pa.timestamp("ns", "UTC"))
 
 
@@ -87,12 +89,27 @@ def _is_a_time(written: dates.Written) -> Mask:
     return np.any([times != BLANK for times in written.by_order.values()], axis=0)
 
 
+def _refuse_half_converted(
+    text: pa.Array, written: dates.Written, values: Integers, name: str
+) -> None:
+    """A spreadsheet that expects the other order swaps what it can, and leaves the rest."""
+    is_true_date = dates.agreed(written, ORDERS) != BLANK
+    is_left = (values != BLANK) & ~is_true_date
+    if is_left.any() and is_true_date.any():
+        day, month = dates.day_and_month(values)
+        is_swappable = (day[is_true_date] <= 12).all() and (day != month)[is_true_date].any()
+        if is_swappable and (day[is_left] > 12).all():
+            date, left = _first(text, is_true_date), _first(text, is_left)
+            raise InputError(problem("half_converted", [name], date=date, left=left))
+
+
 def _of_written(text: pa.Array, written: dates.Written, name: str, orders: Sequence[str]) -> Times:
     values, is_a_time = dates.agreed(written, orders), _is_a_time(written)
     if (in_doubt := is_a_time & (values == BLANK)).any():
         if orders[1:]:
             raise InputError(problem("day_or_month", [name], cell=_first(text, in_doubt)))
         raise InputError(problem("two_date_orders", [name], cell=_first(text, in_doubt)))
+    _refuse_half_converted(text, written, values, name)
     zoned, naive = is_a_time & written.is_zoned, is_a_time & ~written.is_zoned
     if zoned.any() and naive.any():
         first, second = _first(text, zoned), _first(text, naive)
@@ -118,10 +135,14 @@ def _of_text(text: pa.Array, name: str, orders: Sequence[str]) -> Times:
     return Times(found.values[places], found.kind, words)
 
 
-def _as_array(column: Column) -> pa.Array:
-    """In one piece. A date is its midnight, and a period its own text."""
+def _in_one_piece(column: Column) -> pa.Array:
     column = cells.plain(pa.array(column) if isinstance(column, np.ndarray) else column)
-    column = column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+
+
+def _as_array(column: Column) -> pa.Array:
+    """A date is its midnight, and a period its own text."""
+    column = _in_one_piece(column)
     if pa.types.is_date(column.type):
         return column.cast(pa.timestamp("ms"))
     if isinstance(column.type, pa.BaseExtensionType):
@@ -143,30 +164,76 @@ def read(column: Column, name: str, orders: Sequence[str]) -> Times:
         raise InputError(problem("not_times", [name], what=f"holds {array.type}")) from None
 
 
+class _Doubt:
+    """What the cells so far leave open of the order of day, month and year."""
+
+    def __init__(self, name: str) -> None:
+        self._name, self.cell = name, ""  # one that the orders read differently
+        self._ends: dict[str, list[int]] = {
+            order: [] for order in ORDERS
+        }  # its earliest and latest
+
+    @property
+    def orders(self) -> tuple[str, ...]:
+        """With years in two digits, the year first would take a month's days for thirty years."""
+        spans = {
+            order: max(ends, default=0) - min(ends, default=0) for order, ends in self._ends.items()
+        }
+        longest = min(spans.values()) + 8 * 365 * NANOSECONDS["d"]
+        return tuple(order for order, span in spans.items() if order != "ymd" or span <= longest)
+
+    def see(self, text: pa.Array) -> None:
+        written = dates.read(text)
+        is_a_time = _is_a_time(written)
+        fails = {order: is_a_time & (written.by_order[order] == BLANK) for order in self.orders}
+        if all(rows.any() for rows in fails.values()):
+            cell = _first(text, next(iter(fails.values())))
+            raise InputError(problem("two_date_orders", [self._name], cell=cell))
+        self._ends = {order: self._ends[order] for order, rows in fails.items() if not rows.any()}
+        for order, ends in self._ends.items() if is_a_time.any() else ():
+            times = written.by_order[order][is_a_time]
+            ends[:] = min([*ends, int(times.min())]), max([*ends, int(times.max())])
+        differs = is_a_time & (dates.agreed(written, self.orders) == BLANK)
+        self.cell = self.cell or (_first(text, differs) if differs.any() else "")
+
+
 def settle_orders(pieces: Iterable[Column], name: str) -> tuple[str, ...]:
     """The orders of day, month and year that a column's cells leave possible.
 
     It reads on only while some date is in doubt, as they are until the 13th of a month.
     """
-    orders, in_doubt = list(ORDERS), ""
+    doubt = _Doubt(name)
     for array in map(_as_array, pieces):
         if cells.text_of(array) is not None:
-            text, _ = _distinct(array)
-            written = dates.read(text)
-            is_a_time = _is_a_time(written)
-            fails = {order: is_a_time & (written.by_order[order] == BLANK) for order in orders}
-            if all(rows.any() for rows in fails.values()):
-                cell = _first(text, fails[orders[0]])
-                raise InputError(problem("two_date_orders", [name], cell=cell))
-            orders = [order for order in orders if not fails[order].any()]
-            differs = is_a_time & (dates.agreed(written, orders) == BLANK)
-            in_doubt = in_doubt or (_first(text, differs) if differs.any() else "")
-        if len(orders) == 1 or (len(orders) == len(ORDERS) and not in_doubt and _has_any(array)):
-            return tuple(orders)
-    if in_doubt:
-        raise InputError(problem("day_or_month", [name], cell=in_doubt))
-    return tuple(orders)
+            doubt.see(_distinct(array)[0])
+        needs_no_order = doubt.orders == ORDERS and not doubt.cell
+        if len(doubt.orders) == 1 or (needs_no_order and read(array, name, ORDERS).kind):
+            return doubt.orders
+    if doubt.cell:
+        raise InputError(problem("day_or_month", [name], cell=doubt.cell))
+    return doubt.orders
 
 
-def _has_any(array: pa.Array) -> bool:
-    return read(array, "", ORDERS).kind is not None
+def _text_of_days(column: Column) -> pa.Array:
+    days = _in_one_piece(column)
+    is_naive = pa.types.is_timestamp(days.type) and not days.type.tz
+    text = cells.unmarked(as_text(days.cast(pa.date32(), safe=False) if is_naive else days))
+    return pc.replace_substring_regex(text, r"[T ]00:00(:00(\.0+)?)?$", "")
+
+
+def joined(columns: Sequence[Column]) -> Column:
+    """One column of times, from itself or from one of dates and one of clock times."""
+    if len(columns) == 1:
+        return columns[0]
+    days, clock = _text_of_days(columns[0]), cells.unmarked(as_text(_in_one_piece(columns[1])))
+    # A date with no clock time is no time at all, and not its midnight.
+    clock = pc.if_else(pc.match_substring(clock, ":"), clock, pa.scalar("?", TEXT))
+    return pc.binary_join_element_wise(days, clock, pa.scalar(" ", TEXT))
+
+
+def is_clock(column: Column) -> bool:
+    """Whether it holds times of day, with no dates."""
+    array = _in_one_piece(column)
+    if cells.text_of(array) is None:
+        return bool(pa.types.is_time(array.type))
+    return bool(pc.any(pc.match_substring_regex(cells.unmarked(array), _CLOCK_ALONE)).as_py())

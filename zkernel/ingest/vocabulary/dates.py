@@ -35,6 +35,17 @@ _CLOCK = (
 )
 _ZONE = r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hours>\d\d?):?(?P<zone_minutes>\d\d)?)?"
 _WRITTEN = rf"^{_DATE}(?:[t ,_]+{_CLOCK} ?{_ZONE})?$"
+# Each of these brings another way of writing to that pattern.
+_RESPELT = (
+    (r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs)?|fri|sat(?:ur)?|sun)(?:day)?,? ", ""),
+    (r"([ap])\. ?m\.", r"\1m"),
+    (r"^(\d{4})(\d\d)(\d\d)[t _](\d\d):?(\d\d):?(\d\d)", r"\1-\2-\3 \4:\5:\6"),
+    (r"^(\d{4})(\d\d)(\d\d)[t _](\d\d):?(\d\d)", r"\1-\2-\3 \4:\5"),
+    (r"^(\d\d?)([a-z]{3})(\d{4}):?", r"\1 \2 \3 "),
+    (r"^([a-z]+)[- ](\d{4})$", r"1 \1 \2"),
+    (r"^([a-z]+ +\d\d?) ([\d:]{8}) (\d{4})$", r"\1 \3 \2"),
+    (" $", ""),
+)
 _DURATION = re.compile(r"\s*(\d+\.?\d*|\.\d+)\s*([a-z]+)\s*", re.I)
 
 
@@ -114,7 +125,10 @@ def _time_of_day(part: dict[str, pa.Array]) -> tuple[Integers, Mask]:
 
 def read(text: pa.Array) -> Written:
     """`text` has no nulls, and no spaces round a cell."""
-    found = pc.extract_regex(pc.utf8_lower(text), _WRITTEN)
+    text = pc.utf8_lower(text)
+    for pattern, plain in _RESPELT:
+        text = pc.replace_substring_regex(text, pattern, plain)
+    found = pc.extract_regex(text, _WRITTEN)
     part = {
         field.name: cells.fill_null("")
         for field, cells in zip(found.type, found.flatten(), strict=True)
@@ -133,6 +147,12 @@ def agreed(written: Written, orders: Sequence[str]) -> Integers:
     for other in others:
         first = np.where(first == other, first, BLANK)
     return first
+
+
+def day_and_month(times: Integers) -> tuple[Integers, Integers]:
+    days = times.astype("datetime64[ns]").astype("datetime64[D]")
+    months = days.astype("datetime64[M]")
+    return (days - months).astype(np.int64) + 1, months.astype(np.int64) % 12 + 1
 
 
 def duration(given: object, of: str) -> int:

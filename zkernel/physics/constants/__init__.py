@@ -1,4 +1,7 @@
-"""Tables of constants. Those of GERG-2008, DETAIL and the ideal gas are NIST's: see NOTICE."""
+"""Tables of constants. Those of GERG-2008, DETAIL and the ideal gas are NIST's: see NOTICE.
+
+docs/methods.md and docs/water.md say where those of viscosity, water and hydrates come from.
+"""
 
 from __future__ import annotations
 

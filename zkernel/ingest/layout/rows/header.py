@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,6 +11,8 @@ import pyarrow as pa
 
 from zkernel.errors import InputError
 from zkernel.ingest.analysis import titles
+from zkernel.ingest.headers.names import read_header
+from zkernel.ingest.headers.on_request import read_requested
 from zkernel.ingest.layout.cells import Row, component, filled, input_in, is_dashes, size
 from zkernel.ingest.layout.rows.headings import Headings, read_headings
 from zkernel.ingest.layout.rows.locating import Located, find_header, first_data_row
@@ -95,6 +98,22 @@ def _impurities_above(
     return [warning("impurity_in_titles", unread)] if unread and "c1" not in given else []
 
 
+def _conditions_above(
+    rows: Sequence[Row], names: Sequence[str], request: Request
+) -> list[Diagnostic]:
+    """A warning for title rows such as "Pressure base (psia), 15.025", as flow computers print."""
+    open_ones = request.conditions - {one.input for name in names if (one := read_requested(name))}
+    if not any(
+        (header := read_header(name)) and header.unit and header.unit.gauge for name in names
+    ):
+        open_ones -= {"atmosphere"}
+    labels = (re.split("[:=]", cell)[0] for row in rows for cell in filled(row))
+    unread = [
+        label for label in labels if (one := read_requested(label)) and one.input in open_ones
+    ]
+    return [warning("conditions_in_titles", unread)] if unread else []
+
+
 def find_headers(
     rows: Sequence[Row], request: Request, width_from: Callable[[int], int], title: str = ""
 ) -> Headers:
@@ -116,6 +135,7 @@ def find_headers(
     notes = [
         *_about_titles(rows[:at], headings),
         *_impurities_above(rows[:at], names, request),
+        *_conditions_above(rows[:at], names, request),
         *notes,
     ]
     return Headers(
