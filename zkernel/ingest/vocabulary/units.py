@@ -29,10 +29,10 @@ _EXAMPLES = {
     "molar_mass": "g/mol, lb/lbmol",
     "api": "API",
 }
+_NEVER_GAUGE = ("absolute_pressure", "atmosphere")
 _NEAR_MISSES = {
     "volume": "; a standard volume, as in Sm3 or scf, is not one",
-    "absolute_pressure": "; it cannot be gauge",
-    "atmosphere": "; it cannot be gauge",
+    **dict.fromkeys(_NEVER_GAUGE, "; it cannot be gauge"),
 }
 
 
@@ -235,6 +235,10 @@ _PIECES = Spellings(PIECES)
 
 
 def _find_squashed(kind: str, text: str) -> Unit | None:
+    if kind in _NEVER_GAUGE:
+        as_any_pressure = _UNITS["pressure"].get(text)
+        is_absolute = as_any_pressure is not None and not as_any_pressure.gauge
+        return _declared(kind).get(text) or (as_any_pressure if is_absolute else None)
     if kind not in _UNITS:
         return _declared(kind).get(text)
     return _UNITS[kind].get(text) or (_amount(text) if kind == "composition" else None)
