@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -14,6 +13,7 @@ import pyarrow.compute as pc
 
 from zkernel.bulk import schemas
 from zkernel.bulk.planning import Planned
+from zkernel.bulk.provenance import provenance
 from zkernel.bulk.schemas import Key
 from zkernel.errors import InputError
 from zkernel.ingest.values.cells import unmarked
@@ -21,36 +21,10 @@ from zkernel.io import footers, formats
 from zkernel.io.base import LINES, Dialect, Quick, Reader
 from zkernel.io.texts import TEXT, as_text
 from zkernel.model.diagnostics import Diagnostic, note
-from zkernel.table import by_step, engine, inspection
+from zkernel.table import by_step, engine
 from zkernel.table.arrow import columns_of, in_slices, result_arrays, result_schema
 from zkernel.table.engine import Computed, Tally
 from zkernel.table.plan import Plan
-from zkernel.version import __version__
-
-FORMAT_VERSION = 1
-
-
-def _one_or_all(names: Sequence[str]) -> str | list[str] | None:
-    return list(names) if names[1:] else next(iter(names), None)
-
-
-@lru_cache(maxsize=64)
-def describe(plan: Plan) -> dict[str, Any]:
-    """What decides the numbers. Resuming compares it, so it must read the same in every release."""
-    seen, match, experiment = inspection.inspect(plan), plan.matching, plan.options.experiment
-    described = {
-        "inputs": seen.inputs,
-        "methods": seen.methods,
-        "outputs": seen.outputs,
-        "atmosphere_psia": plan.options.atmosphere,
-        "decimal": plan.style.decimal or ".",
-    }
-    if match:
-        described["gases"] = {"digest": match.gases.digest, "on": _one_or_all(plan.link.keys)}
-        described["gases"] |= plan.link.described()
-    if experiment:
-        described["steps"] = {"digest": experiment.digest, "on": _one_or_all(plan.steps_keys)}
-    return described
 
 
 @dataclass(frozen=True)
@@ -284,11 +258,6 @@ def _with_own_units(merged: dict[Key, pa.Field], own: dict[Key, pa.Field]) -> It
         yield field.with_metadata({b"unit": unit}) if unit and unit != _unit(field) else field
 
 
-def _provenance(plan: Plan) -> dict[bytes, bytes]:
-    record = {"format_version": FORMAT_VERSION, "version": __version__, "plan": describe(plan)}
-    return {b"zkernel": json.dumps(record).encode()}
-
-
 def _added_fields(found: Sequence[Planned]) -> dict[str, pa.Field]:
     """By name: any columns of a table of steps, and the results of every input."""
     fields = {}
@@ -339,7 +308,7 @@ def conversions(
             kept = tuple(name for name, _ in own)
             conversion = Conversion(
                 plan,
-                pa.schema(fields, footer | _provenance(plan)),
+                pa.schema(fields, footer | provenance(plan)),
                 dialect,
                 (*kept, *(result.name for result in plan.results)),
                 None if keep is None else (*kept, *plan.reads) or (planned.schema.names[0],),

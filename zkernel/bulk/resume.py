@@ -19,9 +19,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from zkernel.bulk import parts
-from zkernel.bulk.convert import Conversion, describe
+from zkernel.bulk.convert import Conversion
 from zkernel.bulk.journal import Finished, Journal
 from zkernel.bulk.planning import Causes, Planned
+from zkernel.bulk.provenance import describe
 from zkernel.bulk.sources import File, Input
 from zkernel.disk import writing
 from zkernel.errors import InputError

@@ -10,10 +10,11 @@ from typing import Any, Unpack
 
 from zkernel.bulk import keywords, planning, single, sources, table_formats
 from zkernel.bulk.analyses import file_and_sheet
-from zkernel.bulk.convert import check_keep, describe
+from zkernel.bulk.convert import check_keep
 from zkernel.bulk.folder import FolderRun
 from zkernel.bulk.journal import FOLDER
 from zkernel.bulk.planning import Planned
+from zkernel.bulk.provenance import describe
 from zkernel.bulk.resume import digest_of_call
 from zkernel.bulk.summary import Incomplete, Progress, Summary
 from zkernel.disk import writing

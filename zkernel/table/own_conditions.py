@@ -64,7 +64,8 @@ def misfits(bindings: Sequence[Binding], sample: Sample, options: Options) -> It
         if binding.input in NAMES and binding.unit and binding.input in left_open(options):
             values = sample.of(binding) * binding.scale + binding.unit.offset
             values, (low, high) = values[np.isfinite(values)], ON_REQUEST[binding.input].valid
-            if len(values) and not ((values >= low) & (values <= high)).any():
+            # A database's 0 or −999 for none is no sign of another meaning.
+            if (values > 0).any() and not ((values >= low) & (values <= high)).any():
                 yield binding
 
 
