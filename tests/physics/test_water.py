@@ -6,7 +6,7 @@ import pytest
 
 import zkernel as zk
 from tests import pr_oracle
-from tests.support import DECK, close, public, quiet, same, saved
+from tests.support import DECK, close, public, quiet, said, same, saved
 from zkernel.table.programs import passes_of
 
 NATURAL = {"c1": 0.85, "c2": 0.06, "c3": 0.03, "nc4": 0.01, "n2": 0.02, "co2": 0.03}
@@ -249,7 +249,7 @@ def test_inhibitors():
     same(computed(named, "hydrate_temperature", inhibitor="nacl", **options)[0], found)
     for outputs, given, words in (
         ("hydrate_temperature", options, "--inhibitor methanol"),
-        ("hydrate_temperature", {"inhibitor": "meg"}, "No column holds inhibitor_pct"),
+        ("hydrate_temperature", {"inhibitor": "meg"}, "If it is 'Salt"),
         ("hydrate_temperature", {"inhibitor": "teg"}, "methanol, meg, nacl"),
         ("gravity", {"inhibitor": "meg"}, "only hydrate_temperature"),
     ):
@@ -261,7 +261,7 @@ def test_the_water_may_be_in_the_log_and_the_gas_among_the_analyses():
     log = pd.DataFrame({"p_bara": 70, "t_degc": 20, "H2O (mg/m3)": [76.19, None, -1]})
     found = quiet(log, "z,water_dew_point", gases=NATURAL, output_units="si")
     close(found.water_dew_point_k[0], 269.2543, 0, 5e-5)
-    assert found.flash_status.tolist() == ["ok", "no_saturation", "invalid"]
+    assert found.flash_status.tolist() == ["ok", "missing", "invalid"]
     same(found.z, log[["p_bara", "t_degc"]].gas.z(gases=NATURAL))
     bare = log.rename(columns={"H2O (mg/m3)": "AI-7"})
     named = {"gases": NATURAL, "columns": {"h2o": "AI-7"}}
@@ -269,9 +269,66 @@ def test_the_water_may_be_in_the_log_and_the_gas_among_the_analyses():
         computed(bare, "water_dew_point", units={"h2o": "mg/m3"}, **named)[0],
         found.water_dew_point_k,
     )
-    for units in ({}, {"h2o": "ppmw"}):
-        with pytest.raises(zk.InputError, match="needs a unit by moles"):
+    for units, words in (({}, "needs a unit by moles"), ({"h2o": "ppmw"}, "is by mass")):
+        with pytest.raises(zk.InputError, match=words):
             bare.gas.compute("water_dew_point", units=units, **named)
+
+
+def test_a_logs_cells_are_read_as_those_of_an_analysis_are():
+    cells = ["100", "100 ppm", "0.01%", "76.19 mg/m3", "<1", "nd", "5 wt%"]
+    log = pd.DataFrame({"p_bara": 70, "H2O (ppmv)": cells})
+    found, _ = said(log, "water_dew_point", gases=NATURAL, output_units="si")
+    close(found.water_dew_point_k[:4], 269.2543, 0, 1e-3)
+    assert found.flash_status[4:].tolist() == ["no_saturation", "no_saturation", "invalid"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "is_doubted"),
+    [
+        ({"AT-101 Moisture (ppmv)": 400}, True),
+        ({"Humidity (ppm)": 400}, True),
+        ({"Moisture avg": 400}, True),
+        ({"Water (%)": 12, "Oil rate (bbl/d)": 100}, True),
+        ({"H2O (ppm)": 100, "Moisture (ppm)": 400}, True),
+        ({"Water cut (%)": 12, "Water rate (bbl/d)": 40, "Water dew point": -8}, False),
+    ],
+)
+def test_a_log_column_that_may_be_the_water_and_is_not_read(columns, is_doubted):
+    log, gas = pd.DataFrame([{"p_bara": 70} | columns]), NATURAL | {"h2o_ppm": 100}
+    found, messages = said(log, "water_dew_point", gases=gas, output_units="si")
+    close(found.water_dew_point_k, 269.2543, 0, 1e-3)
+    assert any("may be the gas's water" in one for one in messages) == is_doubted
+    assert "gas's water" not in " ".join(said(log, "hydrate_temperature", gases=gas)[1])
+
+
+def test_a_file_without_the_analysers_column_is_named():
+    saved("p_bara,H2O (ppm) / 70,100", "a.csv")
+    saved("p_bara / 70", "b.csv")
+    summary = zk.process("?.csv", "out/", "water_dew_point", gases=NATURAL)
+    assert "these have none" in str(summary)
+
+
+def test_plain_ppm_beside_an_analysis_by_mass_gets_a_warning():
+    row = {"p_bara": 25, "CO2 (wt%)": 99, "N2 (wt%)": 1}
+    _, (message,) = said(pd.DataFrame([row | {"H2O (ppm)": 300}]), "water_dew_point")
+    assert "is read by moles" in message
+    for header in ("H2O (ppmv)", "H2O (ppmw)", "H2O (mol ppm)"):
+        quiet(pd.DataFrame([row | {header: 300}]), "water_dew_point")
+
+
+@pytest.mark.parametrize(
+    ("output", "row"),
+    [
+        ("water_content", SOUR | {"t_k": 280}),
+        ("water_dew_point", SOUR | {"h2o_ppm": 200}),
+        ("hydrate_temperature", {"gravity": 1.5}),
+    ],
+)
+def test_a_note_says_which_result_is_out_of_range(output, row):
+    pd.DataFrame([row | {"p_bara": 50}]).to_csv("in.csv", index=False)
+    assert f"out_of_range for {output}" in " ".join(
+        str(zk.process("in.csv", "o.csv", output)).split()
+    )
 
 
 def test_an_earlier_result_is_not_read_as_the_gass_own_water():
@@ -296,6 +353,9 @@ def test_units_and_base_conditions():
 def test_under_a_deck_they_are_by_the_built_in_model():
     row = pd.DataFrame({"p_psia": [3000], "t_degf": 200})
     assert quiet(row, ALL, fluid=DECK).flash_status[0] == "out_of_range+approximated+no_saturation"
+    wet = quiet(row.assign(h2o_ppm=500), "water_dew_point", fluid=DECK).iloc[0, 0]
+    close(quiet(row.assign(t_degf=wet), ALL, fluid=DECK).iloc[0, 0], 500e-6 * 47_470, 1e-3)
+    assert quiet(row.assign(**{"Water (%)": 3}), "z", fluid=DECK).z_status[0] == "bad_sum"
     assert "own Peng-Robinson" in " ".join(row.gas.inspect(ALL, fluid=DECK).assumed)
 
 

@@ -326,6 +326,10 @@ def test_the_date_and_the_clock_time_may_be_two_columns(cli, suffix):
     assert "(--at Date,Time)" in cli(*call, "--at", "Date").err
     assert "Warnings" not in cli(*call, "--at", "Date,Time").err
     assert pd.read_csv("out.csv").gravity.tolist() == [0.6, 0.7]
+    access = log.assign(Time=["1899-12-30 07:00", "1899-12-30 18:00"])
+    same(taken(access, gases, None, "Date,Time").gravity, [0.6, 0.7])
+    with pytest.raises(zk.InputError, match="at 0700"):
+        taken(log.assign(Time="0700"), gases, None, "Date,Time")
     whole = {"Sampled": ["2031-03-14 06:00", "2031-03-15 18:00"], "gravity": [0.6, 0.7]}
     same(taken(log, whole, None, "Date,Time=Sampled").gravity, [0.6, 0.7])
     same(

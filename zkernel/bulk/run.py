@@ -24,6 +24,7 @@ from zkernel.io.secrets import redact
 from zkernel.io.sql_out import NewTable, new_table
 from zkernel.model.diagnostics import Diagnostic, Severity, note, only, warning
 from zkernel.model.options import SourceOptions
+from zkernel.model.quantities import MOISTURE
 from zkernel.model.wording import as_stored, in_words
 from zkernel.table import inspection, own_conditions
 from zkernel.table.by_step import about_unused_steps
@@ -123,13 +124,16 @@ def _differences(found: Sequence[Planned]) -> Iterator[Diagnostic]:
 
 
 def _about_conditions(found: Sequence[Planned]) -> Iterator[Diagnostic]:
-    """A warning for each condition that some inputs have a column for, and that others lack."""
+    """A warning for each optional column that some inputs have, and that others lack."""
     for name in own_conditions.NAMES:
         lacking = tuple(
             one.input.name for one in found if own_conditions.lacks(name, one.plan.bindings)
         )
         if lacking and any(name in one.plan.gas.inputs for one in found):
             yield warning("condition_in_some_files", input=name, names=lacking)
+    lacking = tuple(one.input.name for one in found if MOISTURE not in one.plan.gas.inputs)
+    if 0 < len(lacking) < len(found):
+        yield warning("moisture_in_some_files", names=lacking)
 
 
 def _notes(found: Sequence[Planned], tally: Tally, of_target: list[Diagnostic]) -> list[Diagnostic]:

@@ -94,6 +94,8 @@ def _title(found: Calculated) -> str:
         method = plan.options.method
     elif "k_values" in plan.route:
         method = plan.options.k_values
+    if plan.options.inhibitor:
+        method += f", with {plan.options.inhibitor}"
     return ", ".join([*said[:8], *["…"] * bool(said[8:])]) + f" ({method})"
 
 

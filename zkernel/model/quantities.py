@@ -37,6 +37,10 @@ class Quantity:
         return DIMENSIONS[self.dimension]
 
 
+# The input of the water that rows have for themselves, where a table of analyses gives their gas.
+MOISTURE = "moisture"
+
+
 def _by_name(*quantities: Quantity) -> dict[str, Quantity]:
     return {one.name: one for one in quantities}
 

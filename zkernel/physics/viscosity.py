@@ -194,6 +194,7 @@ _LUCAS_LIMITS = (
 caveat("lucas", *_LUCAS_LIMITS, late="lucas_status")
 
 _BY_ENTROPY = Fix("viscosity_method", "entropy")
+remark(note("outside_lee", fix=_BY_ENTROPY), "lee")(lambda lee_misfit: lee_misfit)
 remark(note("below_lucas", fix=_BY_ENTROPY), "lucas")(lambda lucas_status: lucas_status)
 
 

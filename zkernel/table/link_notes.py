@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from zkernel.ingest.values import times
 from zkernel.ingest.values.sample import Peek, windows
 from zkernel.ingest.values.times import Kind
 from zkernel.ingest.vocabulary.dates import BLANK
+from zkernel.ingest.vocabulary.lexicon import lexicon, squash
 from zkernel.model.diagnostics import Diagnostic, Fix, note, warning
 from zkernel.model.units import NANOSECONDS
 from zkernel.table import keys
@@ -71,7 +73,9 @@ def _clock_beside_dates(peek: Peek, names: Sequence[str], orders: Sequence[str])
     known = found.values[found.values != BLANK]
     if found.kind is not Kind.NAIVE or (known % NANOSECONDS["d"]).any():
         return None
-    return next((name for name, column in window.items() if times.is_clock(column)), None)
+    clocks = (name for name, column in window.items() if times.is_clock(column))
+    hours = (name for name in window if name != names[0] and squash(name) in lexicon()["clocks"])
+    return next(chain(clocks, hours), None)
 
 
 def about_clocks(link: Link, peek: Peek, gases: Gases) -> Iterator[Diagnostic]:

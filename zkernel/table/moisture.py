@@ -1,29 +1,39 @@
-"""Water that an analyser logs beside the pressure, where a table of analyses gives the gas."""
+"""Which column holds the water for a water dew point.
+
+It may be part of the analysis. Or an analyser logs it beside the pressure, and a table of analyses
+gives the gas. Then it is the rows' input `moisture`, which is no part of the gas.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from zkernel.ingest.headers.binding import Binding, bind, columns_named, offered
+from zkernel.ingest.headers import hints
+from zkernel.ingest.headers.binding import Bound, bind, columns_named
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.vocabulary import units
-from zkernel.model.diagnostics import problem
-from zkernel.physics.water.dew_point import MOISTURE
+from zkernel.ingest.vocabulary.lexicon import lexicon, words
+from zkernel.model.diagnostics import Diagnostic, columns_fix, problem, units_fix, warning
+from zkernel.model.quantities import MOISTURE
 from zkernel.table.options import Options
-from zkernel.table.outputs import route_of
 from zkernel.table.plan import Plan
 
 _WATER = "h2o"
 
 
-def is_in_rows(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Options) -> bool:
-    """Only the water dew point reads it there. It is no part of the gas for any other output."""
-    if "moisture" not in route_of(outputs, options) or _WATER in dict(options.constants):
-        return False
-    if _WATER in (mapped := dict(options.columns)):
-        return bool(mapped[_WATER] and columns_named(mapped[_WATER], fields))
-    return _WATER in offered(fields, Instructions())
+def in_rows(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Options) -> Bound | None:
+    """The rows' own water, if they have it and an output reads it."""
+    if "water_dew_point" not in outputs or _WATER in dict(options.constants):
+        return None
+    columns = tuple(pair for pair in options.columns if pair[0] == _WATER)
+    if not all(column and columns_named(column, fields) for _, column in columns):
+        return None
+    own_units = tuple(pair for pair in options.units if pair[0] == _WATER)
+    bound = bind(fields, Instructions(columns, own_units), frozenset([_WATER]))
+    may_be_water_cut = any(binding.word for binding in bound.bindings)
+    return bound if (bound.bindings or bound.problems) and not may_be_water_cut else None
 
 
 def without_water(options: Options) -> Options:
@@ -34,16 +44,55 @@ def without_water(options: Options) -> Options:
     )
 
 
-def with_moisture(rows: Plan, fields: tuple[Field, ...], options: Options) -> Plan:
-    columns = tuple(pair for pair in options.columns if pair[0] == _WATER)
-    own_units = tuple(pair for pair in options.units if pair[0] == _WATER)
-    bound = bind(fields, Instructions(columns, own_units), frozenset([_WATER]))
-    problems = [one for _, one in bound.problems]
-    for binding in bound.bindings:
-        if binding.unit and binding.scale and binding.unit.basis != units.BY_MASS:
-            by_moles = units.Unit(binding.unit.name, binding.scale)
-            moisture = Binding(MOISTURE, binding.column, None, by_moles, binding.origin)
+def with_moisture(rows: Plan, water: Bound) -> Plan:
+    """The plan of the rows, with what `in_rows` has found."""
+    problems = [one for _, one in water.problems]
+    for binding in water.bindings:
+        if binding.unit and binding.unit.basis == units.BY_MASS:
+            problems.append(problem("moisture_by_mass", [binding.column or ""]))
+        elif binding.is_bare:
+            problems.append(problem("moisture_unit", [binding.column or ""]))
+        else:
+            bindings = (*rows.bindings, binding._replace(input=MOISTURE))
             ignored = tuple(name for name in rows.ignored if name != binding.column)
-            return replace(rows, bindings=(*rows.bindings, moisture), ignored=ignored)
-        problems.append(problem("moisture_unit", [binding.column or ""]))
+            return replace(rows, bindings=bindings, ignored=ignored)
     return replace(rows, problems=(*rows.problems, *problems))
+
+
+def _may_hold_water(field: Field) -> bool:
+    names_water = _WATER in hints.components_in(field.name)
+    if not (
+        names_water or hints.mentions(field.name, lexicon().union("humidity", "like_moisture"))
+    ):
+        return False
+    if hints.unit_in("composition", *field):
+        return not hints.mentions(field.name, lexicon()["not_moisture"])
+    has_unit = "(" in field.name or "[" in field.name or field.unit
+    return not has_unit and not hints.mentions(field.name, lexicon()["other_quantities"])
+
+
+def _in_plain_ppm_beside_masses(plan: Plan) -> str | None:
+    """The water's column, if its header says only "ppm" and the analysis is by mass."""
+    water = next((b for b in plan.bindings if b.input == _WATER and b.origin == "header"), None)
+    by_mass = {b.input for b in plan.bindings if b.unit and b.unit.basis == units.BY_MASS}
+    if water is None or not by_mass or _WATER in by_mass:
+        return None
+    said = words(water.column or "")
+    is_plain = "ppm" in said and not any(map(units.says_moles, said))
+    return water.column if is_plain else None
+
+
+def doubts(plan: Plan, fields: tuple[Field, ...]) -> Iterator[Diagnostic]:
+    """Warnings that the dew point may be that of other water than the user means."""
+    if "water_dew_point" not in plan.outputs:
+        return
+    if column := _in_plain_ppm_beside_masses(plan):
+        choices = [units_fix({_WATER: unit}) for unit in ("ppmw", "ppmv")]
+        yield warning("water_ppm_by_moles", [column], choices=choices)
+    if _WATER in dict(plan.options.columns) or _WATER in dict(plan.options.constants):
+        return
+    if unread := [one.name for one in fields if one.name in plan.ignored and _may_hold_water(one)]:
+        read = {b.input: b.column for b in plan.bindings}
+        used = read.get(MOISTURE) or read.get(_WATER)
+        choices = [columns_fix({_WATER: unread[0]}), columns_fix({_WATER: used})]
+        yield warning("moisture_unread", unread, choices=choices)

@@ -125,6 +125,9 @@ def requested_inputs(outputs: tuple[str, ...], options: Options) -> frozenset[st
 def _about_lacking_request(name: str, fields: Sequence[Field]) -> Diagnostic:
     if columns := [one.field.name for one in on_request.spelling(name, fields) if not one.odd_unit]:
         return problem("unmarked_column", columns, fix=columns_fix({name: columns[0]}), input=name)
+    if columns := on_request.likely(name, fields):
+        fix = columns_fix({name: columns[0]})
+        return problem("likely_request", columns[:1], fix=fix, input=name)
     return problem("no_column", input=name)
 
 

@@ -139,8 +139,8 @@ def _plan_with_gases(
     of_rows, of_gas = needs.within(own), needs.within(needs.wanted - own)
     rows = plan_table(fields, peek, outputs, _for_inputs(options, own, True), only=of_rows, **facts)
     their_options = _for_inputs(options, own, False)
-    if moisture.is_in_rows(fields, outputs, options):
-        rows = moisture.with_moisture(rows, fields, options)
+    if water := moisture.in_rows(fields, outputs, options):
+        rows = moisture.with_moisture(rows, water)
         their_options = moisture.without_water(their_options)
     if deck := options.fluid:  # its ZI must not stand in for analyses that were not understood
         their_options = their_options.replace(fluid=replace(deck, composition=()))
@@ -190,7 +190,7 @@ def _with_inlet(fields: tuple[Field, ...], outputs: tuple[str, ...], options: Op
 
 
 def _about_unread_conditions(plan: Plan, fields: tuple[Field, ...], peek: Peek) -> list[Diagnostic]:
-    found = list(unread_conditions.about_columns(plan, plan, fields, peek))
+    found = list(unread_conditions.about_columns(plan, plan, fields, peek)) if plan.ignored else []
     if match := plan.matching:
         gases, listed = match.gases, fields_of(match.gases.table.schema)
         theirs = unread_conditions.about_columns(plan, match.plan, listed, gases.peek)
@@ -204,7 +204,7 @@ def make_plan(
     """Plan a table. Call `checked` before running it. `facts` are as `plan_table` takes them."""
     make = plan_table if options.gases is None else _plan_with_gases
     plan = make(fields, peek, outputs, _with_inlet(fields, outputs, options), **facts)
-    has_unread = (plan.ignored or plan.matching) and not plan.problems
-    if has_unread and (doubts := _about_unread_conditions(plan, fields, peek)):
-        plan = replace(plan, doubts=(*plan.doubts, *doubts))
+    if not plan.problems:
+        doubts = [*_about_unread_conditions(plan, fields, peek), *moisture.doubts(plan, fields)]
+        plan = replace(plan, doubts=(*plan.doubts, *doubts)) if doubts else plan
     return with_steps(plan, fields, peek, facts.get("index", ())) if options.experiment else plan

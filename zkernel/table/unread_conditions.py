@@ -10,6 +10,7 @@ import numpy as np
 from zkernel.ingest.headers import hints, on_request
 from zkernel.ingest.headers.candidates import Field
 from zkernel.ingest.values.sample import Array, Peek, amounts_in, windows
+from zkernel.ingest.vocabulary.lexicon import lexicon
 from zkernel.ingest.vocabulary.units import Unit
 from zkernel.model.diagnostics import Diagnostic, columns_fix, warning
 from zkernel.physics.heating import is_metering_temperature
@@ -26,6 +27,8 @@ def _with_units(fields: tuple[Field, ...]) -> list[tuple[str, Unit, tuple[str, .
     """Each column of absolute pressures or of temperatures, and the conditions that it could be."""
     found = []
     for name, below in fields:
+        if hints.mentions(name, lexicon()["differences"]):
+            continue
         stated = hints.unit_in("pressure", name, below)
         if unit := stated or on_request.read_named(ATMOSPHERE, f"{name} {below}").unit:
             found += [] if unit.gauge else [(name, unit, tuple(_LIKELY_PSIA))]
@@ -66,15 +69,15 @@ def about_columns(
         for column in one.columns
     }
     unread = [one for one in _with_units(fields) if one[0] in own.ignored and one[0] not in doubted]
-    used = _used(whole) if unread else {}
-    for column, unit, names in unread if used else ():
+    if not unread or not (used := _used(whole)):
+        return
+    for column, unit, names in unread:
         window = next(windows(peek, [column]), None)
         values = None if window is None else amounts_in(window[column], own.style, column)
         if values is None:
             continue
         values = values[np.isfinite(values)] * unit.scale + unit.offset
-        for name in (
-            name for name in names if name in used and _could_be(name, values, used[name])
-        ):
-            choices = [columns_fix({name: column}), columns_fix({name: None})]
-            yield warning("like_a_condition", [column], choices=choices, input=name)
+        for name in names:
+            if name in used and _could_be(name, values, used[name]):
+                choices = [columns_fix({name: column}), columns_fix({name: None})]
+                yield warning("like_a_condition", [column], choices=choices, input=name)

@@ -22,7 +22,7 @@ from zkernel.ingest.vocabulary.units import PLAIN, Unit
 from zkernel.model import components
 from zkernel.model.deck import OWN
 from zkernel.model.diagnostics import Diagnostic, columns_fix, note, problem
-from zkernel.model.quantities import ON_REQUEST, USUAL_INPUTS
+from zkernel.model.quantities import MOISTURE, ON_REQUEST, USUAL_INPUTS
 from zkernel.model.subtotals import Overlap
 
 _SLIP_LIKENESS_SHOWN = 0.6  # a column's name is offered for a mistyped one that is this like it
@@ -47,8 +47,18 @@ class Binding(NamedTuple):
     shares: components.Shares | None = None  # in c6plus, if an option or its header states them
 
     @property
+    def measures(self) -> str:
+        """The input whose units it takes."""
+        return "h2o" if self.input == MOISTURE else self.input
+
+    @property
     def kind(self) -> str:
-        return kind_of(self.input) or ""
+        return kind_of(self.measures) or ""
+
+    @property
+    def is_amount(self) -> bool:
+        """Whether it is the amount of a component, in the gas's analysis or apart from it."""
+        return species_of(self.measures) is not None
 
     @property
     def is_part(self) -> bool:
@@ -65,7 +75,7 @@ class Binding(NamedTuple):
         """The factor to the kernels' unit. It is 0 while the binding is bare."""
         if self.unit is None:
             return 0.0
-        if self.unit.basis == units.PER_VOLUME and (species := species_of(self.input)):
+        if self.unit.basis == units.PER_VOLUME and (species := species_of(self.measures)):
             return self.unit.scale / species.molar_mass
         return self.unit.scale
 
@@ -308,7 +318,8 @@ def bind(fields: tuple[Field, ...], options: Instructions, wanted: frozenset[str
     present = {*found, *given_inputs(options)}
     if dict(options.columns).get("other"):  # a column that is accepted, but feeds nothing
         present.discard("other")
-    if defaults := defaults_of_deck(fields, options, present):
+    may_be_water_cut = any(one.may_differ for one in found.get("h2o", ()))
+    if defaults := defaults_of_deck(fields, options, present, [] if may_be_water_cut else ["h2o"]):
         options = options._replace(constants=(*options.constants, *defaults.items()))
         present.update(defaults)
     notes = candidates.notes

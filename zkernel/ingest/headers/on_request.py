@@ -115,6 +115,13 @@ def spelling(name: str, fields: Iterable[Field]) -> list[Candidate]:
     return [one for one in found if not one.odd_unit] or found
 
 
+def likely(name: str, fields: Iterable[Field]) -> list[str]:
+    """The columns in a unit of this input that have a word for it, as "MEG (wt%)" has."""
+    signs = lexicon().section("likely_requested").get(name, set())
+    alike = (field.name for field in fields if not signs.isdisjoint(_words(field.name)))
+    return [column for column in alike if read_named(name, column).unit]
+
+
 def candidates(name: str, fields: Iterable[Field], options: Instructions) -> list[Candidate]:
     """Those that are read as this input, unless the options name its column."""
     if name in dict(options.columns):

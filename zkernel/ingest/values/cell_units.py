@@ -22,7 +22,7 @@ class ToColumnsUnit:
         own, used = units.find(self.binding.kind, text), self.binding.unit
         if own is None:
             return inf
-        if self.binding.is_part:
+        if self.binding.is_amount:
             return self._amount(number, own, units.is_vague(text))
         if used is None or own.per != used.per:
             return inf

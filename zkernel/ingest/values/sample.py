@@ -61,7 +61,7 @@ def amounts_in(column: Column, style: Style, name: str) -> Array | None:
 
 def one_percent(binding: Binding) -> float | None:
     """What a cell of "1%" is in a component's own unit. None for any other input."""
-    return PERCENT.scale / (binding.scale or PERCENT.scale) if binding.is_part else None
+    return PERCENT.scale / (binding.scale or PERCENT.scale) if binding.is_amount else None
 
 
 class Sample:

@@ -24,6 +24,7 @@ from zkernel.model.units import NANOSECONDS
 _PER_TICK = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 _NUMBER = r"^[-+]?\d+(\.\d*)?(e[-+]?\d+)?$"
 _CLOCK_ALONE = r"^\s*\d\d?:\d\d"
+_DAY_ZERO = r"^(1899-12-3[01]|1900-01-01)[T ]"  # the date that Excel and Access give a clock time
 _ISO_TYPES = (pa.timestamp("ns"), pa.timestamp("ns", "UTC"))
 
 
@@ -226,8 +227,10 @@ def joined(columns: Sequence[Column]) -> Column:
     if len(columns) == 1:
         return columns[0]
     days, clock = _text_of_days(columns[0]), cells.unmarked(as_text(_in_one_piece(columns[1])))
+    clock = pc.replace_substring_regex(clock, _DAY_ZERO, "")
     # A date with no clock time is no time at all, and not its midnight.
-    clock = pc.if_else(pc.match_substring(clock, ":"), clock, pa.scalar("?", TEXT))
+    spoilt = pc.binary_join_element_wise(pa.scalar("at", TEXT), clock, pa.scalar(" ", TEXT))
+    clock = pc.if_else(pc.match_substring(clock, ":"), clock, spoilt)
     return pc.binary_join_element_wise(days, clock, pa.scalar(" ", TEXT))
 
 

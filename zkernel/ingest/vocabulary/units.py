@@ -28,6 +28,7 @@ _EXAMPLES = {
     "number": "none: it is a plain number",
     "molar_mass": "g/mol, lb/lbmol",
     "api": "API",
+    "mass_percent": "wt%, which is by mass",
 }
 _NEVER_GAUGE = ("absolute_pressure", "atmosphere")
 _NEAR_MISSES = {

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from zkernel.model.diagnostics import note
 from zkernel.model.quantities import Quantity
 from zkernel.model.status import OUT_OF_RANGE
 from zkernel.model.units import PSI_PER_BAR, STANDARD_CONDITIONS
@@ -21,6 +22,7 @@ from zkernel.physics.outputs import output
 from zkernel.physics.peng_robinson.cubic import Cubic, attraction, roots
 from zkernel.physics.peng_robinson.fluid import Fluid, parts_at
 from zkernel.physics.peng_robinson.fugacity import phase
+from zkernel.physics.remarks import remark
 from zkernel.physics.water.dry_gas import DryGas, unless_found
 from zkernel.physics.water.liquid import PC, TC, Water, dissolved_acid, water_at
 from zkernel.simd.elementary import LN10, NAN, bare_log, exp
@@ -121,6 +123,11 @@ def _saturating_water(
 
 
 has_status("saturating_water", status="water_status", column=FLASH_STATUS)
+
+
+@remark(note("untested_content"), "saturating_water")
+def _untested_content(p: Lanes, t: Lanes, h2s: Lanes, acid: Lanes) -> Lanes:
+    return flag_untested(0.0, p, t, h2s, acid)
 
 
 @output(Quantity("water_content", "water_content"))

@@ -9,8 +9,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from zkernel.model.diagnostics import note
-from zkernel.model.quantities import Quantity
-from zkernel.model.status import INVALID, NEAR_CRITICAL, NO_SATURATION
+from zkernel.model.quantities import MOISTURE, Quantity
+from zkernel.model.status import INVALID, MISSING, NEAR_CRITICAL, NO_SATURATION
 from zkernel.model.units import PSI_PER_BAR
 from zkernel.physics.caveats import FLASH_STATUS, has_status
 from zkernel.physics.checks import check_state, fail, flag, sound
@@ -27,9 +27,6 @@ from zkernel.simd.loops import repeat
 from zkernel.simd.roots import Bracket, Residual, solve
 from zkernel.simd.stage import stage
 
-# Where the rows have the water and a table of analyses has the gas, this is the rows' input.
-MOISTURE = "h2o_of_row"
-
 _COLDEST, _HOTTEST = -1000 / 150, -1000 / TC  # in x
 _USUAL_SLOPE = 4.7  # of ln y along x
 _TOLERANCE = 1e-5  # in ln y, before the last step
@@ -44,15 +41,26 @@ _LEVEL = 0.02  # a rise in ln y over one stride that may hide a fall
 _MARGIN = 0.3  # in ln y, for what lies between two strides
 
 
-@named("moisture")
-def _moisture(inputs: Mapping[str, Lanes]) -> Lanes:
-    """As it is given. It is mostly measured apart, and so is not rescaled with the analysis."""
-    return inputs.get(MOISTURE, inputs.get("h2o", 0.0))
+@named("own_water")
+def _own_water(inputs: Mapping[str, Lanes]) -> Lanes:
+    """As it is given. It is mostly measured apart, and so is not rescaled with the analysis.
+
+    A blank in an analysis is none of it, but a blank reading is unknown.
+    """
+    if MOISTURE in inputs:
+        return inputs[MOISTURE]
+    return _or_none(inputs["h2o"]) if "h2o" in inputs else 0.0
+
+
+@stage
+def _or_none(amount: Lanes) -> Lanes:
+    return where(is_nan(amount), 0, amount)
 
 
 @stage
 def _bracket(status: Lanes, p: Lanes, y: Lanes) -> tuple[Bracket, Lanes, Lanes]:
     """From an ideal gas's dew point. Then 1 in the rows to solve, and the status."""
+    status = fail(status, is_nan(y), MISSING)
     status = fail(status, (y < 0) | (y >= 1), INVALID)
     start = log(y * p / (0.00611657 * PSI_PER_BAR)) / 5.3 - 1000 / 273.16 - 0.06
     start = at_least(at_most(start, _HOTTEST - 0.1), _COLDEST + 0.1)
@@ -121,12 +129,12 @@ def _status(status: Lanes, solved: Lanes, rows: Lanes, has_others: Lanes) -> Lan
 
 @named("water_dew", "water_dew_status", "several_dew_points")
 def _water_dew(
-    gas_for_water: DryGas, p: Lanes, moisture: Lanes, h2s: Lanes, acid: Lanes
+    gas_for_water: DryGas, p: Lanes, own_water: Lanes, h2s: Lanes, acid: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
     gas = gas_for_water
 
     def excess(t: Lanes) -> Lanes:
-        return _excess(saturated(gas, p, t), moisture)
+        return _excess(saturated(gas, p, t), own_water)
 
     def root(bracket: Bracket, rows: Lanes) -> Lanes:
         x = solve(
@@ -134,7 +142,7 @@ def _water_dew(
         )
         return _temperature(x)
 
-    bracket, rows, status = _bracket(check_state(gas.status, p, 1.0, False), p, moisture)
+    bracket, rows, status = _bracket(check_state(gas.status, p, 1.0, False), p, own_water)
     t, has_others = root(bracket, rows), 0.0
     if gas.fluid and acid != 0:
         first = _start_scan(t, critical_temperatures(gas.fluid)[0], acid, gas.is_analysed)
@@ -151,5 +159,10 @@ remark(note("several_dew_points"), "water_dew")(lambda several_dew_points: sever
 
 @remark(note("no_water"), "water_dew")
 @stage
-def _without_water(moisture: Lanes) -> Lanes:
-    return where(moisture > 0, 0, 1)
+def _without_water(own_water: Lanes) -> Lanes:
+    return where(own_water > 0, 0, 1)
+
+
+@remark(note("untested_dew_point"), "water_dew")
+def _untested_dew_point(p: Lanes, water_dew: Lanes, h2s: Lanes, acid: Lanes) -> Lanes:
+    return flag_untested(0.0, p, water_dew, h2s, acid)

@@ -137,16 +137,19 @@ def _sour_mixture(h2s: Lanes, h2o: Lanes) -> Lanes:
 
 
 @stage
-def _flag_untested(
-    status: Lanes, p: Lanes, t: Lanes, sour_mixture: Lanes, methane: Lanes, untested: Lanes
-) -> Lanes:
-    """`untested` is the mole fraction of the components whose part no measurement has shown."""
+def _untested(p: Lanes, t: Lanes, methane: Lanes, unproved: Lanes, gravity: Lanes) -> Lanes:
+    """OUT_OF_RANGE or 0. No measurement has shown the part of the `unproved` components."""
     highest = where(methane > 0.999, 730, 275) * PSI_PER_BAR
     is_outside = (t < 1.8 * 240) | (t > 1.8 * 303) | (p > highest + SLACK)
-    return flag(status, is_outside | (sour_mixture > 0) | (untested > 0.05 + SLACK), OUT_OF_RANGE)
+    return where(is_outside | (unproved > 0.05 + SLACK) | (gravity > 1), OUT_OF_RANGE, 0)
 
 
-@named("hydrate_point", "hydrate_status")
+@stage
+def _status(status: Lanes, untested: Lanes, sour_mixture: Lanes) -> Lanes:
+    return flag(status, (untested > 0) | (sour_mixture > 0), OUT_OF_RANGE)
+
+
+@named("hydrate_point", "hydrate_status", "untested_hydrate")
 def _hydrate_point(
     gas_for_water: DryGas,
     p: Lanes,
@@ -154,19 +157,23 @@ def _hydrate_point(
     aqueous_status: Lanes,
     sour_mixture: Lanes,
     fractions: Mapping[str, Lanes],
-) -> tuple[Lanes, Lanes]:
-    status = check_state(joined_all([gas_for_water.status, aqueous_status]), p, 1.0, False)
-    rows = product(is_sound(status), gas_for_water.is_analysed)
-    t = gas_for_water.by_row(
+) -> tuple[Lanes, Lanes, Lanes]:
+    gas = gas_for_water
+    status = check_state(joined_all([gas.status, aqueous_status]), p, 1.0, False)
+    rows = product(is_sound(status), gas.is_analysed)
+    t = gas.by_row(
         lambda fluid: _by_fluid(fluid, p, aqueous, rows),
-        lambda: _by_gravity(p, gas_for_water.gravity, aqueous),
+        lambda: _by_gravity(p, gas.gravity, aqueous),
     )
-    methane, untested = weighted_sums(
+    methane, unproved = weighted_sums(
         fractions, {"c1": 1.0, "h2o": 1.0}, {"nc4": 1.0, "c4": 0.75, "h2": 1.0}
     )
-    return t, _flag_untested(unless_found(status, t), p, t, sour_mixture, methane, untested)
+    gravity_alone = gas.by_row(lambda fluid: 0.0, lambda: gas.gravity)
+    untested = _untested(p, t, methane, unproved, gravity_alone)
+    return t, _status(unless_found(status, t), untested, sour_mixture), untested
 
 
 has_status("hydrate_point", status="hydrate_status", column=FLASH_STATUS)
 output(Quantity("hydrate_temperature", "temperature"))(lambda hydrate_point: hydrate_point)
 remark(note("sour_hydrate"), "hydrate_point")(lambda sour_mixture: sour_mixture)
+remark(note("untested_hydrate"), "hydrate_point")(lambda untested_hydrate: untested_hydrate)
