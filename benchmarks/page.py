@@ -42,6 +42,7 @@ _LIBRARIES = (
     "dask",
     "pyaga8",
     "thermopack",
+    "pvtlib",
 )
 _BARS = {
     "z-factor": {
