@@ -138,3 +138,9 @@ def test_lucass_notes_name_it(cli, gas, is_named):
         "calc", *gas.split(), "p_bara=100", "--method", "gerg2008", "--outputs", "z,viscosity"
     )
     assert ("--viscosity-method entropy" in ran.err) == is_named
+
+
+@pytest.mark.parametrize(("gas", "is_named"), [("co2=1", True), ("c1=1", False)])
+def test_lees_note_names_it_for_a_fluid_like_a_liquid(cli, gas, is_named):
+    ran = cli("calc", gas, "p_bara=100", "t_degc=10", "--outputs", "viscosity")
+    assert ("--viscosity-method entropy" in ran.err) == is_named

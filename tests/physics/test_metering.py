@@ -133,6 +133,7 @@ def test_a_guessed_condition_never_stops_a_run_or_overrules_an_option(columns, o
 
 def test_an_ordinary_table_hears_nothing_of_conditions():
     oil = meter(**{"Pb (psia)": 2500, "Stock tank pressure (psia)": 14.696, "Tank (degF)": 60})
+    oil["Drawdown (psi)"] = 14
     assert not [message for message in said(oil, "bg")[1] if "each row's" in message]
 
 

@@ -298,14 +298,17 @@ def test_a_log_column_that_may_be_the_water_and_is_not_read(columns, is_doubted)
     found, messages = said(log, "water_dew_point", gases=gas, output_units="si")
     close(found.water_dew_point_k, 269.2543, 0, 1e-3)
     assert any("may be the gas's water" in one for one in messages) == is_doubted
+    for cure in ({"h2o": "h2o_ppm"}, {"h2o": next(iter(columns))}) if is_doubted else ():
+        options = {"gases": gas, "columns": cure, "units": {"h2o": "ppm"}}
+        assert "gas's water" not in " ".join(said(log, "water_dew_point", **options)[1])
     assert "gas's water" not in " ".join(said(log, "hydrate_temperature", gases=gas)[1])
 
 
 def test_a_file_without_the_analysers_column_is_named():
     saved("p_bara,H2O (ppm) / 70,100", "a.csv")
     saved("p_bara / 70", "b.csv")
-    summary = zk.process("?.csv", "out/", "water_dew_point", gases=NATURAL)
-    assert "these have none" in str(summary)
+    with pytest.warns(UserWarning, match="these have none.*'b.csv'"):
+        zk.process("?.csv", "out/", "water_dew_point", gases=NATURAL)
 
 
 def test_plain_ppm_beside_an_analysis_by_mass_gets_a_warning():

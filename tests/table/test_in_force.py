@@ -330,6 +330,8 @@ def test_the_date_and_the_clock_time_may_be_two_columns(cli, suffix):
     same(taken(access, gases, None, "Date,Time").gravity, [0.6, 0.7])
     with pytest.raises(zk.InputError, match="at 0700"):
         taken(log.assign(Time="0700"), gases, None, "Date,Time")
+    with pytest.warns(UserWarning, match="clock times in 'Hour'"):
+        taken(log.drop(columns="Time").assign(Hour=[7, 19]), gases, None, "Date")
     whole = {"Sampled": ["2031-03-14 06:00", "2031-03-15 18:00"], "gravity": [0.6, 0.7]}
     same(taken(log, whole, None, "Date,Time=Sampled").gravity, [0.6, 0.7])
     same(

@@ -60,10 +60,8 @@ def with_moisture(rows: Plan, water: Bound) -> Plan:
 
 
 def _may_hold_water(field: Field) -> bool:
-    names_water = _WATER in hints.components_in(field.name)
-    if not (
-        names_water or hints.mentions(field.name, lexicon().union("humidity", "like_moisture"))
-    ):
+    other_names = lexicon().union("humidity", "like_moisture")
+    if not (_WATER in hints.components_in(field.name) or hints.mentions(field.name, other_names)):
         return False
     if hints.unit_in("composition", *field):
         return not hints.mentions(field.name, lexicon()["not_moisture"])

@@ -24,7 +24,7 @@ from zkernel.model.units import NANOSECONDS
 _PER_TICK = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 _NUMBER = r"^[-+]?\d+(\.\d*)?(e[-+]?\d+)?$"
 _CLOCK_ALONE = r"^\s*\d\d?:\d\d"
-_DAY_ZERO = r"^(1899-12-3[01]|1900-01-01)[T ]"  # the date that Excel and Access give a clock time
+_DAY_ZERO = r"^1899-12-30[T ]"  # Access gives a clock time this date. A later one may mean 24:00.
 _ISO_TYPES = (pa.timestamp("ns"), pa.timestamp("ns", "UTC"))
 
 
