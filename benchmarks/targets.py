@@ -28,6 +28,13 @@ class Target(NamedTuple):
 _BATCH, _JITTED = "peer-pyrestoolbox-batch", "peer-chemicals-jitted"
 _FLASHES = "saturation-and-flashes"  # with half as many flashes again, it takes 1.3 times as long
 _WET_FLASH = "flash-of-wet-gases"
+
+
+def _beside_toolbox(ours: str, base: str, text: str, theirs: str) -> Target:
+    text = f"{text} against pyResToolbox's {theirs}"
+    return Target(ours, f"peer-pyrestoolbox-{base}", text, "≥ 1")
+
+
 TARGETS = (
     Target("z_dak", _BATCH, "`z_dak` against pyResToolbox's Rust batch", "≥ 32, then 40"),
     Target("z_dak", "peer-numba-vectorize", "`z_dak` against Newton in `numba.vectorize`", "≥ 15"),
@@ -102,19 +109,11 @@ TARGETS = (
     Target("water_content", _WET_FLASH, "A water content against the flash", "≤ 0.25"),
     Target("water_dew_point", _WET_FLASH, "A water dew point, likewise", "≤ 1"),
     Target("hydrate_temperature", _WET_FLASH, "A hydrate temperature, likewise", "≤ 1"),
-    *(
-        Target(ours, f"peer-pyrestoolbox-{base}", f"{text} against pyResToolbox's {theirs}", "≥ 1")
-        for ours, base, text, theirs in (
-            ("gerg2008-entropy", "viscosity", "That viscosity", "`gas_ug`, by DAK and Lee"),
-            ("water_content", "water", "A water content", "correlation in p and T"),
-            ("water_dew_point", "water", "A water dew point", "same call, as it has none"),
-            (
-                "hydrate_temperature",
-                "hydrate",
-                "A hydrate temperature",
-                "`gas_hydrate`, by gravity",
-            ),
-        )
+    _beside_toolbox("gerg2008-entropy", "viscosity", "That viscosity", "`gas_ug`, by DAK and Lee"),
+    _beside_toolbox("water_content", "water", "A water content", "correlation in p and T"),
+    _beside_toolbox("water_dew_point", "water", "A water dew point", "same call, as it has none"),
+    _beside_toolbox(
+        "hydrate_temperature", "hydrate", "A hydrate temperature", "`gas_hydrate`, by gravity"
     ),
     Target("z_hall_yarborough", "z_dak", "Hall–Yarborough against DAK", "≤ 3"),
     Target("compute-five-properties", "compute-z", "z and four properties against z", "≤ 2"),

@@ -20,11 +20,9 @@ def in_memory(table: Any, key_names: Sequence[Any]) -> Frame | arrow.Stream:
     """`key_names` are those in `on` and `at`, which may name levels of a DataFrame's index."""
     if isinstance(table, Mapping):
         return dicts.read(table).frame
-    return (
-        Frame(with_keys(table, key_names))
-        if isinstance(table, pd.DataFrame)
-        else arrow.Stream(table)
-    )
+    if isinstance(table, pd.DataFrame):
+        return Frame(with_keys(table, key_names))
+    return arrow.Stream(table)
 
 
 def compute(

@@ -267,12 +267,17 @@ def _added_fields(found: Sequence[Planned]) -> dict[str, pa.Field]:
     return fields
 
 
+def _format_of(name: str | None) -> str | None:
+    if name is None or name == formats.DATABASE:
+        return name
+    return formats.format_of(name) or "text"
+
+
 def conversions(
     found: Sequence[Planned], keep: Sequence[str] | None, name: str | None, notes: list[Diagnostic]
 ) -> list[Conversion]:
     """One for each input. `name` is the target file's, DATABASE, or None for a folder of parts."""
-    target = name if name in (None, formats.DATABASE) else formats.format_of(name or "") or "text"
-    dialect = _dialect(found)
+    target, dialect = _format_of(name), _dialect(found)
     typed = target is None or target in formats.TYPED
     separator = formats.separator_for(name or "", found[0].input.name, dialect.separator)
     dialect = replace(dialect, separator=separator)
@@ -287,11 +292,8 @@ def conversions(
         _refuse_two_units(found, owns)
     merged = schemas.merge(owns, partial(_scan, found, owns), target or "parquet", notes)
     results = _added_fields(found)
-    notes += (
-        _about_case([name for name, _ in merged], results)
-        if typed and target != formats.DATABASE
-        else []
-    )
+    if typed and target != formats.DATABASE:  # a database renames such columns itself
+        notes += _about_case([name for name, _ in merged], results)
     notes += _about_lost_types(found, merged)
     has_same_rows = len(found) == 1 and bool(target) and not found[0].plan.options.experiment
     inputs = [planned.schema for planned in found]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from zkernel.errors import InputError
@@ -32,11 +32,15 @@ AIR_Z = {"0": 0.999419, "15": 0.999595, "15.55": 0.999601, "20": 0.999645}
 reserve("is_by_mass")  # whether the output that reads it is wanted for a unit of mass
 
 
-def _listed(rankine: float, names: Sequence[str], what: str, example: Fix) -> str:
+def _name_of(rankine: float, names: Iterable[str]) -> str | None:
     celsius = rankine / 1.8 - 273.15
-    for name in names:
-        if abs(celsius - _CELSIUS[name]) < _ROUNDING:
-            return name
+    return next((name for name in names if abs(celsius - _CELSIUS[name]) < _ROUNDING), None)
+
+
+def _listed(rankine: float, names: Sequence[str], what: str, example: Fix) -> str:
+    if name := _name_of(rankine, names):
+        return name
+    celsius = rankine / 1.8 - 273.15
     known = ", ".join(names).replace("15.55", "15.55 (60 degF)")
     raise InputError(
         problem("unlisted_temperature", what=what, celsius=celsius, known=known, example=example)
@@ -50,7 +54,7 @@ def metering_name(rankine: float) -> str:
 
 
 def is_metering_temperature(rankine: float) -> bool:
-    return any(abs(rankine / 1.8 - 273.15 - _CELSIUS[name]) < _ROUNDING for name in AIR_Z)
+    return _name_of(rankine, AIR_Z) is not None
 
 
 def combustion_name(rankine: float) -> str:

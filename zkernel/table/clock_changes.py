@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from zkernel.ingest.vocabulary.dates import BLANK, Integers
+from zkernel.ingest.vocabulary.dates import BLANK, Integers, day_and_month
 from zkernel.model.units import NANOSECONDS
 
 _HOUR = NANOSECONDS["h"]
@@ -19,9 +19,9 @@ _MOST_SLIPS = 2  # rows out of order, in a stream that still counts as in order
 _FIRST_SUNDAY = 3 * 24  # in hours from the start of 1970
 
 
-def _may_repeat(hours: Integers) -> NDArray[np.bool_]:
-    months = hours.astype("datetime64[h]").astype("datetime64[M]").astype(np.int64) % 12 + 1
-    at_night = (hours - _FIRST_SUNDAY - _NIGHT.start) % (7 * 24) < len(_NIGHT)
+def _may_repeat(times: Integers) -> NDArray[np.bool_]:
+    _, months = day_and_month(times)
+    at_night = (times // _HOUR - _FIRST_SUNDAY - _NIGHT.start) % (7 * 24) < len(_NIGHT)
     return at_night & np.isin(months, _MONTHS)
 
 
@@ -40,7 +40,7 @@ class ClockChanges:
     def __init__(self, times: Integers, groups: Integers) -> None:
         """From the time and the group of each analysis."""
         hours = times // _HOUR
-        is_due = (times != BLANK) & _may_repeat(hours)
+        is_due = (times != BLANK) & _may_repeat(times)
         self._analysed = set(zip(hours[is_due], groups[is_due], strict=True))
         self._starts = np.unique(hours[is_due]) * _HOUR
 

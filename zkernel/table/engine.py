@@ -175,11 +175,8 @@ def load(plan: Plan, batch: Mapping[str, Column], rows: int) -> Loaded:
 def about_unmatched(plan: Plan, tally: Tally) -> Iterator[Diagnostic]:
     if not plan.matching:
         return
-    columns, gases, keys = (
-        plan.link.keys,
-        plan.matching.gases.name,
-        tuple(map(repr, tally.unmatched)),
-    )
+    columns, gases = plan.link.keys, plan.matching.gases.name
+    keys = tuple(map(repr, tally.unmatched))
     if len(keys) >= _KEYS_SHOWN:
         yield warning("many_unmatched_keys", columns, gases=gases, keys=keys)
     elif keys:

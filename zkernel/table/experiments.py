@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 
 from zkernel.errors import warn
-from zkernel.ingest.values.cells import Column
+from zkernel.ingest.values.cells import Column, as_arrow
 from zkernel.model.diagnostics import Severity, only
 from zkernel.physics.remarks import REMARKS
 from zkernel.table import by_step
@@ -16,7 +16,6 @@ from zkernel.table.arrow import Stream, columns_of, in_slices, result_arrays, re
 from zkernel.table.by_step import Stepped
 from zkernel.table.engine import Tally
 from zkernel.table.frames import Frame, to_frame
-from zkernel.table.keys import as_arrow
 from zkernel.table.plan import Plan
 
 # A step that a sample lacks is blank, and these stay what they are beside a blank.

@@ -10,9 +10,9 @@ import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from zkernel.ingest.values.cells import Column, plain
+from zkernel.ingest.values.cells import Column, as_arrow, plain
 from zkernel.simd.lookup import ABSENT, Lookup
-from zkernel.table.keys import Keys, as_arrow, spelt
+from zkernel.table.keys import Keys, spelt
 
 Codes = NDArray[np.int32]
 _ROWS_SHOWN = 64  # of those in no group, whose keys are spelt out
@@ -55,9 +55,10 @@ class Groups:
         has_all = np.all([np.asarray(column.is_valid()) for column in keys], axis=0)
         for column in keys:
             coded = column.filter(has_all).dictionary_encode()
-            self._keys.append(Keys(coded.dictionary))
             codes, known = pd.factorize(_joint(groups[has_all], np.asarray(coded.indices)))
-            self._refinements.append(_Refinement(known))
+            if self._keys:  # the first key's places are its groups already
+                self._refinements.append(_Refinement(known))
+            self._keys.append(Keys(coded.dictionary))
             self.count = len(known)
             groups[has_all], groups[~has_all] = codes, self.count
         self.of_rows: Codes = groups
@@ -87,7 +88,7 @@ class Groups:
         if len(names) == 1:
             return groups, lacking
         for keys, refinement, name in zip(
-            self._keys[1:], self._refinements[1:], names[1:], strict=True
+            self._keys[1:], self._refinements, names[1:], strict=True
         ):
             groups = refinement.find(_joint(groups, keys.find(batch[name], name)[0]))
         some = np.flatnonzero(groups == self.count)[:_ROWS_SHOWN]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from zkernel.errors import InputError
 from zkernel.ingest.values import times
-from zkernel.ingest.values.cells import Column, plain
+from zkernel.ingest.values.cells import Column, as_arrow, plain
 from zkernel.ingest.values.times import Kind, Times
 from zkernel.ingest.vocabulary.dates import BLANK, Integers
 from zkernel.io.texts import as_text
@@ -19,7 +19,6 @@ from zkernel.simd.searching import last_not_after
 from zkernel.table.clock_changes import ClockChanges
 from zkernel.table.gases import Gases
 from zkernel.table.groups import Codes, Groups
-from zkernel.table.keys import as_arrow
 
 # Plain numbers from here up count from some epoch. So one that is ten times the analyses' largest
 # is in a finer unit, as milliseconds are beside seconds.

@@ -102,20 +102,26 @@ def _standard_conditions(plan: Plan) -> Iterator[tuple[float | None, float | Non
         )
 
 
+def _for_z(plan: Plan) -> dict[str, Any]:
+    """The method, and the mixing rule and the correction if it takes them."""
+    options = plan.options
+    if not METHODS[options.method].takes_point or "ppr" in plan.analysis.inputs:
+        return {"method": options.method}
+    mixing, rule = options.mixing, rule_of(options.mixing)
+    if not isinstance(mixing, str):
+        mixing = asdict(mixing)
+        del mixing["statistics"]
+    correction = options.correction if not rule or rule.corrected else "built in"
+    return {"method": options.method, "mixing": mixing, "correction": correction}
+
+
 def _methods(plan: Plan) -> dict[str, Any]:
     options, route = plan.options, plan.route
     methods: dict[str, Any] = {}
     if options.experiment:
         methods["experiment"] = options.experiment.procedure.kind
     if "method" in route:
-        methods["method"] = options.method
-        if METHODS[options.method].takes_point and "ppr" not in plan.analysis.inputs:
-            mixing, rule = options.mixing, rule_of(options.mixing)
-            described = mixing if isinstance(mixing, str) else asdict(mixing)
-            if isinstance(described, dict):
-                del described["statistics"]
-            methods["mixing"] = described
-            methods["correction"] = options.correction if not rule or rule.corrected else "built in"
+        methods |= _for_z(plan)
     viscosity = options.viscosity_method or METHODS[options.method].viscosity
     # A plan that names none means Lee's, as do the plans in stored outputs and resume records.
     if "viscosity_method" in route and viscosity != METHODS[DEFAULTS["method"]].viscosity:

@@ -46,14 +46,9 @@ def _in_utc(text: pa.Array) -> pa.Array:
     return pc.replace_with_mask(text, is_zoned, pc.coalesce(as_text(pa.array(times)), zoned))
 
 
-def as_arrow(column: Column) -> Any:
-    return pa.array(column) if isinstance(column, np.ndarray) else column
-
-
 def spelt(column: Column, name: str) -> pa.Array:
     """Each key as text, the same for every type that it may come in. A blank is null."""
-    keys = cells.plain(as_arrow(column))
-    keys = keys.combine_chunks() if isinstance(keys, pa.ChunkedArray) else keys
+    keys = cells.in_one_piece(column)
     if getattr(keys.type, "tz", None):
         keys = keys.cast(pa.timestamp(keys.type.unit, "UTC"))
     try:
@@ -149,7 +144,7 @@ class Keys:
 
     def find(self, column: Column, name: str) -> tuple[NDArray[np.int32], list[str]]:
         """Each row's place among the keys, and some of the rows' keys that have none."""
-        column, places = as_arrow(column), np.empty(len(column), np.int32)
+        column, places = cells.as_arrow(column), np.empty(len(column), np.int32)
 
         def work(start: int) -> list[str]:
             part, lacking = column[start : start + _TASK_ROWS], list[str]()

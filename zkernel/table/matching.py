@@ -141,10 +141,8 @@ def _columns(
     options: Options, fields: Sequence[Field], gases: Gases
 ) -> tuple[tuple[Pair, ...], Timing | None]:
     """Those of `on` and of `at`. A report's samples stand for the first name that it lacks."""
-    listed, spare = (
-        fields_of(gases.table.schema),
-        [gases.sample_column] if gases.sample_column else [],
-    )
+    listed = fields_of(gases.table.schema)
+    spare = [gases.sample_column] if gases.sample_column else []
 
     def ours(name: str, option: str) -> str:
         return find_column(name, option, fields).name

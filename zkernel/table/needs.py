@@ -153,22 +153,27 @@ def _about_no_gas(fields: Sequence[Field]) -> Iterator[Diagnostic]:
         yield problem("no_gas_but_oil", fix=Fix("estimate_gravity", True))
 
 
+def _check_without_analysis(route: Route, options: Options) -> None:
+    """Refuse whatever needs a composition."""
+    if deck := options.fluid:
+        raise InputError(problem("no_column_of_deck", deck=deck.file, components=deck.names))
+    flashes = set(route.reporting_in(FLASH_STATUS)).difference(route.readers("gas_for_water"))
+    if flashes or options.check_phase:
+        what = "A flash or a saturation point" if flashes else "check_phase"
+        raise InputError(problem("needs_composition", what=what))
+    if burnt := route.readers("molar_heat"):
+        raise InputError(problem("heating_needs_composition", outputs=burnt))
+
+
 def check_gas(gas: Gas, fields: Sequence[Field], route: Route, options: Options) -> None:
     """Refuse a gas that is not described well enough for the outputs."""
-    flashes = set(route.reporting_in(FLASH_STATUS)).difference(route.readers("gas_for_water"))
     given = gas.inputs & {"tpc", "ppc"}
     if options.recombine and (gas.analysed or given):
         raise InputError(problem("recombine_beside_analysis"))
     if options.recombine and gas.inputs.isdisjoint(("gravity", "molar_mass")):
         raise InputError(problem("recombine_needs_gravity"))
-    if options.fluid and not gas.analysed:
-        deck = options.fluid
-        raise InputError(problem("no_column_of_deck", deck=deck.file, components=deck.names))
-    if (flashes or options.check_phase) and not gas.analysed:
-        what = "A flash or a saturation point" if flashes else "check_phase"
-        raise InputError(problem("needs_composition", what=what))
-    if not gas.analysed and (burnt := route.readers("molar_heat")):
-        raise InputError(problem("heating_needs_composition", outputs=burnt))
+    if not gas.analysed:
+        _check_without_analysis(route, options)
     if not _takes_gravity(route):
         return
     if len(given) == 1:

@@ -26,7 +26,7 @@ from zkernel.physics.pseudocritical.fitted import FittedRule
 from zkernel.physics.z.methods import METHODS, methods_with_point
 from zkernel.table import fluid_options
 from zkernel.table.gases import Gases
-from zkernel.table.pairs import possible_names
+from zkernel.table.pairs import as_list, possible_names
 from zkernel.table.steps import Experiment
 
 # What reading an option shows beside its value: the units of single outputs, from `output_units`,
@@ -231,13 +231,12 @@ def _shares(name: str, given: Any, atmosphere: float) -> Shares:
 
 
 def _keys(name: str, given: Any, atmosphere: float) -> str | tuple[str, ...] | None:
-    labels = given if isinstance(given, list) else [given]
-    names = tuple(dict.fromkeys(map(column_name, labels)))
+    names = tuple(dict.fromkeys(map(column_name, as_list(given))))
     return names if names[1:] else next(iter(names), None)
 
 
 def _times(name: str, given: Any, atmosphere: float) -> str:
-    return ",".join(map(column_name, given if isinstance(given, list) else [given]))
+    return ",".join(map(column_name, as_list(given)))
 
 
 def _number(name: str, given: Any, atmosphere: float) -> float:

@@ -15,7 +15,7 @@ class Pair(NamedTuple):
     theirs: str  # in the table of analyses, or of steps
 
 
-def _listed(given: Any) -> list[Any]:
+def as_list(given: Any) -> list[Any]:
     return [] if given is None else given if isinstance(given, list) else [given]
 
 
@@ -52,7 +52,7 @@ def timing_in(text: str, fields: Sequence[Field]) -> Timing:
 
 def possible_names(options: Mapping[str, Any]) -> list[Any]:
     """Every label that `on` and `at` may stand for, before the tables' headers are known."""
-    on, at = _listed(options.get("on")), _listed(options.get("at"))
+    on, at = as_list(options.get("on")), as_list(options.get("at"))
     pairs = pairs_in([one for one in on if isinstance(one, str)], ())
     sides = (
         side for one in at if isinstance(one, str) for side in (_pair(one), *timing_in(one, ()))

@@ -269,11 +269,10 @@ def combustion_temperatures(plan: Plan) -> Iterator[str]:
             yield f"{heating.combustion_name(chosen or plan.standard_conditions(output)[1])} degC"
 
 
-def _check_temperatures(plan: Plan) -> None:
-    """Refuse those for which ISO 6976 has no constants."""
+def _check_base_temperatures(plan: Plan) -> None:
+    """Refuse a base temperature for which ISO 6976 has no constants."""
     for output in plan.route.readers("air_z"):
         heating.metering_name(plan.standard_conditions(output)[1])
-    list(combustion_temperatures(plan))
 
 
 def _about_combustion(plan: Plan) -> Iterator[Diagnostic]:
@@ -285,7 +284,7 @@ def _about_combustion(plan: Plan) -> Iterator[Diagnostic]:
 
 def with_results(plan: Plan, gas: Gas, taken: Collection[str]) -> Plan:
     """`plan` with its result columns, which are those of `gas`. None gets a `taken` name."""
-    _check_temperatures(plan)
+    _check_base_temperatures(plan)
     if plan.options.experiment:
         plan = replace(plan, step_columns=_step_columns(plan, taken))
         taken = {*taken, *(name for _, name in plan.step_columns)}

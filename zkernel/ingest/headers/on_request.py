@@ -44,9 +44,8 @@ def _telling_words(name: str, text: str) -> list[str]:
 
 def _is_name(name: str, tokens: list[str]) -> bool:
     spellings = {squash(name), *lexicon().section("on_request").get(name, ())}
-    has_idle_start = (
-        not lexicon().section("before_requested").get(name, set()).isdisjoint(tokens[:1])
-    )
+    idle = lexicon().section("before_requested").get(name, set())
+    has_idle_start = not idle.isdisjoint(tokens[:1])
     return "".join(tokens) in spellings or (has_idle_start and "".join(tokens[1:]) in spellings)
 
 

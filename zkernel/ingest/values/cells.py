@@ -41,6 +41,16 @@ def plain(column: Column) -> Column:
     return column.cast(pa.large_string()) if pa.types.is_string_view(column.type) else column
 
 
+def as_arrow(column: Column) -> Any:
+    return pa.array(column) if isinstance(column, np.ndarray) else column
+
+
+def in_one_piece(column: Column) -> pa.Array:
+    """As one plain Arrow array."""
+    column = plain(as_arrow(column))
+    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+
+
 def text_of(column: Column) -> Column | None:
     """`column` as Arrow strings, or None if it does not hold text."""
     if isinstance(column, np.ndarray):

@@ -136,14 +136,9 @@ def _of_text(text: pa.Array, name: str, orders: Sequence[str]) -> Times:
     return Times(found.values[places], found.kind, words)
 
 
-def _in_one_piece(column: Column) -> pa.Array:
-    column = cells.plain(pa.array(column) if isinstance(column, np.ndarray) else column)
-    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
-
-
 def _as_array(column: Column) -> pa.Array:
     """A date is its midnight, and a period its own text."""
-    column = _in_one_piece(column)
+    column = cells.in_one_piece(column)
     if pa.types.is_date(column.type):
         return column.cast(pa.timestamp("ms"))
     if isinstance(column.type, pa.BaseExtensionType):
@@ -216,7 +211,7 @@ def settle_orders(pieces: Iterable[Column], name: str) -> tuple[str, ...]:
 
 
 def _text_of_days(column: Column) -> pa.Array:
-    days = _in_one_piece(column)
+    days = cells.in_one_piece(column)
     is_naive = pa.types.is_timestamp(days.type) and not days.type.tz
     text = cells.unmarked(as_text(days.cast(pa.date32(), safe=False) if is_naive else days))
     return pc.replace_substring_regex(text, r"[T ]00:00(:00(\.0+)?)?$", "")
@@ -226,7 +221,7 @@ def joined(columns: Sequence[Column]) -> Column:
     """One column of times, from itself or from one of dates and one of clock times."""
     if len(columns) == 1:
         return columns[0]
-    days, clock = _text_of_days(columns[0]), cells.unmarked(as_text(_in_one_piece(columns[1])))
+    days, clock = _text_of_days(columns[0]), cells.unmarked(as_text(cells.in_one_piece(columns[1])))
     clock = pc.replace_substring_regex(clock, _DAY_ZERO, "")
     # A date with no clock time is no time at all, and not its midnight.
     spoilt = pc.binary_join_element_wise(pa.scalar("at", TEXT), clock, pa.scalar(" ", TEXT))
@@ -236,7 +231,7 @@ def joined(columns: Sequence[Column]) -> Column:
 
 def is_clock(column: Column) -> bool:
     """Whether it holds times of day, with no dates."""
-    array = _in_one_piece(column)
+    array = cells.in_one_piece(column)
     if cells.text_of(array) is None:
         return bool(pa.types.is_time(array.type))
     return bool(pc.any(pc.match_substring_regex(cells.unmarked(array), _CLOCK_ALONE)).as_py())

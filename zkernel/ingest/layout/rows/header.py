@@ -103,9 +103,8 @@ def _conditions_above(
 ) -> list[Diagnostic]:
     """A warning for title rows such as "Pressure base (psia), 15.025", as flow computers print."""
     open_ones = request.conditions - {one.input for name in names if (one := read_requested(name))}
-    if not any(
-        (header := read_header(name)) and header.unit and header.unit.gauge for name in names
-    ):
+    headers = filter(None, map(read_header, names))
+    if not any(header.unit and header.unit.gauge for header in headers):
         open_ones -= {"atmosphere"}
     labels = (re.split("[:=]", cell)[0] for row in rows for cell in filled(row))
     unread = [
