@@ -25,7 +25,7 @@ from benchmarks.copy_cases import MILLIONS, ROUTES
 from benchmarks.file_cases import MEMORY
 from benchmarks.registry import CORES
 from benchmarks.targets import TARGETS, Target
-from zkernel.simd.compiler import cpu_features
+from zkernel.simd import processor
 
 ROOT = Path(__file__).parent.parent
 PAGE = ROOT / "docs" / "performance.md"
@@ -246,7 +246,7 @@ def write(native: Run, narrow: Run | None) -> None:
 
 
 if __name__ == "__main__":
-    features = cpu_features()
+    features = processor.FEATURES
     narrower = re.sub(r"\+(avx512|avx10|evex512)", r"-\1", features)
     native = run()
     print(*misses(native), sep="\n")

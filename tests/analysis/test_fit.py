@@ -10,7 +10,7 @@ import zkernel as zk
 from tests import oracle
 from tests.support import DATA, close, gases, public, same
 from zkernel.analysis import regression
-from zkernel.simd.compiler import Kernel
+from zkernel.simd.kernel import Kernel
 
 KNOWN = {
     "piper": (
@@ -116,7 +116,7 @@ def test_a_saved_rule_runs_through_every_door_with_no_compiling(cli, monkeypatch
     assert cli("fit", "lab.csv", "rule.json", "--measured", "lab").code == 0
     table.gas.compute(["z", "mixing"], mixing="piper")
     load = Kernel.compile
-    monkeypatch.setattr(Kernel, "compile", lambda self, _: pytest.fail(f"compiled {self.name}"))
+    monkeypatch.setattr(Kernel, "compile", lambda self: pytest.fail(f"compiled {self.name}"))
     found = table.gas.compute(["z", "mixing"], mixing="rule.json")
     close(found.z, table.lab, 1e-7)
     assert set(found.mixing) == {"fitted"}

@@ -13,6 +13,7 @@ from zkernel.physics.flash import k_values, rachford_rice
 from zkernel.physics.gas import sums
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.z import dak, hall_yarborough
+from zkernel.simd import machine_code, processor
 from zkernel.simd.program import Program
 from zkernel.simd.stage import column
 
@@ -21,6 +22,11 @@ PPR, TPR = column("ppr"), column("tpr")
 
 def stages_of(module):
     return [stage for stage, _ in Program({0: module.SOLVER.solve(PPR, TPR, 0).z}).built.calls]
+
+
+def assembly_of(stage):
+    module = machine_code.optimised(stage.kernel.translate("kernel"), "kernel")
+    return processor.target_machine().emit_assembly(module)
 
 
 HOT = [
@@ -39,7 +45,7 @@ x86_only = pytest.mark.skipif(
 @x86_only
 @pytest.mark.parametrize("stage", HOT, ids=lambda stage: stage.kernel.name)
 def test_hot_loops_compile_to_packed_instructions(stage):
-    assembly = stage.kernel.compile()._library.get_asm_str()
+    assembly = assembly_of(stage)
     arithmetic = r"\bv?(?:add|sub|mul|div|fn?m(?:add|sub)\d+)%s[sd]\b"
     packed, scalar = (len(re.findall(arithmetic % kind, assembly)) for kind in "ps")
     assert packed >= 4
@@ -49,7 +55,7 @@ def test_hot_loops_compile_to_packed_instructions(stage):
 
 @x86_only
 def test_spilled_registers_lie_within_cache_lines():
-    assembly = stages_of(dak)[-1].kernel.compile()._library.get_asm_str()
+    assembly = assembly_of(stages_of(dak)[-1])
     assert re.search(r"andq\s+\$-64, %rsp", assembly)
     assert not re.search(r"vmovup[sd]\s+%[yz]mm\d+, -?\d*\(%rsp\)", assembly)
 

@@ -235,10 +235,10 @@ def test_every_door_gives_the_same_bits(cli):
 
 LOADED = """
 import gc, pandas as pd, zkernel
-from zkernel.simd.compiler import Kernel
+from zkernel.simd.kernel import Kernel
 
 pd.DataFrame({"p_psia": [900], "t_degf": 90, "c1": 0.5, "c6": 0.5}).gas.compute("z,phase")
-loaded = {k.name for k in gc.get_objects() if isinstance(k, Kernel) and k._compiled}
+loaded = {k.name for k in gc.get_objects() if isinstance(k, Kernel) and k._address}
 assert loaded and not [name for name in loaded if "peng_robinson" in name or "loops" in name]
 """
 

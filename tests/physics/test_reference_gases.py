@@ -199,12 +199,12 @@ def test_the_plan_names_the_methods_that_are_used():
 LOADED = """
 import gc, pandas as pd, zkernel as zk
 from zkernel.model.components import COMPONENTS
-from zkernel.simd.compiler import Kernel
+from zkernel.simd.kernel import Kernel
 
 def loaded(**options):
     columns = options.pop("columns")
     pd.DataFrame({"p_psia": [900], "t_degf": 90, **columns}).gas.compute(**options)
-    return {k.name for k in gc.get_objects() if isinstance(k, Kernel) and k._compiled}
+    return {k.name for k in gc.get_objects() if isinstance(k, Kernel) and k._address}
 
 assert not any("helmholtz" in k for k in loaded(columns={"c1": 1}, outputs="z,cg,viscosity"))
 assert zk.physics.constants.table.cache_info().currsize == 0

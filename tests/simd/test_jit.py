@@ -46,12 +46,12 @@ def test_processes_race_to_fill_a_cache_that_is_then_damaged(tmp_path):
     children = [subprocess.Popen([sys.executable, "-c", SCRIPT], **settings) for _ in range(3)]
     close([float(child.communicate()[0]) for child in children], Z, 1e-12)
     assert run(NUMBA_CACHE_DIR=tmp_path) == (pytest.approx(Z), False)
-    for path in tmp_path.rglob("*.nbc"):
+    for path in tmp_path.rglob("*.kernel"):
         path.write_bytes(path.read_bytes()[:99])
     assert run(NUMBA_CACHE_DIR=tmp_path) == (pytest.approx(Z), True)
     # As a power cut leaves it: the right length, with a block of zeros in the machine code.
-    for path in tmp_path.rglob("*.nbc"):
-        path.write_bytes(path.read_bytes()[:1024] + bytes(1024) + path.read_bytes()[2048:])
+    for path in tmp_path.rglob("*.kernel"):
+        path.write_bytes(path.read_bytes()[:200] + bytes(200) + path.read_bytes()[400:])
     assert [run(NUMBA_CACHE_DIR=tmp_path) for _ in range(2)] == [
         (pytest.approx(Z), c) for c in (True, False)
     ]
@@ -95,21 +95,21 @@ def test_editing_one_equation_compiles_only_its_users(tmp_path):
 
     def after_editing(file, old, new):
         """The results, and the kernels that were compiled for them."""
-        path, before = Path("site/zkernel/physics/z", file), set(tmp_path.rglob("*.nbc"))
+        path, before = Path("site/zkernel/physics/z", file), set(tmp_path.rglob("*.kernel"))
         assert old in path.read_text("utf-8")
         path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
         ran = command(sys.executable, "-B", "-c", script, env=settings)
         assert ran.returncode == 0, ran.stderr
-        made = set(tmp_path.rglob("*.nbc")) - before
+        made = set(tmp_path.rglob("*.kernel")) - before
         return ran.stdout.split(), {path.name.split(".")[-3] for path in made}
 
     (coker, dak), _ = after_editing("dak.py", "", "")
     assert after_editing("dak.py", "\nA1, ", "\n# A comment.\nA1, ") == ([coker, dak], set())
     found, compiled = after_editing("dak.py", "0.3265", "0.3266")
-    assert (found[0], compiled) == (coker, {"dak_approach_stage", "dak_finish_stage"})
+    assert (found[0], compiled) == (coker, {"dak_approach", "dak_finish"})
     assert found[1] != dak
     found, compiled = after_editing("coker.py", "0.251 * g", "0.252 * g")
-    assert compiled == {"coker_stage"}
+    assert compiled == {"coker"}
     assert found[0] != coker
 
 
@@ -120,7 +120,7 @@ def stages_in_package():
 
 def test_every_stage_has_a_digest_of_its_own():
     stages = stages_in_package()
-    assert len({digest_of(one.kernel.function) for one in stages}) == len(stages) > 100
+    assert len({digest_of(one.kernel.made_from) for one in stages}) == len(stages) > 100
 
 
 def test_a_digest_follows_closures_and_tables_and_guesses_at_nothing():

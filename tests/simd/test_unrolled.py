@@ -8,10 +8,9 @@ import pytest
 
 from tests.programs import evaluated
 from tests.support import close
-from zkernel.simd.jit import inline
+from zkernel.simd.jit import inline, unrolled
 from zkernel.simd.lanes import Lanes, double, single
 from zkernel.simd.stage import column, stage
-from zkernel.simd.unrolled import unrolled
 
 MATRIX = [[2.5, 0, 1], [0, 0, 0], [-1, 3, 0.125], [1, 0, 0]]
 Three = Annotated[Sequence[Lanes], 3]

@@ -158,9 +158,7 @@ class Audit:
         shape = (len(words), len(CLASSES))
         totals, least = np.zeros((*shape, len(TRIALS), TOTALS)), np.empty(len(cells))
         addresses = (array.ctypes.data for array in (measured, cells, totals, least))
-        scores.add_up.compiled.ctypes(
-            tried.z.ctypes.data, len(TRIALS), len(TRUSTED), len(cells), *addresses
-        )
+        scores.add_up.call(tried.z.ctypes.data, len(TRIALS), len(TRUSTED), len(cells), *addresses)
 
         def described(rows: NDArray[np.int64]) -> pd.DataFrame:
             return tried.table(rows, TRUSTED).assign(

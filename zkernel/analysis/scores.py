@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from numba import float64, int64, types
-
 from zkernel.model.status import INVALID, OUT_OF_RANGE
 from zkernel.physics.checks import SLACK, sound
-from zkernel.simd.compiler import Kernel
 from zkernel.simd.elementary import INF, NAN
+from zkernel.simd.kernel import Kernel
 from zkernel.simd.lanes import Lanes, bit_and, is_nan, where
-from zkernel.simd.memory import pointer
+from zkernel.simd.memory import float64, int64, pointer
 from zkernel.simd.stage import stage
 
 # Piper et al.'s four classes, then two for rows with no C7+ to go by, then rows with no gas.
@@ -62,4 +60,4 @@ def _add_up(
         pointer(least, float64)[row] = smallest if smallest < INF else NAN
 
 
-add_up = Kernel(_add_up, types.void(*[int64] * 8))
+add_up = Kernel(_add_up)

@@ -20,8 +20,8 @@ from numba.extending import intrinsic, overload, register_jitable
 
 from zkernel import ufuncs
 from zkernel.errors import InputError
-from zkernel.simd.interpreter import emit_call
-from zkernel.simd.records import WORD
+from zkernel.simd.compiler import WORD
+from zkernel.simd.interpreter_code import emit_python_call
 from zkernel.simd.stage import Function
 
 _REAL = (types.Float, types.Integer, types.Boolean)
@@ -45,7 +45,7 @@ def _emit_loop(context: Any, b: Any, name: str, *arrays: list[Any]) -> None:
     found = cgutils.add_global_variable(b.module, WORD, f"zkernel_{name}")
     found.linkage, found.initializer = "internal", WORD(0)
     with b.if_then(cgutils.is_null(b, b.load_atomic(found, "acquire", 8)), likely=False):
-        state = emit_call(context, b, find, [])
+        state = emit_python_call(context, b, find, [])
         raise_if_zero(state)
         b.store_atomic(state, found, "release", 8)
     state = b.load_atomic(found, "acquire", 8)

@@ -1,90 +1,89 @@
 """The disk cache of compiled kernels.
 
-Numba's own looks only at the file that a function is in, so it would miss a change to a callee, and
-it runs whatever it finds. Here a kernel's file is named after all that the kernel is made from, and
-starts with a checksum.
+Numba's own looks only at the file that a function is in, so it would miss a change to a callee. It
+runs whatever it finds, and it takes longer to import than a small table takes to run. Here a
+kernel's file is named after all that the kernel is made from. It holds a checksum, the name of the
+kernel's function, a line end and an object file.
+
+A cache can fail in any way, and then only costs a compile.
 """
 
 from __future__ import annotations
 
 import hashlib
 import os
-import pickle
 import sys
 import tempfile
-from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import llvmlite
-import numba
 import platformdirs
-from numba.core import compiler, registry, serialize
 
+from zkernel.simd import processor
 from zkernel.simd.dependencies import Unknown, digest_of
+from zkernel.simd.machine_code import Code
 
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 @cache
-def folder() -> Path | None:
-    """A writable folder named after what every kernel depends on: the machine, and this room."""
-    processor = registry.cpu_target.target_context.codegen().magic_tuple()
-    settings = [getattr(numba.config, name, None) for name in ("OPT", "BOUNDSCHECK", "ENABLE_AVX")]
-    versions = (sys.version_info[:2], numba.__version__, llvmlite.__version__)
-    digest = hashlib.sha256(repr((versions, processor, settings)).encode())
+def _folders() -> list[Path]:
+    """Named after what every kernel depends on: the machine, and this room's source."""
+    versions = sys.version_info[:2], llvmlite.__version__
+    machine = processor.TRIPLE, processor.NAME, processor.FEATURES
+    digest = hashlib.sha256(repr((versions, machine)).encode())
     for path in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(path.read_bytes())
-    for root in (os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir()):
-        if root:
-            found = Path(root, "zkernel", digest.hexdigest()[:16])
-            try:
-                found.mkdir(parents=True, exist_ok=True)
-                tempfile.TemporaryFile(dir=found).close()
-            except OSError:
-                continue
-            return found
+    roots = os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir()
+    return [Path(root, "zkernel", digest.hexdigest()[:16]) for root in roots if root]
+
+
+@cache
+def writable_folder() -> Path | None:
+    for folder in _folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
     return None
 
 
-class Entry:
-    """One kernel's file, with the two methods that Numba calls on a cache.
-
-    A cache can fail in any way, and then only costs a compile.
-    """
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        with suppress(Exception):
-            stored = self.path.read_bytes()
-            checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
-            if hashlib.sha256(content).digest() == checksum:
-                return compiler.CompileResult._rebuild(context, *pickle.loads(content))
-        return None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        if result.library.has_dynamic_globals:  # it holds an address in this process
-            return
-        # Processes that race to fill the cache each move a whole file into place.
-        draft = self.path.with_suffix(f".{os.urandom(8).hex()}")
-        with suppress(Exception):
-            content = serialize.dumps(result._reduce())
-            draft.write_bytes(hashlib.sha256(content).digest() + content)
-            draft.replace(self.path)
-        with suppress(OSError):
-            draft.unlink(missing_ok=True)
-
-
-def entry_for(name: str, function: Callable[..., Any], signature: Any) -> Entry | None:
+def file_name(name: str, made_from: Any) -> str | None:
     """None for a kernel that cannot be cached, as one from outside this package cannot."""
-    if not name.startswith("zkernel.") or (root := folder()) is None:
+    if not name.startswith("zkernel."):
         return None
     try:
-        digest = digest_of((function, str(signature)))
+        digest = digest_of(made_from)
     except Unknown:
         return None
-    return Entry(root / f"{name.removeprefix('zkernel.')}.{digest[:24]}.nbc")
+    return f"{name.removeprefix('zkernel.')}.{digest[:24]}.kernel"
+
+
+def read(file: str) -> Code | None:
+    """It looks in a read-only folder too, such as one that a container's build has filled."""
+    for folder in _folders():
+        with suppress(OSError):
+            stored = (folder / file).read_bytes()
+            checksum, rest = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
+            if hashlib.sha256(rest).digest() == checksum:
+                symbol, _, content = rest.partition(b"\n")
+                return Code(symbol.decode(), content)
+        if folder == writable_folder():
+            break
+    return None
+
+
+def write(file: str, code: Code) -> None:
+    if (folder := writable_folder()) is None:
+        return
+    rest = code.symbol.encode() + b"\n" + code.content
+    # Processes that race to fill the cache each move a whole file into place.
+    draft = (folder / file).with_suffix(f".{os.urandom(8).hex()}")
+    with suppress(OSError):
+        draft.write_bytes(hashlib.sha256(rest).digest() + rest)
+        draft.replace(folder / file)
+    with suppress(OSError):
+        draft.unlink(missing_ok=True)

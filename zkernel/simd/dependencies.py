@@ -13,9 +13,6 @@ from functools import partial
 from types import CodeType, FunctionType, MethodType, ModuleType, NoneType
 from typing import Any
 
-from numba import types
-from numba.core.extending import _Intrinsic
-
 from zkernel.simd.jit import Deferred
 
 _PLAIN = (NoneType, bool, int, float, str, bytes, range, slice, type(...))
@@ -58,13 +55,6 @@ def _of_class(kind: type) -> Iterator[Any]:
             yield name, member
 
 
-def _of_numba_type(kind: Any) -> Iterator[Any]:
-    """Its name leaves out the fields of a named tuple."""
-    yield str(kind)
-    yield getattr(kind, "instance_class", None)
-    yield getattr(kind, "types", None), getattr(kind, "item", None)
-
-
 def _parts(thing: Any) -> Iterator[Any]:
     """What `thing` consists of, down to plain numbers and text."""
     if isinstance(thing, tuple | list):
@@ -78,16 +68,12 @@ def _parts(thing: Any) -> Iterator[Any]:
         yield thing.co_code, thing.co_consts, thing.co_names, thing.co_varnames, thing.co_freevars
     elif isinstance(thing, Deferred):
         yield thing.source
-    elif isinstance(thing, _Intrinsic):
-        yield thing._defn
     elif isinstance(thing, partial):
         yield thing.func, thing.args, thing.keywords
     elif isinstance(thing, MethodType):
         yield thing.__func__, thing.__self__
     elif isinstance(thing, ModuleType):
         yield thing.__name__
-    elif isinstance(thing, types.Type):
-        yield from _of_numba_type(thing)
     elif isinstance(thing, Enum):
         yield repr(thing)
     else:
@@ -126,7 +112,7 @@ def digest_of(thing: Any) -> str:
             words.append(f"#{seen[id(part)][0]}")
         else:
             # Python shares equal tuples or not, as it likes, so those are always spelt out.
-            if not isinstance(part, tuple | frozenset | types.Type | CodeType):
+            if not isinstance(part, tuple | frozenset | CodeType):
                 seen[id(part)] = len(seen), part
             words.append("(")
             for inner in _parts(part):

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from typing import Any
 
-from numba import float32, float64, int32, int64, types, uint8
-
 from zkernel.simd.block import BLOCK, LINE
-from zkernel.simd.compiler import Kernel
 from zkernel.simd.elementary import NAN
 from zkernel.simd.jit import inline
+from zkernel.simd.kernel import Kernel
 from zkernel.simd.lanes import where
 from zkernel.simd.memory import (
     call,
+    float32,
+    float64,
     gather,
+    int32,
+    int64,
     load_pack,
     mask_of,
     pointer,
@@ -21,8 +23,9 @@ from zkernel.simd.memory import (
     store_pack,
     transpose,
     transpose_back,
+    uint8,
 )
-from zkernel.simd.registers import WIDTH
+from zkernel.simd.processor import WIDTH
 from zkernel.simd.tally import count
 
 # A program's table starts with these. The addresses of each call's stage and records follow.
@@ -207,4 +210,4 @@ def _run(
             count(counts, work + 8 * LINE * table[TALLY_SLOT], rows)
 
 
-run_blocks = Kernel(_run, types.void(*[int64] * 8))
+run_blocks = Kernel(_run)

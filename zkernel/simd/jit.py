@@ -1,6 +1,7 @@
 """Marking functions for Numba without importing it.
 
-So the equations and their declarations can be read, as `--help` does, at little cost.
+Numba is needed only to compile. So `--help` can read the equations' declarations without it, and a
+run whose kernels are in the cache never loads it.
 """
 
 from __future__ import annotations
@@ -17,20 +18,17 @@ SUBJECTS: dict[str, str] = {}
 class Deferred:
     """Stands in compiled code for a function that is made only when that code is compiled.
 
-    `source` is a Python function to inline, or the module and the name of something made already.
+    The function is `name` in `module`. With `arguments`, it is what that returns for them.
     """
 
-    def __init__(self, source: Callable[..., Any] | tuple[str, str]) -> None:
-        self.source = source
+    def __init__(self, module: str, name: str, *arguments: Any) -> None:
+        self.source = module, name, arguments
 
     @cached_property
     def made(self) -> Any:
-        from zkernel.simd import compiler
-
-        if isinstance(self.source, tuple):
-            module, name = self.source
-            return getattr(importlib.import_module(module), name)
-        return compiler.inlined(self.source)
+        module, name, arguments = self.source
+        found = getattr(importlib.import_module(module), name)
+        return found(*arguments) if arguments else found
 
     @cached_property
     def _numba_type_(self) -> Any:
@@ -43,14 +41,19 @@ class Deferred:
         return self.made(*arguments)
 
 
+def deferred(module: str, name: str, *arguments: Any) -> Any:
+    """A function from a module that is slow to import."""
+    return Deferred(module, name, *arguments)
+
+
 def inline(function: Callable[..., Any]) -> Any:
     """An equation that is compiled into each kernel that calls it."""
-    return Deferred(function)
+    return deferred("zkernel.simd.compiler", "inlined", function)
 
 
-def deferred(module: str, name: str) -> Any:
-    """A function from a module that imports Numba."""
-    return Deferred((module, name))
+def unrolled(function: Callable[..., Any]) -> Any:
+    """A long sum whose loops run while a stage compiles. `unrolling.py` says what it may be."""
+    return deferred("zkernel.simd.unrolling", "unroll", function)
 
 
 def announce(package: str, subject: str) -> None:

@@ -11,9 +11,9 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
+from zkernel.simd.processor import WIDTH
 from zkernel.simd.registers import (
     FUSE,
-    WIDTH,
     any_lane,
     in_step,
     mask_element,
@@ -29,9 +29,6 @@ class LanesType(types.Type):
         self.integers = ir.VectorType(ir.IntType(bits), WIDTH)
         self.bits = bits
         super().__init__(name=name)
-
-    def __reduce__(self) -> str:
-        return str(self.name)
 
 
 DOUBLES = LanesType("DOUBLES", ir.DoubleType(), 64)

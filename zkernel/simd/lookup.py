@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-from numba import int32, int64, types, uint8, uint64
 from numpy.typing import NDArray
 
-from zkernel.simd.compiler import Kernel
 from zkernel.simd.jit import inline
-from zkernel.simd.memory import pointer
+from zkernel.simd.kernel import Kernel
+from zkernel.simd.memory import int32, int64, pointer, uint8, uint64
 
 ABSENT = -1
 MIX = np.uint64(0x9E3779B97F4A7C15)
@@ -73,7 +72,7 @@ def _find(
             slot[0], slot[1], slot[2], slot[3] = length, int64(hashed), at, row
 
 
-_kernel = Kernel(_find, types.void(*[int64] * 8))
+_kernel = Kernel(_find)
 
 
 class Lookup:
@@ -92,7 +91,7 @@ class Lookup:
         start = data.ctypes.data
         places = (0, 0) if offsets is None else (offsets.ctypes.data, offsets.itemsize)
         table = self._table.ctypes.data, self._bits
-        _kernel.compiled.ctypes(*table, start, start + len(data), *places, rows, out)
+        _kernel.call(*table, start, start + len(data), *places, rows, out)
 
     def find(
         self, data: NDArray[np.uint8], offsets: NDArray[np.integer] | None, out: NDArray[np.int32]

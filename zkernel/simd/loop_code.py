@@ -9,15 +9,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from numba import float64, int64, types
-
 from zkernel.simd.block import LINE
-from zkernel.simd.compiler import Kernel
 from zkernel.simd.driver import ALL_CALLS, FIRST_CALL, SETUP_CALLS, copy_packs
 from zkernel.simd.jit import inline
-from zkernel.simd.memory import call, pointer
+from zkernel.simd.kernel import Kernel
+from zkernel.simd.memory import call, float64, int64, pointer
+from zkernel.simd.processor import WIDTH
 from zkernel.simd.program import Program
-from zkernel.simd.registers import WIDTH
 from zkernel.simd.stage import Step, Value, clock, column
 
 
@@ -133,8 +131,8 @@ def _scan(block: int, rows: int, record: int, ahead: int) -> None:
     _copy_lines(work, following, block, pointer(results, int64), n_state, whole)
 
 
-_REPEAT = Kernel(_repeat, types.void(*[int64] * 4))
-_SCAN = Kernel(_scan, types.void(*[int64] * 4))
+_REPEAT = Kernel(_repeat)
+_SCAN = Kernel(_scan)
 
 
 class _Loop:
@@ -145,7 +143,7 @@ class _Loop:
 
     @property
     def address(self) -> int:
-        return int(self.kernel.compiled.address)
+        return self.kernel.load()
 
 
 class Body:

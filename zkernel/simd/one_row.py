@@ -12,15 +12,15 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from numba import float64, int64, types
 
 from zkernel.simd.block import LINE
-from zkernel.simd.compiler import Kernel
 from zkernel.simd.driver import ALL_CALLS, FIRST_CALL, SETUP_CALLS
 from zkernel.simd.elementary import NAN
+from zkernel.simd.interpreter import as_double, clear_error, compare, next_entry, pending_error
 from zkernel.simd.jit import inline
+from zkernel.simd.kernel import Kernel
 from zkernel.simd.lanes import lanes
-from zkernel.simd.memory import call, pointer, store_pack
+from zkernel.simd.memory import call, float64, int64, pointer, store_pack
 from zkernel.simd.program import Program, address
 
 # Each of these becomes a float with no Python code run, just as the driver would read it.
@@ -34,14 +34,6 @@ _FIRST_ENTRY = _TYPES + len(NUMBERS)
 _TYPE_OF_OBJECT = object.__basicsize__ - 8  # where CPython keeps that
 _EQUAL = 2  # Py_EQ
 
-_next_entry: Any = types.ExternalFunction("PyDict_Next", types.int32(*[int64] * 4))
-_as_double: Any = types.ExternalFunction("PyFloat_AsDouble", float64(int64))
-_compare: Any = types.ExternalFunction(
-    "PyObject_RichCompareBool", types.int32(int64, int64, types.int32)
-)
-_error: Any = types.ExternalFunction("PyErr_Occurred", int64())
-_clear_error: Any = types.ExternalFunction("PyErr_Clear", types.void())
-
 
 @inline
 def _type_of(thing: int) -> int:
@@ -52,15 +44,15 @@ def _type_of(thing: int) -> int:
 def _take(state: Any, value: int, line: int, expected: int) -> bool:
     """Put one of the dict's values in its line, or compare it. False if it does not suit."""
     if expected:
-        return _type_of(value) == _type_of(expected) and _compare(value, expected, _EQUAL) == 1
+        return _type_of(value) == _type_of(expected) and compare(value, expected, _EQUAL) == 1
     is_number = False
     for at in range(_TYPES, _FIRST_ENTRY):
         is_number |= _type_of(value) == state[at]
     if not is_number:
         return False
-    number = _as_double(value)
-    if number == -1 and _error():  # a whole number that no float can hold
-        _clear_error()
+    number = as_double(value)
+    if number == -1 and pending_error():  # a whole number that no float can hold
+        clear_error()
         return False
     if line:
         store_pack(line, lanes(number))
@@ -72,7 +64,7 @@ def _run(state_at: int, given: int) -> float:
     state[_POSITION] = 0
     for at in range(_FIRST_ENTRY, _FIRST_ENTRY + 2 * state[_ENTRIES], 2):
         places = state_at + 8 * _POSITION, state_at + 8 * _KEY, state_at + 8 * _VALUE
-        if not _next_entry(given, places[0], places[1], places[2]):
+        if not next_entry(given, places[0], places[1], places[2]):
             return NAN
         if not _take(state, state[_VALUE], state[at], state[at + 1]):
             return NAN
@@ -84,13 +76,13 @@ def _run(state_at: int, given: int) -> float:
     return float(pointer(state[_RESULT], float64)[0])
 
 
-_kernel = Kernel(_run, float64(int64, int64))
+_kernel = Kernel(_run)
 
 
 @cache
 def _function() -> Any:
     kind = ctypes.PYFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.py_object)
-    return kind(_kernel.compiled.address)
+    return kind(_kernel.load())
 
 
 def is_possible() -> bool:

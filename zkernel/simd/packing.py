@@ -6,13 +6,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numba import int64, uint8, uint32, uint64
 from numpy.typing import NDArray
 
-from zkernel.simd.compiler import Kernel
 from zkernel.simd.jit import inline
+from zkernel.simd.kernel import Kernel
 from zkernel.simd.lookup import MIX
-from zkernel.simd.memory import pointer
+from zkernel.simd.memory import int64, pointer, uint8, uint32, uint64
 
 MOST_DISTINCT = 1 << 17  # a megabyte of them, which is pyarrow's limit too
 _SLOT_BITS = 19  # mostly empty, so that a value is nearly always in the first slot that is tried
@@ -85,8 +84,8 @@ def _pack(codes_at: int, count: int, width: int, out: int) -> int:
     return at - out
 
 
-_numbering = Kernel(_number, int64(*[int64] * 6))
-_packing = Kernel(_pack, int64(*[int64] * 4))
+_numbering = Kernel(_number)
+_packing = Kernel(_pack)
 
 
 def numbered(
@@ -97,9 +96,7 @@ def numbered(
     codes, count, done = np.empty(rows, np.uint32), 0, 0
     for piece in filter(len, pieces):
         table = slots.ctypes.data, distinct.ctypes.data, count
-        count = _numbering.compiled.ctypes(
-            piece.ctypes.data, len(piece), *table, codes[done:].ctypes.data
-        )
+        count = _numbering.call(piece.ctypes.data, len(piece), *table, codes[done:].ctypes.data)
         if not count:
             return None
         done += len(piece)
@@ -109,5 +106,5 @@ def numbered(
 def packed(codes: NDArray[np.uint32], width: int) -> bytes:
     """Codes of `width` bits each, as Parquet's mixture of runs and packed groups of eight."""
     out = np.empty(4 * len(codes) + 32, np.uint8)
-    size = _packing.compiled.ctypes(codes.ctypes.data, len(codes), width, out.ctypes.data)
+    size = _packing.call(codes.ctypes.data, len(codes), width, out.ctypes.data)
     return out[:size].tobytes()

@@ -126,7 +126,7 @@ class Program:
         written = [(self.results[name], Chunk(out)) for name, out in outputs.items()]
         if not rows:
             return {}
-        table, run_blocks = self.table, driver.run_blocks.compiled.ctypes
+        table, run_blocks = self.table, driver.run_blocks.call
 
         def attempt(task: _Task, places: int) -> dict[int, int] | None:
             columns, start, stop = task[0][:], *task[1:]

@@ -14,9 +14,9 @@ from numba.core.imputils import RefType, iternext_impl
 from numba.extending import lower_builtin, models, register_model
 
 from zkernel.simd import shapes
+from zkernel.simd.compiler import WORD
 from zkernel.simd.lane_code import DOUBLES, SINGLES, LanesType, spread
 
-WORD = ir.IntType(64)
 _SIMPLE = {
     shapes.DOUBLE: DOUBLES,
     shapes.SINGLE: SINGLES,

@@ -8,18 +8,14 @@ from typing import Any
 from llvmlite import ir
 from numba.core import cgutils
 
-from zkernel.simd.compiler import cpu_features
+from zkernel.simd.processor import HAS_AVX2, HAS_AVX512, HAS_FMA, WIDTH
 
-_AVX512 = "+avx512f" in cpu_features()
-_AVX2 = not _AVX512 and "+avx2" in cpu_features()
-
-# Four registers to a value hide the latency of a multiply-add.
-WIDTH = 32 if _AVX512 else 16
+_AVX2 = HAS_AVX2 and not HAS_AVX512
 
 # Fusing a multiply with an add is the only liberty taken: NaN and infinity keep their meaning.
 # LLVM is free to choose on x86 alone. On ARM it chooses register by register, which would make
 # a row's last bit depend on its place in the pack.
-FUSE = ("contract",) if "+fma" in cpu_features() else ()
+FUSE = ("contract",) if HAS_FMA else ()
 
 
 def multiply_add(b: Any, x: Any, y: Any, z: Any) -> Any:

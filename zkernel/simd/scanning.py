@@ -5,13 +5,21 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numba import float64, int32, int64, types, uint8, uint64
 from numpy.typing import NDArray
 
-from zkernel.simd.compiler import Kernel
 from zkernel.simd.elementary import NAN
 from zkernel.simd.jit import inline
-from zkernel.simd.memory import copy_bytes, pointer, trailing_zeros
+from zkernel.simd.kernel import Kernel
+from zkernel.simd.memory import (
+    copy_bytes,
+    float64,
+    int32,
+    int64,
+    pointer,
+    trailing_zeros,
+    uint8,
+    uint64,
+)
 
 # What a column held besides blanks and plain numbers, as bits.
 OTHER, SIGNED_WORD = 1, 2
@@ -132,8 +140,8 @@ def _gather(text: int, ends: int, step: int, span: int, rows: int, offsets: int,
         pointer(offsets, int32)[row + 1] = filled
 
 
-_scan_kernel = Kernel(_scan, int64(*[int64] * 11))
-_gather_kernel = Kernel(_gather, types.void(*[int64] * 7))
+_scan_kernel = Kernel(_scan)
+_gather_kernel = Kernel(_gather)
 
 
 class Scanned(NamedTuple):
@@ -148,9 +156,7 @@ class Scanned(NamedTuple):
         rows, step = self.ends.shape
         offsets, out = np.zeros(rows + 1, np.int32), np.empty(len(self.text), np.uint8)
         ends = self.ends.ctypes.data + 4 * first, step, stop - first, rows
-        _gather_kernel.compiled.ctypes(
-            self.text.ctypes.data, *ends, offsets.ctypes.data, out.ctypes.data
-        )
+        _gather_kernel.call(self.text.ctypes.data, *ends, offsets.ctypes.data, out.ctypes.data)
         return offsets, out[: offsets[-1]] if stop - first > 1 else out[: offsets[-1]].copy()
 
 
@@ -163,7 +169,5 @@ def scan(block: bytes, width: int, separator: str, mark: str | None) -> Scanned 
     values, ends = np.empty((width, rows)), np.empty((rows, width + 1), np.int32)
     held, marks = np.zeros(width, np.int64), (ord(separator), ord(mark) if mark else -1)
     arrays = (array.ctypes.data for array in (_POWERS, _TENS, values, ends, held))
-    longest = _scan_kernel.compiled.ctypes(
-        text.ctypes.data, len(text), rows, width, *marks, *arrays
-    )
+    longest = _scan_kernel.call(text.ctypes.data, len(text), rows, width, *marks, *arrays)
     return Scanned(text, values, ends, held, longest) if longest else None

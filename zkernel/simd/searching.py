@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from numba import int32, int64, types
 from numpy.typing import NDArray
 
-from zkernel.simd.compiler import Kernel
-from zkernel.simd.memory import pointer
+from zkernel.simd.kernel import Kernel
+from zkernel.simd.memory import int32, int64, pointer
 
 
 def _search(
@@ -36,7 +35,7 @@ def _search(
         pointer(out, int64)[row] = found
 
 
-_kernel = Kernel(_search, types.void(*[int64] * 7))
+_kernel = Kernel(_search)
 
 
 def last_not_after(
@@ -52,5 +51,5 @@ def last_not_after(
     groups, sought = np.ascontiguousarray(groups, np.int32), np.ascontiguousarray(sought, np.int64)
     last, out = starts.copy(), np.empty(len(groups), np.int64)
     arrays = (array.ctypes.data for array in (starts, entries, last, groups, sought))
-    _kernel.compiled.ctypes(*arrays, len(out), out.ctypes.data)
+    _kernel.call(*arrays, len(out), out.ctypes.data)
     return out

@@ -20,7 +20,7 @@ from zkernel.simd.lanes import Lanes
 from zkernel.simd.shapes import DOUBLE, Group, Line, Shape, encode, shape_of
 
 if TYPE_CHECKING:
-    from zkernel.simd.compiler import Kernel
+    from zkernel.simd.kernel import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -92,17 +92,18 @@ class Stage:
 
     @cached_property
     def kernel(self) -> Kernel:
-        from zkernel.simd.block import over_packs  # which imports Numba
+        from zkernel.simd.kernel import StageKernel  # which loads LLVM
 
-        return over_packs(self.function, *self._declared[1:])
+        return StageKernel(self.function, *self._declared[1:])
 
     @cached_property
     def address(self) -> int:
         """Of its kernel. Asking for it compiles that, or loads it."""
-        compiled = self.kernel.compiled
-        for other in self.companions if not compiled.cache_hits else ():
-            other.kernel.load()
-        return int(compiled.address)
+        address = self.kernel.load()
+        if self.kernel.was_compiled:
+            for other in self.companions:
+                other.kernel.load()
+        return address
 
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         signature, takes, gives = self._declared

@@ -9,13 +9,12 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import float64, int64
 from numpy.typing import NDArray
 
 from zkernel.simd.jit import inline
 from zkernel.simd.lanes import any_of
-from zkernel.simd.memory import load_pack, pointer
-from zkernel.simd.registers import WIDTH
+from zkernel.simd.memory import float64, int64, load_pack, pointer
+from zkernel.simd.processor import WIDTH
 
 FIRST_PLACES = 256
 _PROBES = 32

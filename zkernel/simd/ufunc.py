@@ -63,7 +63,7 @@ class Operation:
     def state(self) -> NDArray[np.int64]:
         """What the inner loop is given. Asking for it compiles that loop, but no stage."""
         state = self._state
-        state[ufunc_loop.LOOP] = loop.compiled.address
+        state[ufunc_loop.LOOP] = loop.load()
         state[ufunc_loop.CLEAR_FLAGS] = _numpy_api()[_CLEAR_FLAGS]
         state[[ufunc_loop.PREPARE, ufunc_loop.RUN_LONG]] = list(map(id, self._callbacks))
         state[[ufunc_loop.INPUTS, ufunc_loop.HAS_COMPONENTS]] = self._inputs, any(self.vectors)
@@ -117,7 +117,7 @@ class Operation:
     def _prepare(self, n: int) -> int:
         """The address of the layout for `n` components."""
         if n not in self._prepared:
-            self.state[ufunc_loop.DRIVER] = driver.run_blocks.compiled.address
+            self.state[ufunc_loop.DRIVER] = driver.run_blocks.load()
             self._prepared.setdefault(n, self._build(n))
         address = self._prepared[n][1].ctypes.data
         if n < KEPT_LAYOUTS:

@@ -8,13 +8,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from numba import int64
-
 from zkernel.simd import driver
-from zkernel.simd.compiler import Kernel
 from zkernel.simd.interpreter import allocate, call_python, release
 from zkernel.simd.jit import inline
-from zkernel.simd.memory import call, pointer
+from zkernel.simd.kernel import Kernel
+from zkernel.simd.memory import call, int64, pointer
 from zkernel.simd.program import SMALLEST_TASK
 
 # A ufunc's state. PREPARE and RUN_LONG are Python functions, and the other first three are C's.
@@ -77,4 +75,4 @@ def _loop(args_at: int, dimensions_at: int, steps_at: int, state_at: int) -> int
     return done
 
 
-loop = Kernel(_loop, int64(*[int64] * 4))
+loop = Kernel(_loop)

@@ -15,10 +15,8 @@ from typing import Annotated, Any
 
 from zkernel.physics.helmholtz.equation import Decay, Equation, Mixture
 from zkernel.simd.elementary import decay
-from zkernel.simd.jit import deferred, inline
+from zkernel.simd.jit import inline, unrolled
 from zkernel.simd.lanes import Lanes
-
-unrolled = deferred("zkernel.simd.unrolled", "unrolled")
 
 Exponents = tuple[int, ...]
 _PARTS = 1000  # every exponent is a whole number of thousandths

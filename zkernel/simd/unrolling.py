@@ -14,9 +14,11 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from zkernel.simd.compiler import WORD
 from zkernel.simd.lane_code import DOUBLES, LanesType
-from zkernel.simd.records import WORD, Items, is_tuple
-from zkernel.simd.registers import FUSE, WIDTH, multiply_add
+from zkernel.simd.processor import WIDTH
+from zkernel.simd.records import Items, is_tuple
+from zkernel.simd.registers import FUSE, multiply_add
 
 
 class Number:
@@ -117,7 +119,7 @@ def _reader(b: Any, kind: Any, value: Any) -> Callable[[_Piece], Any]:
     return lambda piece: piece.load(room, kind.vector.element)
 
 
-def unrolled(function: Callable[..., Iterable[Any]]) -> Any:
+def unroll(function: Callable[..., Iterable[Any]]) -> Any:
     """Make `function` callable in a stage, on Lanes, tuples, and sequences of a known length.
 
     It works in the precision of its first argument. If it returns a tuple, so does the call. If it
