@@ -20,7 +20,7 @@ LAYERS = [
     {"physics"},
     {"simd"},
     {"disk"},
-    {"errors", "version"},
+    {"errors", "imports", "version"},
     {"model"},
 ]
 DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in sorted(layer)}

@@ -1,6 +1,6 @@
 """Natural-gas z-factors, properties and flashes for tables of millions of rows.
 
-Importing it adds `df.gas` to DataFrames. Numba is loaded, and kernels compiled, on first use.
+Importing it adds `df.gas` to DataFrames. Everything else is loaded on first use.
 """
 
 from __future__ import annotations
@@ -8,10 +8,7 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from zkernel.accessor import (
-    dask_frames,
-    pandas_frames,  # noqa: F401
-)
+from zkernel.accessor import installing
 from zkernel.errors import InputError, RowWarning
 from zkernel.version import __version__
 
@@ -89,4 +86,4 @@ def __dir__() -> list[str]:
     return __all__
 
 
-dask_frames.install()
+installing.install()

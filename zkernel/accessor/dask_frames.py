@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from importlib.abc import MetaPathFinder
-from importlib.machinery import ModuleSpec, PathFinder
-from types import ModuleType
+from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -85,34 +81,3 @@ class DaskGasAccessor(GasMethods):
             keys = whole[labels].repartition(npartitions=1).to_delayed()[0]
         plan = delayed(_plan)(first, _Later(whole), draft.outputs, options, keys)
         return whole.map_partitions(_partition, plan, z_alone, meta=meta)
-
-
-def _register() -> None:
-    from dask.dataframe.extensions import register_dataframe_accessor
-
-    register_dataframe_accessor("gas")(DaskGasAccessor)
-
-
-class _AfterImport(MetaPathFinder):
-    """Registers the accessor once someone else imports dask.dataframe, which is slow to import."""
-
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path) if name == "dask.dataframe" else None
-        if spec and spec.loader:
-            load = spec.loader.exec_module
-
-            def load_then_register(module: ModuleType) -> None:
-                load(module)
-                _register()
-
-            spec.loader.exec_module = load_then_register  # type: ignore[method-assign]
-        return spec
-
-
-def install() -> None:
-    if "dask.dataframe" in sys.modules:
-        _register()
-    else:
-        sys.meta_path.insert(0, _AfterImport())

@@ -5,16 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Unpack
 
-import pandas as pd
-
 from zkernel.accessor.methods import GasMethods, with_analyses
 from zkernel.model.options import TableOptions
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from zkernel.table.inspection import Inspection
 
 
-@pd.api.extensions.register_dataframe_accessor("gas")
 class GasAccessor(GasMethods):
     """Natural-gas properties for each row."""
 

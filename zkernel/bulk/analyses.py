@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
 import pyarrow as pa
 
 from zkernel.bulk import sources
@@ -18,17 +17,20 @@ from zkernel.ingest.instructions import Instructions
 from zkernel.ingest.layout import choice
 from zkernel.ingest.layout.content import of_table
 from zkernel.ingest.request import Request
-from zkernel.io import formats
+from zkernel.io import formats, pandas_types
 from zkernel.io.base import Dialect, MemoryReader, Reader
-from zkernel.table import dicts
 from zkernel.table.arrow import Stream
-from zkernel.table.frames import Frame, with_keys
 from zkernel.table.gases import Gases
 from zkernel.table.options import column_name
 from zkernel.table.pairs import possible_names
 
 
 def _in_memory(option: str, given: Any, key_names: Sequence[Any]) -> pa.Table:
+    import pandas as pd
+
+    from zkernel.table import dicts
+    from zkernel.table.frames import Frame, with_keys
+
     if isinstance(given, pd.Series):
         given = given.to_dict()
     if isinstance(given, Mapping):
@@ -61,6 +63,7 @@ def file_and_sheet(given: str | os.PathLike[str]) -> tuple[str, str | None]:
 
 def load_table(option: str, given: Any, reading: Request, key_names: Sequence[Any]) -> Gases:
     """The whole of the table that was `given` for an option, in memory or as a file."""
+    pandas_types.load()  # its times are read to the nanosecond
     if not isinstance(given, str | os.PathLike):
         reader = MemoryReader(option, _in_memory(option, given, key_names), Dialect())
         return _of(option, choice.read(of_table(reader), reading))

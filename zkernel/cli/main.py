@@ -10,7 +10,7 @@ import sys
 import threading
 import traceback
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
@@ -52,15 +52,20 @@ def _sample(name: str) -> str:
     return (folder / f"{name}.csv").read_text("utf-8")
 
 
-def _run(args: Namespace) -> int:
+def _run(args: Namespace, on_loaded: Callable[[], None]) -> int:
     if args.command == "sample":
         print(_sample(args.name), end="")
         return 0
     options = flags.options_of(args)
 
+    from zkernel.io import pandas_types
+
+    pandas_types.put_off()
+
     from zkernel.cli import commands
     from zkernel.simd.threads import set_threads
 
+    on_loaded()
     if args.quiet:
         logging.getLogger("zkernel").setLevel(logging.WARNING)
     if args.threads is not None:
@@ -102,12 +107,13 @@ def _explain(error: BaseException) -> tuple[int, str]:
     )
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main(argv: Sequence[str] | None = None, on_loaded: Callable[[], None] = lambda: None) -> int:
+    """`on_loaded` is called once the package is imported, before a command's work starts."""
     argv, args = list(sys.argv[1:] if argv is None else argv), Namespace()
     _stand_in_for_closed_streams()
     try:
         with _as_a_program():
-            code = _run(args := parser.parse(argv))
+            code = _run(args := parser.parse(argv), on_loaded)
             sys.stdout.flush()
             return code
     except (Exception, KeyboardInterrupt) as error:

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-import pandas as pd
 import pyarrow as pa
 
 from zkernel.disk.windows import CLOSE_IT, is_held
@@ -20,9 +19,6 @@ MAX_RANGE_ROWS = 10_000_000  # that ranges such as 50:300:50 may make
 LAST_ROWS = 60  # of a table, among which any closing notes must be
 BATCH_ROWS = 1 << 17
 LINES = "\0lines"  # a column whose text is written as it is. No header holds a zero byte.
-
-# This registers pandas' Arrow types. Without them a file's periods would be read as bare integers.
-pa.array(pd.period_range("2000", periods=1, freq="D").array)
 
 
 @dataclass(frozen=True)

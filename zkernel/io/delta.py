@@ -8,6 +8,7 @@ from contextlib import contextmanager
 import pyarrow as pa
 
 from zkernel.errors import InputError, require
+from zkernel.io import pandas_types
 from zkernel.io.base import BATCH_ROWS, Reader, check_width, gathered
 from zkernel.io.secrets import redact
 from zkernel.io.sql import quoted
@@ -21,6 +22,7 @@ class DeltaReader(Reader):
 
     def __init__(self, uri: str) -> None:
         super().__init__(redact(uri))
+        pandas_types.load()
         self._uri, self._deltalake = uri, require("deltalake", "delta")
         with self._guard():
             self._table = self._deltalake.DeltaTable(uri)

@@ -26,6 +26,7 @@ SUFFIXES = {
 DATABASE = "database"  # a target that is no file
 TYPED = ("parquet", "ipc", DATABASE)
 WORKBOOKS = ("xlsx", "xlsm", "xlsb", "xls", "ods")
+ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # how a workbook starts
 
 
 def suffix_of(path: str | PurePath) -> str | None:

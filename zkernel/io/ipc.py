@@ -10,6 +10,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from zkernel.io import pandas_types
 from zkernel.io.base import BATCH_ROWS, Reader, check_width, damaged, reading, select
 from zkernel.io.nesting import decoded
 from zkernel.io.parquet_out import distinct_names
@@ -21,6 +22,7 @@ _END = b"\xff" * 4 + bytes(4)
 class IpcReader(Reader):
     def __init__(self, name: str, opener: Callable[[], Any], stream: bool) -> None:
         super().__init__(name)
+        pandas_types.load()
         self._opener, self._stream = opener, stream
         with reading(name, "an Arrow IPC file"), opener() as source:
             self.schema = self._open(source).schema

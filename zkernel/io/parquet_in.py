@@ -12,6 +12,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from zkernel.io import pandas_types
 from zkernel.io.base import BATCH_ROWS, Dialect, Reader, check_width, reading, select
 from zkernel.io.parquet_types import lost_types
 from zkernel.simd.threads import thread_count
@@ -53,6 +54,7 @@ class ParquetReader(Reader):
         self, name: str, opener: Callable[[], Any], groups: Sequence[int] | None, local: Path | None
     ) -> None:
         super().__init__(name)
+        pandas_types.load()
         self._opener, self._groups, self._local = opener, groups, local
         with reading(name, "a Parquet file"), opener() as source:
             file = pq.ParquetFile(source)

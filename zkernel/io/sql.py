@@ -11,6 +11,7 @@ from typing import Any
 import pyarrow as pa
 
 from zkernel.errors import InputError, require
+from zkernel.io import pandas_types
 from zkernel.io.base import Reader, check_width, select
 from zkernel.io.secrets import redact
 from zkernel.io.sql_text import Tokens, without_ending
@@ -77,6 +78,7 @@ class SqlReader(Reader):
 
     def __init__(self, uri: str, table: str | None, query: str | None) -> None:
         super().__init__(redact(uri))
+        pandas_types.load()
         self._uri, self._cancelled = uri, False
         if (table is None) == (query is None):
             raise InputError(

@@ -9,7 +9,6 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -63,6 +62,8 @@ def _cell(value: Any) -> str:
 
 def _zoned_by_pandas(column: pa.Array) -> pa.Array:
     """Zoned times as Arrow writes them. On Windows it may know no zones, not even UTC."""
+    import pandas as pd
+
     in_utc = column.cast(pa.timestamp(column.type.unit))
     if column.type.tz == "UTC":
         return _joined(in_utc.cast(TEXT), pa.scalar("Z", TEXT))
@@ -108,6 +109,8 @@ def _value(cell: pa.Scalar) -> Any:
 def _values(column: pa.Array) -> list[Any]:
     name = getattr(column.type, "extension_name", "")
     if name.startswith("pandas."):  # periods and intervals, whose storage means nothing alone
+        import pandas as pd
+
         values = column.type.to_pandas_dtype().__from_arrow__(column)
         return [None if pd.isna(value) else value for value in values]
     if name == "arrow.uuid":

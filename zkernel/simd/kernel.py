@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import ctypes
+import gc
 import logging
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -39,6 +41,18 @@ def _announce(name: str) -> None:
         log.warning("Compiling %s (%s) ...", subject, kept)
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Numba makes so many objects that collecting them as it goes would add a sixth to its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 class Kernel:
     """Its `function` takes only integers, and is annotated to return None, an int or a float."""
 
@@ -68,7 +82,8 @@ class Kernel:
     def compile(self) -> machine_code.Code:
         _announce(self.name)
         symbol = f"{self.function.__name__}_{os.urandom(8).hex()}"
-        return machine_code.compiled(self.translate(symbol), symbol)
+        with _collector_paused():
+            return machine_code.compiled(self.translate(symbol), symbol)
 
     def _code(self) -> machine_code.Code:
         if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import tee
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
@@ -12,14 +12,17 @@ from zkernel.errors import InputError, warn
 from zkernel.ingest.headers.candidates import Field, fields_of
 from zkernel.ingest.values.cells import Column
 from zkernel.ingest.values.sample import Peek
+from zkernel.io import pandas_types
 from zkernel.io.base import gathered
 from zkernel.table import engine
 from zkernel.table.engine import Computed, Labels
-from zkernel.table.frames import Frame
 from zkernel.table.options import read_options_in_memory
 from zkernel.table.outputs import is_worded, read_outputs
 from zkernel.table.plan import Plan
 from zkernel.table.planner import make_plan
+
+if TYPE_CHECKING:
+    from zkernel.table.frames import Frame
 
 _WORDS = pa.dictionary(pa.int8(), pa.string())
 _BATCH_ROWS = 1 << 18
@@ -94,6 +97,7 @@ class Stream:
     """A table that may only be readable once. What planning looks at is kept for the run."""
 
     def __init__(self, table: Any) -> None:
+        pandas_types.load()
         if isinstance(table, pa.Table):
             self.schema, self._tables = table.schema, iter([table])
         elif hasattr(table, "__arrow_c_stream__"):
@@ -135,7 +139,7 @@ def _each_part(plan: Plan, stream: Stream) -> Iterator[Computed]:
 
 
 def results(plan: Plan, table: Frame | Stream) -> pa.Table:
-    computed = [table.apply(plan)] if isinstance(table, Frame) else _each_part(plan, table)
+    computed = _each_part(plan, table) if isinstance(table, Stream) else [table.apply(plan)]
     schema = result_schema(plan)
     return pa.Table.from_batches(
         [pa.record_batch(result_arrays(c), schema=schema) for c in computed], schema

@@ -6,11 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from zkernel.ingest.values.cells import Column, as_arrow, plain
+from zkernel.ingest.values.cells import Column, as_arrow, factorised, plain
 from zkernel.simd.lookup import ABSENT, Lookup
 from zkernel.table.keys import Keys, spelt
 
@@ -55,7 +54,7 @@ class Groups:
         has_all = np.all([np.asarray(column.is_valid()) for column in keys], axis=0)
         for column in keys:
             coded = column.filter(has_all).dictionary_encode()
-            codes, known = pd.factorize(_joint(groups[has_all], np.asarray(coded.indices)))
+            codes, known = factorised(_joint(groups[has_all], np.asarray(coded.indices)))
             if self._keys:  # the first key's places are its groups already
                 self._refinements.append(_Refinement(known))
             self._keys.append(Keys(coded.dictionary))

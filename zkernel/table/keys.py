@@ -7,7 +7,6 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
@@ -40,6 +39,8 @@ def _in_utc(text: pa.Array) -> pa.Array:
     is_zoned = pc.match_substring_regex(text, _ZONED).fill_null(False)
     if not pc.any(is_zoned).as_py():
         return text
+    import pandas as pd
+
     zoned = text.filter(is_zoned)
     iso = pc.replace_substring_regex(pc.utf8_upper(zoned), " ?UTC$", "Z")
     times = pd.to_datetime(iso.to_pandas(), errors="coerce", utc=True, format="ISO8601")

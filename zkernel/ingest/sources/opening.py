@@ -15,8 +15,7 @@ from zkernel.ingest.sources.text import content_of
 from zkernel.io import implied, ipc, parquet_in
 from zkernel.io.base import Reader, damaged, reading
 from zkernel.io.decoding import Text
-from zkernel.io.formats import format_of
-from zkernel.io.workbooks.opening import OLE, ZIP
+from zkernel.io.formats import OLE, ZIP, format_of
 
 _JSON_START = re.compile(rb'\s*(\[\s*([{\[\]]|$)|\{\s*("|\}|$))')
 

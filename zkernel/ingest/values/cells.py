@@ -32,6 +32,12 @@ class Unreadable(NamedTuple):
     example: str
 
 
+def factorised(integers: NDArray[Any]) -> tuple[NDArray[np.int64], NDArray[Any]]:
+    """Each one's place among the distinct ones, and those, in the order in which they appear."""
+    found = pa.array(integers).dictionary_encode()
+    return np.asarray(found.indices).astype(np.int64), np.asarray(found.dictionary)
+
+
 def plain(column: Column) -> Column:
     """Undo dictionary and view encodings."""
     if pa.types.is_dictionary(column.type):

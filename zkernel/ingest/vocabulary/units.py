@@ -10,7 +10,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from zkernel.errors import InputError
-from zkernel.ingest.vocabulary.lexicon import Spellings, any_of, lexicon, squash
+from zkernel.ingest.vocabulary.lexicon import Spellings, lexicon, squash
 from zkernel.ingest.vocabulary.limits import (
     ABBREVIATION_LETTERS,
     LONGEST_NAME,
@@ -55,7 +55,7 @@ _BARE = Unit("", 0)  # of a composition whose unit gives no scale
 _ABSOLUTE_UNLESS_MARKED = ("Pa", "atm")
 _SPELLINGS = lexicon().section("units")
 _AMOUNTS = lexicon().meanings("amounts")
-_AMOUNT = any_of(_AMOUNTS)
+_LONGEST_AMOUNT = max(map(len, _AMOUNTS))
 # The first of these that a unit names is its scale: "mole fraction, %" is in percent.
 _SCALES = (PERCENT, _PPM, _PPB, FRACTION)
 
@@ -184,10 +184,9 @@ def _compositions() -> dict[str, Unit]:
 @cached_by_text
 def _parts(text: str) -> set[str]:
     """What the spellings that `text` is made of stand for. Nothing, unless all of it is read."""
-    longest = _AMOUNT.match(text)
-    if not longest or len(text) > LONGEST_NAME:
+    if len(text) > LONGEST_NAME:
         return set()
-    for cut in range(longest.end(), 0, -1):
+    for cut in range(min(len(text), _LONGEST_AMOUNT), 0, -1):
         part, rest = _AMOUNTS.get(text[:cut]), text[cut:]
         if part and (not rest or _parts(rest)):
             return {part} | _parts(rest)

@@ -10,12 +10,11 @@ from typing import Any, TypeVar
 
 from zkernel.errors import InputError
 from zkernel.io.base import damaged, reading
+from zkernel.io.formats import OLE
 from zkernel.io.workbooks import ods, xlsb, xlsx
 from zkernel.io.workbooks.book import Book, Calamine, Sheet
 from zkernel.io.workbooks.package import Package
 from zkernel.io.workbooks.xls import Xls
-
-ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 Item = TypeVar("Item")
 

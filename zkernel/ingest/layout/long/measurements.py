@@ -6,7 +6,6 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -16,6 +15,7 @@ from zkernel.ingest.layout.cells import component, plain
 from zkernel.ingest.layout.content import is_text
 from zkernel.ingest.layout.long.roles import Roles
 from zkernel.ingest.layout.long.samples import Codes, coded
+from zkernel.ingest.values.cells import factorised
 from zkernel.ingest.vocabulary import units
 from zkernel.ingest.vocabulary.figures import with_unit
 from zkernel.ingest.vocabulary.inputs import kind_of
@@ -94,7 +94,7 @@ def find_measurements(
     labels, label_texts = coded(table[roles.label])
     check_width(name, len(label_texts))
     unit_codes, unit_texts = (0 * labels, [""]) if roles.unit is None else coded(table[roles.unit])
-    pairs, distinct = pd.factorize(labels * len(unit_texts) + unit_codes)
+    pairs, distinct = factorised(labels * len(unit_texts) + unit_codes)
     found = []
     for label, unit in (divmod(pair, len(unit_texts)) for pair in distinct):
         found.append(Measurement(plain(label_texts[label]), plain(unit_texts[unit])))

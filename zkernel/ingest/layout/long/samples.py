@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -14,6 +13,7 @@ from zkernel.ingest.analysis import closing
 from zkernel.ingest.analysis.basis import unit_in_heading
 from zkernel.ingest.headers import hints
 from zkernel.ingest.layout.cells import has_word, input_in, is_word
+from zkernel.ingest.values.cells import factorised
 from zkernel.io.texts import as_text
 
 Codes = NDArray[np.int64]  # for each row, a number from 0 for what it holds, in order of appearance
@@ -28,7 +28,7 @@ def coded(column: Any) -> tuple[Codes, list[str]]:
 
 
 def _joined(first: Codes, second: Codes) -> Codes:
-    return np.asarray(pd.factorize(first * (second.max() + 1) + second)[0])
+    return factorised(first * (second.max() + 1) + second)[0]
 
 
 class Attribute:
