@@ -32,6 +32,7 @@ EXAMPLES = {
         "fit lab.csv rule.json --measured z_lab",
         "fit lab.csv rule.json --measured z_lab --by Well --form piper_gravity",
     ),
+    "compile": ("compile",),
     "sample": ("sample > gases.csv", "sample oil > oil.csv"),
 }
 

@@ -56,6 +56,13 @@ def _run(args: Namespace, on_loaded: Callable[[], None]) -> int:
     if args.command == "sample":
         print(_sample(args.name), end="")
         return 0
+    if args.command == "compile":
+        from zkernel.cli.compiling import fill_cache
+
+        on_loaded()
+        folder, kernels, new = fill_cache()
+        print(f"Compiled {new} of {kernels} kernels. All are now in {folder}")
+        return 0
     options = flags.options_of(args)
 
     from zkernel.io import pandas_types

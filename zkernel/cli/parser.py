@@ -160,7 +160,7 @@ def build() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, purpose: str, reads: bool = True) -> argparse.ArgumentParser:
-        epilog = _EXITS * (name != "sample") + shown(*EXAMPLES[name])
+        epilog = ("" if name in ("sample", "compile") else _EXITS) + shown(*EXAMPLES[name])
         made = commands.add_parser(
             name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.", epilog=epilog
         )
@@ -200,6 +200,9 @@ def build() -> argparse.ArgumentParser:
     fit.add_argument(
         "--form", help="piper or piper_gravity (default: piper if there is a composition)"
     )
+
+    purpose = "compile every kernel now, so that no later run waits for one"
+    command("compile", purpose, reads=False)
 
     sample = command("sample", "print a sample table as CSV", reads=False)
     sample.add_argument(

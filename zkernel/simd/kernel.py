@@ -21,6 +21,7 @@ log = logging.getLogger("zkernel.compile")
 
 _RETURNS = {"None": None, "int": int, "float": float}
 _C_TYPES: dict[type | None, Any] = {None: None, int: ctypes.c_int64, float: ctypes.c_double}
+KERNELS: list[Kernel] = []  # all that have been made
 _lock = threading.RLock()
 _announced: set[str] = set()
 
@@ -61,11 +62,16 @@ class Kernel:
         self.name = f"{function.__module__}.{function.__qualname__}"
         self.was_compiled = False  # in this process, and so not found in the cache
         self._address = 0
+        KERNELS.append(self)
 
     @property
     def made_from(self) -> Any:
         """All that decides its code."""
         return self.function
+
+    @cached_property
+    def cache_file(self) -> str | None:
+        return cache.file_name(self.name, self.made_from)
 
     @property
     def _signature(self) -> tuple[int, type | None]:
@@ -88,12 +94,11 @@ class Kernel:
     def _code(self) -> machine_code.Code:
         if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("", "0"):
             raise InputError("zkernel's kernels run only compiled. Unset NUMBA_DISABLE_JIT.")
-        file = cache.file_name(self.name, self.made_from)
-        code = cache.read(file) if file else None
+        code = cache.read(self.cache_file) if self.cache_file else None
         if code is None:
             code, self.was_compiled = self.compile(), True
-            if file:
-                cache.write(file, code)
+            if self.cache_file:
+                cache.write(self.cache_file, code)
         return code
 
     def load(self) -> int:

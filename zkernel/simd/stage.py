@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 clock = count()
+STAGES: list[Stage] = []  # all that have been made
 
 
 class Step(NamedTuple):
@@ -75,6 +76,7 @@ class Stage:
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
         update_wrapper(self, function)
+        STAGES.append(self)
 
     @cached_property
     def _declared(self) -> tuple[inspect.Signature, Group, Shape]:

@@ -55,7 +55,6 @@ _BARE = Unit("", 0)  # of a composition whose unit gives no scale
 _ABSOLUTE_UNLESS_MARKED = ("Pa", "atm")
 _SPELLINGS = lexicon().section("units")
 _AMOUNTS = lexicon().meanings("amounts")
-_LONGEST_AMOUNT = max(map(len, _AMOUNTS))
 # The first of these that a unit names is its scale: "mole fraction, %" is in percent.
 _SCALES = (PERCENT, _PPM, _PPB, FRACTION)
 
@@ -186,7 +185,7 @@ def _parts(text: str) -> set[str]:
     """What the spellings that `text` is made of stand for. Nothing, unless all of it is read."""
     if len(text) > LONGEST_NAME:
         return set()
-    for cut in range(min(len(text), _LONGEST_AMOUNT), 0, -1):
+    for cut in range(len(text), 0, -1):
         part, rest = _AMOUNTS.get(text[:cut]), text[cut:]
         if part and (not rest or _parts(rest)):
             return {part} | _parts(rest)
