@@ -26,7 +26,7 @@ def test_the_help_ends_with_examples_that_run(command, cli, capsys):
     with pytest.raises(SystemExit):
         parser.parse([command, "--help"])
     examples = capsys.readouterr().out.partition("examples:\n")[2].splitlines()
-    assert len(examples) in (2, 3)
+    assert len(examples) in ((1,) if command == "compile" else (2, 3))
     for line in examples:
         assert cli(*shlex.split(line.partition(">")[0])[1:]).code == 0
 

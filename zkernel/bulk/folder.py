@@ -72,7 +72,7 @@ class FolderRun:
             return
         for part in parts.cut(job.planned, job.stem, job.conversion):
             names.append(part.name)
-            fingerprint = job.fingerprint or parts.digest(part.source)
+            fingerprint = job.fingerprint or parts.digest(part)
             done = journal.finished.get(part.name)
             changed = done is not None and done.fingerprint != fingerprint
             # 0.1.0 read some types in another way, so its fingerprints prove no change.

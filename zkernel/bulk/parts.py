@@ -20,7 +20,6 @@ from zkernel.bulk.sources import File
 from zkernel.disk import writing
 from zkernel.ingest.values.cells import unmarked
 from zkernel.io import formats, parquet_out
-from zkernel.io.base import Dialect, MemoryReader
 from zkernel.io.texts import as_text
 from zkernel.model.diagnostics import Diagnostic
 from zkernel.simd.threads import single_threaded
@@ -38,7 +37,7 @@ class Part:
 
     name: str  # its path in the target
     conversion: Conversion
-    source: File | pa.Table  # a file that the worker reads, or rows that were read for it
+    source: File | Sequence[pa.Table]  # a file that the worker reads, or batches read for it
     groups: tuple[int, ...] | None = None
 
 
@@ -108,15 +107,18 @@ def _ranges(planned: Planned) -> list[tuple[int, ...]]:
     return ranges
 
 
-def _slices(tables: Iterable[pa.Table], rows: int) -> Iterator[pa.Table]:
-    waiting = None
+def _in_parts(tables: Iterable[pa.Table], rows: int) -> Iterator[list[pa.Table]]:
+    """The batches of each part of so many rows. They stay apart, as their types may differ."""
+    batches, room = list[pa.Table](), rows
     for table in tables:
-        waiting = table if waiting is None else pa.concat_tables([waiting, table])
-        while len(waiting) >= rows:
-            yield waiting.slice(0, rows)
-            waiting = waiting.slice(rows)
-    if waiting is not None and len(waiting):
-        yield waiting
+        while len(table) >= room:
+            yield [*batches, table.slice(0, room)]
+            batches, room, table = [], rows, table.slice(room)
+        if len(table):
+            batches.append(table)
+            room -= len(table)
+    if batches:
+        yield batches
 
 
 def cut(planned: Planned, stem: str, conversion: Conversion) -> Iterator[Part]:
@@ -132,17 +134,17 @@ def cut(planned: Planned, stem: str, conversion: Conversion) -> Iterator[Part]:
     reader, number = planned.open(), -1
     experiment = conversion.plan.options.experiment
     rows = experiment.samples_in(PART_ROWS) if experiment else PART_ROWS
-    for number, table in enumerate(_slices(reader.batches(conversion.reads), rows)):
-        yield Part(part_name(stem, number), conversion, table)
+    for number, batches in enumerate(_in_parts(conversion.batches(reader), rows)):
+        yield Part(part_name(stem, number), conversion, batches)
     if number < 0:
-        yield Part(part_name(stem, 0), conversion, planned.schema.empty_table())
+        yield Part(part_name(stem, 0), conversion, [planned.schema.empty_table()])
     planned.notes = reader.notes
 
 
-def digest(table: pa.Table) -> str:
+def digest(part: Part) -> str:
     """A fingerprint of rows from a database, which has no file to take one from."""
     hashed = hashlib.sha256()
-    for column in table.columns:
+    for column in pa.concat_tables(part.source).columns:
         # Only the values count: not how they were batched, nor the bytes under a null.
         values = column.drop_null()
         values = unmarked(values) if pa.types.is_string(values.type) else values
@@ -157,15 +159,13 @@ def digest(table: pa.Table) -> str:
 def write(part: Part, target: Path) -> tuple[Tally, int, list[Diagnostic]]:
     """Write the part whole or not at all. Return its tally, its size and the reader's notes."""
     source, each, tally, path = part.source, part.conversion, Tally(), target / part.name
-    reader = (
-        source.open(part.groups)
-        if isinstance(source, File)
-        else MemoryReader("", source, Dialect())
-    )
+    if isinstance(source, File):
+        reader = source.open(part.groups)
+        tables = each.batches(reader)
+    else:
+        reader, tables = None, filter(len, source)
     # There is already one part on every core.
     with single_threaded(), writing.replacing(path, drafts=target / FOLDER) as draft:
-        parquet_out.write(
-            draft, each.schema, (each.apply(table, tally) for table in each.batches(reader))
-        )
+        parquet_out.write(draft, each.schema, (each.apply(table, tally) for table in tables))
         path.parent.mkdir(parents=True, exist_ok=True)
-    return tally, path.stat().st_size, reader.notes
+    return tally, path.stat().st_size, reader.notes if reader else []

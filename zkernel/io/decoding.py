@@ -123,11 +123,12 @@ def too_long(name: str) -> InputError:
 
 def _quotes_pair_up(block: bytes, separator: bytes) -> bool:
     """A quick proof that all are closed: every other one starts a cell, or doubles a quote."""
-    data = np.frombuffer(b"\n" + block, np.uint8)
+    data = np.frombuffer(block, np.uint8)
     quotes = np.flatnonzero(data == ord('"'))
-    return len(quotes) % 2 == 0 and bool(
-        np.isin(data[quotes[::2] - 1], list(b'\r\n"' + separator)).all()
-    )
+    opening = quotes[2::2] if block.startswith(b'"') else quotes[::2]
+    may_lead = np.zeros(256, bool)
+    may_lead[list(b'\r\n"' + separator)] = True
+    return len(quotes) % 2 == 0 and bool(may_lead[data[opening - 1]].all())
 
 
 def open_quote(block: bytes, separator: bytes) -> int:

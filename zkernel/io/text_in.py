@@ -19,7 +19,9 @@ from zkernel.io.cutting import Cut
 from zkernel.io.decoding import Text
 from zkernel.io.numerals import is_error
 from zkernel.model.diagnostics import Diagnostic, note, problem
+from zkernel.simd.threads import spread_over_threads, thread_count
 
+_MOST_AT_ONCE = 8  # blocks that are scanned side by side. More would only wait for the disk.
 _CUT_QUOTE = re.compile(r' +"[^"]*')
 
 
@@ -135,13 +137,11 @@ class TextReader(Reader):
                 return table
         return table.filter(pc.invert(reduce(pc.and_, blanks)))
 
-    def _tables(
-        self, columns: Sequence[str] | None, quick: Quick | None, size: int = 0
-    ) -> Iterator[pa.Table]:
+    def _blocks(self, size: int) -> Iterator[tuple[bytes, bool]]:
+        """The rows of data, a block at a time, and whether each block is the last."""
         blocks = decoding.whole_records(
             self._text.blocks(size), self._separator.encode(), self.name, size
         )
-        done = 0
         for number, (block, last) in enumerate(blocks):
             if number == 0:  # the titles and the header
                 skipped = re.match(rb"(?:[^\r\n]*+(?:\r\n|\n|\r|\Z)){%d}" % self._skip, block)
@@ -149,20 +149,31 @@ class TextReader(Reader):
             block = self._cut.tabbed(block)
             for diagnostic in self._text.notes:  # a later block may show its encoding
                 self.tell(diagnostic)
-            if last:
-                block = self._without_notes(block)
-            names, separator = self.schema.names, self._separator
-            if quick and (table := text_quick.parse(block, names, separator, columns, quick)):
+            yield self._without_notes(block) if last else block, last
+
+    def _carefully(self, block: bytes, done: int, last: bool) -> pa.Table:
+        try:
+            return self._checked(self._parse(block))
+        except pa.ArrowInvalid:
+            return self._checked(self._parse_ragged(block, done, last))
+
+    def _tables(
+        self, columns: Sequence[str] | None, quick: Quick | None, size: int = 0
+    ) -> Iterator[pa.Table]:
+        def quickly(block: bytes) -> pa.Table | None:
+            if quick is None:
+                return None
+            return text_quick.parse(block, self.schema.names, self._separator, columns, quick)
+
+        blocks, done = self._blocks(size), 0
+        while some := list(islice(blocks, min(thread_count(), _MOST_AT_ONCE) if quick else 1)):
+            tables = spread_over_threads(quickly, [block for block, _ in some])
+            for (block, last), table in zip(some, tables, strict=True):
+                if table is None:
+                    table = select(self._carefully(block, done, last), columns)
                 done += len(table)
-                yield table
-                continue
-            try:
-                table = self._parse(block)
-            except pa.ArrowInvalid:
-                table = self._parse_ragged(block, done, last)
-            if len(table := self._checked(table)):
-                done += len(table)
-                yield select(table, columns)
+                if len(table):
+                    yield table
 
     def quick_batches(
         self, columns: Sequence[str] | None, quick: Quick | None

@@ -6,15 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from zkernel.io.base import LINES, MAX_CELL, Quick
 from zkernel.simd import scanning
 
 LEAST_BYTES = 1 << 20  # a smaller block would not repay loading the kernels
+# The writer must see these cells: it warns of the first kind, and puts the second in quotes.
+_FOR_THE_WRITER = scanning.SIGNED_WORD | scanning.BARE_QUOTE
 
 
-def _texts(found: scanning.Scanned, first: int, stop: int) -> pa.Array:
-    offsets, data = found.texts(first, stop)
+def _texts(offsets: NDArray[np.int32], data: NDArray[np.uint8]) -> pa.Array:
     valid = np.packbits(offsets[1:] > offsets[:-1], bitorder="little")
     return pa.Array.from_buffers(
         pa.string(), len(offsets) - 1, list(map(pa.py_buffer, (valid, offsets, data)))
@@ -25,21 +27,18 @@ def parse(
     block: bytes, names: Sequence[str], separator: str, columns: Sequence[str] | None, quick: Quick
 ) -> pa.Table | None:
     """A column that `quick` asks for as numbers stays text if any of its cells is not plain."""
-    is_usual = separator.isascii() and not (
-        separator.isalnum() or separator in f"+-{quick.decimal or ''}"
-    )
-    if len(block) < LEAST_BYTES or b'"' in block or not is_usual:
+    is_usual = separator.isascii() and not (separator.isalnum() or separator in '+-."')
+    if len(block) < LEAST_BYTES or not is_usual:
         return None
     found = scanning.scan(block, len(names), separator, quick.decimal)
     if found is None or found.longest > MAX_CELL:
         return None
-    # The writer warns of a cell that a spreadsheet would run, so it must see each such cell.
-    as_lines = quick.lines_need is not None and not (found.held & scanning.SIGNED_WORD).any()
+    as_lines = quick.lines_need is not None and not (found.held & _FOR_THE_WRITER).any()
     wanted = quick.lines_need if as_lines else columns
     numbers = quick.numbers if as_lines or quick.lines_need is None else ()
-    pairs = [(LINES, _texts(found, 0, len(names)))] if as_lines else []
+    pairs = [(LINES, _texts(*found.lines()))] if as_lines else []
     for i, name in enumerate(names):
         if wanted is None or name in wanted:
             is_plain = name in numbers and not found.held[i]
-            pairs.append((name, pa.array(found.values[i]) if is_plain else _texts(found, i, i + 1)))
+            pairs.append((name, pa.array(found.values[i]) if is_plain else _texts(*found.cells(i))))
     return pa.table([array for _, array in pairs], [name for name, _ in pairs])

@@ -7,87 +7,68 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from zkernel.simd.decimals import POWERS, TENS, read_number
 from zkernel.simd.elementary import NAN
 from zkernel.simd.jit import inline
 from zkernel.simd.kernel import Kernel
-from zkernel.simd.memory import (
-    copy_bytes,
-    float64,
-    int32,
-    int64,
-    pointer,
-    trailing_zeros,
-    uint8,
-    uint64,
-)
+from zkernel.simd.memory import copy_bytes, float64, int32, int64, pointer, uint8
 
 # What a column held besides blanks and plain numbers, as bits.
-OTHER, SIGNED_WORD = 1, 2
-# A whole number below 2^53 times or over one of these is rounded once, and so correctly.
-_POWERS = np.array([float(10**n) for n in range(23)])
-_TENS = 10 ** np.arange(9, dtype=np.int64)
-_EACH = np.uint64(0x0101010101010101)
-_RETURN, _NEWLINE, _SPACE, _PLUS, _MINUS, _ZERO, _E = b"\r\n +-0e"
-_SIGNS = tuple(b"=+-@\t")
+OTHER = 1
+SIGNED_WORD = 2  # which a spreadsheet might run
+BARE_QUOTE = 4  # in a cell that is not in quotes, as in 5 1/2" casing
+_ROWS, _LONGEST, _SPARE_QUOTES = range(3)  # the totals of a scan
+_RETURN, _NEWLINE, _TAB, _SPACE, _QUOTE = b'\r\n\t "'
+_PLUS, _MINUS, _EQUALS, _AT = b"+-=@"
+_SHORT = 16  # bytes that are copied at once, with no call
 
 
 @inline
-def _digits(text: int, at: int, number: int) -> tuple[int, int]:
-    """`number` with the digits from `at` on put after it, and where they end."""
-    byte = pointer(text, uint8)
-    while _ZERO <= byte[at] <= _ZERO + 9:
-        number, at = number * 10 + (int64(byte[at]) - _ZERO), at + 1
-    return number, at
+def _is_signed(first: int, length: int) -> bool:
+    """Whether a word of this length and first byte starts as a formula may. A dash does not."""
+    is_sign = (first == _EQUALS) | (first == _PLUS) | (first == _AT)
+    is_control = (first == _TAB) | (first == _RETURN)
+    return is_sign | is_control | ((first == _MINUS) & (length > 1))
 
 
 @inline
-def _decimals(text: int, at: int, size: int, number: int, tens: int) -> tuple[int, int]:
-    """As `_digits`, eight bytes at once, since their count varies too much to be predicted."""
-    while at + 8 <= size:
-        word = pointer(text + at, uint64)[0] ^ _EACH * uint64(_ZERO)
-        others = ((word + _EACH * uint64(0x76)) | word) & _EACH * uint64(0x80)
-        count = trailing_zeros(others) >> 3
-        word = (word << uint64(32 - 4 * count)) << uint64(32 - 4 * count)
-        word = (word * uint64(10 << 8 | 1) >> uint64(8)) & uint64(0x00FF00FF00FF00FF)
-        word = (word * uint64(100 << 16 | 1) >> uint64(16)) & uint64(0x0000FFFF0000FFFF)
-        word = word * uint64(10_000 << 32 | 1) >> uint64(32)
-        number, at = number * pointer(tens, int64)[count] + int64(word), at + count
-        if count < 8:
-            return number, at
-    return _digits(text, at, number)
+def _rest_of_bare(text: int, at: int, separator: int) -> tuple[int, bool, bool]:
+    """Where a cell with no quotes around it ends, and whether it has ink, and a quote."""
+    byte, has_ink, has_quote = pointer(text, uint8), False, False
+    while byte[at] != separator and byte[at] != _NEWLINE and byte[at] != _RETURN:
+        has_ink |= byte[at] > _SPACE
+        has_quote |= byte[at] == _QUOTE
+        at += 1
+    return at, has_ink, has_quote
 
 
 @inline
-def _number(
-    text: int, start: int, size: int, mark: int, powers: int, tens: int
-) -> tuple[float, int]:
-    """The number at `start` and where it ends. It is NaN if it is not sure to the last bit."""
-    byte = pointer(text, uint8)
-    first, (whole, at) = start, _digits(text, start, 0)
-    if at == start and (byte[start] == _MINUS or byte[start] == _PLUS):
-        first, (whole, at) = start + 1, _digits(text, start + 1, 0)
-    count, power = at - first, 0
-    if byte[at] == mark:
-        whole, end = _decimals(text, at + 1, size, whole, tens)
-        count, power, at = count + end - at - 1, at + 1 - end, end
-    if count and byte[at] | 32 == _E:
-        signed = (byte[at + 1] == _MINUS) | (byte[at + 1] == _PLUS)
-        exponent, end = _digits(text, at + 1 + signed, 0)
-        if 0 < end - (at + 1 + signed) < 4:
-            power, at = power - exponent if byte[at + 1] == _MINUS else power + exponent, end
-    if not count:
-        return NAN, start
-    if count > 18 or whole > 2**53 or abs(power) > 22:
-        return NAN, at
-    scale = pointer(powers, float64)[abs(power)]
-    value = whole / scale if power < 0 else whole * scale
-    return -value if byte[start] == _MINUS else value, at
+def _rest_of_quoted(text: int, at: int, size: int, separator: int) -> tuple[int, bool, bool]:
+    """Where a cell's closing quote is, or `size`, and whether it has ink, and needs its quotes."""
+    byte, has_ink, needs_quotes = pointer(text, uint8), False, False
+    while at < size:
+        if byte[at] == _QUOTE:
+            if byte[at + 1] != _QUOTE:  # the text ends in a line end, so there is such a byte
+                break
+            needs_quotes = True
+            at += 1
+        has_ink |= byte[at] > _SPACE
+        needs_quotes |= (byte[at] == separator) | (byte[at] == _NEWLINE) | (byte[at] == _RETURN)
+        at += 1
+    return at, has_ink, needs_quotes
+
+
+@inline
+def _kind_of(value: float, first: int, length: int, is_word: bool) -> int:
+    """The bits for a cell of this first byte and length. A word goes on after any number."""
+    is_other = length > 0 and value != value
+    return OTHER * is_other | SIGNED_WORD * (is_word and _is_signed(first, length))
 
 
 def _scan(
     text: int,
     size: int,
-    rows: int,
+    most_rows: int,
     width: int,
     separator: int,
     mark: int,
@@ -95,53 +76,106 @@ def _scan(
     tens: int,
     values: int,
     ends: int,
-    held: int,
+    held_at: int,
+    spare_at: int,
+    totals_at: int,
 ) -> int:
-    """Return the longest line's length, or 0 if a line is blank or has another number of cells."""
-    byte, at, longest = pointer(text, uint8), 0, 0
-    for row in range(rows):
-        line, is_blank = at, True
+    """Return 0 if a line is blank, has another number of cells, or has a quote out of place."""
+    byte, held, spare = pointer(text, uint8), pointer(held_at, int64), pointer(spare_at, int32)
+    bare_mark = -1 if mark == separator else mark
+    at = row = longest = n_spare = 0
+    while at < size:
+        line, has_ink = at, False
         for column in range(width):
-            start = at
-            value, at = _number(text, start, size, mark, powers, tens)
-            is_blank &= at == start
-            if value != value or (byte[at] != separator and byte[at] != _NEWLINE):
-                read = at
-                while byte[at] != separator and byte[at] != _NEWLINE and byte[at] != _RETURN:
-                    is_blank &= byte[at] <= _SPACE
-                    at += 1
+            is_quoted = byte[at] == _QUOTE
+            start = at + is_quoted
+            its_mark = mark if is_quoted else bare_mark
+            value, read = read_number(text, start, size, its_mark, powers, tens)
+            has_ink |= read > start
+            at = read
+            if is_quoted:
+                end, inked, needs_quotes = _rest_of_quoted(text, read, size, separator)
+                if end == size:
+                    return 0
+                for inside in range(start, read if mark == separator else start):
+                    needs_quotes |= byte[inside] == mark
+                spare[n_spare], spare[n_spare + 1] = start - 1, end
+                n_spare += 0 if needs_quotes else 2
+                value = value if end == read else NAN
+                held[column] |= _kind_of(value, byte[start], end - start, end > read)
+                has_ink |= inked
+                at = end + 1
+            elif value != value or (byte[at] != separator and byte[at] != _NEWLINE):
+                at, inked, has_quote = _rest_of_bare(text, read, separator)
                 value = value if at == read else NAN
-                is_signed = (
-                    at > read and at - start > (byte[start] == _MINUS) and byte[start] in _SIGNS
-                )
-                pointer(held, int64)[column] |= (
-                    OTHER * (at > start and value != value) | SIGNED_WORD * is_signed
-                )
-            pointer(values, float64)[column * rows + row] = value
+                held[column] |= _kind_of(value, byte[start], at - start, at > read)
+                held[column] |= BARE_QUOTE * has_quote
+                has_ink |= inked
+            pointer(values, float64)[column * most_rows + row] = value
             pointer(ends, int32)[row * (width + 1) + column + 1] = at
             if column + 1 == width:
                 at += byte[at] == _RETURN
             if byte[at] != (separator if column + 1 < width else _NEWLINE):
                 return 0
             at += 1
-        if is_blank:
+        if not has_ink:
             return 0
         pointer(ends, int32)[row * (width + 1)], longest = line - 1, max(longest, at - line)
-    return longest
+        row += 1
+    totals = pointer(totals_at, int64)
+    totals[_ROWS], totals[_LONGEST], totals[_SPARE_QUOTES] = row, longest, n_spare
+    return 1
 
 
-def _gather(text: int, ends: int, step: int, span: int, rows: int, offsets: int, out: int) -> None:
-    end, filled = pointer(ends, int32), 0
+@inline
+def _copy(text: int, size: int, start: int, stop: int, out: int) -> int:
+    """Copy from `start` up to `stop`, and return how many bytes that is. It may write more."""
+    if stop - start <= _SHORT and start + _SHORT <= size:
+        copy_bytes(out, text + start, _SHORT)
+    else:
+        copy_bytes(out, text + start, stop - start)
+    return stop - start
+
+
+def _gather_cells(
+    text: int, size: int, ends: int, step: int, rows: int, offsets: int, out: int
+) -> None:
+    """One column's cells, as they read once their quotes are taken off."""
+    byte, end, filled = pointer(text, uint8), pointer(ends, int32), 0
     for row in range(rows):
-        start = end[row * step] + 1
-        length = end[row * step + span] - start
-        copy_bytes(out + filled, text + start, length)
-        filled += length
+        at, stop = int64(end[row * step]) + 1, int64(end[row * step + 1])
+        if byte[at] == _QUOTE:
+            at += 1
+            while at < stop - 1:
+                pointer(out, uint8)[filled] = byte[at]
+                filled += 1
+                at += 2 if byte[at] == _QUOTE else 1
+        else:
+            filled += _copy(text, size, at, stop, out + filled)
         pointer(offsets, int32)[row + 1] = filled
 
 
-_scan_kernel = Kernel(_scan)
-_gather_kernel = Kernel(_gather)
+def _gather_lines(
+    text: int, size: int, ends: int, step: int, rows: int, offsets: int, out: int, spare_at: int
+) -> None:
+    """Each line, less its spare quotes. Their list ends with a place that is past the text."""
+    end, spare = pointer(ends, int32), pointer(spare_at, int32)
+    filled = taken = 0
+    for row in range(rows):
+        at, stop = int64(end[row * step]) + 1, int64(end[row * step + step - 1])
+        while spare[taken] < stop:
+            filled += _copy(text, size, at, int64(spare[taken]), out + filled)
+            at = int64(spare[taken]) + 1
+            taken += 1
+        filled += _copy(text, size, at, stop, out + filled)
+        pointer(offsets, int32)[row + 1] = filled
+
+
+_scanning = Kernel(_scan)
+_gathering_cells = Kernel(_gather_cells)
+_gathering_lines = Kernel(_gather_lines)
+
+Texts = tuple[NDArray[np.int32], NDArray[np.uint8]]  # each row's offset, and all their bytes
 
 
 class Scanned(NamedTuple):
@@ -149,25 +183,38 @@ class Scanned(NamedTuple):
     values: NDArray[np.float64]  # a line for each column, with NaN for what is no plain number
     ends: NDArray[np.int32]  # for each row, the byte before it and the byte after each cell
     held: NDArray[np.int64]  # for each column
-    longest: int
+    spare_quotes: NDArray[np.int32]  # around cells with no separator, quote or line end in them
+    longest: int  # of the rows, in bytes
 
-    def texts(self, first: int, stop: int) -> tuple[NDArray[np.int32], NDArray[np.uint8]]:
-        """The offsets and the bytes of each row's cells from `first` up to `stop`."""
+    def _gathered(self, kernel: Kernel, column: int, *more: int) -> Texts:
         rows, step = self.ends.shape
-        offsets, out = np.zeros(rows + 1, np.int32), np.empty(len(self.text), np.uint8)
-        ends = self.ends.ctypes.data + 4 * first, step, stop - first, rows
-        _gather_kernel.call(self.text.ctypes.data, *ends, offsets.ctypes.data, out.ctypes.data)
-        return offsets, out[: offsets[-1]] if stop - first > 1 else out[: offsets[-1]].copy()
+        offsets, out = np.zeros(rows + 1, np.int32), np.empty(len(self.text) + _SHORT, np.uint8)
+        text, ends = (self.text.ctypes.data, len(self.text)), self.ends.ctypes.data + 4 * column
+        kernel.call(*text, ends, step, rows, offsets.ctypes.data, out.ctypes.data, *more)
+        return offsets, out[: offsets[-1]]
+
+    def cells(self, column: int) -> Texts:
+        offsets, data = self._gathered(_gathering_cells, column)
+        return offsets, data.copy()  # or each column would hold as much memory as the block
+
+    def lines(self) -> Texts:
+        """With quotes only around the cells that need them, and no line end."""
+        return self._gathered(_gathering_lines, 0, self.spare_quotes.ctypes.data)
 
 
 def scan(block: bytes, width: int, separator: str, mark: str | None) -> Scanned | None:
-    """None unless each line of `block` has `width` cells. A quote means nothing here."""
+    """None unless each row of `block` has `width` cells, of which some are not blank."""
     text = np.frombuffer(block if block.endswith(b"\n") else block + b"\n", np.uint8)
-    rows = int(np.count_nonzero(text == _NEWLINE))
-    if rows * width > len(text):  # nothing is set aside for cells that cannot be there
+    most_rows = int(np.count_nonzero(text == _NEWLINE))
+    # Nothing is set aside for cells that cannot be there.
+    most_rows = min(most_rows, len(text) // width + 1)
+    values, ends = np.empty((width, most_rows)), np.empty((most_rows, width + 1), np.int32)
+    held, totals = np.zeros(width, np.int64), np.zeros(3, np.int64)
+    spare = np.empty(2 * most_rows * width + 1, np.int32)
+    marks = ord(separator), ord(mark) if mark else -1
+    arrays = (array.ctypes.data for array in (POWERS, TENS, values, ends, held, spare, totals))
+    if not _scanning.call(text.ctypes.data, len(text), most_rows, width, *marks, *arrays):
         return None
-    values, ends = np.empty((width, rows)), np.empty((rows, width + 1), np.int32)
-    held, marks = np.zeros(width, np.int64), (ord(separator), ord(mark) if mark else -1)
-    arrays = (array.ctypes.data for array in (_POWERS, _TENS, values, ends, held))
-    longest = _scan_kernel.call(text.ctypes.data, len(text), rows, width, *marks, *arrays)
-    return Scanned(text, values, ends, held, longest) if longest else None
+    rows, longest, n_spare = totals.tolist()
+    spare[n_spare] = len(text)
+    return Scanned(text, values[:, :rows], ends[:rows], held, spare[: n_spare + 1], longest)
