@@ -55,13 +55,21 @@ def weigh(terms: Sequence[tuple[Lanes, float, float]]) -> tuple[Lanes, Lanes]:
     return first, second
 
 
+@stage
+def _weigh_once(terms: Sequence[tuple[Lanes, float]]) -> Lanes:
+    total = lanes(0.0)
+    for y, weight in terms:
+        total += y * weight
+    return total
+
+
 def weighted_sum(terms: Sequence[tuple[Lanes, float]]) -> Lanes:
     """Σ value × weight."""
     if not terms:
         return 0.0
     if len(terms) == 1 and terms[0][1] == 1:
         return terms[0][0]
-    return weigh([(y, weight, 0.0) for y, weight in terms])[0]
+    return _weigh_once(terms)
 
 
 def weighted_sums(amounts: Mapping[str, Lanes], *each: Mapping[str, float]) -> list[Lanes]:

@@ -9,23 +9,40 @@ from zkernel.physics.definitions import enter, named
 from zkernel.physics.gas.supplied import Gas
 from zkernel.physics.pseudocritical.rules import Point
 from zkernel.physics.values import Values
-from zkernel.simd.elementary import decay, log
-from zkernel.simd.lanes import Lanes, any_of, lanes, sqrt, where
+from zkernel.simd.elementary import bare_log, decay
+from zkernel.simd.lanes import Lanes, Singles, any_of, at_least, double, lanes, single, sqrt, where
 from zkernel.simd.stage import stage
+
+_LEAST_ACID = 1e-30  # which single precision can hold, and which shifts nothing
+
+
+@stage
+def _rough_root(acid: Lanes) -> Singles:
+    """A^-0.1. As a step of its own, its long chain overlaps with the next pack's."""
+    a = single(at_least(acid, _LEAST_ACID))
+    return decay(-0.1 * bare_log(a)) if any_of(acid > 0) else a
+
+
+@stage
+def _shift(acid: Lanes, h2s: Lanes, rough_root: Singles) -> Lanes:
+    if not any_of(acid > 0):
+        return lanes(0.0)
+    a, root = at_least(acid, _LEAST_ACID), double(rough_root)
+    square = root * root
+    miss = 1 - (a * square) * (square * square) * (square * square)
+    root += root * miss * (0.1 + miss * (0.055 + miss * 0.0385))  # the series of (1 − miss)^-0.1
+    a_to_the_0_8 = a * (root * root)
+    sour = sqrt(h2s) - h2s * h2s * (h2s * h2s)
+    return where(acid > 0, 120 * (a * root - a_to_the_0_8 * a_to_the_0_8) + 15 * sour, 0)
 
 
 @named("acid_shift")
-@stage
 def acid_shift(acid: Lanes, h2s: Lanes) -> Lanes:
-    """Wichert and Aziz's ε [°R], as given by Piper et al. (1993), Eqs. 3."""
-    if not any_of(acid > 0):
-        return lanes(0.0)
-    # A^0.9 and A^1.6 from one exponential.
-    tenth = decay(0.1 * log(acid))
-    eighth = tenth * tenth * (tenth * tenth)
-    eighth *= eighth
-    sour = sqrt(h2s) - h2s * h2s * (h2s * h2s)
-    return where(acid > 0, 120 * eighth * (tenth - eighth) + 15 * sour, 0)
+    """Wichert and Aziz's ε [°R], as given by Piper et al. (1993), Eqs. 3.
+
+    It is 120 (A^0.9 − A^1.6) + 15 (B^0.5 − B^4), where A is `acid` and B is `h2s`.
+    """
+    return _shift(acid, h2s, _rough_root(acid))
 
 
 @stage
