@@ -51,14 +51,14 @@ def z_hall_yarborough(rows: int) -> Iterator[Work]:
     yield Work(lambda: zk.z_hall_yarborough(ppr, tpr), lambda z: close(z[-50:], expected, 1e-12))
 
 
-@case("z_coker", MILLION)
+@case("z_coker", MILLION, watched=True)
 def z_coker(rows: int) -> Iterator[Work]:
     p, t, g = uniform(rows, (100, 5000), (520, 760), (0.55, 0.8))
     expected = list(map(oracle.z_coker, p[-99:], t[-99:] - 459.67, g[-99:]))
     yield Work(lambda: zk.z_coker(p, t, g), lambda z: close(z[-99:], expected, 1e-12))
 
 
-@case("pressure_from_p_over_z", MILLION)
+@case("pressure_from_p_over_z", MILLION, watched=True)
 def pressure_from_p_over_z(rows: int) -> Iterator[Work]:
     p_over_z, t = uniform(rows, (100, 7000), (520, 800))
     yield Work(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -21,14 +21,29 @@ ROUTES = (("parquet", "parquet"), ("csv", "parquet"), ("csv", "csv"))
 MILLIONS = (2, 20)
 
 
+# CSV with a column of names before the numbers: the name, and when Polars puts a cell in quotes.
+QUOTED: dict[str, tuple[str, Any]] = {
+    "quoted": ("W-{}", "non_numeric"),
+    "commas": ("Well {}, north", "necessary"),
+    "all-quoted": ("W-{}", "always"),
+}
+
+
 @lru_cache(maxsize=1)
-def _sources(rows: int) -> tempfile.TemporaryDirectory[str]:
+def _source(rows: int, kind: str) -> tuple[tempfile.TemporaryDirectory[str], Path]:
     """Fourteen columns to five decimals, with each row its own gas, as Polars writes them."""
     folder = tempfile.TemporaryDirectory()
+    path = Path(folder.name, "in.parquet" if kind == "parquet" else "in.csv")
     table = pl.DataFrame(generate.table(rows, states=1)).select(pl.all().round(5))
-    table.write_csv(Path(folder.name, "in.csv"))
-    table.write_parquet(Path(folder.name, "in.parquet"))
-    return folder
+    if kind == "parquet":
+        table.write_parquet(path)
+    elif kind == "csv":
+        table.write_csv(path)
+    else:
+        name, style = QUOTED[kind]
+        wells = pl.format(name, pl.int_range(pl.len()) % 5000).alias("well")
+        table.select(wells, pl.all()).write_csv(path, quote_style=style)
+    return folder, path
 
 
 def _scan(path: Path) -> Any:
@@ -36,8 +51,8 @@ def _scan(path: Path) -> Any:
 
 
 def run(rows: int, source: str, target: str) -> Iterator[Work]:
-    folder = _sources(rows)
-    given, out = Path(folder.name, f"in.{source}"), Path(folder.name, f"ours.{target}")
+    folder, given = _source(rows, source)
+    out = Path(folder.name, "ours" if target == "folder" else f"ours.{target}")
     yield Work(
         lambda: zk.process(given, out),
         lambda _: check_written(out, rows),
@@ -48,8 +63,9 @@ def run(rows: int, source: str, target: str) -> Iterator[Work]:
 
 
 def copy(rows: int, source: str, target: str) -> Iterator[Work]:
-    folder = _sources(rows)
-    given, out = Path(folder.name, f"in.{source}"), Path(folder.name, f"theirs.{target}")
+    folder, given = _source(rows, source)
+    target = "parquet" if target == "folder" else target
+    out = Path(folder.name, f"theirs.{target}")
     yield Work(
         lambda: getattr(_scan(given), f"sink_{target}")(out),
         lambda _: close(_scan(out).select(pl.len()).collect().item(), rows, 0),
@@ -58,13 +74,21 @@ def copy(rows: int, source: str, target: str) -> Iterator[Work]:
     remove(out)
 
 
-for _source, _target in ROUTES:
-    _route = {"source": _source, "target": _target}
-    case(f"{_source}-to-{_target}-small", 400_000, CORES, watched=True, **_route)(run)
-    for _millions in MILLIONS:
-        _name, _rounds = f"{_source}-to-{_target}-{_millions}M", 3 if _millions < 10 else 2
-        case(_name, _millions * 10**6, CORES, _rounds, **_route)(run)
-        case(f"peer-polars-{_name}", _millions * 10**6, CORES, _rounds, **_route)(copy)
+def _register(source: str, target: str, sizes: Sequence[int]) -> None:
+    route: dict[str, Any] = {"source": source, "target": target}
+    # A smaller file would go to a folder as one part, and not be cut as it is read.
+    small = 700_000 if target == "folder" else 400_000
+    case(f"{source}-to-{target}-small", small, CORES, watched=True, **route)(run)
+    for millions in sizes:
+        name, rounds = f"{source}-to-{target}-{millions}M", 3 if millions < 10 else 2
+        case(name, millions * 10**6, CORES, rounds, **route)(run)
+        case(f"peer-polars-{name}", millions * 10**6, CORES, rounds, **route)(copy)
+
+
+for _route in ROUTES:
+    _register(*_route, MILLIONS)
+for _route in (("csv", "folder"), *((kind, "csv") for kind in QUOTED)):
+    _register(*_route, MILLIONS[:1])
 
 
 @case("workbook", 10_000, watched=True)

@@ -49,9 +49,9 @@ def _check_middle_step(table: pd.DataFrame, found: pd.DataFrame, kind: str) -> N
     assert not found.flash_status.str.contains("not_converged|invalid").any()
 
 
-@case("cce", SAMPLES, kind="cce")
+@case("cce", SAMPLES, watched=True, kind="cce")
 @case("cvd", SAMPLES, watched=True, kind="cvd")
-@case("dle", SAMPLES, kind="dle")
+@case("dle", SAMPLES, watched=True, kind="dle")
 @case("black_oil", SAMPLES, watched=True, kind="black_oil")
 def experiment(rows: int, kind: str) -> Iterator[Work]:
     table, options = _samples(rows, _kinds_for(kind)), laboratory.options_for(kind)

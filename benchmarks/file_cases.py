@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import shutil
 import sys
 import tempfile
@@ -42,7 +43,7 @@ def remove(path: Path) -> None:
 def check_written(target: Path, rows: int) -> None:
     written = pyarrow.dataset.dataset(target, format="csv" if target.suffix == ".csv" else None)
     assert written.count_rows() == rows
-    head = written.head(50_000).to_pandas()
+    head = written.head(50_000).to_pandas().drop(columns="well", errors="ignore")
     check_table(head, head.z)
 
 
@@ -150,10 +151,12 @@ def dask(rows: int, workers: int) -> Iterator[Work]:
         )
 
 
-@case("start-cold", 6, rounds=2, cold=True)
+@case("start-cold", 6, rounds=3, watched=True, cold=True)
 @case("start-warm", 6, rounds=7, watched=True, cold=False)
 def start(rows: int, cold: bool) -> Iterator[Work]:
     expected = reference("hamada_results").query("mixing == 'piper'").z
+    # As pip does when it installs. A checkout may have no bytecode, or not be allowed to keep any.
+    compileall.compile_dir(Path(zk.__file__).parent, quiet=2)
     with tempfile.TemporaryDirectory() as folder:
         cache, out = Path(folder, "cache"), Path(folder, "z.csv")
         variables: dict[str, Any] = {"NUMBA_CACHE_DIR": cache} if cold else {}
@@ -166,5 +169,5 @@ def start(rows: int, cold: bool) -> Iterator[Work]:
 
 @case("peer-imports", 6, rounds=7)
 def imports(rows: int) -> Iterator[Work]:
-    script = "import numba, pandas, pyarrow.parquet; print(len(pandas.Series([1])))"
+    script = "import numba, pyarrow.csv; print(len(pyarrow.csv.ParseOptions().delimiter))"
     yield Work(lambda: child(sys.executable, "-c", script), lambda out: close(int(out), 1, 0))

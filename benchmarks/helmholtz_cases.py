@@ -10,7 +10,8 @@ import pandas as pd
 
 from benchmarks import workloads
 from benchmarks.registry import Work, case
-from tests import aga8_peer
+from tests import aga8_peer, oracle
+from tests.heating_oracle import by_hand
 from tests.support import close
 
 
@@ -43,6 +44,28 @@ def thermal(rows: int, method: str) -> Iterator[Work]:
     )
 
 
+@case("heating", 1_000_000, watched=True)
+def heating(rows: int) -> Iterator[Work]:
+    table = gases_for_aga8(rows, 12)
+    expected = by_hand(table.iloc[-1, :-2], 101.325, 15, 15)
+    yield Work(
+        lambda: table.gas.compute("heating_value,net_heating_value,wobbe_index"),
+        lambda found: close(found.iloc[-1, :3].astype(float), expected, 1e-10),
+    )
+
+
+@case("gerg2008-lucas", 1_000_000, watched=True)
+def lucas(rows: int) -> Iterator[Work]:
+    table = gases_for_aga8(rows, 12)
+    gas, row = table.iloc[-1, :-2], table.iloc[-1]
+    m, tc, pc = gas @ oracle.CONSTANTS.loc[gas.index, ["molar_mass", "tc_degr", "pc_psia"]]
+    expected = oracle.lucas(row.p_kpa / 6.894757, 1.8 * row.t_k, m, tc, pc)
+    yield Work(
+        lambda: table.gas.compute("z,viscosity", method="gerg2008"),
+        lambda found: close(found.viscosity_cp.iloc[-1], expected, 1e-4),
+    )
+
+
 def pyaga8_rows(rows: int, method: str, components: int) -> Iterator[Work]:
     """Its quickest use: one composition and one equation, set afresh from lists for each row."""
     import pyaga8
@@ -67,7 +90,7 @@ def pyaga8_rows(rows: int, method: str, components: int) -> Iterator[Work]:
 
 
 for _method in aga8_peer.METHODS:
-    case(f"{_method}-thermal", 1_000_000, watched=_method == "gerg2008", method=_method)(thermal)
+    case(f"{_method}-thermal", 1_000_000, watched=True, method=_method)(thermal)
     for _count, _name in ((12, _method), (21, f"{_method}-21")):
         case(_name, 1_000_000, watched=_count == 12, method=_method, components=_count)(z)
         case(f"peer-{_name}", 20_000, method=_method, components=_count)(pyaga8_rows)

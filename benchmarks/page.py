@@ -68,7 +68,7 @@ Run = dict[str, Any]
 
 
 def run(*flags: str, **variables: str) -> Run:
-    """In a process of its own, since Numba settles on an instruction set when it is imported."""
+    """In a process of its own, since a process settles on its instruction set once."""
     with tempfile.TemporaryDirectory() as folder:
         results = Path(folder, "results.json")
         command = [sys.executable, "-m", "benchmarks.targets", str(results), *flags]
@@ -82,7 +82,7 @@ def _number(x: float) -> str:
 
 def _time(name: str, seconds: Sequence[float]) -> str:
     case, middle = CASES[name], float(np.median(seconds))
-    if case.rounds in (2, 3) or middle > 0.1 * case.rows:
+    if case.rounds in (2, 3) or (case.rows < 100 and middle > 0.1):
         return f"{middle:.2f} s"
     return (
         f"{middle * 1e3:.2f} ms" if case.rows < 100 else f"{_number(middle / case.rows * 1e9)} ns"
@@ -100,6 +100,8 @@ def _ratios(target: Target, found: Run) -> Any:
 def _result(target: Target, found: Run | None) -> str:
     if not found:
         return ""
+    if not found["is_steady"]:
+        return "too unsteady to report"
     low, middle, high = map(_number, _ratios(target, found))
     unit = {"≥": "× as fast", "≤": "× the time"}[target.goal[0]]
     return f"{middle}{unit} ({low}–{high})"
@@ -123,11 +125,9 @@ def _hardware() -> str:
     name, info = platform.processor() or platform.machine(), Path("/proc/cpuinfo")
     if info.exists() and (model := re.search(r"model name\s*: (.*)", info.read_text())):
         name = model[1]
-    from llvmlite.binding import get_host_cpu_name
-
     listed = ", ".join(f"{library} {version(library)}" for library in _LIBRARIES)
     return (
-        f"Measured by `python -m benchmarks.page` on {name} ({get_host_cpu_name()}), {CORES} cores,"
+        f"Measured by `python -m benchmarks.page` on {name} ({processor.NAME}), {CORES} cores,"
         f" {platform.system()}, Python {platform.python_version()}, {listed}."
     )
 
@@ -153,8 +153,7 @@ def sections(native: Run, narrow: Run | None) -> Iterator[str]:
     cases = native["cases"]
     yield (
         f"The Parquet output is {ours['bytes'] / base['bytes']:.2f}× the size of pyarrow's default."
-        " A first `zkernel run`, which compiles, takes"
-        f" {cases['start-cold']['seconds']:.0f} s. A three-stage separator train takes"
+        " A three-stage separator train takes"
         f" {_time('separate-three-stages', [cases['separate-three-stages']['seconds']])} a row."
         f" In njit code, `z_dak` on one row takes"
         f" {_time('z_dak-njit-rows', [cases['z_dak-njit-rows']['seconds']])}."

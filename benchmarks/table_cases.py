@@ -118,7 +118,7 @@ def vapor_fraction(rows: int) -> Iterator[Work]:
     )
 
 
-@case("separate-three-stages", 1_000_000)
+@case("separate-three-stages", 1_000_000, watched=True)
 def separate(rows: int) -> Iterator[Work]:
     table, stages = workloads.feeds(rows), [(500, 550), (90, 540), (14.7, 520)]
     oils = table.index[table.c7plus > 0.2][-5:]
@@ -145,6 +145,7 @@ def audit(rows: int) -> Iterator[Work]:
     yield Work(lambda: table.gas.audit("lab"), check)
 
 
+@case("each-rule-small", 500_000, watched=True)
 @case("each-rule-once", 10_000_000, CORES, rounds=3)
 def each_rule_once(rows: int) -> Iterator[Work]:
     table = _measured(rows)

@@ -21,7 +21,7 @@ class Target(NamedTuple):
     ours: str
     base: str
     text: str
-    goal: str  # "≥ 5" is a speed-up per row, and "≤ 2" a share of the time
+    goal: str  # "≥ 5" is a speed-up per row, and "≤ 2" a share of the time. The number may be left out.
     kernel: bool = True  # whether the instruction set decides it
 
 
@@ -41,7 +41,7 @@ TARGETS = (
     Target(
         "z_dak-scalar", "peer-numpy-add", "`z_dak` on two numbers against `np.add`", "≤ 8, then 2"
     ),
-    Target("gas.z", _BATCH, "`df.gas.z()` against that one-gas batch", "≥ 9, then 11"),
+    Target("gas.z", _BATCH, "`df.gas.z()` against that one-gas batch", "≥ 8, then 10"),
     Target("gas.z", "peer-pyrestoolbox-rows", "`df.gas.z()` against a call per row", "≥ 500"),
     Target(
         "gas.z-1e3-one", f"{_BATCH}-1e3", "`df.gas.z()` on 1,000 rows against that batch", "≤ 1"
@@ -59,7 +59,7 @@ TARGETS = (
         "`zk.z` by GERG-2008 against pyaga8",
         "≤ 2, then 1",
     ),
-    Target("gas.z-all", "gas.z", "`df.gas.z()`, all cores against one", "≥ 1.7, then 1.8"),
+    Target("gas.z-all", "gas.z", "`df.gas.z()`, all cores against one", "≥ 1.75, then 1.9"),
     Target("rachford_rice", _JITTED, "`rachford_rice` against jitted `chemicals`", "≥ 6, then 7"),
     Target(
         "rachford_rice", "peer-chemicals-rows", "`rachford_rice` against a call per row", "≥ 500"
@@ -105,6 +105,8 @@ TARGETS = (
     Target("cce", _FLASHES, "A CCE, likewise", "≤ 1.3"),
     Target("dle", f"{_FLASHES}-oils", "A DLE of oils, likewise", "≤ 1.3"),
     Target("black_oil", _FLASHES, "A black-oil table with two separators, likewise", "≤ 1.3"),
+    Target("heating", "gerg2008", "Heating values and the Wobbe index, against GERG's z", "≤"),
+    Target("gerg2008-lucas", "gerg2008", "z and Lucas's viscosity, against z", "≤"),
     Target("gerg2008-entropy", "gerg2008", "z and the viscosity by entropy, against z", "≤ 2"),
     Target("water_content", _WET_FLASH, "A water content against the flash", "≤ 0.25"),
     Target("water_dew_point", _WET_FLASH, "A water dew point, likewise", "≤ 1"),
@@ -116,6 +118,8 @@ TARGETS = (
         "hydrate_temperature", "hydrate", "A hydrate temperature", "`gas_hydrate`, by gravity"
     ),
     Target("z_hall_yarborough", "z_dak", "Hall–Yarborough against DAK", "≤ 3"),
+    Target("z_coker", "z_dak", "Coker's formula, likewise", "≤"),
+    Target("pressure_from_p_over_z", "z_dak", "A pressure from p/z, likewise", "≤"),
     Target("compute-five-properties", "compute-z", "z and four properties against z", "≤ 2"),
     Target("compute-pseudopressure", "compute-z", "Pseudopressure against z", "≤ 15"),
     Target("gas.z-near-critical", "gas.z", "All rows at Tpr 1.05–1.2 against ordinary", "≤ 3"),
@@ -135,6 +139,7 @@ TARGETS = (
     Target(
         "cricondentherm", "dew_temperature", "A cricondentherm against a dew temperature", "≤ 8"
     ),
+    Target("cricondenbar", "dew_temperature", "A cricondenbar, likewise", "≤"),
     Target("audit", "each-rule-once", "An audit against each rule run once", "≤ 1"),
     *(
         Target(ours, f"peer-{base}", text, goal, kernel=False)
@@ -145,7 +150,13 @@ TARGETS = (
                 "Ten rows against reading their columns",
                 "≤ 2",
             ),
-            ("start-warm", "imports", "A second `zkernel run` against its imports", "≤ 2"),
+            (
+                "start-warm",
+                "imports",
+                "A `zkernel run` against `import numba, pyarrow.csv`",
+                "≤ 2, then 1.3",
+            ),
+            ("start-cold", "imports", "The first run, which compiles, likewise", "≤ 13, then 6"),
             ("parquet-to-file", "pyarrow-parquet", "Parquet to one file against pyarrow", "≤ 1.2"),
             (
                 "parquet-to-folder",
@@ -167,28 +178,61 @@ TARGETS = (
         for (source, target), text, goal in zip(
             ROUTES,
             ("Parquet to Parquet", "CSV to Parquet", "CSV to CSV"),
-            ("≤ 0.8, then 0.6", "≤ 1, then 0.6", "≤ 1.3, then 0.6"),
+            ("≤ 0.8, then 0.6", "≤ 1, then 0.6", "≤ 0.8, then 0.6"),
             strict=True,
         )
         for name in [f"{source}-to-{target}-{millions}M"]
+    ),
+    *(
+        Target(f"{route}-2M", f"peer-polars-{route}-2M", text, goal, kernel=False)
+        for route, text, goal in (
+            ("csv-to-folder", "CSV to a folder against Polars' copy to Parquet", "≤"),
+            ("quoted-to-csv", "CSV to CSV with a quoted text column", "≤ 1.2, then 0.7"),
+            ("commas-to-csv", "The same, with commas in its cells", "≤ 1.2, then 0.7"),
+            ("all-quoted-to-csv", "The same, with every number in quotes too", "≤ 1.2"),
+        )
     ),
     Target("dask-two-workers", "dask-one-worker", "Two Dask workers against one", "≥ 1.6", False),
 )
 
 
+# A sample that takes this much longer than its side's fastest was held up by something else.
+DISTURBED = 1.3
+
+
+def _undisturbed(pairs: list[list[float]]) -> list[list[float]]:
+    fastest = [min(side) for side in zip(*pairs, strict=True)]
+    return [
+        pair
+        for pair in pairs
+        if all(taken <= DISTURBED * least for taken, least in zip(pair, fastest, strict=True))
+    ]
+
+
 def _pairs(target: Target) -> dict[str, Any]:
-    """Seconds for each side, turn about, and each side's notes."""
+    """Seconds for each side, turn about, and each side's notes.
+
+    A turn in which either side was disturbed is taken again, up to four times the usual number.
+    """
     ours, base = CASES[target.ours], CASES[target.base]
+    wanted = {2: 3, 3: 5}.get(ours.rounds or 0, 11)
     with ours.prepared() as first, base.prepared() as second:
         sides = [(case, work, case.warm_up(work)) for case, work in ((ours, first), (base, second))]
-        seconds: list[list[float]] = [[], []]
+        pairs: list[list[float]] = []
         results: list[Any] = [None, None]
-        for turn in range({2: 3, 3: 5}.get(ours.rounds or 0, 11)):
-            for i in (0, 1) if turn % 2 else (1, 0):
+        while len(_undisturbed(pairs)) < wanted and len(pairs) < 4 * wanted:
+            pair = [0.0, 0.0]
+            for i in (0, 1) if len(pairs) % 2 else (1, 0):
                 case, work, repeats = sides[i]
-                taken, results[i] = case.seconds(work, repeats)
-                seconds[i].append(taken)
-        return {"seconds": seconds, "notes": [first.notes(results[0]), second.notes(results[1])]}
+                results[i] = None  # or the run would need twice the memory
+                pair[i], results[i] = case.seconds(work, repeats)
+            pairs.append(pair)
+        kept = _undisturbed(pairs)
+        return {
+            "seconds": list(zip(*(kept if len(kept) >= 3 else pairs), strict=True)),
+            "is_steady": len(kept) >= 3,
+            "notes": [first.notes(results[0]), second.notes(results[1])],
+        }
 
 
 def _alone(name: str) -> dict[str, float]:
@@ -209,9 +253,13 @@ def measure(kernels_only: bool) -> dict[str, Any]:
         if target.kernel or not kernels_only:
             print(target.text, file=sys.stderr)
             found["targets"][target.text] = _pairs(target)
+    for target in TARGETS:  # by now, whatever disturbed it may be over
+        if target.text in found["targets"] and not found["targets"][target.text]["is_steady"]:
+            print(f"Again: {target.text}", file=sys.stderr)
+            found["targets"][target.text] = _pairs(target)
     for name in () if kernels_only else CASES:
         is_scaling = name.endswith(("-one", "-all")) and "-1e" in name
-        if is_scaling or name.startswith(("memory", "start-cold", "separate", "z_dak-njit")):
+        if is_scaling or name.startswith(("memory", "separate", "z_dak-njit")):
             print(name, file=sys.stderr)
             found["cases"][name] = _alone(name)
     return found

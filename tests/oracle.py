@@ -144,6 +144,16 @@ def viscosity(p, t, m, z):
     return 1e-4 * k * np.exp(x * (p * m / (z * 10.7316 * t) / 62.428) ** (2.447 - 0.2224 * x))
 
 
+def lucas(psia, rankine, m, tc, pc):
+    tr, pr = rankine / tc, psia / pc
+    xi = 0.176 * (tc / 1.8 / (m**3 * (pc * 0.06894757293168) ** 4)) ** (1 / 6)
+    low = 0.807 * tr**0.618 - 0.357 * np.exp(-0.449 * tr) + 0.340 * np.exp(-4.058 * tr) + 0.018
+    a = 1.245e-3 * np.exp(5.1726 * tr**-0.3286) / tr
+    b, c = a * (1.6553 * tr - 1.2723), 0.4489 * np.exp(3.0578 * tr**-37.7332) / tr
+    d, f = 1.7368 * np.exp(2.2310 * tr**-7.6351) / tr, 0.9425 * np.exp(-0.1853 * tr**0.4489)
+    return 1e-4 * low / xi * (1 + a * pr**1.3088 / (b * pr**f + 1 / (1 + c * pr**d)))
+
+
 def train(z, names, stages, c7plus_mw=114.231, c7plus_sg=0.707):
     """GOR, API and gas gravity. `names` ends in c7plus, and stages are in psia and °R."""
     gas, left = 0, 1

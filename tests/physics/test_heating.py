@@ -1,27 +1,14 @@
 """Heating values and the Wobbe index, by ISO 6976."""
 
-import numpy as np
 import pandas as pd
 import pytest
 
 import zkernel as zk
-from tests.helmholtz_oracle import table
+from tests.heating_oracle import ISO, by_hand
 from tests.support import close, one_row, public, same
 
 OUTPUTS = ["heating_value", "net_heating_value", "wobbe_index"]
-ISO = table("heating_values").set_index("name")
 GAS = {"c1": 0.85, "c2": 0.05, "neoc5": 0.01, "h2": 0.06, "h2o": 0.01, "h2s": 0.01, "n2": 0.01}
-
-
-def by_hand(gas, kpa, metering, combustion):
-    y, kelvin = pd.Series(gas), 273.15 + (140 / 9 if metering == 15.55 else metering)
-    air = {0: 0.999419, 15: 0.999595, 15.55: 0.999601, 20: 0.999645}[metering]
-    total, heat = ISO.loc[y.index].mul(y, axis=0).sum(), f"gross_{combustion}"
-    z = 1 - kpa / 101.325 * total[f"s_{metering}"] ** 2
-    moles = kpa / (8.3144621 * kelvin * z)
-    density = total.molar_mass / 28.96546 * (1 - kpa / 101.325 * (1 - air)) / z
-    net = total[heat] - ISO[heat].h2o * total.h_atoms / 2
-    return np.array([total[heat], net, total[heat] / density**0.5]) * moles
 
 
 def computed(gas, **options):

@@ -12,16 +12,6 @@ from tests.support import close, one_row, same
 GAS = {"c1": 0.8, "c2": 0.07, "c3": 0.03, "co2": 0.04, "n2": 0.06}
 
 
-def lucas(psia, rankine, m, tc, pc):
-    tr, pr = rankine / tc, psia / pc
-    xi = 0.176 * (tc / 1.8 / (m**3 * (pc * 0.06894757293168) ** 4)) ** (1 / 6)
-    low = 0.807 * tr**0.618 - 0.357 * np.exp(-0.449 * tr) + 0.340 * np.exp(-4.058 * tr) + 0.018
-    a = 1.245e-3 * np.exp(5.1726 * tr**-0.3286) / tr
-    b, c = a * (1.6553 * tr - 1.2723), 0.4489 * np.exp(3.0578 * tr**-37.7332) / tr
-    d, f = 1.7368 * np.exp(2.2310 * tr**-7.6351) / tr, 0.9425 * np.exp(-0.1853 * tr**0.4489)
-    return 1e-4 * low / xi * (1 + a * pr**1.3088 / (b * pr**f + 1 / (1 + c * pr**d)))
-
-
 @pytest.mark.parametrize(
     "options",
     [{"method": "gerg2008"}, {"method": "aga8_detail"}, {"viscosity_method": "lucas"}],
@@ -31,7 +21,7 @@ def test_lucas_by_kays_uncorrected_point(options):
     table = pd.DataFrame({"p_psia": p, "t_degr": t, **GAS})
     found = table.gas.compute("viscosity,molar_mass", **options)
     point = pd.Series(GAS) @ oracle.CONSTANTS.loc[list(GAS), ["tc_degr", "pc_psia"]]
-    close(found.viscosity_cp, lucas(p, t, found.molar_mass, *point), 1e-12)
+    close(found.viscosity_cp, oracle.lucas(p, t, found.molar_mass, *point), 1e-12)
 
 
 def test_lucas_is_near_measured_viscosities():
