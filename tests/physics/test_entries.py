@@ -1,4 +1,4 @@
-"""The recipes in docs/architecture.md: one entry each, and every door offers the result."""
+"""The recipes in docs/extending.md: one entry each, and every door offers the result."""
 
 import re
 import shutil
@@ -47,7 +47,7 @@ def add_to_package(path, text):
 
 def test_each_recipe_takes_one_entry():
     shutil.copytree(ROOT / "zkernel", "zkernel", ignore=shutil.ignore_patterns("__pycache__"))
-    page = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    page = (ROOT / "docs" / "extending.md").read_text("utf-8")
     files = re.findall(r"^```python\n# (zkernel/\S+)\n(.*?)^```", page, re.M | re.S)
     assert len(files) == 6
     for name, text in files:
