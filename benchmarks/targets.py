@@ -21,7 +21,7 @@ class Target(NamedTuple):
     ours: str
     base: str
     text: str
-    goal: str  # "≥ 5" is a speed-up per row, and "≤ 2" a share of the time. The number may be left out.
+    goal: str  # "≥ 5" is a speed-up per row, and "≤ 2" a share of the time, or a sign alone
     kernel: bool = True  # whether the instruction set decides it
 
 

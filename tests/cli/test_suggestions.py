@@ -74,6 +74,7 @@ def test_suggestions(case, cli):
 
 
 NO_STATE = ("wrong_sheet", "russian", "long_form", "lab_columns", "clean_sheet")
+WITH_ADVICE = ("advice", "gravity_against_mass", "many_pressures", "t_is_time", "trace_no_unit")
 UNNAMED = ("no_header", "tags")
 
 
@@ -86,6 +87,8 @@ def test_the_suggestions_for_the_tables_that_were_misread(path, cli):
         given = ["--set", "pressure=2000 psia", "--set", "temperature=150 degF"]
     ran = cli("run", path, "out.csv", *given)
     assert ran.code < 2 or path.stem == "advice"
-    for flags in suggestions(ran.err):
+    offered = suggestions(ran.err)
+    assert bool(offered) == (path.stem in WITH_ADVICE) == (ran.code == 2 or "Warnings" in ran.err)
+    for flags in offered:
         again = cli("run", path, "out.csv", *given, *flags)
         assert (again.code, "Warnings" in again.err) == (0, False)

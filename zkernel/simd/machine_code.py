@@ -19,20 +19,33 @@ class Code(NamedTuple):
     content: bytes  # an object file
 
 
+def _passes() -> Any:
+    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+    tuning.loop_vectorization, tuning.slp_vectorization = True, False
+    return llvm.create_pass_builder(target_machine(), tuning)
+
+
+def _simplified(text: str) -> Any:
+    """A helper's short loops are unrolled only while it stands alone. GERG-2008 gains a tenth."""
+    module = llvm.parse_assembly(text)
+    for function in module.functions:
+        if not function.is_declaration:
+            passes = _passes()
+            passes.getFunctionPassManager().run(function, passes)
+    return module
+
+
 def optimised(texts: Sequence[str], symbol: str) -> Any:
     """These modules as one, of which only the function `symbol` can be seen from outside."""
-    machine = target_machine()
-    module, *callees = map(llvm.parse_assembly, texts)
-    for callee in callees:
-        module.link_in(callee)
+    module = llvm.parse_assembly(texts[0])
+    for callee in texts[1:]:
+        module.link_in(_simplified(callee))
     for one in (*module.functions, *module.global_variables):
         if not one.is_declaration and one.name != symbol:
             one.linkage = "internal"
     module.verify()
 
-    tuning = llvm.create_pipeline_tuning_options(speed_level=3)
-    tuning.loop_vectorization, tuning.slp_vectorization = True, False
-    passes = llvm.create_pass_builder(machine, tuning)
+    passes = _passes()
     passes.getModulePassManager().run(module, passes)
 
     for function in module.functions:
