@@ -48,7 +48,8 @@ class _Plotter:
     def __init__(self, audit: Audit, best: str) -> None:
         self.audit, self.best = audit, best
         usual = audit.sample[~audit.sample["suspect"]].assign(odd=False)
-        rows = pd.concat([usual, *[audit.suspects.assign(odd=True)] * bool(audit.suspect_count)])
+        odd = [audit.suspects.assign(odd=True)] if audit.suspect_count else []
+        rows = pd.concat([usual, *odd])
         rows = rows[rows[best].notna()].reset_index(drop=True)
         self.rows = rows.assign(
             error=100 * (rows[best] / rows["measured"] - 1), acid_pct=100 * rows["acid"]

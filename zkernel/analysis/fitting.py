@@ -52,7 +52,7 @@ def _usable_rows(batches: Iterable[Batch], form: str | None) -> tuple[pd.DataFra
     chosen = form or ("piper" if usable["piper"] else "piper_gravity")
     if not usable[chosen]:
         need = "a composition" if chosen == "piper" else "a gravity or a composition"
-        cure = " With only gravities, use form piper_gravity." * (chosen == "piper")
+        cure = " With only gravities, use form piper_gravity." if chosen == "piper" else ""
         raise InputError(
             f"None of the {rows:,} rows has a measured z, a pressure, a temperature and {need}. "
             f"See how they are read with `zkernel inspect`.{cure}"

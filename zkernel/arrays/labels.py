@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -86,19 +86,21 @@ def _match_rows(first: _Labelled, other: _Labelled) -> None:
     other.take(places, 0)
 
 
+def _agree_along(dimension: Any, arrays: Iterable[Any]) -> bool:
+    indexes = [array.indexes[dimension] for array in arrays if dimension in array.indexes]
+    return all(index.equals(indexes[0]) for index in indexes)
+
+
 def _check_dimensions(values: Mapping[str, Any], vectors: Mapping[str, Any]) -> None:
     """xarray names its axes too, and NumPy lines them up from the last."""
     arrays = {name: value for name, value in values.items() if is_xarray(value)}
     outer = {name: a.dims[:-1] if name in vectors else a.dims for name, a in arrays.items()}
     longest = max(outer.values(), key=len, default=())
     inner = {a.dims[-1] for name, a in arrays.items() if name in vectors and a.dims}
-    indexes = [[a.indexes.get(dim) for a in arrays.values()] for dim in longest if longest[1:]]
-    known = [[index for index in some if index is not None] for some in indexes]
-    if (
-        any(dims != longest[len(longest) - len(dims) :] for dims in outer.values())
-        or not inner.isdisjoint(longest)
-        or any(not index.equals(some[0]) for some in known for index in some)
-    ):
+    are_in_order = all(dims == longest[len(longest) - len(dims) :] for dims in outer.values())
+    # Along a single dimension, the labels are matched and need not be equal.
+    agree = len(longest) < 2 or all(_agree_along(dim, arrays.values()) for dim in longest)
+    if not (are_in_order and inner.isdisjoint(longest) and agree):
         raise InputError(
             f"The dimensions or coordinates of {' and '.join(arrays)} do not line up. Align and "
             "transpose them, with the components last."

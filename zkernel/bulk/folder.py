@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from zkernel.bulk import parts, resume, workers
-from zkernel.bulk.convert import conversions
 from zkernel.bulk.journal import FOLDER, Journal
+from zkernel.bulk.output_layout import conversions
 from zkernel.bulk.planning import Causes, Planned
 from zkernel.bulk.resume import Job
 from zkernel.bulk.sources import Input

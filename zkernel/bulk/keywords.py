@@ -93,7 +93,7 @@ def _records(records: Sequence[Record]) -> Iterator[str]:
     for head, lines in records:
         for place, line in enumerate(lines):
             start = " " * _WIDTH if place else _numbers([head])
-            yield start + _numbers(line) + " /" * (place == len(lines) - 1)
+            yield start + _numbers(line) + (" /" if place == len(lines) - 1 else "")
     yield "/"
 
 

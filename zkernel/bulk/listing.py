@@ -87,6 +87,14 @@ def _without_side_files(filesystem: Any, infos: Mapping[str, Any], names: list[s
     return [name for name in names if not is_side_file(name)]
 
 
+def _by_suffix(names: Sequence[str], were_asked_for: bool) -> list[str]:
+    """Those that may be tables. In a folder of Parquet or Arrow files, a .txt is a README."""
+    known = [name for name in names if formats.format_of(name)]
+    if were_asked_for or not any(formats.format_of(name) in formats.TYPED for name in known):
+        return known
+    return [name for name in known if not name.lower().endswith(".txt")]
+
+
 def tables(
     filesystem: Any, base: str, pattern: str | None, own: Path | None
 ) -> tuple[dict[str, Any], list[Diagnostic]]:
@@ -100,10 +108,7 @@ def tables(
     visible = sorted(name for name in infos if not _HIDDEN.search(name))
     if own and pattern and is_local:
         visible = [n for n in visible if not Path(infos[n].path).resolve().is_relative_to(own)]
-    wanted = [name for name in visible if formats.format_of(name)]
-    if not pattern and any(formats.format_of(name) in formats.TYPED for name in wanted):
-        wanted = [name for name in wanted if not name.lower().endswith(".txt")]  # a README
-    wanted = _without_side_files(filesystem, infos, wanted)
+    wanted = _without_side_files(filesystem, infos, _by_suffix(visible, bool(pattern)))
     links = _links_to_others(infos, wanted, base or "/") if is_local else []
     others = sorted(set(visible) - set(wanted))
     notes = []

@@ -98,9 +98,27 @@ def refusal(target: object, cause: str) -> InputError:
     )
 
 
+def _was_changed_by_user(
+    old: dict[str, Any], new: dict[str, Any], changed: set[str], job: Job
+) -> bool:
+    """For a part of 0.1.0, which recorded no options, and read some columns differently."""
+    options = job.planned.plan.options
+    if changed & {"methods", "atmosphere_psia"} or _asked_for(old) != _asked_for(new):
+        return True
+    if options.decimal and "decimal" in changed:
+        return True
+    named = {name for name, _ in (*options.columns, *options.units)}
+    for name in old["inputs"] | new["inputs"]:
+        was, now = old["inputs"].get(name, {}), new["inputs"].get(name, {})
+        may_have_other_unit = bool(was and now and options.units)
+        if was != now and (name in named or "constant" in was | now or may_have_other_unit):
+            return True
+    return False
+
+
 def _had_other_options(journal: Journal, part: str, job: Job) -> bool:
     """For a part whose plan differs: whether the user changed it, and not the data or a release."""
-    before, options = journal.finished[part].made, job.planned.plan.options
+    before = journal.finished[part].made
     if before.get("call") == job.call:
         return False
     try:  # the part itself says how it was made
@@ -112,27 +130,21 @@ def _had_other_options(journal: Journal, part: str, job: Job) -> bool:
     changed = {key for key in new | old if old.get(key) != new.get(key)}  # none, if only --keep has
     if before:
         return not changed or not all(before["guesses"].get(key) for key in changed)
-    # 0.1.0 recorded no options, and read some columns differently.
-    given = {name for pairs in (options.columns, options.units) for name, _ in pairs}
-    inputs = [
-        (old["inputs"].get(name, {}), new["inputs"].get(name, {}), name in given)
-        for name in old["inputs"] | new["inputs"]
-    ]
-    return (
-        not changed
-        or bool(changed & {"methods", "atmosphere_psia"})
-        or _asked_for(old) != _asked_for(new)
-        or bool(options.decimal and "decimal" in changed)
-        or any(
-            a != b and (by_user or "constant" in a | b or (a and b and options.units))
-            for a, b, by_user in inputs
-        )
-    )
+    return not changed or _was_changed_by_user(old, new, changed, job)
 
 
 def _asked_for(plan: dict[str, Any]) -> set[str]:
     """The outputs, whichever components and free names their columns have."""
     return {re.sub(r"^([kxy])_.*|_calc\d*$", r"\1", name) for name in plan["outputs"]}
+
+
+def _what_may_differ(job: Job) -> str:
+    plan = job.planned.plan
+    if plan.options.experiment:
+        return "options, or the steps,"
+    if plan.matching:
+        return "options, or the table of analyses,"
+    return "options, or the deck," if plan.options.fluid else "options"
 
 
 def _is_stale(journal: Journal, names: Sequence[str], job: Job) -> bool:
@@ -147,10 +159,9 @@ def _is_stale(journal: Journal, names: Sequence[str], job: Job) -> bool:
     other_model = done.made.get("split_plus", job.split_plus) != job.split_plus
     other_plan = done.plan != job.plan and _had_other_options(journal, part, job)
     if other_sheet or other_model or other_plan:
-        what = "options, or the deck," if job.planned.plan.options.fluid else "options"
-        what = "options, or the table of analyses," if job.planned.plan.matching else what
-        what = "options, or the steps," if job.planned.plan.options.experiment else what
-        raise refusal(journal.target, f"the {what} have changed since the first run")
+        raise refusal(
+            journal.target, f"the {_what_may_differ(job)} have changed since the first run"
+        )
     if done.plan != job.plan or not all(parts.is_of(name, job.stem) for name in names):
         return True
     if done.made:

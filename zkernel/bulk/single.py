@@ -11,7 +11,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from zkernel.bulk.convert import Conversion, conversions
+from zkernel.bulk.convert import Conversion
+from zkernel.bulk.output_layout import conversions
 from zkernel.bulk.planning import Planned
 from zkernel.bulk.summary import Progress
 from zkernel.disk import locks, writing

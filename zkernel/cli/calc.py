@@ -49,27 +49,35 @@ def _given(keyword: str, text: str) -> Given:
     return Given(keyword, *typed)
 
 
-def calculate(items: Sequence[str], outputs: Iterable[str], flags: Mapping[str, Any]) -> Calculated:
-    pairs: dict[str, str] = {}
-    for keyword, equals, text in (item.partition("=") for item in items):
-        if not equals or keyword in pairs:
+def _by_keyword(items: Sequence[str]) -> dict[str, str]:
+    texts: dict[str, str] = {}
+    for item in items:
+        keyword, equals, text = item.partition("=")
+        if not equals or keyword in texts:
             cause = "is given twice" if equals else "has no value"
             raise InputError(f"{keyword!r} {cause}. Write each input once, as in p_bara=200.")
-        pairs[keyword] = text
+        texts[keyword] = text
+    return texts
+
+
+def _options_among(texts: Mapping[str, str], flags: Mapping[str, Any]) -> dict[str, Any]:
+    """An option may be a flag, or a keyword such as method=gerg2008."""
     chosen = {name: value for name, value in flags.items() if name in DEFAULTS}
-    chosen |= {
-        k: {"true": True, "false": False}.get(v.lower(), v)
-        for k, v in pairs.items()
-        if k in DEFAULTS
-    }
-    outputs = pairs.pop("outputs", outputs)
+    for keyword, text in texts.items():
+        if keyword in DEFAULTS:
+            chosen[keyword] = {"true": True, "false": False}.get(text.lower(), text)
+    return chosen
+
+
+def calculate(items: Sequence[str], outputs: Iterable[str], flags: Mapping[str, Any]) -> Calculated:
+    pairs = _by_keyword(items)
+    chosen, outputs = _options_among(pairs, flags), pairs.pop("outputs", outputs)
     given = [_given(keyword, text) for keyword, text in pairs.items() if keyword not in chosen]
     ranges = [one for one in given if one.values.ndim]
     check_rows(rows := math.prod(len(one.values) for one in ranges))
-    grid = dict(
-        zip((one.keyword for one in ranges), np.ix_(*(r.values for r in ranges)), strict=True)
-    )
-    values = {one.keyword: grid.get(one.keyword, one.values) for one in given}
+    values = {one.keyword: one.values for one in given}
+    for one, axis in zip(ranges, np.ix_(*(one.values for one in ranges)), strict=True):
+        values[one.keyword] = axis
     keywords = {
         one.keyword: (values[one.keyword], one.unit) if one.unit else values[one.keyword]
         for one in given

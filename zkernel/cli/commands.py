@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from zkernel.bulk import planning, sources
-from zkernel.bulk.run import refuse_overwrite
 from zkernel.bulk.run import run as run_job
 from zkernel.bulk.summary import Incomplete, Progress, Summary, rows_without_value
+from zkernel.bulk.targets import refuse_overwrite
 from zkernel.disk import writing
 from zkernel.errors import InputError, one_of, require
 from zkernel.io.secrets import redact

@@ -96,7 +96,8 @@ def _title(found: Calculated) -> str:
         method = plan.options.k_values
     if plan.options.inhibitor:
         method += f", with {plan.options.inhibitor}"
-    return ", ".join([*said[:8], *["…"] * bool(said[8:])]) + f" ({method})"
+    shown = said if len(said) <= 8 else [*said[:8], "…"]
+    return f"{', '.join(shown)} ({method})"
 
 
 def _draw(axes: Any, found: Calculated, result: Result, colours: Any) -> tuple[set[str], set[str]]:

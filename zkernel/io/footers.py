@@ -52,20 +52,21 @@ def _pandas(schemas: Sequence[pa.Schema], output: pa.Schema, whole: bool) -> byt
     texts = dict.fromkeys((schema.metadata or {}).get(b"pandas") for schema in schemas)
     records = [json.loads(text) for text in texts if text]
     first, told = records[0], defaultdict(list)
-    for column in (column for record in records for column in record["columns"]):
-        told[column["field_name"]].append(column)
+    for record in records:
+        for column in record["columns"]:
+            told[column["field_name"]].append(column)
     columns = [c for some in told.values() if (c := _pandas_column(some, schemas, output))]
     names = [column["field_name"] for column in columns]
-    index = [
-        level
-        for level in first["index_columns"]
-        if (whole if isinstance(level, dict) else level in names)
-        and None not in texts
-        and all(level in record["index_columns"] for record in records)
-    ]
+    # The index stays only if every input has it. One in the footer alone needs all the same rows.
+    index = []
+    for level in [] if None in texts else first["index_columns"]:
+        is_there = whole if isinstance(level, dict) else level in names
+        if is_there and all(level in record["index_columns"] for record in records):
+            index.append(level)
     # Labels that were numbers or tuples are text now, beside the results' names.
-    for column in (column for column in columns if column["field_name"] not in index):
-        column["name"] = column["field_name"]
+    for column in columns:
+        if column["field_name"] not in index:
+            column["name"] = column["field_name"]
     labels = first.get("column_indexes", [])
     labels = labels if [level["pandas_type"] for level in labels] == ["unicode"] else []
     changed = {"columns": columns, "index_columns": index, "column_indexes": labels}

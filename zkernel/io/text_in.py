@@ -89,9 +89,8 @@ class TextReader(Reader):
         split = (re.fullmatch(r"\d{1,3},\d{3}(\.\d+)?", f"{a},{b}") for a, b in pairwise(row))
         return len(row) > self._cells and self._separator == "," and any(split)
 
-    def _parse_ragged(self, block: bytes, done: int, last: bool) -> pa.Table:
-        """pyarrow can only drop a row of another width, so such a block takes this slower way."""
-        width, rows = len(self.schema), list[list[str]]()
+    def _ragged_rows(self, block: bytes) -> Iterator[list[str]]:
+        """Those that are neither blank nor comments."""
         lines = list(self._cut.records(block, padded=False))
         if b' "' in block and any(_CUT_QUOTE.fullmatch(cell) for row in lines for cell in row):
             lines = self._cut.records(block)
@@ -99,7 +98,13 @@ class TextReader(Reader):
             is_comment = row[0].startswith("#") and not is_error(row[0])
             if is_comment and len(row) != self._cells:
                 self.tell(note("comments_skipped"))
-                continue
+            else:
+                yield row
+
+    def _parse_ragged(self, block: bytes, done: int, last: bool) -> pa.Table:
+        """pyarrow can only drop a row of another width, so such a block takes this slower way."""
+        width, rows = len(self.schema), list[list[str]]()
+        for row in self._ragged_rows(block):
             if self._is_too_wide(row) or (self._cut.gap and len(row) != width):
                 raise InputError(
                     problem(

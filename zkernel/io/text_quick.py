@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -23,6 +23,18 @@ def _texts(offsets: NDArray[np.int32], data: NDArray[np.uint8]) -> pa.Array:
     )
 
 
+def _columns(
+    found: scanning.Scanned,
+    names: Sequence[str],
+    wanted: Collection[str] | None,
+    as_numbers: Collection[str],
+) -> Iterator[tuple[str, pa.Array]]:
+    for i, name in enumerate(names):
+        if wanted is None or name in wanted:
+            is_plain = name in as_numbers and not found.held[i]
+            yield name, pa.array(found.values[i]) if is_plain else _texts(*found.cells(i))
+
+
 def parse(
     block: bytes, names: Sequence[str], separator: str, columns: Sequence[str] | None, quick: Quick
 ) -> pa.Table | None:
@@ -33,12 +45,11 @@ def parse(
     found = scanning.scan(block, len(names), separator, quick.decimal)
     if found is None or found.longest > MAX_CELL:
         return None
-    as_lines = quick.lines_need is not None and not (found.held & _FOR_THE_WRITER).any()
-    wanted = quick.lines_need if as_lines else columns
-    numbers = quick.numbers if as_lines or quick.lines_need is None else ()
-    pairs = [(LINES, _texts(*found.lines()))] if as_lines else []
-    for i, name in enumerate(names):
-        if wanted is None or name in wanted:
-            is_plain = name in numbers and not found.held[i]
-            pairs.append((name, pa.array(found.values[i]) if is_plain else _texts(*found.cells(i))))
+    if quick.lines_need is None:
+        pairs = list(_columns(found, names, columns, quick.numbers))
+    elif (found.held & _FOR_THE_WRITER).any():
+        pairs = list(_columns(found, names, columns, ()))
+    else:
+        needed = _columns(found, names, quick.lines_need, quick.numbers)
+        pairs = [(LINES, _texts(*found.lines())), *needed]
     return pa.table([array for _, array in pairs], [name for name, _ in pairs])

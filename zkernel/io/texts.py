@@ -85,11 +85,14 @@ def _moments(column: pa.Array) -> pa.Array:
         return text
     counts = column.view(pa.int32() if column.type == pa.date32() else pa.int64())
     unit: Any = getattr(column.type, "unit", "D" if column.type == pa.date32() else "ms")
-    largest, zone = 2 ** (counts.type.bit_width - 1) - 1, "Z" * bool(getattr(column.type, "tz", ""))
-    written = [
-        "-" * (n < 0) + "infinity" if abs(n) >= largest else f"{np.datetime64(n, unit)}{zone}"
-        for n in counts.filter(far).to_pylist()
-    ]
+    largest = 2 ** (counts.type.bit_width - 1) - 1
+    zone = "Z" if getattr(column.type, "tz", None) else ""
+    written = []
+    for count in counts.filter(far).to_pylist():
+        if abs(count) < largest:
+            written.append(f"{np.datetime64(count, unit)}{zone}")
+        else:
+            written.append("-infinity" if count < 0 else "infinity")
     return pc.replace_with_mask(text, far.fill_null(False), pa.array(written, TEXT))
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
@@ -61,6 +61,17 @@ def _is_unit_of(name: str, text: str) -> bool:
     return units.is_unit(squash(text)) or read_requested(name) is not None
 
 
+def _in_texts(name: str, texts: Sequence[Any]) -> tuple[list[str], str] | None:
+    """The numbers and their one unit, if each of `texts` is a quantity such as "200 barg"."""
+    if not texts or not all(isinstance(text, str) for text in texts):
+        return None
+    found = [match for text in texts if (match := _QUANTITY.fullmatch(text))]
+    said = list(dict.fromkeys(match[2] for match in found))
+    if len(said) > 1:
+        raise InputError(f"{name} has several units: {', '.join(said)}. Give it in one.")
+    return ([match[1] for match in found], said[0]) if len(found) == len(texts) else None
+
+
 def _with_unit(name: str, value: Any) -> tuple[Any, str]:
     """The numbers in `value`, and the unit that it gives them."""
     if hasattr(type(value), "m_as"):
@@ -70,14 +81,10 @@ def _with_unit(name: str, value: Any) -> tuple[Any, str]:
     is_pair = isinstance(value, tuple) and len(value) == 2 and isinstance(value[1], str)
     if is_pair and not isinstance(value[0], str) and _is_unit_of(name, value[1]):
         return value[0], value[1]
-    texts = [value] if isinstance(value, str) else value if isinstance(value, list | tuple) else []
-    if input_in(name) and texts and all(isinstance(text, str) for text in texts):
-        found = [match for text in texts if (match := _QUANTITY.fullmatch(text))]
-        if len(said := dict.fromkeys(match[2] for match in found)) > 1:
-            raise InputError(f"{name} has several units: {', '.join(said)}. Give it in one.")
-        if len(found) == len(texts):
-            numbers = [match[1] for match in found]
-            return numbers[0] if isinstance(value, str) else numbers, found[0][2]
+    texts = [value] if isinstance(value, str) else value
+    if isinstance(texts, list | tuple) and input_in(name) and (found := _in_texts(name, texts)):
+        numbers, unit = found
+        return numbers[0] if isinstance(value, str) else numbers, unit
     return value, ""
 
 
@@ -113,27 +120,37 @@ def _array(value: Any) -> Any:
     return np.asarray(value, object) if array.dtype.kind in "US" else array
 
 
-def read(table: Mapping[Any, Any], inputs: Collection[object] = ()) -> Broadcast:
-    """`inputs` are the names that options make inputs of, whatever they say themselves."""
-    given = {column_name(key): _with_unit(column_name(key), value) for key, value in table.items()}
-    indexes = [value.index for value, _ in given.values() if isinstance(value, pd.Series)]
+def _shared_index(values: Iterable[Any]) -> pd.Index | None:
+    """That of the Series among `values`."""
+    indexes = [value.index for value in values if isinstance(value, pd.Series)]
     if not all(index.equals(indexes[0]) for index in indexes[1:]):
         raise InputError(
             "The Series have different indexes, so their rows cannot be paired. Put them in one "
             "DataFrame, or pass .to_numpy() to go by position."
         )
-    arrays = {
-        name: _checked_array(name, value) if name in inputs or read_header(name) else _array(value)
-        for name, (value, _) in given.items()
-    }
+    return indexes[0] if indexes else None
+
+
+def _shared_shape(arrays: Mapping[str, Any]) -> tuple[int, ...]:
     try:
-        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+        return np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.shape)
         raise InputError(
             f"These shapes do not fit together: {shapes}. Give them one length, or for a grid make "
             "one a column, as with values[:, None]."
         ) from None
+
+
+def read(table: Mapping[Any, Any], inputs: Collection[object] = ()) -> Broadcast:
+    """`inputs` are the names that options make inputs of, whatever they say themselves."""
+    given = {column_name(key): _with_unit(column_name(key), value) for key, value in table.items()}
+    index = _shared_index(value for value, _ in given.values())
+    arrays = {
+        name: _checked_array(name, value) if name in inputs or read_header(name) else _array(value)
+        for name, (value, _) in given.items()
+    }
+    shape = _shared_shape(arrays)
     columns = {
         name: array
         if array.shape == shape and array.ndim == 1
@@ -149,4 +166,4 @@ def read(table: Mapping[Any, Any], inputs: Collection[object] = ()) -> Broadcast
         and (name in inputs or (name in ON_REQUEST and stated[name]))
     }
     frame = Frame(pd.DataFrame(columns, copy=False), stated, named)
-    return Broadcast(frame, shape, indexes[0] if indexes and indexes[0].shape == shape else None)
+    return Broadcast(frame, shape, index if index is not None and index.shape == shape else None)

@@ -36,18 +36,8 @@ def _headed(
     return fields, {name: place for place, name in enumerate(names)}
 
 
-def _as_column(values: Any, rows: int | None = None) -> Column:
-    if type(values) is np.ndarray and values.dtype.kind in "fiu":
-        return values if rows is None else values[:rows]
-    if isinstance(values, pd.arrays.ArrowExtensionArray):
-        return values.__arrow_array__()[:rows]
-    plain = isinstance(values.dtype, np.dtype) or type(values) is pd.arrays.NumpyExtensionArray
-    cells = np.asarray(values)[:rows] if plain else values[:rows]
-    if plain and cells.dtype.kind in "fiu":
-        return cells
-    if plain and cells.dtype.kind == "M" and len(cells) and not np.isnat(cells).any():
-        # Arrow's own search for blanks is ten times as slow.
-        return pa.array(cells.view(np.int64)).view(pa.from_numpy_dtype(cells.dtype))
+def _of_objects(cells: Any) -> Column:
+    """Numbers if all are, else in the type that Arrow finds, and failing that as text."""
     try:
         kind = pd.api.types.infer_dtype(cells) if cells.dtype == object else ""
         if kind == "empty":
@@ -63,6 +53,21 @@ def _as_column(values: Any, rows: int | None = None) -> Column:
         return pa.array(
             (text and text.encode(errors="replace").decode() for text in texts), pa.large_string()
         )
+
+
+def _as_column(values: Any, rows: int | None = None) -> Column:
+    if type(values) is np.ndarray and values.dtype.kind in "fiu":
+        return values if rows is None else values[:rows]
+    if isinstance(values, pd.arrays.ArrowExtensionArray):
+        return values.__arrow_array__()[:rows]
+    plain = isinstance(values.dtype, np.dtype) or type(values) is pd.arrays.NumpyExtensionArray
+    cells = np.asarray(values)[:rows] if plain else values[:rows]
+    if plain and cells.dtype.kind in "fiu":
+        return cells
+    if plain and cells.dtype.kind == "M" and len(cells) and not np.isnat(cells).any():
+        # Arrow's own search for blanks is ten times as slow.
+        return pa.array(cells.view(np.int64)).view(pa.from_numpy_dtype(cells.dtype))
+    return _of_objects(cells)
 
 
 class _OnDemand(Mapping[str, Column]):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from zkernel.ingest.headers import neighbours
 from zkernel.ingest.headers.names import Header, read_header
@@ -18,7 +19,15 @@ from zkernel.model.species import HEAVIEST
 _ALIASES = [f"nc{n}" for n in range(HEAVIEST - 1, 10, -1)]
 
 
-def _with_alias(text: str, own: Sequence[DeckComponent]) -> tuple[str, DeckComponent, str] | None:
+class _Aliased(NamedTuple):
+    """A header with an alkane's name in place of that of a deck's component."""
+
+    text: str
+    component: DeckComponent
+    alkane: str
+
+
+def _with_alias(text: str, own: Sequence[DeckComponent]) -> _Aliased | None:
     """The header with an alkane's name in place of the deck's; that component; and the alkane."""
     for place, one in sorted(enumerate(own), key=lambda pair: -len(pair[1].name)):
         pieces = map(re.escape, re.findall(r"[^\W_]+|\+", one.name))
@@ -26,7 +35,7 @@ def _with_alias(text: str, own: Sequence[DeckComponent]) -> tuple[str, DeckCompo
         alias = _ALIASES[place % len(_ALIASES)]
         changed, count = re.subn(pattern, alias, text[:LONGEST_NAME], count=1, flags=re.IGNORECASE)
         if count:
-            return changed, one, alias
+            return _Aliased(changed, one, alias)
     return None
 
 
@@ -43,15 +52,15 @@ def of_deck(texts: Sequence[str], deck: Deck) -> dict[str, Header]:
     """
     own = [one for one in deck.components if one.input.startswith(OWN)]
     aliased = {text: alias for text in texts if (alias := _with_alias(text, own))}
-    spelt = [aliased[text][0] if text in aliased else text for text in texts]
+    spelt = [aliased[text].text if text in aliased else text for text in texts]
     read = {text: header for text in spelt if (header := read_header(text))}
     present = {header.input for header in read.values()}
     read |= neighbours.read_together([text for text in spelt if text not in read], present, {})[0]
     by_species, found = {one.species: one for one in own}, {}
     for text, as_spelt in zip(texts, spelt, strict=True):
         header, usual = read.get(as_spelt), read_header(text) or read.get(text)
-        if header and text in aliased and header.input == aliased[text][2]:
-            found[text] = _as_own(header, aliased[text][1])
+        if header and text in aliased and header.input == aliased[text].alkane:
+            found[text] = _as_own(header, aliased[text].component)
         elif usual and usual.input in by_species:
             found[text] = _as_own(usual, by_species[usual.input])
     exact = {one.name.lower(): one for one in own}

@@ -103,14 +103,10 @@ def _together(own: Lanes, pooled: Lanes) -> tuple[Lanes, Lanes, Lanes]:
     return total, 1 - share, share
 
 
-@named("characterised_analysis", reads=["dry_feed"])
-def _characterised_analysis(
-    values: Values, described_together: Values | None, split_plus: bool
-) -> Characterisation:
-    if split_plus and described_together:
-        values = described_together
-    dry_feed, fractions = values["dry_feed"], values["fractions"]
-    heavy = _heavy_end(values, dry_feed, split_plus)
+def _pures_and_columns(
+    dry_feed: Mapping[str, Lanes], heavy: heavy_end.HeavyEnd
+) -> tuple[dict[str, Lanes], dict[str, Members]]:
+    """Each pure component's amount, and the components that each column of the feed covers."""
     pures = {name: z for name, z in dry_feed.items() if name not in ("h2o", POOL)}
     columns: dict[str, Members] = {name: [] for name in dry_feed}
     for place, name in enumerate(pures):
@@ -121,7 +117,18 @@ def _characterised_analysis(
         columns[name].append((place, own_share))
     if heavy.fractions:
         columns[POOL][:0] = [(len(pures) + i, 1.0) for i in range(len(heavy.fractions))]
+    return pures, columns
 
+
+@named("characterised_analysis", reads=["dry_feed"])
+def _characterised_analysis(
+    values: Values, described_together: Values | None, split_plus: bool
+) -> Characterisation:
+    if split_plus and described_together:
+        values = described_together
+    dry_feed, fractions = values["dry_feed"], values["fractions"]
+    heavy = _heavy_end(values, dry_feed, split_plus)
+    pures, columns = _pures_and_columns(dry_feed, heavy)
     entries = [*(_pure(name, z) for name, z in pures.items()), *_heavy(heavy.fractions)]
     entries = entries or [_pure("c1", math.nan)]  # a table of nothing but water
     kij = FourRows([one.row for one in entries], [one.column for one in entries])

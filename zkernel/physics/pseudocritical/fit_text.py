@@ -33,7 +33,8 @@ def describe(form: str, sides: Mapping[str, Mapping[str, float]], found: Mapping
         lines += ["", f"{side.upper():22}{'regression':>12}{'std error':>12}{'refined':>12}"]
         for term, value in final.items():
             cells = (regressed["coefficients"][term], regressed["standard_errors"][term], value)
-            kept = "  published: the data cannot determine it" * (term in found["kept_published"])
+            is_kept = term in found["kept_published"]
+            kept = "  published: the data cannot determine it" if is_kept else ""
             lines.append(f"  {term:20}{''.join(f'{_number(c):>12}' for c in cells)}{kept}")
         lines.append(
             f"  r^2 {_number(regressed['r_squared'])}, on {found['inferred_rows']:,} inferred "
@@ -45,7 +46,8 @@ def describe(form: str, sides: Mapping[str, Mapping[str, float]], found: Mapping
         "this fit, on its own rows": found["fitted_error_pct"],
     }
     for name, error in rivals.items():
-        errors[name + ", the best published rule" * (name == found["best_published"])] = error
+        is_best = name == found["best_published"]
+        errors[f"{name}, the best published rule" if is_best else name] = error
     lines += ["", "Mean absolute error in z:"]
     lines += [f"{error:8.2f} %  {name}" for name, error in errors.items()]
     return "\n".join([*lines, _verdict(held_out, rivals)])
