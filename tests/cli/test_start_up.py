@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.support import HAMADA, ROOT, TABLES, ZKERNEL, command, environment, posix_only
+from tests.support import HAMADA, ROOT, TABLES, ZKERNEL, command, environment
 from zkernel.simd import processor
 
 LOADED = """
@@ -116,11 +116,9 @@ def test_after_compile_nothing_is_left_to_compile(tmp_path):
         assert (ran.returncode, "Compiling" in ran.stderr) == (0, False)
 
 
-@posix_only
-def test_compile_fails_where_it_can_keep_nothing(tmp_path):
+def test_compile_fails_where_it_cannot_fill_the_folder_that_is_named():
     Path("file").touch()
-    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), tmp_path / "file")
-    ran = command(*ZKERNEL, "compile", env=environment(**nowhere), text=True)
+    ran = command(*ZKERNEL, "compile", env=environment(NUMBA_CACHE_DIR="file"), text=True)
     assert (ran.returncode, "Set NUMBA_CACHE_DIR" in ran.stderr) == (2, True)
 
 
@@ -156,3 +154,9 @@ def test_a_level_serves_another_processor_unless_that_lacks_it(tmp_path):
     env["NUMBA_CPU_NAME"] = "x86-64-v4"
     refused = command(sys.executable, "-c", OTHER_PROCESSOR + call, env=env)
     assert b"this processor has no avx512" in refused.stderr
+
+
+@pytest.mark.parametrize("name", ["x86_64_v3", "X86-64-V3", "x86-64-v5", "x86-64-v3 "])
+def test_a_misspelt_level_is_refused(name):
+    ran = command(*ZKERNEL, "compile", env=environment(NUMBA_CPU_NAME=name), text=True)
+    assert (ran.returncode, "The levels are" in ran.stderr) == (2, True)

@@ -222,3 +222,49 @@ def test_the_end_of_a_very_long_last_row_is_no_closing_note():
     Path("in.csv").write_text(f"p_psia,t_degf,SG,{header}\n" + f"2000,150,0.7,{remarks}\n" * 2)
     assert zk.process("in.csv", "out.csv").rows == 2
     assert pd.read_csv("out.csv")["remark 39"].tolist() == ["see the log " * 200] * 2
+
+
+@pytest.mark.parametrize("gap", [" ", "   "])
+def test_a_quoted_cell_keeps_its_spaces_where_spaces_part_the_cells(gap):
+    """As R's write.table writes it."""
+    lines = [
+        ['"well"', '"p_bara"', '"t_degc"', '"gravity"', '"note"'],
+        ['"Kauri 1"', "100", "80", "0.7", '"shut  in"'],
+        ['"Kauri 2"', "120", "80", "0.7", '"the ""new""  one"'],
+        ['5"', "120", "80", "0.7", '7"'],
+    ]
+    found = run("".join(gap.join(line) + "\n" for line in lines), "in.txt")
+    assert found.well.tolist() == ["Kauri 1", "Kauri 2", '5"']
+    assert found.note.tolist() == ["shut  in", 'the "new"  one', '7"']
+
+
+def with_notes(notes, rows):
+    lines = [f"W{row},{1000 + row},150,0.7,{notes.get(row, 'ok')}\n" for row in range(rows)]
+    return "well,p_psia,t_degf,gravity,note\n" + "".join(lines)
+
+
+@pytest.mark.parametrize("rows", [40, 200_000])
+@pytest.mark.parametrize(
+    ("notes", "lines"), [({5: '"', 6: '"'}, 2), ({5: '"open', 15: '5 1/2" casing'}, 11)]
+)
+def test_rows_that_a_stray_quote_takes_in_get_a_warning(notes, lines, rows):
+    with pytest.warns(UserWarning, match=f"row 6, a quote in column 'note' .* of {lines} lines"):
+        assert len(run(with_notes(notes, rows))) == rows - lines + 1
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+@pytest.mark.parametrize("note", ['"shut in,\nat 5"', '"1,2,3,4,5"', '"a,b,c\nd,e,f"'])
+def test_an_ordinary_quoted_note_gets_none(note):
+    assert len(run(with_notes({5: note}, 40))) == 40
+
+
+def test_a_short_row_of_a_well_called_by_its_number_is_no_comment():
+    rows = "#1,100,80,0.7,x\n#2,110,80,0.7\n# to 2,000\n#note\n#A-3,120,80,0.7,y\nD,130,80,0.7\n"
+    found = run("well,p_bara,t_degc,gravity,note\n" + rows)
+    assert found.well.tolist() == ["#1", "#2", "#A-3", "D"]
+
+
+def test_a_name_may_start_with_a_tilde():
+    Path("~in.csv").write_text(GRAVITY + "A,2000,150,0.7\n")
+    assert zk.process("~in.csv", "~$out.csv").rows == 1
+    assert zk.process("~$out.csv", "~pvt.db", into="z").rows == 1

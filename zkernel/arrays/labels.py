@@ -46,8 +46,10 @@ class _Labelled:
         self.components: Any = None
         if isinstance(value, pd.DataFrame):
             self.rows, self.components = None if listed else value.index, value.columns
+        elif isinstance(value, pd.Series) and has_components:
+            self.components = value.index
         elif isinstance(value, pd.Series):
-            setattr(self, "components" if has_components else "rows", value.index)
+            self.rows = value.index
         elif is_xarray(value):
             axes = [value.indexes.get(dim) for dim in value.dims]
             self.components = axes.pop() if has_components and axes else None

@@ -212,7 +212,7 @@ def _resolve(source: str, shown: str, options: Request, own: Path | None = None)
             filesystem, path = pyarrow.fs.FileSystem.from_uri(source)
         else:
             filesystem = pyarrow.fs.LocalFileSystem()
-            path = Path(source).expanduser().absolute().as_posix()
+            path = Path(os.path.expanduser(source)).absolute().as_posix()
         table = _table_format(shown, source, filesystem, path.rstrip("/"), options)
         return table or _dataset(shown, filesystem, path, options, own)
     except (pa.ArrowException, OSError) as error:

@@ -47,7 +47,7 @@ def _local_path(text: str) -> Path:
             f"Cannot write to {redact(text)}. The target must be a local or mounted path, or a "
             "SQLite or PostgreSQL database."
         )
-    return Path(text).expanduser()
+    return Path(os.path.expanduser(text))
 
 
 def _file_or_folder(text: str, takes_any_suffix: bool) -> Target:

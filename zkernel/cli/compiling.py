@@ -50,7 +50,8 @@ def _cannot_write() -> InputError:
 
 def fill_cache() -> tuple[Path, int, int]:
     """The cache's folder, how many kernels it now serves, and how many of those are new."""
-    if (folder := cache.writable_folder()) is None:
+    folder = cache.folders()[0]
+    if cache.writable_folder() != folder:  # a run would go on to the next, but a build must fail
         raise _cannot_write()
     kernels = _every_kernel()
     for kernel in kernels:

@@ -107,7 +107,7 @@ def _explain(error: BaseException) -> tuple[int, str]:
     if isinstance(error, MemoryError):
         return 2, "out of memory. Free some, or use fewer threads (--threads)."
     frame = traceback.extract_tb(error.__traceback__)[-1]
-    cause = " ".join(str(error).split())[:400]
+    cause = " ".join(str(error).split())[:400].rstrip(".")
     return 2, (
         f"unexpected {type(error).__name__} at {Path(frame.filename).name}:{frame.lineno}: "
         f"{cause}. This is a fault in zkernel. Please report it, with the command."

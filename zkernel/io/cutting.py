@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 ONE_COLUMN = "\x1f"  # a separator that no text has
 WIDE_SPACE = rb"[ \t]*\.{4,}[ \t]*|[ \t]{2,}"  # or a row of dots that leads to a value
 ANY_SPACE = rb"[ \t]+"
+_QUOTED_CELL = rb'(?<![^ \t])"(?:[^"]|"")*+"(?![^ \t])'
 
 
 class Cut(NamedTuple):
@@ -17,10 +18,14 @@ class Cut(NamedTuple):
     gap: bytes | None = None  # the spaces that stand for a tab, in a table that is lined up
 
     def tabbed(self, text: bytes) -> bytes:
-        """`text`, with its separator in place of each gap."""
+        """`text`, with its separator in place of each gap that is not inside a quoted cell."""
         if self.gap is None:
             return text
-        return b"".join(re.sub(self.gap, b"\t", line.strip()) + b"\n" for line in text.splitlines())
+        gaps, lines = re.compile(self.gap), (line.strip() for line in text.splitlines())
+        if b'"' not in text:
+            return b"".join(gaps.sub(b"\t", line) + b"\n" for line in lines)
+        either = re.compile(b"(%b)|%b" % (_QUOTED_CELL, self.gap))
+        return b"".join(either.sub(lambda found: found[1] or b"\t", line) + b"\n" for line in lines)
 
     def records(self, text: bytes, padded: bool = True) -> Any:
         """With `padded`, spaces after a separator are dropped, so a quote may follow them."""

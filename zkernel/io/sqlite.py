@@ -50,7 +50,7 @@ def path_of(uri: str) -> Path:
 
 def new_path_of(uri: str) -> Path:
     """That of a database to write to, which need not exist yet."""
-    spellings = [path.expanduser() for path in _spellings(uri)]
+    spellings = [Path(os.path.expanduser(path)) for path in _spellings(uri)]
     new = (path for path in spellings if path.parent.is_dir() and not path.exists())
     found = next(chain(filter(Path.is_file, spellings), new), None)
     if found is None or found.name == ":memory:":

@@ -8,6 +8,7 @@ from functools import reduce
 from itertools import islice, pairwise
 from typing import NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -17,16 +18,23 @@ from zkernel.io import decoding, text_quick
 from zkernel.io.base import LAST_ROWS, MAX_CELL, Quick, Reader, damaged, select
 from zkernel.io.cutting import Cut
 from zkernel.io.decoding import Text
-from zkernel.io.numerals import is_error
-from zkernel.model.diagnostics import Diagnostic, note, problem
+from zkernel.io.numerals import is_error, is_number
+from zkernel.model.diagnostics import Diagnostic, note, problem, warning
 from zkernel.simd.threads import spread_over_threads, thread_count
 
 _MOST_AT_ONCE = 8  # blocks that are scanned side by side. More would only wait for the disk.
+_NUMBERED = re.compile(r"#\S*\d\S*")
 _CUT_QUOTE = re.compile(r' +"[^"]*')
 
 
 def _has_text(row: Sequence[str]) -> bool:
     return any(map(str.strip, row))
+
+
+def _is_comment(row: Sequence[str]) -> bool:
+    """It starts with #, but not as a spreadsheet's error does, or a well's name before numbers."""
+    is_data = _NUMBERED.fullmatch(row[0]) and any(map(is_number, row[1:]))
+    return row[0].startswith("#") and not (is_data or is_error(row[0]))
 
 
 class Body(NamedTuple):
@@ -95,8 +103,7 @@ class TextReader(Reader):
         if b' "' in block and any(_CUT_QUOTE.fullmatch(cell) for row in lines for cell in row):
             lines = self._cut.records(block)
         for row in filter(_has_text, lines):
-            is_comment = row[0].startswith("#") and not is_error(row[0])
-            if is_comment and len(row) != self._cells:
+            if len(row) != self._cells and _is_comment(row):
                 self.tell(note("comments_skipped"))
             else:
                 yield row
@@ -156,11 +163,30 @@ class TextReader(Reader):
                 self.tell(diagnostic)
             yield self._without_notes(block) if last else block, last
 
+    def _warn_of_rows_in_cells(self, table: pa.Table, done: int) -> None:
+        """A stray quote, such as a ditto mark, takes in every row up to the next one."""
+        if any(one.code == "rows_in_a_cell" for one in self.notes):
+            return
+        least = text_quick.separators_of_a_row(self._cells)
+        for name, column in zip(table.column_names, table.columns, strict=True):
+            has_enough = pc.greater_equal(pc.count_substring(column, self._separator), least)
+            for row in np.flatnonzero(has_enough.fill_null(False)).tolist():
+                lines = re.split(r"\r\n|\r|\n", column[row].as_py())
+                cells = self._separator.join(lines).split(self._separator)
+                if len(lines) > 1 and any(map(is_number, cells)):
+                    self.tell(
+                        warning("rows_in_a_cell", [name], row=done + row + 1, lines=len(lines))
+                    )
+                    return
+
     def _carefully(self, block: bytes, done: int, last: bool) -> pa.Table:
         try:
-            return self._checked(self._parse(block))
+            table = self._checked(self._parse(block))
         except pa.ArrowInvalid:
-            return self._checked(self._parse_ragged(block, done, last))
+            table = self._checked(self._parse_ragged(block, done, last))
+        if b'"' in block and len(block.splitlines()) > len(table):
+            self._warn_of_rows_in_cells(table, done)
+        return table
 
     def _tables(
         self, columns: Sequence[str] | None, quick: Quick | None, size: int = 0

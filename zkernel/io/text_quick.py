@@ -16,6 +16,11 @@ LEAST_BYTES = 1 << 20  # a smaller block would not repay loading the kernels
 _FOR_THE_WRITER = scanning.SIGNED_WORD | scanning.BARE_QUOTE
 
 
+def separators_of_a_row(cells: int) -> int:
+    """A cell of several lines with so many may have taken in a row. One is too few to tell."""
+    return max(cells - 1, 2)
+
+
 def _texts(offsets: NDArray[np.int32], data: NDArray[np.uint8]) -> pa.Array:
     valid = np.packbits(offsets[1:] > offsets[:-1], bitorder="little")
     return pa.Array.from_buffers(
@@ -44,6 +49,8 @@ def parse(
         return None
     found = scanning.scan(block, len(names), separator, quick.decimal)
     if found is None or found.longest > MAX_CELL:
+        return None
+    if found.most_separators >= separators_of_a_row(len(names)):
         return None
     if quick.lines_need is None:
         pairs = list(_columns(found, names, columns, quick.numbers))

@@ -80,10 +80,13 @@ def _judge_together(group: Sequence[Wanted], further: Further) -> Verdict:
     limits, lates = [], [other.value for one in group for other in one.others]
     behind = set[str]()
     for one in group:
-        behind |= (names := one.behind)
-        for found in (found for name in sorted(names) for found in CAVEATS.get(name, ())):
-            limits += bounds(one.values, found.limits)
-            lates += [one.values[found.late]] if found.late else []
+        names = one.behind
+        behind |= names
+        for name in sorted(names):
+            for caveat in CAVEATS.get(name, ()):
+                limits += bounds(one.values, caveat.limits)
+                if caveat.late:
+                    lates.append(one.values[caveat.late])
     late = joined_all(lates)
     # A fault that blanks the whole group is as good as a main one.
     shared = [one for one in group[0].of_inputs if all(one in other.of_inputs for other in group)]

@@ -30,20 +30,20 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 @cache
-def _folders() -> list[Path]:
-    """Named after what every kernel depends on: the machine, and this room's source."""
+def folders() -> list[Path]:
+    """In order of choice, and named after what all kernels depend on: the machine and `simd/`."""
     versions = sys.version_info[:2], llvmlite.__version__
     machine = processor.TRIPLE, processor.NAME, processor.FEATURES
     digest = hashlib.sha256(repr((versions, machine)).encode())
     for path in sorted(Path(__file__).parent.glob("*.py")):
         digest.update(path.read_bytes())
-    roots = os.environ.get("NUMBA_CACHE_DIR"), platformdirs.user_cache_dir()
+    roots = os.path.expanduser(os.environ.get("NUMBA_CACHE_DIR", "")), platformdirs.user_cache_dir()
     return [Path(root, "zkernel", digest.hexdigest()[:16]) for root in roots if root]
 
 
 @cache
 def writable_folder() -> Path | None:
-    for folder in _folders():
+    for folder in folders():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -64,7 +64,7 @@ def file_name(name: str, made_from: Any) -> str | None:
 
 def read(file: str) -> Code | None:
     """It looks in a read-only folder too, such as one that a container's build has filled."""
-    for folder in _folders():
+    for folder in folders():
         with suppress(OSError):
             stored = (folder / file).read_bytes()
             checksum, rest = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]

@@ -12,6 +12,7 @@ from zkernel.errors import InputError
 
 # The levels of x86-64, each with what it adds to the one before. They serve a mixed fleet.
 _LEVELS = {
+    "x86-64": ("sse2",),
     "x86-64-v2": ("popcnt", "sse4.2"),
     "x86-64-v3": ("avx", "avx2", "bmi", "bmi2", "fma"),
     "x86-64-v4": ("avx512bw", "avx512cd", "avx512dq", "avx512f", "avx512vl"),
@@ -42,6 +43,8 @@ def _features_of_level(level: str) -> dict[str, bool]:
 
 def _features(name: str) -> str:
     """As LLVM lists them, such as "+avx2,-avx512f"."""
+    if name.strip().lower().startswith("x86") and name not in _LEVELS:
+        raise InputError(f"NUMBA_CPU_NAME is {name!r}. The levels are {', '.join(_LEVELS)}.")
     if (listed := os.environ.get("NUMBA_CPU_FEATURES")) is not None:
         return listed
     if name == "generic":

@@ -17,7 +17,7 @@ from zkernel.simd.memory import copy_bytes, float64, int32, int64, pointer, uint
 OTHER = 1
 SIGNED_WORD = 2  # which a spreadsheet might run
 BARE_QUOTE = 4  # in a cell that is not in quotes, as in 5 1/2" casing
-_ROWS, _LONGEST, _SPARE_QUOTES = range(3)  # the totals of a scan
+_ROWS, _LONGEST, _SPARE_QUOTES, _MOST_SEPARATORS = range(4)  # the totals of a scan
 _RETURN, _NEWLINE, _TAB, _SPACE, _QUOTE = b'\r\n\t "'
 _PLUS, _MINUS, _EQUALS, _AT = b"+-=@"
 _SHORT = 16  # bytes that are copied at once, with no call
@@ -42,20 +42,31 @@ def _rest_of_bare(text: int, at: int, separator: int) -> tuple[int, bool, bool]:
     return at, has_ink, has_quote
 
 
+class _Quoted(NamedTuple):
+    """What is left of a quoted cell, after any number at its start."""
+
+    end: int  # where its closing quote is, or the text's size
+    has_ink: bool
+    has_quote: bool
+    has_line_end: bool
+    separators: int
+
+
 @inline
-def _rest_of_quoted(text: int, at: int, size: int, separator: int) -> tuple[int, bool, bool]:
-    """Where a cell's closing quote is, or `size`, and whether it has ink, and needs its quotes."""
-    byte, has_ink, needs_quotes = pointer(text, uint8), False, False
+def _rest_of_quoted(text: int, at: int, size: int, separator: int) -> _Quoted:
+    byte, separators = pointer(text, uint8), 0
+    has_ink = has_quote = has_line_end = False
     while at < size:
         if byte[at] == _QUOTE:
             if byte[at + 1] != _QUOTE:  # the text ends in a line end, so there is such a byte
                 break
-            needs_quotes = True
+            has_quote = True
             at += 1
         has_ink |= byte[at] > _SPACE
-        needs_quotes |= (byte[at] == separator) | (byte[at] == _NEWLINE) | (byte[at] == _RETURN)
+        has_line_end |= (byte[at] == _NEWLINE) | (byte[at] == _RETURN)
+        separators += byte[at] == separator
         at += 1
-    return at, has_ink, needs_quotes
+    return _Quoted(at, has_ink, has_quote, has_line_end, separators)
 
 
 @inline
@@ -83,7 +94,7 @@ def _scan(
     """Return 0 if a line is blank, has another number of cells, or has a quote out of place."""
     byte, held, spare = pointer(text, uint8), pointer(held_at, int64), pointer(spare_at, int32)
     bare_mark = -1 if mark == separator else mark
-    at = row = longest = n_spare = 0
+    at = row = longest = n_spare = most_separators = 0
     while at < size:
         line, has_ink = at, False
         for column in range(width):
@@ -94,16 +105,19 @@ def _scan(
             has_ink |= read > start
             at = read
             if is_quoted:
-                end, inked, needs_quotes = _rest_of_quoted(text, read, size, separator)
+                rest = _rest_of_quoted(text, read, size, separator)
+                end, separators = rest.end, rest.separators
                 if end == size:
                     return 0
                 for inside in range(start, read if mark == separator else start):
-                    needs_quotes |= byte[inside] == mark
+                    separators += byte[inside] == mark
+                if rest.has_line_end:
+                    most_separators = max(most_separators, separators)
                 spare[n_spare], spare[n_spare + 1] = start - 1, end
-                n_spare += 0 if needs_quotes else 2
+                n_spare += 0 if separators or rest.has_quote or rest.has_line_end else 2
                 value = value if end == read else NAN
                 held[column] |= _kind_of(value, byte[start], end - start, end > read)
-                has_ink |= inked
+                has_ink |= rest.has_ink
                 at = end + 1
             elif value != value or (byte[at] != separator and byte[at] != _NEWLINE):
                 at, inked, has_quote = _rest_of_bare(text, read, separator)
@@ -124,6 +138,7 @@ def _scan(
         row += 1
     totals = pointer(totals_at, int64)
     totals[_ROWS], totals[_LONGEST], totals[_SPARE_QUOTES] = row, longest, n_spare
+    totals[_MOST_SEPARATORS] = most_separators
     return 1
 
 
@@ -185,6 +200,7 @@ class Scanned(NamedTuple):
     held: NDArray[np.int64]  # for each column
     spare_quotes: NDArray[np.int32]  # around cells with no separator, quote or line end in them
     longest: int  # of the rows, in bytes
+    most_separators: int  # inside any one cell of several lines
 
     def _gathered(self, kernel: Kernel, column: int, *more: int) -> Texts:
         rows, step = self.ends.shape
@@ -209,12 +225,20 @@ def scan(block: bytes, width: int, separator: str, mark: str | None) -> Scanned 
     # Nothing is set aside for cells that cannot be there.
     most_rows = min(most_rows, len(text) // width + 1)
     values, ends = np.empty((width, most_rows)), np.empty((most_rows, width + 1), np.int32)
-    held, totals = np.zeros(width, np.int64), np.zeros(3, np.int64)
+    held, totals = np.zeros(width, np.int64), np.zeros(4, np.int64)
     spare = np.empty(2 * most_rows * width + 1, np.int32)
     marks = ord(separator), ord(mark) if mark else -1
     arrays = (array.ctypes.data for array in (POWERS, TENS, values, ends, held, spare, totals))
     if not _scanning.call(text.ctypes.data, len(text), most_rows, width, *marks, *arrays):
         return None
-    rows, longest, n_spare = totals.tolist()
+    rows, longest, n_spare, most_separators = totals.tolist()
     spare[n_spare] = len(text)
-    return Scanned(text, values[:, :rows], ends[:rows], held, spare[: n_spare + 1], longest)
+    return Scanned(
+        text=text,
+        values=values[:, :rows],
+        ends=ends[:rows],
+        held=held,
+        spare_quotes=spare[: n_spare + 1],
+        longest=longest,
+        most_separators=most_separators,
+    )

@@ -51,7 +51,7 @@ def _tells_of_amounts(cell: str) -> bool:
     return bool(name_and_unit(cell)[1] or hints.property_in(cell) or is_word(cell, "amounts"))
 
 
-def _is_a_fact(grid: Grid, block: Block, row: int, corner: str) -> bool:
+def _is_a_fact(grid: Grid, row: int, corner: str) -> bool:
     """Whether it is a row such as "Line pressure, kPa, 6420"."""
     cells = filled(grid.rows[row])
     measures = (cell for cell in cells if is_unit(cell) and not units.find("composition", cell))
@@ -68,7 +68,7 @@ def heading_rows(grid: Grid, block: Block, floor: int) -> list[int]:
         corner = " ".join(grid.rows[row][block.labels.start : block.start])
         if found and not any(grid.rows[row]):
             break
-        if not cells or _is_a_fact(grid, block, row, corner) or counts_columns(grid, block, row):
+        if not cells or _is_a_fact(grid, row, corner) or counts_columns(grid, block, row):
             continue
         is_bare = all(map(is_unit, words(corner)))
         says_so = has_word(corner, "listings") or has_word(corner, "basis")
