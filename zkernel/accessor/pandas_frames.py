@@ -22,6 +22,8 @@ class GasAccessor(GasMethods):
     ) -> Any:
         from zkernel.table import frames, pairs
 
+        # pandas 2 keeps this accessor on the frame, and that cycle would keep its memory too.
+        vars(self._frame).pop("gas", None)
         frame = frames.Frame(frames.with_keys(self._frame, pairs.possible_names(options)))
         plan = frame.plan(outputs, with_analyses(options)).checked()
         if plan.options.experiment:

@@ -70,7 +70,9 @@ def _zoned_by_pandas(column: pa.Array) -> pa.Array:
     times = pd.DatetimeIndex(column.to_pandas())
     local = times.tz_localize(None)
     codes, offsets = pd.factorize(local - times.tz_convert(None))
-    written = [f"{datetime.time(tzinfo=datetime.timezone(one)):%z}"[:5] for one in offsets]
+    # Taken as it is, a Timedelta of pandas 2 that is not in nanoseconds would count as 0.
+    zones = (datetime.timezone(offset.to_pytimedelta()) for offset in offsets)
+    written = [f"{datetime.time(tzinfo=zone):%z}"[:5] for zone in zones]
     endings = pa.array(written, TEXT).take(pa.array(codes, mask=codes < 0))
     return _joined(pa.array(local, in_utc.type).cast(TEXT), endings)
 

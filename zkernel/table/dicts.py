@@ -142,6 +142,13 @@ def _shared_shape(arrays: Mapping[str, Any]) -> tuple[int, ...]:
         ) from None
 
 
+def _data_frame(columns: dict[str, Any]) -> pd.DataFrame:
+    try:
+        return pd.DataFrame(columns, copy=False)
+    except OverflowError:  # pandas 2, on a whole number that no float can hold
+        return pd.DataFrame(columns, dtype=object)
+
+
 def read(table: Mapping[Any, Any], inputs: Collection[object] = ()) -> Broadcast:
     """`inputs` are the names that options make inputs of, whatever they say themselves."""
     given = {column_name(key): _with_unit(column_name(key), value) for key, value in table.items()}
@@ -165,5 +172,5 @@ def read(table: Mapping[Any, Any], inputs: Collection[object] = ()) -> Broadcast
         if (header := read_requested(name))
         and (name in inputs or (name in ON_REQUEST and stated[name]))
     }
-    frame = Frame(pd.DataFrame(columns, copy=False), stated, named)
+    frame = Frame(_data_frame(columns), stated, named)
     return Broadcast(frame, shape, index if index is not None and index.shape == shape else None)
