@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
@@ -107,7 +108,7 @@ def test_a_column_that_both_tables_have(table, steps):
 
 
 def test_a_database(table, steps, wanted):
-    with sqlite3.connect("pvt.db") as connection:
+    with closing(sqlite3.connect("pvt.db")) as connection:
         table.to_sql("samples", connection, index=False)
         steps.to_sql("steps", connection, index=False)
     connection.close()

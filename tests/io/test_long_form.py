@@ -1,6 +1,7 @@
 """A row for each site, time and component gives what a row for each site and time does."""
 
 import sqlite3
+from contextlib import closing
 
 import numpy as np
 import pandas as pd
@@ -24,6 +25,11 @@ def posted(rows):
     return long, keys.assign(z=wide.gas.compute("z").z)
 
 
+def to_sqlite(table, name):
+    with closing(sqlite3.connect(name)) as database:
+        table.to_sql("t", database, index=False)
+
+
 @pytest.mark.parametrize("order", ["by_sample", "by_label", "shuffled"])
 @pytest.mark.parametrize("suffix", ["csv", "parquet", "xlsx", "jsonl", "db"])
 def test_any_order_and_format(order, suffix):
@@ -38,7 +44,7 @@ def test_any_order_and_format(order, suffix):
         "parquet": lambda: long.to_parquet(name, index=False, row_group_size=50),
         "xlsx": lambda: long.to_excel(name, index=False),
         "jsonl": lambda: long.to_json(name, orient="records", lines=True, double_precision=15),
-        "db": lambda: long.to_sql("t", sqlite3.connect(name), index=False),
+        "db": lambda: to_sqlite(long, name),
     }[suffix]()
     found = quiet(name, **options).astype({"When": int})
     both = expected.merge(found, on=["Where", "When"], validate="1:1")

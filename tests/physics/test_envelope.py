@@ -58,6 +58,19 @@ def test_2000_fluids_from_lean_gas_to_black_oil():
     assert (np.diff(on_grid(gases[is_open], "t_degr", grid, "saturation_pressure")) < 0).all()
 
 
+def test_a_top_at_the_critical_point_is_found_whatever_the_rounding():
+    gas = pr_oracle.fluids(2000, 5).drop(columns=["p_psia", "t_degf"]).iloc[[1793]]
+    expected, _ = top(gas, "t_degr", 550, 750, "saturation_pressure")
+    copies = gas.iloc[[0] * 200]
+    close(ends(copies.assign(c1=copies.c1 * (1 + np.arange(200) * 1e-15)))[1], expected[0], 1e-5)
+
+
+def test_the_cold_edge_between_two_liquids_is_no_top():
+    gases = pr_oracle.fluids(20_000, 7).drop(columns=["p_psia", "t_degf"]).iloc[[8802, 19256]]
+    t, p, _ = ends(gases)
+    close(p, top(gases, "t_degr", np.full(2, 550), t, "saturation_pressure")[0], 1e-5)
+
+
 def test_a_pure_component_has_its_critical_point():
     names = [name for name in COMPONENTS if name != "h2o"]
     t, p, _ = ends(pd.DataFrame(np.eye(len(names)), columns=names))

@@ -2,6 +2,7 @@
 
 import sqlite3
 import sys
+from contextlib import closing
 from functools import partial
 
 import dask.dataframe
@@ -220,7 +221,7 @@ def test_every_door_gives_the_same_bits(cli):
     outputs = f"z,{EVERYTHING},saturation_pressure,saturation_kind,dew_temperature".split(",")
     found = table.gas.compute(outputs, **options)
     table.to_parquet("in.parquet")
-    with sqlite3.connect("in.db") as database:
+    with closing(sqlite3.connect("in.db")) as database:
         table.to_sql("fluids", database, index=False)
     flags = ["--outputs", ",".join(outputs), "--k-values", "peng_robinson", "--check-phase"]
     assert cli("flash", "in.parquet", "file.parquet", *flags).code == 0

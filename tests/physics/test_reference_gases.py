@@ -2,6 +2,7 @@
 
 import sqlite3
 import sys
+from contextlib import closing
 
 import dask.dataframe
 import numpy as np
@@ -153,7 +154,7 @@ def test_every_door_gives_the_same_bits(method, cli):
     found = table.gas.compute(outputs, method=method)
     assert set(found.mixing) == {method}
     table.to_parquet("in.parquet")
-    with sqlite3.connect("in.db") as database:
+    with closing(sqlite3.connect("in.db")) as database:
         table.to_sql("gases", database, index=False)
     flags = ["--outputs", ",".join(outputs), "--method", method]
     assert cli("run", "in.parquet", "file.parquet", *flags).code == 0

@@ -74,8 +74,11 @@ def _month_named(text: pa.Array) -> Integers:
 
 def _midnight(year: Integers, month: Integers, day: Integers) -> Integers:
     """BLANK where the calendar has no such day."""
-    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    first, following = ((months + n).astype("datetime64[D]").astype(np.int64) for n in (0, 1))
+    months = 12 * (year - 1970) + month - 1
+    first, following = (
+        start.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+        for start in (months, months + 1)
+    )
     exists = (year > 0) & (month >= 1) & (month <= 12) & (day >= 1) & (day <= following - first)
     days = np.clip(first + day - 1, EARLIEST // NANOSECONDS["d"], LATEST // NANOSECONDS["d"])
     return np.where(exists, days * NANOSECONDS["d"], BLANK)

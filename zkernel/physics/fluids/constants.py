@@ -31,7 +31,9 @@ def fixed_constants(
     omega_b: float = _OMEGA_B,
 ) -> Constants:
     """Those of a component that is the same in every row."""
-    m = sum(c * acentric**n for n, c in enumerate(m_formula))
+    m = 0.0
+    for n, c in enumerate(m_formula):  # `sum` would round in another way from Python 3.12 on
+        m += c * acentric**n
     scale, wilson = math.sqrt(omega_a / pc) * tc, 5.373 * (1 + acentric)
     return Constants(
         first=scale * (1 + m),

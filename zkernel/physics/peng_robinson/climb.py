@@ -29,6 +29,7 @@ _CLOSED = 2e-7  # in y
 _BEYOND = 2e-5  # in x
 _NARROW = 0.02  # an envelope that reaches no further than this in x may end in a cusp
 _NOISE = 1e-6  # in x, beside a critical point
+_GENTLE = 0.05  # dx/dy. A steeper rise between two points may be a jump to another branch.
 _SHORT_STRIDE = 1e-3
 _ROUNDS, _LOBES = 120, 4
 
@@ -115,6 +116,8 @@ def _climbed(c: Climb, here: Point, usual_bend: float, longest_stride: float) ->
 
     gain = 0.5 * here.slope * newton
     is_settled = ~is_lower & (measured < 0) & (gain < _SETTLED)
+    # At a critical point the slope is noise, but two points can still show a rise.
+    has_gentle_rise = is_lower & (c.best.x - here.x < _GENTLE * (c.best.y - here.y))
     top = Point(here.y, here.x + where(is_settled, gain, 0), here.slope)
     return Climb(
         where(is_settled | (high - low < _CLOSED), 0, 1),
@@ -125,7 +128,7 @@ def _climbed(c: Climb, here: Point, usual_bend: float, longest_stride: float) ->
         _either(splits & ~(top.x < c.best.x), top, c.best),
         _either(splits, here, c.last),
         taken,
-        where(is_settled | (is_rising & ~is_lower), 1, c.has_risen),
+        where(is_settled | (is_rising & ~is_lower) | has_gentle_rise, 1, c.has_risen),
     )
 
 
