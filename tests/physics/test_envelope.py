@@ -67,8 +67,10 @@ def test_a_top_at_the_critical_point_is_found_whatever_the_rounding():
 
 def test_the_cold_edge_between_two_liquids_is_no_top():
     gases = pr_oracle.fluids(20_000, 7).drop(columns=["p_psia", "t_degf"]).iloc[[8802, 19256]]
-    t, p, _ = ends(gases)
-    close(p, top(gases, "t_degr", np.full(2, 550), t, "saturation_pressure")[0], 1e-5)
+    expected, _ = top(gases, "t_degr", np.full(2, 550), 1100, "saturation_pressure")
+    copies = gases.iloc[[0, 1] * 200]
+    found = ends(copies.assign(c1=copies.c1 * (1 + np.arange(400) // 2 * 1e-15)))[1]
+    close(found, np.tile(expected, 200), 1e-5)
 
 
 def test_a_pure_component_has_its_critical_point():

@@ -30,6 +30,7 @@ _BEYOND = 2e-5  # in x
 _NARROW = 0.02  # an envelope that reaches no further than this in x may end in a cusp
 _NOISE = 1e-6  # in x, beside a critical point
 _GENTLE = 0.05  # dx/dy. A steeper rise between two points may be a jump to another branch.
+_FURTHER_ON = 0.01  # in y
 _SHORT_STRIDE = 1e-3
 _ROUNDS, _LOBES = 120, 4
 
@@ -42,6 +43,7 @@ class Edge(NamedTuple):
     feed_at: Callable[[Lanes, Lanes], Feed]  # x and y
     usual_bend: float  # d²x/dy²
     longest_stride: float
+    may_break_off: bool = False  # as an edge between two liquids does, at its own critical point
 
 
 class Start(NamedTuple):
@@ -160,10 +162,14 @@ def _first(rows: Lanes, start: Start) -> Top:
 
 
 @stage
-def _higher(top: Top, c: Climb, start: Start) -> Top:
-    """It is `going` where this climb has found a higher top, which is yet to be confirmed."""
+def _higher(top: Top, c: Climb, start: Start, further_on: Lanes) -> Top:
+    """It is `going` where this climb has found a higher top, which is yet to be confirmed.
+
+    Where the edge breaks off, noise may look like a top. Then x `further_on` is NaN.
+    """
     x = where(c.best.x > start.least, c.best.x, start.least)
     has_turned = (c.has_risen > 0) & (start.high - c.best.y > 10 * _CLOSED) & (x < FURTHEST)
+    has_turned &= ~is_nan(further_on)
     is_higher = (has_turned | (x < start.least + _NARROW)) & ~(x <= top.x)
     failed = at_least(top.failed, c.going)
     return Top(where(is_higher, 1, 0), where(is_higher, x, top.x), failed, top.y, top.stride)
@@ -181,7 +187,10 @@ def top_of(edge: Edge, rows: Lanes, start: Start) -> Top:
 
     def one_lobe(top: Top) -> Top:
         climbed = _climb(edge, start._replace(y=top.y, stride=top.stride))
-        top = _higher(top, climbed, start)
+        further_on: Lanes = 0.0
+        if edge.may_break_off:
+            further_on = edge.search(scaled(climbed.best.y, 1, -_FURTHER_ON)).x
+        top = _higher(top, climbed, start, further_on)
         return _on_other_lobe(top, edge.crosswise(scaled(top.x, 1, _BEYOND)))
 
     return repeat(one_lobe, _first(rows, start), _LOBES)

@@ -155,6 +155,7 @@ def _highest_split(
         lambda ln_p, ln_t: feed_at(fluid, exponential(ln_p), exponential(ln_t)),
         usual_bend=-5.0,
         longest_stride=0.1,
+        may_break_off=True,
     )
     top = top_of(edge, rows, _start_in_temperature(as_pure, hottest_split))
     return _result(top, hottest_split_status)
