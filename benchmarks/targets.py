@@ -41,10 +41,10 @@ TARGETS = (
     Target(
         "z_dak-scalar", "peer-numpy-add", "`z_dak` on two numbers against `np.add`", "≤ 8, then 2"
     ),
-    Target("gas.z", _BATCH, "`df.gas.z()` against that one-gas batch", "≥ 8, then 10"),
+    Target("gas.z", _BATCH, "`df.gas.z()` against the Rust batch, of one gas", "≥ 8, then 10"),
     Target("gas.z", "peer-pyrestoolbox-rows", "`df.gas.z()` against a call per row", "≥ 500"),
     Target(
-        "gas.z-1e3-one", f"{_BATCH}-1e3", "`df.gas.z()` on 1,000 rows against that batch", "≤ 1"
+        "gas.z-1e3-one", f"{_BATCH}-1e3", "`df.gas.z()` on 1,000 rows against the Rust batch", "≤ 1"
     ),
     Target("gas.z-gravity-1e3", f"{_BATCH}-1e3", "The same, from a gravity", "≤ 1"),
     Target(
