@@ -18,6 +18,7 @@ import pyarrow as pa
 import pyarrow.fs
 
 from zkernel.bulk import listing, table_formats
+from zkernel.disk.paths import with_home
 from zkernel.errors import InputError
 from zkernel.ingest.layout import choice
 from zkernel.ingest.layout.content import of_table
@@ -212,7 +213,7 @@ def _resolve(source: str, shown: str, options: Request, own: Path | None = None)
             filesystem, path = pyarrow.fs.FileSystem.from_uri(source)
         else:
             filesystem = pyarrow.fs.LocalFileSystem()
-            path = Path(os.path.expanduser(source)).absolute().as_posix()
+            path = with_home(source).absolute().as_posix()
         table = _table_format(shown, source, filesystem, path.rstrip("/"), options)
         return table or _dataset(shown, filesystem, path, options, own)
     except (pa.ArrowException, OSError) as error:

@@ -10,6 +10,7 @@ from zkernel.bulk import sources
 from zkernel.bulk.analyses import file_and_sheet
 from zkernel.bulk.journal import FOLDER
 from zkernel.disk import writing
+from zkernel.disk.paths import with_home
 from zkernel.errors import InputError
 from zkernel.io import formats
 from zkernel.io.secrets import redact
@@ -47,7 +48,7 @@ def _local_path(text: str) -> Path:
             f"Cannot write to {redact(text)}. The target must be a local or mounted path, or a "
             "SQLite or PostgreSQL database."
         )
-    return Path(os.path.expanduser(text))
+    return with_home(text)
 
 
 def _file_or_folder(text: str, takes_any_suffix: bool) -> Target:

@@ -11,6 +11,7 @@ from urllib.parse import quote
 
 import pyarrow as pa
 
+from zkernel.disk.paths import with_home
 from zkernel.errors import InputError, require
 from zkernel.io import sql_text
 from zkernel.io.base import BATCH_ROWS, Dialect
@@ -50,7 +51,7 @@ def path_of(uri: str) -> Path:
 
 def new_path_of(uri: str) -> Path:
     """That of a database to write to, which need not exist yet."""
-    spellings = [Path(os.path.expanduser(path)) for path in _spellings(uri)]
+    spellings = [with_home(path) for path in _spellings(uri)]
     new = (path for path in spellings if path.parent.is_dir() and not path.exists())
     found = next(chain(filter(Path.is_file, spellings), new), None)
     if found is None or found.name == ":memory:":

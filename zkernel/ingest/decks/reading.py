@@ -5,9 +5,9 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
+from zkernel.disk.paths import with_home
 from zkernel.errors import InputError, nearest
 from zkernel.ingest.decks.keywords import Keywords
 from zkernel.ingest.vocabulary.inputs import component_name
@@ -233,7 +233,7 @@ def _text(given: object) -> tuple[str, str]:
     """The file's name and its text."""
     if not isinstance(given, str | os.PathLike):
         raise InputError(f"fluid must be the path of an Eclipse 300 deck, not {given!r}.")
-    path = Path(os.path.expanduser(given))
+    path = with_home(given)
     try:
         return path.name, eclipse.text_of(path)
     except (OSError, ValueError) as error:
