@@ -95,7 +95,7 @@ def refuse_overwrite(source: sources.Source, path: Place, gases: object = None) 
         raise InputError(
             f"The output {os.fspath(path)} is the table of analyses. Choose another name."
         )
-    inside = Path(path).resolve() if Path(path, FOLDER).is_dir() else None
+    inside = Target(Path(path)).earlier_output
     for item in source.inputs:
         if item.local and (
             writing.same_file(item.local, path)

@@ -71,7 +71,7 @@ def read(file: str) -> Code | None:
             if hashlib.sha256(rest).digest() == checksum:
                 symbol, _, content = rest.partition(b"\n")
                 return Code(symbol.decode(), content)
-        if folder == writable_folder():
+        if folder == writable_folder():  # so that it gets every kernel, and can be copied whole
             break
     return None
 

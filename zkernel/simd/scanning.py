@@ -109,8 +109,9 @@ def _scan(
                 end, separators = rest.end, rest.separators
                 if end == size:
                     return 0
-                for inside in range(start, read if mark == separator else start):
-                    separators += byte[inside] == mark
+                if mark == separator:  # a decimal comma needs its quotes too
+                    for inside in range(start, read):
+                        separators += byte[inside] == mark
                 if rest.has_line_end:
                     most_separators = max(most_separators, separators)
                 spare[n_spare], spare[n_spare + 1] = start - 1, end

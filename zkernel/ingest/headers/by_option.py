@@ -28,7 +28,6 @@ class _Aliased(NamedTuple):
 
 
 def _with_alias(text: str, own: Sequence[DeckComponent]) -> _Aliased | None:
-    """The header with an alkane's name in place of the deck's; that component; and the alkane."""
     for place, one in sorted(enumerate(own), key=lambda pair: -len(pair[1].name)):
         pieces = map(re.escape, re.findall(r"[^\W_]+|\+", one.name))
         pattern = rf"(?<![^\W_]){'[-_ .]?'.join(pieces)}(?![^\W_]|\+)"
@@ -44,6 +43,14 @@ def _as_own(header: Header, one: DeckComponent) -> Header:
     return header._replace(input=one.input, named=named, word="")
 
 
+def _alone_or_together(texts: Sequence[str]) -> dict[str, Header]:
+    """The headers that are read by themselves, or else by what they share with the others."""
+    read = {text: header for text in texts if (header := read_header(text))}
+    present = {header.input for header in read.values()}
+    read |= neighbours.read_together([text for text in texts if text not in read], present, {})[0]
+    return read
+
+
 def of_deck(texts: Sequence[str], deck: Deck) -> dict[str, Header]:
     """The headers of the deck's own components.
 
@@ -53,9 +60,7 @@ def of_deck(texts: Sequence[str], deck: Deck) -> dict[str, Header]:
     own = [one for one in deck.components if one.input.startswith(OWN)]
     aliased = {text: alias for text in texts if (alias := _with_alias(text, own))}
     spelt = [aliased[text].text if text in aliased else text for text in texts]
-    read = {text: header for text in spelt if (header := read_header(text))}
-    present = {header.input for header in read.values()}
-    read |= neighbours.read_together([text for text in spelt if text not in read], present, {})[0]
+    read = _alone_or_together(spelt)
     by_species, found = {one.species: one for one in own}, {}
     for text, as_spelt in zip(texts, spelt, strict=True):
         header, usual = read.get(as_spelt), read_header(text) or read.get(text)
